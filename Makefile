@@ -1,0 +1,70 @@
+MVN := mvn --batch-mode --file java/pom.xml
+VERSION := $(shell sed -n 's/^Version: //p' R-package/DESCRIPTION)
+JAR := R-package/inst/java/linksae.jar
+TARBALL := build/linksae_$(VERSION).tar.gz
+INSTALLED := build/library/linksae/DESCRIPTION
+JAVA_SOURCE := java/pom.xml $(shell find java/src/main)
+R_SOURCE := $(shell find R-package/DESCRIPTION R-package/NAMESPACE R-package/R R-package/data)
+
+# Every R process below finds the package in the checkout's own library.
+export R_LIBS := $(CURDIR)/build/library$(if $(R_LIBS),:$(R_LIBS))
+
+.NOTPARALLEL:
+.PHONY: demo test test-java test-r test-spanning lint check bench validate dist install format \
+	manual clean
+
+demo:
+	tools/setup.sh demo
+	$(MAKE) install
+	Rscript tests/demo.R
+
+test:
+	tools/setup.sh test
+	$(MAKE) test-java test-r test-spanning
+
+test-java:
+	$(MVN) test
+
+# FILTER=name runs only the test files whose names match.
+test-r: install
+	Rscript tests/run.R R-package/tests/testthat $(FILTER)
+
+test-spanning: install
+	Rscript tests/run.R tests/spanning $(FILTER)
+
+lint: install
+	$(MVN) --no-transfer-progress --activate-profiles lint spotless:check test-compile
+	Rscript tools/lint.R
+
+check: dist
+	Rscript tools/check.R $(TARBALL)
+
+bench:
+	tools/setup.sh test
+	$(MAKE) install
+	Rscript tests/bench/run.R $(FILTER)
+
+dist: $(JAR)
+	mkdir -p build
+	cd build && R CMD build ../R-package
+
+install: $(INSTALLED)
+
+format:
+	$(MVN) --quiet spotless:apply
+
+# Writes the help pages and NAMESPACE from the comments in R-package/R.
+manual:
+	Rscript -e 'roxygen2::roxygenise("R-package")'
+
+clean:
+	rm -rf build java/target R-package/inst/java
+
+$(JAR): $(JAVA_SOURCE)
+	$(MVN) --quiet -Dmaven.test.skip=true package
+	mkdir -p $(@D)
+	cp java/target/linksae.jar $@
+
+$(INSTALLED): $(JAR) $(R_SOURCE)
+	mkdir -p build/library
+	R CMD INSTALL --no-docs --library=build/library R-package

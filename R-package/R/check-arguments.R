@@ -1,0 +1,77 @@
+shown <- function(value) {
+  if (is.atomic(value) && length(value) %in% 1:5 && !is.object(value)) {
+    deparse1(unname(value))
+  } else if (is.null(value)) {
+    "NULL"
+  } else {
+    paste0("a ", class(value)[1L], " of length ", length(value))
+  }
+}
+
+suggestion <- function(name, candidates) {
+  distance <- utils::adist(name, candidates, ignore.case = TRUE)[1L, ]
+  if (length(candidates) == 0L || min(distance) > max(1, nchar(name) %/% 3)) {
+    return("")
+  }
+  paste0(" Did you mean ", code(candidates[which.min(distance)]), "?")
+}
+
+# Stops if the calling function got anything in `...`, or lacks one of the `required` arguments.
+check_call <- function(..., required = character()) {
+  if (...length() > 0L) {
+    name <- c(...names(), "")[1L]
+    if (is.na(name) || !nzchar(name)) abort("The call has too many unnamed arguments.")
+    known <- setdiff(names(formals(sys.function(sys.parent()))), "...")
+    abort("There is no argument ", code(name), ".", suggestion(name, known))
+  }
+  caller <- parent.frame()
+  for (name in required) {
+    if (eval(call("missing", as.name(name)), caller)) abort("The call needs ", code(name), ".")
+  }
+}
+
+# As match.arg(), but without partial matches. All the choices at once stand for the first.
+check_choice <- function(value, choices, name) {
+  if (identical(value, choices)) {
+    return(choices[1L])
+  }
+  if (!is_string(value) || !value %in% choices) {
+    abort(code(name), " must be one of ", some(choices, most = 20L), ", not ", shown(value), ".")
+  }
+  value
+}
+
+is_string <- function(value) is.character(value) && length(value) == 1L && !is.na(value)
+
+is_number <- function(value) is.numeric(value) && length(value) == 1L && !is.na(value)
+
+# `wanted` completes the sentence "... must be".
+check_number <- function(value, name, wanted = "a number", valid = is.finite) {
+  if (!is_number(value) || !valid(value)) {
+    abort(code(name), " must be ", wanted, ", not ", shown(value), ".")
+  }
+  as.double(value)
+}
+
+check_count <- function(value, name, least = 1, most = 1e9) {
+  wanted <- paste("a whole number from", least, "to", format(most, big.mark = ",", scientific = 9))
+  valid <- function(count) count >= least && count <= most && count == round(count)
+  as.integer(check_number(value, name, wanted, valid))
+}
+
+check_flag <- function(value, name) {
+  if (!isTRUE(value) && !isFALSE(value)) {
+    abort(code(name), " must be TRUE or FALSE, not ", shown(value), ".")
+  }
+  value
+}
+
+check_column_name <- function(value, name, optional = FALSE) {
+  if (optional && is.null(explaining(value, code(name), " must be a column name in quotes"))) {
+    return(NULL)
+  }
+  if (!is_string(explaining(value, code(name), " must be a column name in quotes"))) {
+    abort(code(name), " must be one column name in quotes, not ", shown(value), ".")
+  }
+  value
+}

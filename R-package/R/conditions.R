@@ -1,0 +1,46 @@
+condition_of <- function(kind, ...) {
+  structure(
+    list(message = paste0(...), call = NULL),
+    class = c(paste0("linksae_", kind), kind, "condition")
+  )
+}
+
+abort <- function(...) stop(condition_of("error", ...))
+
+warn <- function(...) warning(condition_of("warning", ...))
+
+inform <- function(...) message(condition_of("message", ..., "\n"))
+
+`%||%` <- function(value, fallback) if (is.null(value)) fallback else value
+
+# The first few values and a count of the rest: "a", "b" and 3 more.
+some <- function(values, quote = "\"", most = 5L) {
+  shown <- paste0(quote, utils::head(values, most), quote, collapse = ", ")
+  if (length(values) > most) paste0(shown, " and ", length(values) - most, " more") else shown
+}
+
+code <- function(names) some(names, quote = "`")
+
+counted <- function(count, noun) {
+  paste0(format(count, big.mark = ",", scientific = FALSE), " ", noun, if (count != 1) "s")
+}
+
+# For messages: 2 areas ("a", "b").
+listed <- function(values, noun) paste0(counted(length(values), noun), " (", some(values), ")")
+
+# Evaluates a fit, and keeps the warnings and messages raised on the way in its `notes`.
+with_notes <- function(fit) {
+  notes <- character()
+  keep <- function(condition) notes <<- c(notes, trimws(conditionMessage(condition)))
+  result <- withCallingHandlers(fit, linksae_warning = keep, linksae_message = keep)
+  result$notes <- unique(c(result$notes, notes))
+  result
+}
+
+# Turns an error of R's own, raised while it handles the user's input, into one of ours.
+explaining <- function(expression, ...) {
+  tryCatch(expression, error = function(error) {
+    if (inherits(error, "linksae_error")) stop(error)
+    abort(..., ": ", conditionMessage(error))
+  })
+}

@@ -1,0 +1,79 @@
+#' @rdname linksae-fit
+#' @export
+print.linksae <- function(x, digits = 4L, ...) {
+  print_heading(x, digits)
+  if (!is.null(x$coefficients)) {
+    cat("\nCoefficients:\n")
+    print(x$coefficients, digits = digits)
+  }
+  print_variance(x, digits)
+  cat("\n")
+  print(utils::head(x$estimates), digits = digits, row.names = FALSE)
+  if (nrow(x$estimates) > 6L) {
+    cat("... and ", counted(nrow(x$estimates) - 6L, "more row"), " in $estimates\n", sep = "")
+  }
+  print_notes(x)
+  invisible(x)
+}
+
+print_wrapped <- function(...) cat(strwrap(paste0(...), exdent = 2L), sep = "\n")
+
+print_heading <- function(fit, digits) {
+  print_wrapped(fit$title, if (!is.null(fit$method)) paste0(", fitted by ", fit$method))
+  if (!is.null(fit$formula)) print_wrapped("Formula: ", deparse1(fit$formula))
+  areas <- unique(fit$estimates$area)
+  unsampled <- unique(fit$estimates$area[fit$estimates$n %in% 0])
+  print_wrapped(
+    "Areas: ", length(areas),
+    if (length(unsampled) > 0L) paste0(", of which ", length(unsampled), " without sample")
+  )
+  if (fit$linkage$model != "none") print_wrapped("Linkage: ", describe_linkage(fit$linkage, digits))
+  print_wrapped(
+    "MSE: ", gsub("_", " ", fit$mse_method),
+    if (!is.null(fit$replicates)) paste0(", ", counted(fit$replicates$run, "replicate"))
+  )
+}
+
+print_variance <- function(fit, digits) {
+  if (length(fit$variance) == 0L) {
+    return(invisible())
+  }
+  cat("\nVariances:\n")
+  print(fit$variance, digits = digits)
+  if (isTRUE(fit$variance["area"] == 0)) {
+    print_wrapped("The area variance is estimated at zero, so no area has an effect of its own.")
+  }
+}
+
+print_notes <- function(fit) {
+  if (length(fit$notes) > 0L) cat("\nNotes:\n")
+  for (note in fit$notes) print_wrapped("* ", note)
+}
+
+describe_linkage <- function(linkage, digits) {
+  source <- if (isTRUE(linkage$estimated)) {
+    "estimated"
+  } else if (!is.null(linkage$audit_size)) {
+    "audited"
+  } else {
+    "given"
+  }
+  paste0(
+    if (linkage$model == "mixture") "a mixture of right and wrong links" else "exchangeable errors",
+    if (identical(linkage$area_effect, "damped")) " with damped area effects",
+    "; ", source, " share of wrong links ", describe_rates(linkage, digits)
+  )
+}
+
+describe_rates <- function(linkage, digits) {
+  percent <- function(rates) paste0(signif(100 * rates, max(1L, digits - 1L)), "%")
+  rates <- linkage$mismatch
+  if (is.data.frame(rates)) rates <- as.double(stats::na.omit(rates$mismatch))
+  if (length(rates) == 1L) {
+    percent(rates)
+  } else if (!is.null(names(rates)) && length(rates) <= 6L) {
+    paste0(percent(rates), " (", names(rates), ")", collapse = ", ")
+  } else {
+    paste("from", percent(min(rates)), "to", percent(max(rates)))
+  }
+}

@@ -1,0 +1,144 @@
+#' What an estimator returns
+#'
+#' Every estimator returns a plain list of class `linksae`. It holds nothing of Java, so it can be
+#' saved with [saveRDS()] and read anywhere.
+#'
+#' @section Elements:
+#' \describe{
+#'   \item{`estimates`}{A data frame with a row for each area of the population, sorted by label:
+#'     `area`, the sample size `n`, the population size `N`, the `estimate`, its mean squared error
+#'     `mse`, its coefficient of variation `cv` (a fraction), and the `lower` and `upper` limit of
+#'     its interval.}
+#'   \item{`coefficients`, `vcov`}{A numeric vector named as by [lm()], and its covariance matrix.}
+#'   \item{`variance`}{A named numeric vector: `area` and `unit`, as far as the model has them.}
+#'   \item{`area_effects`}{A numeric vector named by sampled area.}
+#'   \item{`linkage`}{A list. `model` is `"none"`, `"exchangeable"` or `"mixture"`, and `mismatch`
+#'     holds the rates as given or estimated (with `predictors`, one for each row used). A mixture
+#'     adds `match_probability`, each row's probability of a right link. If it estimated the
+#'     rates, it adds their `std_error` (`NA` for a rate of 0); with `predictors`, that is the
+#'     error of the logistic `coefficients`.}
+#'   \item{`sample`}{A data frame of the rows used: their `row` number in `data`, `area`,
+#'     `response` and `fitted` value.}
+#'   \item{`converged`, `iterations`}{A logical and a whole number.}
+#'   \item{`estimator`, `title`, `method`, `mse_method`}{Strings that say what was computed.}
+#'   \item{`replicates`}{After a bootstrap, a list of the number `run`, the number that `failed`,
+#'     and the `seed`.}
+#'   \item{`log_likelihood`}{A `logLik` object, where the model has a likelihood.}
+#'   \item{`notes`}{A character vector of the warnings and messages that the fit gave.}
+#'   \item{`call`, `formula`, `level`, `format_version`}{The call, its formula and interval level,
+#'     and the version of this layout.}
+#' }
+#'
+#' @param x,object A fit of class `linksae`.
+#' @param digits A whole number: the significant digits to print.
+#' @param row.names,optional,... Not used.
+#' @return `coef()` and `vcov()` give those elements, and `as.data.frame()` the estimates.
+#'   `fitted()` gives, for each row used, the value that the model predicts from the row's own
+#'   covariates and its area's effect; `residuals()` gives the response less that. Both are numeric
+#'   vectors named by row number. `nobs()` counts those rows. `logLik()` gives the maximised
+#'   log-likelihood: restricted under REML, and a pseudo-likelihood under [link_exchangeable()].
+#' @examples
+#' fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register,
+#'   linkage = link_mixture()
+#' )
+#' summary(fit)
+#' head(as.data.frame(fit))
+#' @name linksae-fit
+NULL
+
+fit_format_version <- 1L
+
+# Builds a fit from an engine's reply, and warns of anything that went wrong in it.
+#   areas  a data frame of `area`, `n`, `N` and any other columns that identify an estimate
+#   ...    further elements; they replace the defaults
+new_fit <- function(estimator, title, call, reply, areas, settings, ...) {
+  check_estimates(reply, areas)
+  fit <- list(
+    estimates = estimates_table(areas, reply),
+    coefficients = NULL, vcov = NULL, variance = NULL,
+    linkage = reply$linkage %||% linkage_result(NULL),
+    converged = reply$converged, iterations = reply$iterations,
+    estimator = estimator, title = title, method = NULL, mse_method = reply$mse_method,
+    replicates = if (reply$replicates > 0L) {
+      list(run = reply$replicates, failed = reply$failed_replicates, seed = settings$seed)
+    },
+    notes = character(), call = call, level = settings$level, format_version = fit_format_version
+  )
+  fit[...names()] <- list(...)
+  warn_of_trouble(fit)
+  structure(fit, class = "linksae")
+}
+
+# Builds the fit of a unit-level model, from read_unit_data() and unit_engine_call().
+new_unit_fit <- function(estimator, title, call, reply, units, settings, ...) {
+  sampled <- which(tabulate(units$area) > 0L)
+  new_fit(
+    estimator, title, call, reply, units$areas, settings,
+    coefficients = stats::setNames(reply$coefficients, units$design$names),
+    vcov = named_square(reply$vcov, units$design$names),
+    area_effects = if (!is.null(reply$area_effects)) {
+      stats::setNames(reply$area_effects[sampled], units$labels[sampled])
+    },
+    sample = list2DF(list(
+      row = attr(units$table, "rows"),
+      area = structure(units$area, levels = units$labels, class = "factor"),
+      response = units$design$y, fitted = reply$fitted
+    )),
+    formula = portable_formula(units$design$terms),
+    ...
+  )
+}
+
+estimates_table <- function(areas, reply) {
+  cv <- sqrt(reply$mse) / abs(reply$estimate)
+  cv[is.nan(cv)] <- NA
+  list2DF(c(
+    as.list(areas),
+    list(estimate = reply$estimate, mse = reply$mse, cv = cv, lower = reply$lower, upper = reply$upper)
+  ))
+}
+
+named_square <- function(values, names) {
+  matrix(values, length(names), length(names), dimnames = list(names, names))
+}
+
+# A formula's environment could drag a whole function's data into a saved fit.
+portable_formula <- function(terms) {
+  formula <- stats::formula(terms)
+  environment(formula) <- globalenv()
+  formula
+}
+
+new_log_likelihood <- function(value, parameters, observations) {
+  structure(value, df = parameters, nobs = observations, class = "logLik")
+}
+
+# The last guard against a silent NaN.
+check_estimates <- function(reply, areas) {
+  failed <- !is.finite(reply$estimate)
+  if (any(failed)) {
+    abort(
+      "The fit gave no finite estimate for ", listed(unique(areas$area[failed]), "area"),
+      ". Check the data for extreme values, or simplify the model."
+    )
+  }
+  failed <- reply$mse_method != "none" & !(is.finite(reply$mse) & reply$mse >= 0)
+  if (any(failed) && !isTRUE(reply$explains_missing_mse)) {
+    warn("The MSE could not be estimated for ", listed(unique(areas$area[failed]), "area"), ".")
+  }
+}
+
+warn_of_trouble <- function(fit) {
+  if (!fit$converged) {
+    warn(
+      "The fit did not converge in ", counted(fit$iterations, "iteration"), ", so do not rely on ",
+      "it. Simplify the model, or raise `max_iterations` in sae_control()."
+    )
+  }
+  if (isTRUE(fit$replicates$failed > 0L)) {
+    warn(
+      fit$replicates$failed, " of ", fit$replicates$run, " replicates failed and were left out of ",
+      "the MSE, which may therefore be too small."
+    )
+  }
+}

@@ -1,0 +1,138 @@
+#' Exchangeable linkage errors
+#'
+#' Describes wrong links that stay within an area and a block, at known or audited rates. A wrong
+#' link points to any other unit of the same area and block with equal chance.
+#'
+#' The correction needs the covariate means of each area and block, so `population` should have the
+#' block column. Without it, each block gets its area's means and its share of the sample, and a
+#' message says so. The spread of the covariates within an area and block comes from `population`
+#' if that has a row for each unit, and otherwise from the block's whole sample. An area and block
+#' of one unit cannot be mislinked.
+#'
+#' The correction is only as good as the rates, and it assumes that no link crosses an area's
+#' border. [link_mixture()] needs neither.
+#'
+#' @param mismatch The probability that a link is **wrong**, at least 0 and below 1. One number; or
+#'   a numeric vector named by block; or a data frame with a column `mismatch` and the area column,
+#'   the block column or both (they may also be called `area` and `block`).
+#' @param block `NULL`, or a string: the column of `data` and `population` that holds the block.
+#' @param audit_size `NULL` if the rates are known. If they were estimated by checking a random
+#'   sample of links, the number checked for each rate: one whole number, a vector named by block,
+#'   or one for each row of a data frame `mismatch`, which may also have it as a column
+#'   `audit_size`. The MSE then includes the audit's error.
+#' @param area_effect A string. `"standard"` gives the * predictors of Salvati et al. (2021).
+#'   `"damped"` gives their ** predictors, which weight each residual by the probability that its
+#'   link is right.
+#' @param ... Must be empty.
+#' @return A list of class `linksae_linkage`, for the `linkage` argument of an estimator.
+#' @references Salvati, N., Fabrizi, E., Ranalli, M. G. and Chambers, R. L. (2021). Small area
+#'   estimation with linked data. *Journal of the Royal Statistical Society B*, 83, 78-107.
+#' @examples
+#' rates <- c(exact = 0, strong = 0.1, weak = 0.4)
+#' fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register,
+#'   linkage = link_exchangeable(rates, block = "link_quality", audit_size = 100)
+#' )
+#' coef(fit)
+#' @export
+link_exchangeable <- function(mismatch, block = NULL, audit_size = NULL,
+                              area_effect = c("standard", "damped"), ...) {
+  check_call(..., required = "mismatch")
+  check_column_name(block, "block", optional = TRUE)
+  rates <- check_rates(mismatch, block)
+  new_linkage(
+    "exchangeable",
+    mismatch = mismatch, block = block, audit_size = check_audit(audit_size, mismatch, rates),
+    area_effect = check_choice(area_effect, c("standard", "damped"), "area_effect")
+  )
+}
+
+#' Wrong links as a mixture
+#'
+#' Describes each link as either right, so that the model holds for it, or wrong, so that its
+#' response is a draw from all the responses, whatever its covariates and area. The rates may be
+#' known or estimated, and each record gets a probability that its link is right.
+#'
+#' The mixture tells wrong links from right ones by how badly they fit. It therefore needs
+#' covariates that predict well, and it takes the long tail of a skewed response for wrong links,
+#' which biases the estimates. The fit warns when it sees signs of either. Then transform the
+#' response, or use [link_exchangeable()].
+#'
+#' @inheritParams link_exchangeable
+#' @param mismatch `NULL` to estimate the probability that a link is **wrong**: overall, by
+#'   `block`, or from `predictors`. Or its known value, as for [link_exchangeable()].
+#' @param block `NULL`, or a string: the column of `data` that holds the block.
+#' @param predictors `NULL`, or a one-sided formula in columns of `data`, such as a linkage score.
+#'   The log odds of a wrong link are linear in its terms.
+#' @param safe `NULL`, or a string: a logical or 0/1 column of `data` that marks the links known to
+#'   be right. Rates then apply to the other links.
+#' @inherit link_exchangeable return
+#' @references Fabrizi, E., Salvati, N. and Slawski, M. (2024). Accounting for mismatch error in
+#'   small area estimation with linked data.
+#' @examples
+#' fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register,
+#'   linkage = link_mixture(block = "link_quality")
+#' )
+#' fit$linkage$mismatch
+#' head(fit$linkage$match_probability)
+#' @export
+link_mixture <- function(mismatch = NULL, block = NULL, predictors = NULL, safe = NULL, ...) {
+  check_call(...)
+  check_column_name(block, "block", optional = TRUE)
+  check_column_name(safe, "safe", optional = TRUE)
+  if (!is.null(mismatch)) check_rates(mismatch, block)
+  if (!is.null(predictors)) {
+    if (!inherits(predictors, "formula") || length(predictors) != 2L) {
+      abort("`predictors` must be a one-sided formula such as ~ score.")
+    }
+    if (!is.null(mismatch) || !is.null(block)) {
+      abort("Give `predictors` without `mismatch` or `block`; a block can be one of its terms.")
+    }
+  }
+  new_linkage("mixture", mismatch = mismatch, block = block, predictors = predictors, safe = safe)
+}
+
+new_linkage <- function(model, ...) structure(list(model = model, ...), class = "linksae_linkage")
+
+is_exchangeable <- function(linkage) identical(linkage$model, "exchangeable")
+
+is_mixture <- function(linkage) identical(linkage$model, "mixture")
+
+# The columns of the sample that a linkage model uses, by the argument that names them.
+linkage_columns <- function(linkage, table) {
+  if (!is.null(linkage) && !inherits(linkage, "linksae_linkage")) {
+    abort("`linkage` must be NULL, link_exchangeable(...) or link_mixture(...).")
+  }
+  predictors <- if (!is.null(linkage$predictors)) {
+    formula_columns(predictor_terms(linkage, table), table, "data")
+  }
+  c(
+    block = linkage$block, safe = linkage$safe,
+    stats::setNames(as.character(predictors), rep("predictors", length(predictors)))
+  )
+}
+
+predictor_terms <- function(linkage, table) {
+  model_terms(linkage$predictors, table, name = "predictors", sides = 1L)
+}
+
+# Returns the `options` and `arrays` that describe a linkage model to the engine.
+linkage_request <- function(linkage, units, area_means) {
+  if (is_exchangeable(linkage)) {
+    exchangeable_request(linkage, units, area_means)
+  } else if (is_mixture(linkage)) {
+    mixture_request(linkage, units)
+  } else {
+    list(options = list(linkage = "none"))
+  }
+}
+
+# Returns the `linkage` element of a fit.
+linkage_result <- function(linkage, request, reply) {
+  if (is_mixture(linkage)) {
+    mixture_result(linkage, request, reply)
+  } else if (is_exchangeable(linkage)) {
+    unclass(linkage)
+  } else {
+    list(model = "none", mismatch = 0)
+  }
+}

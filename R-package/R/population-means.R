@@ -1,0 +1,73 @@
+# Which terms can be had from a population that holds means. The mean of a term follows from the
+# means of its columns only if it is linear in them; any other must be supplied under its own name.
+
+# Returns the `variables` of the model frame and the `columns` of the model matrix that the
+# population supplies. A variable that only supplied columns need is filled with zeros.
+ready_made <- function(design, terms, table) {
+  frame <- design$frame[setdiff(seq_along(design$frame), attr(design$terms, "response"))]
+  calls <- as.list(attr(terms, "variables"))[-1L]
+  averaged <- names(design$values)[vapply(design$values, is_averaged, NA)]
+  quantity <- vapply(calls, function(call) any(all.vars(call) %in% averaged), NA) &
+    !vapply(calls, is_call_to, NA, c("factor", "as.factor", "ordered", "as.ordered"))
+  curved <- quantity & !vapply(calls, is_linear, NA, averaged)
+  named <- curved & names(frame) %in% names(table) & vapply(frame, is_averaged_column, NA)
+  lacking <- curved & !named
+  offsets <- seq_along(frame) %in% attr(terms, "offset")
+  if (any(lacking & offsets)) abort_needs_means(names(frame)[lacking & offsets])
+  variables <- lapply(names(frame)[named], numeric_column, table = table,
+                      table_name = "population", role = "the formula")
+  names(variables) <- names(frame)[named]
+  coding <- attr(terms, "factors") > 0L
+  if (length(coding) == 0L) {
+    return(list(variables = variables))
+  }
+  whole <- colSums(coding & lacking) > 0L | colSums(coding & quantity) > 1L
+  columns <- colnames(design$x)[attr(design$x, "assign") %in% which(whole)]
+  if (!all(columns %in% names(table))) abort_needs_means(setdiff(columns, names(table)))
+  unused <- quantity & !named & !offsets & rowSums(coding[, !whole, drop = FALSE]) == 0L
+  variables[names(frame)[unused]] <- lapply(frame[unused], placeholder, nrow(table))
+  list(
+    variables = variables,
+    columns = sapply(columns, numeric_column, table = table, table_name = "population",
+                     role = "the formula", simplify = FALSE)
+  )
+}
+
+is_averaged <- function(values) !is_categorical(values) && !is.logical(values)
+
+is_averaged_column <- function(values) is_averaged(values) && NCOL(values) == 1L
+
+is_call_to <- function(expression, names) {
+  is.call(expression) && deparse1(expression[[1L]]) %in% names && is.name(expression[[2L]])
+}
+
+is_linear <- function(expression, averaged) {
+  if (!is.call(expression) || !any(all.vars(expression) %in% averaged)) {
+    return(TRUE)
+  }
+  arguments <- as.list(expression)[-1L]
+  varies <- vapply(arguments, function(argument) any(all.vars(argument) %in% averaged), NA)
+  allowed <- switch(deparse1(expression[[1L]]),
+    "+" = , "-" = , "(" = , I = , offset = , as.numeric = , as.double = TRUE,
+    "*" = sum(varies) == 1L,
+    "/" = , scale = !any(varies[-1L]),
+    FALSE
+  )
+  allowed && all(vapply(arguments, is_linear, NA, averaged))
+}
+
+# Stands in for a variable whose model columns are all supplied.
+placeholder <- function(values, count) {
+  if (is.factor(values)) {
+    return(values[rep(1L, count)])
+  }
+  if (is.matrix(values)) values[rep(1L, count), , drop = FALSE] else double(count)
+}
+
+abort_needs_means <- function(columns) {
+  abort(
+    "With `size`, `population` holds means, and the mean of ", code(columns), " does not follow ",
+    "from them. Add a column of exactly that name with the term's mean in each row, or give a ",
+    "population with a row for each unit."
+  )
+}

@@ -1,0 +1,148 @@
+# Reading users' tables, whatever class they have, as plain columns.
+
+# Returns a plain data frame that shares the table's columns, without its wholly empty rows. The
+# attribute "rows" gives each row's place in the original.
+as_table <- function(table, name) {
+  if (!is.data.frame(table)) {
+    abort(code(name), " must be a data frame, not ", shown(table), ".")
+  }
+  row_names <- .row_names_info(table, 0L)
+  columns <- unclass(table)
+  attributes(columns) <- list(names = as_utf8(names(table)))
+  table <- structure(columns, row.names = row_names, class = "data.frame")
+  attr(table, "rows") <- seq_len(nrow(table))
+  empty <- empty_rows(table)
+  if (length(empty) > 0L) table <- take_rows(table, -empty)
+  if (nrow(table) == 0L) abort(code(name), " has no rows.")
+  table
+}
+
+empty_rows <- function(table) {
+  numeric <- vapply(table, is.numeric, NA)
+  for (column in table[numeric]) {
+    if (!anyNA(column)) {
+      return(integer())
+    }
+  }
+  rows <- seq_len(nrow(table))
+  for (column in table[order(!numeric)]) {
+    if (is.atomic(column) && is.null(dim(column))) rows <- rows[is_blank(column[rows])]
+  }
+  rows
+}
+
+is_blank <- function(values) {
+  if (!is.character(values) && !is.factor(values)) {
+    return(is.na(values))
+  }
+  distinct <- unique(values)
+  values %in% distinct[is.na(clean_text(distinct))]
+}
+
+take_rows <- function(table, rows) {
+  taken <- lapply(table, function(column) {
+    if (is.null(dim(column))) column[rows] else column[rows, , drop = FALSE]
+  })
+  attributes(taken) <- list(names = names(table))
+  result <- structure(taken, row.names = attr(table, "row.names")[rows], class = "data.frame")
+  for (name in c("rows", "terms")) attr(result, name) <- attr(table, name)
+  attr(result, "rows") <- attr(table, "rows")[rows]
+  result
+}
+
+# Returns a column. `role` says where its name came from, as in "`area`" or "the formula".
+table_column <- function(table, column, table_name, role) {
+  places <- which(names(table) == as_utf8(column))
+  if (length(places) == 0L) {
+    abort(
+      code(table_name), " has no column ", code(column), ", which ", role, " names.",
+      suggestion(column, names(table))
+    )
+  }
+  if (length(places) > 1L) {
+    abort(code(table_name), " has ", length(places), " columns named ", code(column), ".")
+  }
+  values <- table[[places]]
+  if (!is.atomic(values)) {
+    abort("Column ", code(column), " of ", code(table_name), " must hold plain values, not a list.")
+  }
+  values
+}
+
+# Drops the classes that wrap plain values: value labels, with their codes for missing, and 64-bit
+# integers, whose bits R would otherwise read as doubles.
+plain_values <- function(values) {
+  if (inherits(values, "integer64")) {
+    return(as.double(integer64_text(values)))
+  }
+  if (!inherits(values, c("haven_labelled", "labelled", "AsIs")) || is.factor(values)) {
+    return(values)
+  }
+  plain <- unclass(values)
+  missing <- plain %in% attr(values, "na_values")
+  range <- attr(values, "na_range")
+  if (!is.null(range)) missing <- missing | (plain >= range[1L] & plain <= range[2L])
+  attributes(plain) <- list(dim = dim(values))
+  replace(plain, which(missing), NA)
+}
+
+integer64_text <- function(values) {
+  if (!requireNamespace("bit64", quietly = TRUE)) abort("Reading 64-bit integers needs bit64.")
+  as.character(values)
+}
+
+# Returns a column that must hold numbers, as doubles.
+numeric_column <- function(table, column, table_name, role) {
+  as_numbers(table_column(table, column, table_name, role), column, table_name)
+}
+
+as_numbers <- function(values, column, table_name) {
+  values <- plain_values(values)
+  if (is.character(values) || is.factor(values)) abort_as_text(values, column, table_name)
+  if (NCOL(values) != 1L || is.complex(values)) {
+    abort(code(column), " in ", code(table_name), " must be one column of numbers.")
+  }
+  as.double(values)
+}
+
+abort_as_text <- function(values, column, table_name, alternative = "") {
+  text <- stats::na.omit(clean_text(unique(values)))
+  unreadable <- text[is.na(suppressWarnings(as.double(text)))]
+  abort(
+    code(column), " in ", code(table_name), " holds text where numbers are needed, such as ",
+    some(utils::head(c(unreadable, setdiff(text, unreadable)), 3L)), ". Convert it to numbers, ",
+    "minding decimal commas, thousands separators and codes for missing values", alternative, "."
+  )
+}
+
+# Keeps the rows that are complete in these columns, and warns of the others.
+complete_rows <- function(table, columns, table_name) {
+  missing <- lapply(table[unique(columns)], missing_rows)
+  missing <- missing[lengths(missing) > 0L]
+  if (length(missing) == 0L) {
+    return(table)
+  }
+  dropped <- unique(unlist(missing, use.names = FALSE))
+  by_column <- paste0("`", names(missing), "` (", lengths(missing), ")", collapse = ", ")
+  if (length(dropped) == nrow(table)) {
+    abort("Every row of ", code(table_name), " has a missing value: ", by_column, ".")
+  }
+  warn(
+    "Dropped ", counted(length(dropped), "row"), " of ", code(table_name),
+    " for missing values in ", by_column, "."
+  )
+  take_rows(table, -dropped)
+}
+
+missing_rows <- function(values) {
+  values <- plain_values(values)
+  if (is.numeric(values) && !anyNA(values)) {
+    return(integer())
+  }
+  which(if (is.matrix(values)) rowSums(is.na(values)) > 0 else is_blank(values))
+}
+
+# For messages: 2 rows (7, 12), numbered as in the user's table.
+listed_rows <- function(table, rows) {
+  paste0(counted(length(rows), "row"), " (", some(attr(table, "rows")[rows], quote = ""), ")")
+}

@@ -1,0 +1,143 @@
+# The data layer of every unit-level estimator: a sample and a population, matched by area.
+
+# Returns
+#   table       the rows of `data` that are used
+#   design      their response and model matrix, from model_design()
+#   area        their areas, as indexes into `labels`
+#   labels      the population's areas, then the sampled areas that it lacks
+#   areas       a data frame of `area`, `n` and `N`, for the population's areas
+#   population  from read_population() and population_frame()
+# `columns` names further columns of `data` that must not be missing, by the argument that names
+# them. With `rows_are_means = FALSE`, the units of a population row share its values.
+read_unit_data <- function(formula, data, area, population, size, linkage,
+                           columns = character(), rows_are_means = TRUE) {
+  check_column_name(area, "area")
+  check_column_name(size, "size", optional = TRUE)
+  table <- as_table(data, "data")
+  columns <- c(area = area, linkage_columns(linkage, table), columns)
+  for (index in seq_along(columns)) {
+    table_column(table, columns[index], "data", code(names(columns)[index]))
+  }
+  terms <- model_terms(formula, table, reserved = columns)
+  table <- complete_rows(table, c(formula_columns(terms, table, "data"), columns), "data")
+  population <- read_population(population, area, size)
+  matched <- match_areas(table, area, population, needs_population = is_exchangeable(linkage))
+  table <- matched$table
+  rows_are_means <- rows_are_means && !is.null(population$size)
+  design <- model_design(terms, table, "data", averaged_flags(terms, table, population$table))
+  check_finite(stats::setNames(list(design$y), names(design$frame)[1L]), table, "data")
+  count <- length(population$areas$text)
+  population <- c(
+    population,
+    population_frame(design, population$table, rows_are_means, matched$area <= count)
+  )
+  areas <- list2DF(list(
+    area = population$areas$value,
+    n = tabulate(matched$area, count),
+    N = group_sizes(population, population$areas$code, count)
+  ))
+  areas$N <- check_sizes(areas$N, areas$n, population$areas$text, "area", size)
+  list(
+    table = table, design = design, area = matched$area, labels = matched$labels, areas = areas,
+    population = population, area_column = area, size_column = size
+  )
+}
+
+match_areas <- function(table, area, population, needs_population) {
+  sampled <- index_labels(table[[area]])
+  reference <- population$areas
+  places <- match_labels(sampled, reference, area)
+  check_empty_areas(sampled$text[is.na(places)], population$empty, area)
+  if (all(is.na(places))) {
+    abort(
+      "`data` and `population` have no area in common: ", code(area), " is ", some(sampled$text),
+      " in one and ", some(reference$text), " in the other."
+    )
+  }
+  absent <- sampled$text[is.na(places)]
+  if (length(absent) > 0L) {
+    warn(
+      "`population` lacks ", listed(absent, "sampled area"), ". They get no estimate",
+      if (needs_population) {
+        ", and their rows are dropped, because link_exchangeable() needs their covariate means."
+      } else {
+        ", but their rows are used to fit the model."
+      }
+    )
+  }
+  if (needs_population && length(absent) > 0L) {
+    kept <- !is.na(places[sampled$code])
+    return(list(
+      table = take_rows(table, kept), area = places[sampled$code[kept]], labels = reference$text
+    ))
+  }
+  key <- loose_key(absent)
+  places[is.na(places)] <- length(reference$text) + match(key, unique(key))
+  list(table = table, area = places[sampled$code], labels = c(reference$text, absent[!duplicated(key)]))
+}
+
+check_empty_areas <- function(unmatched, empty, area) {
+  if (length(empty) == 0L) {
+    return(invisible())
+  }
+  sampled <- unmatched[!is.na(match_text(unmatched, empty, area))]
+  if (length(sampled) > 0L) {
+    abort("The size is zero, and so smaller than the sample, in ", listed(sampled, "area"), ".")
+  }
+  warn("There is no estimate for ", listed(empty, "area"), " of size zero.")
+}
+
+# Returns the sizes, made equal to the counts where they differ only by rounding.
+check_sizes <- function(sizes, counts, labels, noun, size_column) {
+  rounded <- abs(sizes - counts) < 1e-9 * counts
+  sizes[rounded] <- counts[rounded]
+  if (any(sizes < counts)) {
+    abort(
+      "The population is smaller than the sample in ", listed(labels[sizes < counts], noun),
+      ". `population` must cover all units, the sampled ones included",
+      if (is.null(size_column)) "; if its rows are summaries, name their counts in `size`", "."
+    )
+  }
+  sizes
+}
+
+# The logical covariates of which the population holds shares.
+averaged_flags <- function(terms, table, population) {
+  columns <- intersect(all.vars(terms[[3L]]), intersect(names(table), names(population)))
+  flags <- Filter(function(column) {
+    shares <- if (is.logical(table[[column]])) plain_values(population[[column]])
+    is.numeric(shares) && !all(shares %in% 0:1)
+  }, columns)
+  for (column in flags) {
+    shares <- plain_values(population[[column]])
+    if (any(shares < 0 | shares > 1, na.rm = TRUE) || attr(terms, "intercept") == 0L) {
+      abort(
+        code(column), " is logical in `data`, so `population` must hold it as a share from 0 to ",
+        "1, and the formula needs an intercept."
+      )
+    }
+  }
+  flags
+}
+
+# What the engine needs of the sample.
+sample_arrays <- function(units) {
+  list(y = units$design$y, x = units$design$x, x_offset = units$design$offset, area = units$area)
+}
+
+# Calls an estimator of area means with the sample, the area means and the linkage model.
+unit_engine_call <- function(task, units, linkage, options, arrays = list()) {
+  population <- units$population
+  means <- summarise_population(units$design, population, population$areas$code, nrow(units$areas))
+  linked <- linkage_request(linkage, units, means)
+  arrays <- c(
+    sample_arrays(units),
+    list(sizes = units$areas$N, means = means$x, means_offset = means$offset),
+    linked$arrays,
+    arrays
+  )
+  labels <- list(areas = units$labels, columns = units$design$names)
+  reply <- engine_call(task, c(options, linked$options), arrays, labels)
+  reply$linkage <- linkage_result(linkage, linked, reply)
+  reply
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(linksae)
+
+test_check("linksae")

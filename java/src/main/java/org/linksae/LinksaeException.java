@@ -1,0 +1,31 @@
+package org.linksae;
+
+/**
+ * Input that an estimator cannot use. The message names the cause and the remedy. Where it holds
+ * {@code {areas}} or {@code {columns}}, a caller who knows the labels puts in those of {@link
+ * #indexes()}.
+ */
+public final class LinksaeException extends RuntimeException {
+  private static final long serialVersionUID = 1L;
+
+  private final int[] indexes;
+
+  @Internal
+  public LinksaeException(String message, int... indexes) {
+    super(message);
+    this.indexes = indexes.clone();
+  }
+
+  /** Returns the zero-based areas or model columns at fault. */
+  public int[] indexes() {
+    return indexes.clone();
+  }
+
+  /** Throws unless the condition holds. Phrase it so that NaN fails. */
+  @Internal
+  public static void require(boolean condition, String message) {
+    if (!condition) {
+      throw new LinksaeException(message);
+    }
+  }
+}

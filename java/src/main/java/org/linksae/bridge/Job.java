@@ -1,0 +1,112 @@
+package org.linksae.bridge;
+
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import org.jspecify.annotations.Nullable;
+import org.linksae.LinksaeException;
+import org.linksae.resampling.Execution;
+
+/**
+ * One call from R, and the only class that R sees. R puts the arrays in, calls {@link #await} until
+ * it returns true, reads the reply and closes the job. The work runs on another thread, so that R
+ * can show progress and notice an interrupt between two waits.
+ */
+public final class Job {
+  private final String task;
+  private final Request request;
+  private Reply reply = new Reply();
+  private @Nullable CompletableFuture<?> work;
+
+  public Job(String task, String options) {
+    this.task = task;
+    request = new Request(options);
+  }
+
+  /** Returns the most bytes that the heap may hold. */
+  public static double heapLimit() {
+    return (double) Runtime.getRuntime().maxMemory();
+  }
+
+  public void put(String name, double[] values) {
+    request.put(name, values);
+  }
+
+  public void put(String name, int[] values) {
+    request.put(name, values);
+  }
+
+  /** Takes a vector of length one, which rJava passes as a scalar. */
+  public void put(String name, double value) {
+    put(name, new double[] {value});
+  }
+
+  public void put(String name, int value) {
+    put(name, new int[] {value});
+  }
+
+  /** Starts the work if need be, waits for it at most this long, and returns whether it ended. */
+  public boolean await(int milliseconds) throws InterruptedException, ExecutionException {
+    if (work == null) {
+      work = Execution.start(this::run);
+    }
+    try {
+      work.get(milliseconds, TimeUnit.MILLISECONDS);
+      return true;
+    } catch (TimeoutException stillRunning) {
+      return false;
+    }
+  }
+
+  public double progress() {
+    return request.execution().progress();
+  }
+
+  public String[] descriptions() {
+    return reply.descriptions();
+  }
+
+  public double[] numbers() {
+    return reply.takeNumbers();
+  }
+
+  /** Stops the work if it still runs, and frees what R would otherwise hold until it collects. */
+  public void close() {
+    request.execution().cancel();
+    if (work == null) {
+      request.release();
+    }
+  }
+
+  private void run() {
+    try {
+      Class.forName(Job.class.getPackageName() + "." + task + "Task")
+          .asSubclass(Task.class)
+          .getDeclaredConstructor()
+          .newInstance()
+          .run(request, reply);
+    } catch (LinksaeException badInput) {
+      fail(String.valueOf(badInput.getMessage()), badInput.indexes());
+    } catch (OutOfMemoryError full) {
+      fail("{heap}");
+    } catch (CancellationException interrupted) {
+      fail("The call was cancelled.");
+    } catch (ReflectiveOperationException | RuntimeException | Error fault) {
+      StackTraceElement[] trace = fault.getStackTrace();
+      fail(
+          "A fault in linksae stopped this call; please report it: "
+              + fault
+              + (trace.length > 0 ? " in " + trace[0].getFileName() : ""));
+    } finally {
+      request.release();
+    }
+  }
+
+  private void fail(String text, int... indexes) {
+    request.release();
+    reply = new Reply();
+    reply.error(text, indexes);
+  }
+}

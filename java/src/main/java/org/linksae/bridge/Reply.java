@@ -1,0 +1,103 @@
+package org.linksae.bridge;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import org.linksae.data.AreaEstimates;
+import org.linksae.data.Coefficients;
+import org.linksae.data.FitStatus;
+import org.linksae.data.Notice;
+
+/**
+ * What goes back to R: named entries, each with numbers and a text, which R reads in three calls
+ * and turns into a list. The kind of an entry says which R type it becomes.
+ */
+final class Reply {
+  private final List<String> descriptions = new ArrayList<>();
+  private final List<double[]> numbers = new ArrayList<>();
+
+  private void add(String name, String kind, String text, double... values) {
+    descriptions.addAll(List.of(name, kind, Integer.toString(values.length), text));
+    numbers.add(values);
+  }
+
+  /** Adds a numeric vector. NaN arrives as NA. */
+  void numbers(String name, double... values) {
+    add(name, "double", "", values);
+  }
+
+  void integers(String name, int... values) {
+    add(name, "integer", "", Arrays.stream(values).asDoubleStream().toArray());
+  }
+
+  void flag(String name, boolean value) {
+    add(name, "logical", "", value ? 1 : 0);
+  }
+
+  void text(String name, String value) {
+    add(name, "text", value);
+  }
+
+  /** Adds a numeric matrix, given as its columns. */
+  void columns(String name, double[][] columns) {
+    int rows = columns.length == 0 ? 0 : columns[0].length;
+    double[] values = new double[rows * columns.length];
+    for (int k = 0; k < columns.length; k++) {
+      System.arraycopy(columns[k], 0, values, k * rows, rows);
+    }
+    add(name, "matrix", Integer.toString(columns.length), values);
+  }
+
+  void estimates(AreaEstimates estimates) {
+    numbers("estimate", estimates.estimate());
+    numbers("mse", estimates.mse());
+    numbers("lower", estimates.lower());
+    numbers("upper", estimates.upper());
+  }
+
+  void coefficients(Coefficients coefficients) {
+    numbers("coefficients", coefficients.values());
+    numbers("vcov", coefficients.covariance());
+  }
+
+  void status(FitStatus status) {
+    flag("converged", status.converged());
+    integers("iterations", status.iterations());
+    text("mse_method", status.mseMethod().name().toLowerCase(Locale.ROOT));
+    integers("replicates", status.replicates());
+    integers("failed_replicates", status.failedReplicates());
+    status.notices().forEach(this::notice);
+  }
+
+  /** Adds what R raises as a warning. */
+  void notice(Notice notice) {
+    condition("warning", notice.text(), notice.indexes());
+  }
+
+  /** Adds what R raises as an error. */
+  void error(String text, int... indexes) {
+    condition("error", text, indexes);
+  }
+
+  private void condition(String kind, String text, int[] indexes) {
+    add("", kind, text, Arrays.stream(indexes).mapToDouble(index -> index + 1).toArray());
+  }
+
+  /** Returns each entry's name, kind, count of numbers and text. */
+  String[] descriptions() {
+    return descriptions.toArray(String[]::new);
+  }
+
+  /** Returns the numbers of all entries, end to end, and lets go of them. */
+  double[] takeNumbers() {
+    double[] all = new double[numbers.stream().mapToInt(values -> values.length).sum()];
+    int filled = 0;
+    for (double[] values : numbers) {
+      System.arraycopy(values, 0, all, filled, values.length);
+      filled += values.length;
+    }
+    numbers.clear();
+    return all;
+  }
+}

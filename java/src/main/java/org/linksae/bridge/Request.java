@@ -1,0 +1,120 @@
+package org.linksae.bridge;
+
+import com.google.gson.JsonElement;
+import com.google.gson.JsonObject;
+import com.google.gson.JsonParser;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Locale;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.linksae.data.Covariates;
+import org.linksae.data.MseMethod;
+import org.linksae.data.Settings;
+import org.linksae.resampling.Execution;
+
+/**
+ * What R sent: options as JSON, and named arrays. An array can be taken once; the request then lets
+ * go of it, so that a large one does not stay in the heap beside the engine's copy.
+ */
+final class Request {
+  private final JsonObject options;
+  private final Map<String, Object> arrays = new HashMap<>();
+  private final Execution execution;
+
+  Request(String json) {
+    options = JsonParser.parseString(json).getAsJsonObject();
+    execution = has("threads") ? Execution.on(integer("threads")) : Execution.onAllCores();
+  }
+
+  void put(String name, Object array) {
+    arrays.put(name, array);
+  }
+
+  void release() {
+    arrays.clear();
+  }
+
+  /** Returns whether there is an option, or an array not yet taken, of this name. */
+  boolean has(String name) {
+    return options.has(name) || arrays.containsKey(name);
+  }
+
+  JsonElement option(String name) {
+    return present(options.get(name), name);
+  }
+
+  double number(String name) {
+    return option(name).getAsDouble();
+  }
+
+  int integer(String name) {
+    return option(name).getAsInt();
+  }
+
+  boolean flag(String name) {
+    return option(name).getAsBoolean();
+  }
+
+  String text(String name) {
+    return option(name).getAsString();
+  }
+
+  /** Returns the constant that a text option names, in any letter case. */
+  <E extends Enum<E>> E choice(String name, Class<E> type) {
+    return Enum.valueOf(type, text(name).toUpperCase(Locale.ROOT));
+  }
+
+  double[] doubles(String name) {
+    return (double[]) present(arrays.remove(name), name);
+  }
+
+  int[] integers(String name) {
+    return (int[]) present(arrays.remove(name), name);
+  }
+
+  /** Takes R's one-based codes as zero-based indexes. */
+  int[] indexes(String name) {
+    int[] codes = integers(name);
+    for (int i = 0; i < codes.length; i++) {
+      codes[i]--;
+    }
+    return codes;
+  }
+
+  /** Takes an R matrix, which is stored by column, as its columns. */
+  double[][] columns(String name) {
+    int[] shape = integers(name + ".dim");
+    double[] values = doubles(name);
+    double[][] columns = new double[shape[1]][];
+    Arrays.setAll(columns, k -> Arrays.copyOfRange(values, k * shape[0], (k + 1) * shape[0]));
+    return columns;
+  }
+
+  /** Takes the matrix of this name, with the offset "name_offset" if there is one. */
+  Covariates covariates(String name) {
+    Covariates covariates = Covariates.of(columns(name));
+    return has(name + "_offset") ? covariates.withOffset(doubles(name + "_offset")) : covariates;
+  }
+
+  Settings settings() {
+    return new Settings(
+        choice("mse", MseMethod.class),
+        integer("replicates"),
+        number("level"),
+        (long) number("seed"),
+        number("tolerance"),
+        integer("max_iterations"));
+  }
+
+  Execution execution() {
+    return execution;
+  }
+
+  private static <T> T present(@Nullable T value, String name) {
+    if (value == null) {
+      throw new IllegalArgumentException("the request lacks " + name);
+    }
+    return value;
+  }
+}

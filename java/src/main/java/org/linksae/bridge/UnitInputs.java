@@ -1,0 +1,68 @@
+package org.linksae.bridge;
+
+import org.linksae.data.Population;
+import org.linksae.data.Sample;
+import org.linksae.data.UnitData;
+import org.linksae.linkage.Cells;
+import org.linksae.linkage.ExchangeableLinkage;
+import org.linksae.linkage.Linkage;
+import org.linksae.linkage.MismatchEstimates;
+import org.linksae.linkage.MixtureLinkage;
+
+/** Unpacks what R's data layer sends for every unit-level estimator. */
+final class UnitInputs {
+  private UnitInputs() {}
+
+  static Sample sample(Request request) {
+    return Sample.of(request.doubles("y"), request.covariates("x"), request.indexes("area"));
+  }
+
+  static UnitData data(Request request) {
+    return UnitData.of(
+        sample(request), Population.of(request.doubles("sizes"), request.covariates("means")));
+  }
+
+  static Linkage linkage(Request request) {
+    return switch (request.text("linkage")) {
+      case "exchangeable" -> exchangeable(request);
+      case "mixture" -> mixture(request);
+      default -> Linkage.correct();
+    };
+  }
+
+  private static Linkage exchangeable(Request request) {
+    Cells cells =
+        new Cells(
+            Population.of(request.doubles("cell_sizes"), request.covariates("cell_means")),
+            request.indexes("cell_block"),
+            request.has("cell_products") ? request.columns("cell_products") : new double[0][]);
+    return new ExchangeableLinkage(
+        cells,
+        request.indexes("cell"),
+        request.indexes("cell_rate"),
+        request.doubles("mismatch"),
+        request.has("audit_size") ? request.integers("audit_size") : new int[0],
+        request.flag("damped"));
+  }
+
+  private static Linkage mixture(Request request) {
+    MixtureLinkage mixture;
+    if (request.has("mismatch")) {
+      mixture = MixtureLinkage.known(request.doubles("mismatch"));
+    } else if (request.has("predictors")) {
+      mixture = MixtureLinkage.logistic(request.columns("predictors"));
+    } else if (request.has("block")) {
+      mixture = MixtureLinkage.byBlock(request.indexes("block"));
+    } else {
+      mixture = MixtureLinkage.overall();
+    }
+    return request.has("safe_rows") ? mixture.withSafeRows(request.indexes("safe_rows")) : mixture;
+  }
+
+  static void reply(Reply reply, MismatchEstimates mismatch) {
+    reply.numbers("rate_parameters", mismatch.parameters().values());
+    reply.numbers("rate_errors", mismatch.parameters().standardErrors());
+    reply.numbers("row_mismatch", mismatch.mismatch());
+    reply.numbers("match_probability", mismatch.matchProbability());
+  }
+}

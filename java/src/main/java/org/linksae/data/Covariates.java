@@ -1,0 +1,80 @@
+package org.linksae.data;
+
+import java.util.Arrays;
+import org.linksae.Internal;
+import org.linksae.LinksaeException;
+import org.linksae.numeric.Basis;
+import org.linksae.numeric.Vectors;
+
+/**
+ * Rows of covariates, stored by column, with an offset: a covariate whose coefficient is one. The
+ * arrays are shared, not copied, so do not change them afterwards.
+ */
+public record Covariates(double[][] columns, double[] offset) {
+  public Covariates {
+    LinksaeException.require(columns.length > 0, "The model needs an intercept or a covariate.");
+    for (double[] column : columns) {
+      LinksaeException.require(column.length == offset.length, "The columns differ in length.");
+    }
+  }
+
+  /** Returns the covariates with these columns. An intercept is a column of ones. */
+  public static Covariates of(double[]... columns) {
+    return new Covariates(columns, new double[columns.length == 0 ? 0 : columns[0].length]);
+  }
+
+  public Covariates withOffset(double[] offset) {
+    return new Covariates(columns, offset);
+  }
+
+  public int rows() {
+    return offset.length;
+  }
+
+  public int width() {
+    return columns.length;
+  }
+
+  /** Returns x'b plus the offset, for one row. */
+  @Internal
+  public double predict(int row, double[] coefficients) {
+    double sum = offset[row];
+    for (int k = 0; k < columns.length; k++) {
+      sum += columns[k][row] * coefficients[k];
+    }
+    return sum;
+  }
+
+  /** Writes x'b plus the offset to the same rows of {@code out}. */
+  @Internal
+  public void predict(double[] coefficients, double[] out, int from, int to) {
+    System.arraycopy(offset, from, out, from, to - from);
+    for (int k = 0; k < columns.length; k++) {
+      Vectors.addScaled(coefficients[k], columns[k], out, from, to);
+    }
+  }
+
+  @Internal
+  public double[] predict(double[] coefficients) {
+    double[] out = new double[rows()];
+    predict(coefficients, out, 0, rows());
+    return out;
+  }
+
+  /** Returns a copy of these rows in the basis. */
+  @Internal
+  public Covariates in(Basis basis) {
+    LinksaeException.require(
+        width() == basis.change().numRows, "The sample and population differ in their covariates.");
+    double[][] converted = Arrays.stream(columns).map(double[]::clone).toArray(double[][]::new);
+    basis.convert(converted);
+    return new Covariates(converted, offset);
+  }
+
+  @Internal
+  public void requireFinite(String owner) {
+    LinksaeException.require(
+        Vectors.allFinite(offset) && Arrays.stream(columns).allMatch(Vectors::allFinite),
+        "The covariates of the " + owner + " have missing or infinite values.");
+  }
+}

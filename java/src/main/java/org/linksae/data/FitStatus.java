@@ -1,0 +1,33 @@
+package org.linksae.data;
+
+import java.util.List;
+import org.linksae.Internal;
+
+/**
+ * How a fit went.
+ *
+ * @param mseMethod the method used, never {@link MseMethod#AUTO}
+ * @param replicates the number of replicates run, or zero
+ * @param failedReplicates how many of them failed and were left out
+ */
+public record FitStatus(
+    boolean converged,
+    int iterations,
+    MseMethod mseMethod,
+    int replicates,
+    int failedReplicates,
+    List<Notice> notices) {
+  public FitStatus {
+    notices = List.copyOf(notices);
+  }
+
+  /** Takes the MSE method, and the replicates if it is a bootstrap, from resolved settings. */
+  @Internal
+  public static FitStatus of(
+      boolean converged, int iterations, Settings settings, int failures, List<Notice> notices) {
+    MseMethod method = settings.mse();
+    boolean drawn = method == MseMethod.BOOTSTRAP || method == MseMethod.BLOCK_BOOTSTRAP;
+    return new FitStatus(
+        converged, iterations, method, drawn ? settings.replicates() : 0, failures, notices);
+  }
+}

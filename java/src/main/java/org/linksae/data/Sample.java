@@ -1,0 +1,190 @@
+package org.linksae.data;
+
+import java.util.stream.IntStream;
+import org.linksae.Internal;
+import org.linksae.LinksaeException;
+import org.linksae.numeric.Basis;
+import org.linksae.numeric.Vectors;
+
+/**
+ * An immutable sample of units. Inside, units are grouped by area and covariates are in an
+ * orthonormal {@link Basis}; a "row" is a unit's place in the caller's order.
+ */
+public final class Sample {
+  private final double[] response;
+  private final Covariates covariates;
+  private final Basis basis;
+  private final int[] starts;
+  private final int[] rowOfUnit;
+
+  private Sample(
+      double[] response, Covariates covariates, Basis basis, int[] starts, int[] rowOfUnit) {
+    this.response = response;
+    this.covariates = covariates;
+    this.basis = basis;
+    this.starts = starts;
+    this.rowOfUnit = rowOfUnit;
+  }
+
+  /**
+   * Copies a sample given in any row order.
+   *
+   * @param area each row's area, as an index into the {@link Population}; an index past its end is
+   *     an area that helps the fit but gets no estimate
+   */
+  public static Sample of(double[] response, Covariates covariates, int[] area) {
+    LinksaeException.require(
+        response.length == area.length && covariates.rows() == area.length,
+        "The response, covariates and areas differ in length.");
+    LinksaeException.require(
+        Vectors.allFinite(response), "The response has missing or infinite values.");
+    covariates.requireFinite("sample");
+    int[] starts = startsOf(area);
+    int[] next = starts.clone();
+    int[] rowOfUnit = new int[area.length];
+    for (int row = 0; row < area.length; row++) {
+      rowOfUnit[next[area[row]]++] = row;
+    }
+    double[][] columns = new double[covariates.width()][];
+    for (int k = 0; k < columns.length; k++) {
+      columns[k] = gather(covariates.columns()[k], rowOfUnit);
+    }
+    Basis basis = Basis.orthonormalise(columns);
+    LinksaeException.require(
+        !Vectors.isConstant(response), "The response is constant, so there is nothing to model.");
+    Covariates grouped = new Covariates(columns, gather(covariates.offset(), rowOfUnit));
+    return new Sample(gather(response, rowOfUnit), grouped, basis, starts, rowOfUnit);
+  }
+
+  private static int[] startsOf(int[] area) {
+    int areaCount = 0;
+    for (int code : area) {
+      LinksaeException.require(code >= 0, "An area index is negative.");
+      areaCount = Math.max(areaCount, code + 1);
+    }
+    int[] starts = new int[areaCount + 1];
+    for (int code : area) {
+      starts[code + 1]++;
+    }
+    int sampledAreas = 0;
+    for (int code = 0; code < areaCount; code++) {
+      sampledAreas += Integer.signum(starts[code + 1]);
+      starts[code + 1] += starts[code];
+    }
+    LinksaeException.require(
+        sampledAreas > 1, "The sample lies in a single area; the model needs at least two.");
+    return starts;
+  }
+
+  private static double[] gather(double[] byRow, int[] rowOfUnit) {
+    double[] byUnit = new double[rowOfUnit.length];
+    for (int unit = 0; unit < byUnit.length; unit++) {
+      byUnit[unit] = byRow[rowOfUnit[unit]];
+    }
+    return byUnit;
+  }
+
+  /** Returns the number of units. */
+  public int size() {
+    return response.length;
+  }
+
+  /** Returns the number of units in an area, which is zero for any area without sample. */
+  public int count(int area) {
+    return end(area) - start(area);
+  }
+
+  /** Returns the number of areas that have a sample. */
+  public int sampledAreas() {
+    return (int) IntStream.range(0, areaCount()).filter(area -> count(area) > 0).count();
+  }
+
+  /** Returns one more than the highest sampled area. */
+  @Internal
+  public int areaCount() {
+    return starts.length - 1;
+  }
+
+  /** Returns the area's first unit. */
+  @Internal
+  public int start(int area) {
+    return starts[Math.min(area, areaCount())];
+  }
+
+  /** Returns one more than the area's last unit. */
+  @Internal
+  public int end(int area) {
+    return start(area + 1);
+  }
+
+  /** Returns the response by unit. The array is shared: do not change it. */
+  @Internal
+  public double[] response() {
+    return response;
+  }
+
+  /** Returns the covariates by unit, in the basis. */
+  @Internal
+  public Covariates covariates() {
+    return covariates;
+  }
+
+  @Internal
+  public Basis basis() {
+    return basis;
+  }
+
+  /** Returns the same design with another response, given by unit and not copied. */
+  @Internal
+  public Sample withResponse(double[] byUnit) {
+    return new Sample(byUnit, covariates, basis, starts, rowOfUnit);
+  }
+
+  @Internal
+  public int rowOf(int unit) {
+    return rowOfUnit[unit];
+  }
+
+  /** Reorders values from the caller's rows to units. */
+  @Internal
+  public double[] toUnits(double[] byRow) {
+    requireOneForEachRow(byRow.length);
+    return gather(byRow, rowOfUnit);
+  }
+
+  @Internal
+  public int[] toUnits(int[] byRow) {
+    requireOneForEachRow(byRow.length);
+    int[] byUnit = new int[size()];
+    for (int unit = 0; unit < byUnit.length; unit++) {
+      byUnit[unit] = byRow[rowOfUnit[unit]];
+    }
+    return byUnit;
+  }
+
+  /** Reorders values from units to the caller's rows. */
+  @Internal
+  public double[] toRows(double[] byUnit) {
+    double[] byRow = new double[size()];
+    for (int unit = 0; unit < byRow.length; unit++) {
+      byRow[rowOfUnit[unit]] = byUnit[unit];
+    }
+    return byRow;
+  }
+
+  /** Returns x'b plus the area's effect, by the caller's rows. */
+  @Internal
+  public double[] fittedByRow(double[] coefficients, double[] areaEffects) {
+    double[] fitted = covariates.predict(coefficients);
+    for (int area = 0; area < areaCount(); area++) {
+      for (int unit = start(area); unit < end(area); unit++) {
+        fitted[unit] += areaEffects[area];
+      }
+    }
+    return toRows(fitted);
+  }
+
+  private void requireOneForEachRow(int length) {
+    LinksaeException.require(length == size(), "Give one value for each row of the sample.");
+  }
+}

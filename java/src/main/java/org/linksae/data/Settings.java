@@ -1,0 +1,44 @@
+package org.linksae.data;
+
+import org.linksae.LinksaeException;
+
+/**
+ * The settings that all estimators share. Start from {@link #defaults()}.
+ *
+ * @param replicates the number of bootstrap replicates
+ * @param level the coverage of the intervals
+ * @param tolerance the relative change in the parameters at which an iteration stops
+ */
+public record Settings(
+    MseMethod mse, int replicates, double level, long seed, double tolerance, int maxIterations) {
+  public Settings {
+    LinksaeException.require(replicates >= 2, "The number of replicates must be at least 2.");
+    LinksaeException.require(level > 0 && level < 1, "The level must lie between 0 and 1.");
+    LinksaeException.require(tolerance > 0, "The tolerance must be positive.");
+    LinksaeException.require(maxIterations > 0, "The iteration limit must be positive.");
+  }
+
+  public static Settings defaults() {
+    return new Settings(MseMethod.AUTO, 200, 0.95, 1, 1e-8, 500);
+  }
+
+  public Settings withMse(MseMethod mse) {
+    return new Settings(mse, replicates, level, seed, tolerance, maxIterations);
+  }
+
+  public Settings withReplicates(int replicates) {
+    return new Settings(mse, replicates, level, seed, tolerance, maxIterations);
+  }
+
+  public Settings withLevel(double level) {
+    return new Settings(mse, replicates, level, seed, tolerance, maxIterations);
+  }
+
+  public Settings withSeed(long seed) {
+    return new Settings(mse, replicates, level, seed, tolerance, maxIterations);
+  }
+
+  public Settings withConvergence(double tolerance, int maxIterations) {
+    return new Settings(mse, replicates, level, seed, tolerance, maxIterations);
+  }
+}

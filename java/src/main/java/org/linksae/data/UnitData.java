@@ -1,0 +1,88 @@
+package org.linksae.data;
+
+import java.util.stream.IntStream;
+import org.linksae.Internal;
+import org.linksae.LinksaeException;
+import org.linksae.numeric.Vectors;
+
+/** A sample together with its population: the input of every unit-level estimator of means. */
+public final class UnitData {
+  private final Sample sample;
+  private final double[] sizes;
+  private final Covariates means;
+
+  private UnitData(Sample sample, double[] sizes, Covariates means) {
+    this.sample = sample;
+    this.sizes = sizes;
+    this.means = means;
+  }
+
+  public static UnitData of(Sample sample, Population population) {
+    double[] sizes = population.sizes();
+    int[] overfull =
+        IntStream.range(0, sizes.length).filter(area -> sizes[area] < sample.count(area)).toArray();
+    if (overfull.length > 0) {
+      throw new LinksaeException(
+          "The population is smaller than the sample in {areas}. It must cover all units, the "
+              + "sampled ones included.",
+          overfull);
+    }
+    return new UnitData(sample, sizes, population.means().in(sample.basis()));
+  }
+
+  public Sample sample() {
+    return sample;
+  }
+
+  /** Returns the number of areas in the population, each of which gets an estimate. */
+  public int areaCount() {
+    return sizes.length;
+  }
+
+  /** Returns the number of units in an area of the population. */
+  public double size(int area) {
+    return sizes[area];
+  }
+
+  /** Returns the areas' covariate means, in the sample's basis. */
+  @Internal
+  public Covariates means() {
+    return means;
+  }
+
+  /** Returns the share of the area's units that is not in the sample, 1 - n/N. */
+  @Internal
+  public double unsampledShare(int area) {
+    return (sizes[area] - sample.count(area)) / sizes[area];
+  }
+
+  /**
+   * Returns, for each area, the covariate totals of its unsampled units over N: the population's
+   * totals less the area's rows of {@code sampled}. A fully enumerated area gets zeros.
+   */
+  @Internal
+  public Covariates unsampledPart(Covariates sampled) {
+    double[][] columns = new double[means.width()][];
+    for (int k = 0; k < columns.length; k++) {
+      columns[k] = unsampledPart(means.columns()[k], sampled.columns()[k]);
+    }
+    return new Covariates(columns, unsampledPart(means.offset(), sampled.offset()));
+  }
+
+  private double[] unsampledPart(double[] areaMeans, double[] sampled) {
+    double[] part = new double[areaCount()];
+    for (int area = 0; area < part.length; area++) {
+      if (unsampledShare(area) > 0) {
+        double total = Vectors.sum(sampled, sample.start(area), sample.end(area));
+        part[area] = areaMeans[area] - total / sizes[area];
+      }
+    }
+    return part;
+  }
+
+  /** Returns the same design with another response, given by unit and not copied. */
+  @Internal
+  public UnitData withResponse(double[] byUnit) {
+    return new UnitData(sample.withResponse(byUnit), sizes, means);
+  }
+}

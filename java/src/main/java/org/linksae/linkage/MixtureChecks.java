@@ -1,0 +1,55 @@
+package org.linksae.linkage;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import org.linksae.Internal;
+import org.linksae.data.Notice;
+import org.linksae.numeric.Vectors;
+
+/** Signs that a mixture has taken something else for wrong links. */
+@Internal
+public final class MixtureChecks {
+  private static final double CRITICAL_Z = 2;
+
+  /** A mean residual below this share of the unit scale does no harm, however significant. */
+  private static final double HARMLESS_SHIFT = 0.05;
+
+  private static final double IMPLAUSIBLE_RATE = 0.8;
+
+  private MixtureChecks() {}
+
+  /**
+   * Mislinking leaves the mean of y alone, so the residuals of all units, right or wrong, should
+   * average zero. They do not when the mixture has discarded the long tail of a skewed response.
+   */
+  public static List<Notice> of(double[] residuals, double[] matchProbability, double unitScale) {
+    List<Notice> notices = new ArrayList<>();
+    double mean = Vectors.mean(residuals);
+    double z = mean / Math.sqrt(Vectors.variance(residuals) / residuals.length);
+    if (Math.abs(z) > CRITICAL_Z && Math.abs(mean) > HARMLESS_SHIFT * unitScale) {
+      notices.add(
+          Notice.of(
+              String.format(
+                  Locale.ROOT,
+                  "The mixture seems to take skewness for wrong links: the residuals average %.3g "
+                      + "(z = %.1f), so the estimates are likely too %s by about that much. "
+                      + "Transform the response, or use link_exchangeable().",
+                  mean,
+                  z,
+                  mean > 0 ? "low" : "high")));
+    }
+    double wrong = 1 - Vectors.mean(matchProbability);
+    if (wrong > IMPLAUSIBLE_RATE) {
+      notices.add(
+          Notice.of(
+              String.format(
+                  Locale.ROOT,
+                  "The mixture takes %.0f%% of the links for wrong, so the fit rests on very few. "
+                      + "Weak covariates cannot tell right links from wrong ones: give the "
+                      + "mismatch rate, or mark safe links.",
+                  100 * wrong)));
+    }
+    return notices;
+  }
+}

@@ -1,0 +1,5 @@
+/** The two models of linkage error, and drawing such errors. */
+@NullMarked
+package org.linksae.linkage;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,70 @@
+package org.linksae.numeric;
+
+import java.util.Arrays;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.decomposition.TriangularSolver_DDRM;
+import org.ejml.dense.row.decomposition.chol.CholeskyDecompositionInner_DDRM;
+
+/** A reusable Cholesky factorisation A = L L' that allocates nothing. One for each thread. */
+public final class Cholesky {
+  /** A pivot this small beside its diagonal entry is rounding noise. */
+  private static final double SINGULAR = 1e-14;
+
+  private final int order;
+  private final DMatrixRMaj lower;
+  private final double[] work;
+  private final CholeskyDecompositionInner_DDRM decomposition =
+      new CholeskyDecompositionInner_DDRM(true);
+
+  public Cholesky(int order) {
+    this.order = order;
+    lower = new DMatrixRMaj(order, order);
+    work = new double[order];
+  }
+
+  /** Factors the leading block of the matrix, and returns whether it is positive definite. */
+  public boolean factor(DMatrixRMaj matrix) {
+    for (int k = 0; k < order; k++) {
+      System.arraycopy(matrix.data, k * matrix.numCols, lower.data, k * order, order);
+    }
+    if (!decomposition.decompose(lower)) {
+      return false;
+    }
+    for (int k = 0; k < order; k++) {
+      double pivot = lower.unsafe_get(k, k);
+      if (!(pivot * pivot > SINGULAR * matrix.unsafe_get(k, k))) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** Overwrites b with the solution of A x = b. */
+  public void solve(double[] b) {
+    TriangularSolver_DDRM.solveL(lower.data, b, order);
+    TriangularSolver_DDRM.solveTranL(lower.data, b, order);
+  }
+
+  /** Overwrites {@code inverse} with the inverse of A, and returns it. */
+  public DMatrixRMaj invert(DMatrixRMaj inverse) {
+    for (int k = 0; k < order; k++) {
+      Arrays.fill(work, 0);
+      work[k] = 1;
+      solve(work);
+      System.arraycopy(work, 0, inverse.data, k * order, order);
+    }
+    return inverse;
+  }
+
+  public DMatrixRMaj inverse() {
+    return invert(new DMatrixRMaj(order, order));
+  }
+
+  public double logDeterminant() {
+    double sum = 0;
+    for (int k = 0; k < order; k++) {
+      sum += Math.log(lower.unsafe_get(k, k));
+    }
+    return 2 * sum;
+  }
+}

@@ -1,0 +1,65 @@
+package org.linksae.numeric;
+
+import org.ejml.data.DMatrixRMaj;
+
+/** Accumulates X'X and X'WX from columns, a cache-sized tile at a time. One for each thread. */
+public final class CrossProducts {
+  public static final int TILE = 512;
+
+  private final double[] weighted = new double[TILE];
+
+  /** Adds X'X over rows {@code [from, to)} to the symmetric {@code sum}. */
+  public static void add(double[][] columns, int from, int to, DMatrixRMaj sum) {
+    for (int start = from; start < to; start += TILE) {
+      int end = Math.min(to, start + TILE);
+      for (int k = 0; k < columns.length; k++) {
+        for (int l = 0; l <= k; l++) {
+          addSymmetric(sum, k, l, Vectors.dot(columns[k], columns[l], start, end));
+        }
+      }
+    }
+  }
+
+  /** Adds X' diag(weight) X over rows {@code [from, to)} to the symmetric {@code sum}. */
+  public void add(double[][] columns, double[] weight, int from, int to, DMatrixRMaj sum) {
+    for (int start = from; start < to; start += TILE) {
+      int length = Math.min(to - start, TILE);
+      for (int k = 0; k < columns.length; k++) {
+        double[] column = columns[k];
+        for (int i = 0; i < length; i++) {
+          weighted[i] = weight[start + i] * column[start + i];
+        }
+        for (int l = 0; l <= k; l++) {
+          addSymmetric(sum, k, l, dotWeighted(columns[l], start, length));
+        }
+      }
+    }
+  }
+
+  private double dotWeighted(double[] column, int start, int length) {
+    double[] tile = weighted;
+    double s0 = 0;
+    double s1 = 0;
+    double s2 = 0;
+    double s3 = 0;
+    int i = 0;
+    for (; i < length - 3; i += 4) {
+      s0 += tile[i] * column[start + i];
+      s1 += tile[i + 1] * column[start + i + 1];
+      s2 += tile[i + 2] * column[start + i + 2];
+      s3 += tile[i + 3] * column[start + i + 3];
+    }
+    for (; i < length; i++) {
+      s0 += tile[i] * column[start + i];
+    }
+    return (s0 + s1) + (s2 + s3);
+  }
+
+  /** Adds the value at (row, column) and, off the diagonal, at its mirror image. */
+  public static void addSymmetric(DMatrixRMaj sum, int row, int column, double value) {
+    sum.data[row * sum.numCols + column] += value;
+    if (row != column) {
+      sum.data[column * sum.numCols + row] += value;
+    }
+  }
+}

@@ -1,0 +1,5 @@
+/** Small area estimation for linked survey and register data. */
+@NullMarked
+package org.linksae;
+
+import org.jspecify.annotations.NullMarked;

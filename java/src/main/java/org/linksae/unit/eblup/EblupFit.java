@@ -1,0 +1,25 @@
+package org.linksae.unit.eblup;
+
+import java.util.Optional;
+import org.linksae.data.AreaEstimates;
+import org.linksae.data.Coefficients;
+import org.linksae.data.FitStatus;
+import org.linksae.linkage.MismatchEstimates;
+
+/**
+ * The result of {@link Eblup#fit}.
+ *
+ * @param areaEffects by area, zero where there is no sample
+ * @param fitted x'b plus the area effect, by row of the sample
+ * @param mismatch present under a mixture
+ */
+public record EblupFit(
+    AreaEstimates estimates,
+    Coefficients coefficients,
+    double areaVariance,
+    double unitVariance,
+    double[] areaEffects,
+    double[] fitted,
+    double logLikelihood,
+    Optional<MismatchEstimates> mismatch,
+    FitStatus status) {}

@@ -1,0 +1,42 @@
+fit <- function(data, ...) {
+  sae_eblup(bench_formula, data$sample, "area", data$population, "size", ...)
+}
+
+clean <- bench_data(100, 12000)
+report(
+  "EBLUP, n = 12,000, 200 bootstrap replicates", seconds(fit(clean, mse = "bootstrap")),
+  "200 `lmer` fits", seconds(for (replicate in 1:200) fit_lmer(clean$sample), 1, 0), 1 / 300
+)
+linked <- bench_data(100, 12000, 0.25)
+report(
+  "Mixture EBLUP, n = 12,000", seconds(fit(linked, linkage = link_mixture())),
+  "one `lmer` fit", seconds(fit_lmer(linked$sample)), 2
+)
+
+large <- bench_data(3000, 1e6, 0.25)
+one_lmer <- seconds(fit_lmer(large$sample), 3, 0)
+report("EBLUP, n = 1,000,000", seconds(fit(large), 5), "one `lmer` fit", one_lmer, 1 / 15)
+report(
+  "Exchangeable EBLUP, n = 1,000,000", seconds(fit(large, linkage = link_exchangeable(0.25)), 5),
+  "one `lmer` fit", one_lmer, 1 / 15
+)
+report(
+  "Mixture EBLUP, n = 1,000,000", seconds(fit(large, linkage = link_mixture()), 3, 1),
+  "one `lmer` fit", one_lmer, 1
+)
+
+small <- tempfile(fileext = ".rds")
+saveRDS(bench_data(12, 36), small)
+in_new_process <- function(code) {
+  code <- sprintf("data <- readRDS('%s'); fit <- %s", small, code)
+  stopifnot(system2(file.path(R.home("bin"), "Rscript"), c("-e", shQuote(code))) == 0L)
+}
+report(
+  "New R process, EBLUP, n = 36",
+  seconds(in_new_process(
+    "linksae::sae_eblup(y ~ x1 + x2, data$sample, 'area', data$population, 'size')"
+  ), 5, 1),
+  "the same with lme4",
+  seconds(in_new_process("suppressMessages(lme4::lmer(y ~ x1 + x2 + (1 | area), data$sample))"), 5, 1),
+  1
+)

@@ -1,0 +1,18 @@
+# Lints all R code, and fails on any finding. Arguments, if any, name the files to lint instead.
+files <- commandArgs(TRUE)
+if (length(files) == 0L) {
+  folders <- c("R-package/R", "R-package/tests", "R-package/data-raw", "tests", "tools")
+  files <- list.files(folders, "\\.R$", recursive = TRUE, full.names = TRUE)
+}
+options(lintr.linter_file = normalizePath(".lintr"))
+
+# Test and benchmark code sees testthat, the package and the helpers, so the linter must too.
+library(testthat)
+library(linksae)
+helpers <- list.files(c("R-package/tests", "tests"), "^helper.*\\.R$", full.names = TRUE, recursive = TRUE)
+for (helper in helpers) source(helper, chdir = TRUE)
+
+findings <- parallel::mclapply(files, lintr::lint, mc.cores = 2L)
+for (found in findings[lengths(findings) > 0L]) print(found)
+cat(sum(lengths(findings)), "findings in", length(files), "R files\n")
+quit(status = as.integer(any(lengths(findings) > 0L)))
