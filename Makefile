@@ -27,10 +27,10 @@ test-java:
 
 # FILTER=name runs only the test files whose names match.
 test-r: install
-	Rscript tests/run.R R-package/tests/testthat $(FILTER)
+	Rscript tests/run.R R-package/tests/testthat $(if $(FILTER),'$(FILTER)')
 
 test-spanning: install
-	Rscript tests/run.R tests/spanning $(FILTER)
+	Rscript tests/run.R tests/spanning $(if $(FILTER),'$(FILTER)')
 
 lint: install
 	$(MVN) --no-transfer-progress --activate-profiles lint spotless:check test-compile
@@ -42,7 +42,7 @@ check: dist
 bench:
 	tools/setup.sh test
 	$(MAKE) install
-	Rscript tests/bench/run.R $(FILTER)
+	Rscript tests/bench/run.R $(if $(FILTER),'$(FILTER)')
 
 dist: $(JAR)
 	mkdir -p build

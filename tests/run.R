@@ -6,5 +6,8 @@ results <- as.data.frame(testthat::test_dir(
   package = "linksae", load_package = "installed", reporter = "summary", stop_on_failure = FALSE
 ))
 failed <- results$failed > 0L | results$error | results$warning > 0L
-cat(sum(!failed & !results$skipped), "passed,", sum(failed), "failed,", sum(results$skipped), "skipped\n")
+cat(
+  sum(!failed & !results$skipped), "passed,", sum(failed), "failed,", sum(results$skipped),
+  "skipped\n"
+)
 quit(status = as.integer(any(failed)))

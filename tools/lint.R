@@ -9,10 +9,12 @@ options(lintr.linter_file = normalizePath(".lintr"))
 # Test and benchmark code sees testthat, the package and the helpers, so the linter must too.
 library(testthat)
 library(linksae)
-helpers <- list.files(c("R-package/tests", "tests"), "^helper.*\\.R$", full.names = TRUE, recursive = TRUE)
+helpers <- list.files(c("R-package/tests", "tests"), "^helper", full.names = TRUE, recursive = TRUE)
 for (helper in helpers) source(helper, chdir = TRUE)
 
 findings <- parallel::mclapply(files, lintr::lint, mc.cores = 2L)
-for (found in findings[lengths(findings) > 0L]) print(found)
+for (found in unlist(findings, recursive = FALSE)) {
+  cat(found$filename, ":", found$line_number, ": ", found$message, "\n", sep = "")
+}
 cat(sum(lengths(findings)), "findings in", length(files), "R files\n")
 quit(status = as.integer(any(lengths(findings) > 0L)))

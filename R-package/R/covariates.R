@@ -38,7 +38,9 @@ clean_categories <- function(values) {
 looks_like_numbers <- function(values) {
   text <- as.character(stats::na.omit(unique(values)))
   missing <- grepl("^(n[./]?a\\.?|nan|null|#n/a|missing|[-.?:]+)$", text, ignore.case = TRUE)
-  number <- grepl("^[-+\\p{Sc}]?\\h*[.,]?\\d[\\d.,'\\h]*([eE][-+]?\\d+)?[%\\p{Sc}]?$", text, perl = TRUE)
+  number <- grepl(
+    "^[-+\\p{Sc}]?\\h*[.,]?\\d[\\d.,'\\h]*([eE][-+]?\\d+)?[%\\p{Sc}]?$", text, perl = TRUE
+  )
   if (!any(number) || mean(number[!missing]) <= 0.5) {
     return(FALSE)
   }

@@ -38,6 +38,6 @@ nobs.linksae <- function(object, ...) nrow(fit_element(object, "sample", "sample
 
 #' @rdname linksae-fit
 #' @export
-as.data.frame.linksae <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name.
+as.data.frame.linksae <- function(x, ...) {
   x$estimates
 }

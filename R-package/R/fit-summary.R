@@ -7,7 +7,9 @@ summary.linksae <- function(object, ...) {
       fit = object,
       coefficients = coefficient_table(object$coefficients, sqrt(diag(object$vcov))),
       rates = if (isTRUE(linkage$estimated)) {
-        cbind(Estimate = linkage$coefficients %||% linkage$mismatch, "Std. Error" = linkage$std_error)
+        cbind(
+          Estimate = linkage$coefficients %||% linkage$mismatch, "Std. Error" = linkage$std_error
+        )
       },
       cv = stats::quantile(object$estimates$cv, na.rm = TRUE)
     ),

@@ -31,7 +31,7 @@
 #'
 #' @param x,object A fit of class `linksae`.
 #' @param digits A whole number: the significant digits to print.
-#' @param row.names,optional,... Not used.
+#' @param ... Not used.
 #' @return `coef()` and `vcov()` give those elements, and `as.data.frame()` the estimates.
 #'   `fitted()` gives, for each row used, the value that the model predicts from the row's own
 #'   covariates and its area's effect; `residuals()` gives the response less that. Both are numeric
@@ -94,7 +94,9 @@ estimates_table <- function(areas, reply) {
   cv[is.nan(cv)] <- NA
   list2DF(c(
     as.list(areas),
-    list(estimate = reply$estimate, mse = reply$mse, cv = cv, lower = reply$lower, upper = reply$upper)
+    list(
+      estimate = reply$estimate, mse = reply$mse, cv = cv, lower = reply$lower, upper = reply$upper
+    )
   ))
 }
 

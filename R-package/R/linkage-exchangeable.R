@@ -21,7 +21,9 @@ exchangeable_request <- function(linkage, units, area_means) {
     arrays = list(
       cell = cells$of_row, cell_block = cells$block, cell_sizes = summary$size,
       cell_means = summary$x, cell_means_offset = summary$offset, cell_products = summary$products,
-      cell_rate = find_rates(rates, unit_area_labels(units), cells$area, blocks$labels, cells$block),
+      cell_rate = find_rates(
+        rates, unit_area_labels(units), cells$area, blocks$labels, cells$block
+      ),
       mismatch = rates$values, audit_size = linkage$audit_size
     )
   )
@@ -59,7 +61,9 @@ read_blocks <- function(block, units) {
 
 cells_from_population <- function(units, cells, keys, blocks) {
   population <- units$population
-  group <- match(cell_key(population$areas$code, blocks$population, length(blocks$labels$text)), keys)
+  group <- match(
+    cell_key(population$areas$code, blocks$population, length(blocks$labels$text)), keys
+  )
   sizes <- check_sizes(
     group_sizes(population, group, length(keys)), cells$count,
     paste(units$labels[cells$area], blocks$labels$text[cells$block], sep = ", "),

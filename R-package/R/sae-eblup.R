@@ -14,7 +14,8 @@
 #' The analytic MSE is that of Prasad and Rao (1990), extended to each linkage model. It allows for
 #' the estimated coefficients, variances and mismatch rates, and is the default. The parametric
 #' bootstrap redraws the area effects, the unit errors, the wrong links and any audit. Intervals are
-#' normal.
+#' normal, except that an area without sample takes Student's quantile, because its MSE rests on
+#' the estimated area variance.
 #'
 #' The model assumes that the sampling design is ignorable given the covariates. Outliers inflate
 #' its variances, and with fewer than about ten sampled areas the MSE is itself uncertain.

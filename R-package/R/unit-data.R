@@ -73,7 +73,9 @@ match_areas <- function(table, area, population, needs_population) {
   }
   key <- loose_key(absent)
   places[is.na(places)] <- length(reference$text) + match(key, unique(key))
-  list(table = table, area = places[sampled$code], labels = c(reference$text, absent[!duplicated(key)]))
+  list(
+    table = table, area = places[sampled$code], labels = c(reference$text, absent[!duplicated(key)])
+  )
 }
 
 check_empty_areas <- function(unmatched, empty, area) {

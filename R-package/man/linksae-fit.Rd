@@ -27,7 +27,7 @@
 
 \method{nobs}{linksae}(object, ...)
 
-\method{as.data.frame}{linksae}(x, row.names = NULL, optional = FALSE, ...)
+\method{as.data.frame}{linksae}(x, ...)
 
 \method{print}{linksae}(x, digits = 4L, ...)
 
@@ -36,9 +36,9 @@
 \method{print}{summary.linksae}(x, digits = 4L, ...)
 }
 \arguments{
-\item{x, object}{A fit of class \code{linksae}.}
+\item{...}{Not used.}
 
-\item{row.names, optional, ...}{Not used.}
+\item{x, object}{A fit of class \code{linksae}.}
 
 \item{digits}{A whole number: the significant digits to print.}
 }

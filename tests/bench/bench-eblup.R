@@ -37,6 +37,8 @@ report(
     "linksae::sae_eblup(y ~ x1 + x2, data$sample, 'area', data$population, 'size')"
   ), 5, 1),
   "the same with lme4",
-  seconds(in_new_process("suppressMessages(lme4::lmer(y ~ x1 + x2 + (1 | area), data$sample))"), 5, 1),
+  seconds(
+    in_new_process("suppressMessages(lme4::lmer(y ~ x1 + x2 + (1 | area), data$sample))"), 5, 1
+  ),
   1
 )

@@ -11,7 +11,7 @@ reference <- function(file) {
 
 reference_parameters <- function(case) {
   parameters <- reference("parameters.csv")
-  with(parameters[parameters$case == case, ], setNames(value, parameter))
+  setNames(parameters$value, parameters$parameter)[parameters$case == case]
 }
 
 # Every element, not the mean difference that expect_equal() looks at.

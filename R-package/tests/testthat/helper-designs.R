@@ -41,7 +41,9 @@ seeded <- function(seed, code) withr::with_seed(seed, code)
 
 # Summarises fits against true means, both given as lists with one entry for each replicate.
 calibration <- function(estimates, truths, areas = TRUE) {
-  rows <- do.call(rbind, Map(function(table, truth) cbind(table, truth)[areas, ], estimates, truths))
+  rows <- do.call(
+    rbind, Map(function(table, truth) cbind(table, truth)[areas, ], estimates, truths)
+  )
   mse <- mean((rows$estimate - rows$truth)^2)
   c(
     mse = mse, ratio = sqrt(mean(rows$mse) / mse),

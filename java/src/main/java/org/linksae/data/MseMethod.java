@@ -5,6 +5,8 @@ public enum MseMethod {
   /** The cheapest method that is calibrated for the estimator. */
   AUTO,
   ANALYTIC,
+  /** The linearisation given the area effects, of the outlier-robust estimators. */
+  CONDITIONAL,
   /** The parametric bootstrap. */
   BOOTSTRAP,
   /** The bounded block bootstrap of the outlier-robust estimators. */

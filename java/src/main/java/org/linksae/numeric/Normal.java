@@ -1,5 +1,6 @@
 package org.linksae.numeric;
 
+import org.apache.commons.math3.distribution.TDistribution;
 import org.apache.commons.math3.special.Erf;
 
 /** The standard normal distribution. */
@@ -21,5 +22,12 @@ public final class Normal {
 
   public static double quantile(double probability) {
     return ROOT_TWO * Erf.erfInv(2 * probability - 1);
+  }
+
+  /** Returns the quantile of Student's t, which tends to the normal one. */
+  public static double studentQuantile(double probability, double degrees) {
+    return degrees > 1e7
+        ? quantile(probability)
+        : new TDistribution(null, degrees, 1e-12).inverseCumulativeProbability(probability);
   }
 }

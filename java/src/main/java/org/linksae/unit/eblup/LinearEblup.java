@@ -43,7 +43,12 @@ record LinearEblup(
     Replicates.Means mse = mse(predictor, audit);
     DMatrixRMaj covariance = audit == null ? fit.covariance() : audit.coefficientCovariance();
     return new EblupFit(
-        AreaEstimates.withNormalIntervals(predictor.estimates(), mse.values(), settings.level()),
+        AreaEstimates.withIntervals(
+            sample,
+            predictor.estimates(),
+            mse.values(),
+            fit.uncertainty().areaArea(),
+            settings.level()),
         Coefficients.from(sample.basis(), fit.coefficients(), covariance),
         fit.areaVariance(),
         fit.unitVariance(),

@@ -43,7 +43,12 @@ final class MixtureEblup {
     double[] residuals = sample.toRows(sample.response());
     Vectors.addScaled(-1, fitted, residuals);
     return new EblupFit(
-        AreaEstimates.withNormalIntervals(estimates(data, fit), mse.values(), settings.level()),
+        AreaEstimates.withIntervals(
+            sample,
+            estimates(data, fit),
+            mse.values(),
+            uncertainty.areaVarianceVariance(),
+            settings.level()),
         Coefficients.from(sample.basis(), coefficients, uncertainty.coefficientCovariance()),
         fit.areaVariance(),
         fit.unitVariance(),

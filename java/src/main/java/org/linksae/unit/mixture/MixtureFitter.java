@@ -1,5 +1,6 @@
 package org.linksae.unit.mixture;
 
+import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.linksae.data.Sample;
@@ -10,13 +11,13 @@ import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 
 /**
- * Maximises the {@link MixtureLikelihood} by Newton's method. Where the Hessian is not negative
- * definite or a step lowers the likelihood, the step is damped in the manner of Levenberg and
- * Marquardt.
+ * Maximises the {@link MixtureLikelihood} by Newton's method. A step that would lower the
+ * likelihood is damped in the manner of Levenberg and Marquardt.
  */
 public final class MixtureFitter {
   private static final double LEAST_DAMPING = 0.02;
   private static final double MOST_DAMPING = 1e8;
+  private static final double LONGEST_STEP = 2;
 
   /** Past this s_u / s_e the fit is running into the spike where a few links fit exactly. */
   private static final double LARGEST_RATIO = 1e4;
@@ -47,13 +48,17 @@ public final class MixtureFitter {
     double damping = 0;
     int iteration = 0;
     while (iteration < settings.maxIterations() && damping < MOST_DAMPING) {
+      CommonOps_DDRM.changeSign(value.hessian, information);
+      boolean concave = Information.makePositive(information, cholesky);
       if (!solve(value, damping)) {
         damping = Math.max(LEAST_DAMPING, 2 * damping);
         continue;
       }
       iteration++;
       // The step's squared length in standard errors. The error after it is about that square.
-      boolean last = damping == 0 && Vectors.dot(step, value.gradient) < settings.tolerance();
+      boolean last =
+          concave && damping == 0 && Vectors.dot(step, value.gradient) < settings.tolerance();
+      shorten(start.coefficients().length + 1);
       MixtureParameters next = parameters.plus(step);
       likelihood.model.normalise(next.alpha());
       MixtureLikelihood.Value nextValue = isSane(next, start) ? likelihood.evaluate(next) : null;
@@ -72,6 +77,12 @@ public final class MixtureFitter {
         likelihood, parameters, likelihood.evaluate(parameters), false, iteration);
   }
 
+  /** A long step in a logarithm or logit can land where the likelihood is flat, and stay there. */
+  private void shorten(int firstUnitless) {
+    double longest = Vectors.maxAbs(Arrays.copyOfRange(step, firstUnitless, step.length));
+    Vectors.scale(Math.min(1, LONGEST_STEP / longest), step);
+  }
+
   private static boolean isSane(MixtureParameters parameters, MixtureParameters start) {
     double change = parameters.unitScale() / start.unitScale();
     return parameters.areaScale() < LARGEST_RATIO * parameters.unitScale()
@@ -80,11 +91,8 @@ public final class MixtureFitter {
   }
 
   private boolean solve(MixtureLikelihood.Value value, double damping) {
-    CommonOps_DDRM.scale(-1, value.hessian, information);
     for (int k = 0; k < step.length; k++) {
-      double diagonal = information.get(k, k);
-      // A rate whose links are all safe has no information and no gradient; it stays put.
-      information.set(k, k, diagonal == 0 ? 1 : diagonal + damping * Math.abs(diagonal));
+      information.set(k, k, information.get(k, k) * (1 + damping));
     }
     System.arraycopy(value.gradient, 0, step, 0, step.length);
     if (!cholesky.factor(information)) {

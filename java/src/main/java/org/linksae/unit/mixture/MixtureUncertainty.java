@@ -65,13 +65,8 @@ public final class MixtureUncertainty {
 
   /** Returns the inverse, or NaN throughout if the fit is not at a maximum. */
   private static DMatrixRMaj invert(DMatrixRMaj information) {
-    for (int k = 0; k < information.numRows; k++) {
-      if (information.get(k, k) == 0) {
-        information.set(k, k, 1);
-      }
-    }
     Cholesky cholesky = new Cholesky(information.numRows);
-    if (cholesky.factor(information)) {
+    if (Information.makePositive(information, cholesky) && cholesky.factor(information)) {
       return cholesky.inverse();
     }
     CommonOps_DDRM.fill(information, Double.NaN);
@@ -80,6 +75,10 @@ public final class MixtureUncertainty {
 
   public DMatrixRMaj coefficientCovariance() {
     return Matrices.leading(covariance, width);
+  }
+
+  public double areaVarianceVariance() {
+    return 4 * areaScale * areaScale * covariance.get(width, width);
   }
 
   /** Returns the rates and match probabilities, by the caller's rows. */

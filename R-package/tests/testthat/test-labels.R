@@ -1,0 +1,45 @@
+case <- input_case()
+fit <- function(sampled, listed) {
+  data <- replace(case$sample, "area", list(sampled[case$sample$area - 1000]))
+  population <- replace(case$register, "area", list(listed[case$register$area - 1000]))
+  sae_eblup(y ~ x, data, "area", population)
+}
+
+test_that("labels that the population tells apart are kept apart, with a warning", {
+  labels <- c("a", "A", "01", "1", letters[2:9])
+  apart <- warned(fit(labels, labels), "kept apart")$estimates
+  expect_equal(apart$estimate[match(labels, apart$area)], fit(1:12, 1:12)$estimates$estimate)
+  expect_refusal(suppressWarnings(fit(replace(labels, 3, "001"), labels)), "could stand for")
+})
+
+test_that("areas come back in their own type, sorted by label", {
+  expect_identical(fit(12:1, 12:1)$estimates$area, 1:12)
+  expect_identical(fit(12:1, as.character(12:1))$estimates$area, as.character(1:12))
+  expect_identical(fit(1:12, factor(1:12, 12:1))$estimates$area, factor(1:12))
+})
+
+test_that("long codes and 64-bit integers keep their digits", {
+  skip_if_not_installed("bit64")
+  codes <- paste0("123456789012345", 10:21)
+  expect_identical(fit(codes, bit64::as.integer64(codes))$estimates$area, codes)
+  expect_same_estimates(fit(1e14 + 1:12, sprintf("%.0f", 1e14 + 1:12)), fit(1:12, 1:12))
+})
+
+test_that("codes that SPSS declares missing are missing", {
+  skip_if_not_installed("haven")
+  data <- case$sample
+  data$x <- haven::labelled_spss(replace(data$x, 2, 99), na_values = 99)
+  expect_identical(nobs(warned(sae_eblup(y ~ x, data, "area", case$register), "1 row")), 120L)
+})
+
+test_that("a large register is summed in runs", {
+  expected <- function() {
+    sae_eblup(y ~ x + sex, case$sample, "area", case$register,
+              linkage = link_exchangeable(0.1, "block"))
+  }
+  whole <- expected()
+  original <- chunk_values
+  assignInNamespace("chunk_values", 100, "linksae")
+  on.exit(assignInNamespace("chunk_values", original, "linksae"))
+  expect_same_estimates(expected(), whole)
+})

@@ -1,0 +1,45 @@
+package org.linksae.numeric;
+
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+
+import java.util.Random;
+import java.util.stream.DoubleStream;
+import org.apache.commons.math3.stat.StatUtils;
+import org.apache.commons.math3.stat.descriptive.rank.Percentile;
+import org.junit.jupiter.api.Test;
+
+class KernelDensityTest {
+  @Test
+  void binningKeepsTheDensityOfFarOutliers() {
+    Random random = new Random(1);
+    double[] values =
+        DoubleStream.generate(() -> Math.exp(random.nextGaussian())).limit(3000).toArray();
+    values[0] = 1e9;
+    values[1] = -1e12;
+    Percentile percentile = new Percentile().withEstimationType(Percentile.EstimationType.R_7);
+    double quartiles = percentile.evaluate(values, 75) - percentile.evaluate(values, 25);
+    double bandwidth = 0.9 * quartiles / 1.34 * Math.pow(values.length, -0.2);
+    double[] density = KernelDensity.atOwnValues(values);
+    for (int i = 0; i < values.length; i++) {
+      double sum = 0;
+      for (double other : values) {
+        sum += Normal.density((values[i] - other) / bandwidth);
+      }
+      assertEquals(1, density[i] * values.length * bandwidth / sum, 1e-4);
+    }
+  }
+
+  @Test
+  void tiedQuartilesFallBackOnTheStandardDeviation() {
+    double[] values = {0, 0, 0, 0, 1000};
+    double bandwidth = 0.9 * Math.sqrt(StatUtils.variance(values)) * Math.pow(5, -0.2);
+    double near = Normal.density(0) / (5 * bandwidth);
+    double far = Normal.density(1000 / bandwidth) / (5 * bandwidth);
+    double tied = 4 * near + far;
+    assertArrayEquals(
+        new double[] {tied, tied, tied, tied, near + 4 * far},
+        KernelDensity.atOwnValues(values),
+        1e-15);
+  }
+}

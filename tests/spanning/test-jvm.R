@@ -1,0 +1,113 @@
+# Each test runs in an R process of its own, because a process starts Java only once.
+
+in_new_r <- function(code, ...) callr::r(
+  function(code) eval(code, globalenv()), list(substitute(code)), ...
+)
+
+heap_after <- function(code) {
+  callr::r(function(code) {
+    eval(code)
+    linksae::sae_eblup(income ~ 1, linksae::linked_survey, "district", linksae::linked_register)
+    linksae:::jvm$heap / 2^20
+  }, list(substitute(code)))
+}
+
+test_that("Java starts on first use, with the user's heap or a larger one than rJava's", {
+  expect_false(in_new_r({
+    library(linksae)
+    isNamespaceLoaded("rJava")
+  }))
+  expect_between(heap_after(options(java.parameters = "-Xmx512m")), 480, 512)
+  expect_gt(heap_after(library(rJava)), 600)
+  expect_between(heap_after(rJava::.jinit(parameters = "-Xmx200m")), 180, 200)
+})
+
+test_that("an old Java is an error with the remedy", {
+  expect_refusal(check_java_version("1.8"), "Java 1.8.*javareconf")
+  expect_refusal(check_java_version("11"), "17 or later")
+  expect_silent(check_java_version("21"))
+})
+
+test_that("without Java a saved fit still works, and fitting is an error with the remedy", {
+  fit <- sae_eblup(
+    income ~ tax_income, linked_survey, "district", linked_register, linkage = link_mixture()
+  )
+  folder <- withr::local_tempdir()
+  saveRDS(fit, file.path(folder, "fit.rds"))
+  # An rJava that cannot be loaded stands in for a machine without Java.
+  dir.create(file.path(folder, "rJava"))
+  file.copy(
+    system.file(c("DESCRIPTION", "Meta"), package = "rJava"), file.path(folder, "rJava"),
+    recursive = TRUE
+  )
+  outcome <- callr::r(function(folder) {
+    .libPaths(c(folder, .libPaths()))
+    library(linksae)
+    fit <- readRDS(file.path(folder, "fit.rds"))
+    list(
+      printed = capture.output(summary(fit)), residuals = residuals(fit),
+      error = tryCatch(update(fit), linksae_error = conditionMessage)
+    )
+  }, list(folder))
+  expect_identical(outcome$printed, capture.output(summary(fit)))
+  expect_identical(outcome$residuals, residuals(fit))
+  expect_match(outcome$error, "Java could not be started.*javareconf")
+})
+
+test_that("a full heap is an error with the remedy, and R stays usable", {
+  outcome <- in_new_r({
+    options(java.parameters = "-Xmx48m")
+    library(linksae)
+    attempt <- function(count) {
+      data <- data.frame(area = 1:10, x = rnorm(count), y = rnorm(count))
+      tryCatch(sae_eblup(y ~ x, data, "area", data, linkage = link_exchangeable(0.1))$converged,
+               linksae_error = conditionMessage)
+    }
+    list(at_once = attempt(2e6), midway = attempt(4e5), after = attempt(100))
+  })
+  expect_match(c(outcome$at_once, outcome$midway), "do not fit in Java's memory.*-Xmx")
+  expect_type(outcome$after, "logical")
+})
+
+test_that("a forked child is refused, whoever started Java", {
+  skip_on_os("windows")
+  outcome <- in_new_r({
+    library(linksae)
+    attempt <- function(index) {
+      tryCatch(class(sae_eblup(income ~ 1, linked_survey, "district", linked_register)),
+               linksae_error = conditionMessage)
+    }
+    fork <- function() parallel::mclapply(1:2, attempt, mc.cores = 2)[[1]]
+    before <- fork()
+    rJava::.jinit()
+    by_another <- fork()
+    attempt()
+    c(before, by_another, fork())
+  }, timeout = 120)
+  expect_identical(outcome[1], "linksae")
+  expect_match(outcome[-1], "forked process.*makeCluster")
+})
+
+test_that("a long call shows progress, and an interrupt stops its workers", {
+  skip_on_os("windows")
+  process <- callr::r_bg(function() {
+    library(linksae)
+    fit <- function(...) {
+      sae_eblup(income ~ tax_income, linked_survey, "district", linked_register,
+                linkage = link_mixture(), ...)
+    }
+    stopped <- tryCatch(
+      fit(mse = "bootstrap", B = 1e6, control = sae_control(progress = TRUE)),
+      interrupt = function(condition) "interrupted"
+    )
+    Sys.sleep(1)
+    busy <- system.time(Sys.sleep(1))[["user.self"]] > 0.15
+    list(stopped, busy, fit()$converged)
+  })
+  on.exit(process$kill())
+  process$poll_io(120000)
+  expect_match(process$read_error(), "\\|")
+  process$interrupt()
+  process$wait(120000)
+  expect_identical(process$get_result(), list("interrupted", FALSE, TRUE))
+})
