@@ -5,11 +5,8 @@ jvm <- new.env(parent = emptyenv())
 job_class <- "org/linksae/bridge/Job"
 poll_milliseconds <- 200L
 
-# Runs a task of the bridge and returns its reply as a list.
-#   options  a list of scalars and short vectors; `threads` and `progress` come from sae_control()
-#   arrays   a list of double or integer vectors and matrices; NULL entries are left out
-#   labels   `areas` and `columns`, to name what the engine refers to by index
-engine_call <- function(task, options, arrays, labels = list()) {
+# Runs a task in this process's engine. See engine_call().
+run_job <- function(task, options, arrays, labels) {
   start_engine()
   check_heap(sum(lengths(arrays)) * 8)
   job <- java(rJava::.jnew(job_class, task, to_json(options), check = FALSE))
@@ -25,7 +22,7 @@ engine_call <- function(task, options, arrays, labels = list()) {
   read_reply(descriptions, java(rJava::.jcall(job, "[D", "numbers", check = FALSE)), labels)
 }
 
-# R notices an interrupt between two waits, and engine_call() then closes the job.
+# R notices an interrupt between two waits, and run_job() then closes the job.
 await_job <- function(job, progress) {
   bar <- NULL
   on.exit(if (!is.null(bar)) close(bar))

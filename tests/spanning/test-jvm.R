@@ -1,8 +1,10 @@
 # Each test runs in an R process of its own, because a process starts Java only once.
 
-in_new_r <- function(code, ...) callr::r(
-  function(code) eval(code, globalenv()), list(substitute(code)), ...
-)
+in_new_r <- function(code, ...) {
+  callr::r(
+    function(code) eval(code, globalenv()), list(substitute(code)), ...
+  )
+}
 
 heap_after <- function(code) {
   callr::r(function(code) {

@@ -3,9 +3,11 @@
 # X*, the linkage variances v and lambda for y ~ x, from a register of units.
 dense_linkage <- function(sample, register, rates, slope) {
   cell <- paste(register$area, register$block)
-  at <- function(statistic) as.vector(
-    tapply(register$x, cell, statistic)[paste(sample$area, sample$block)]
-  )
+  at <- function(statistic) {
+    as.vector(
+      tapply(register$x, cell, statistic)[paste(sample$area, sample$block)]
+    )
+  }
   size <- at(length)
   centre <- at(mean)
   lambda <- unname(1 - rates[sample$block])

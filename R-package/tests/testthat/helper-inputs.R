@@ -121,9 +121,11 @@ test_formula_forms <- function(name, fit, case) {
     expect_same_estimates(fit(formula = y ~ 0 + sex + x), fit())
     expect_same_estimates(fit(formula = y ~ x + ordered(sex)), fit())
     expect_same_estimates(fit(formula = y ~ x + sex + offset(2 * x)), fit())
-    expand <- function(table) cbind(
-      table, log_x = log(table$x), x_male = table$x * (table$sex == "male")
-    )
+    expand <- function(table) {
+      cbind(
+        table, log_x = log(table$x), x_male = table$x * (table$sex == "male")
+      )
+    }
     formula <- y ~ x * sex + log(x)
     expanded <- both(fit, case, expand, y ~ x + sex + log_x + x_male)
     expect_same_estimates(fit(formula = formula), expanded)
@@ -239,9 +241,11 @@ test_value_errors <- function(name, fit, case) {
     )
     expect_refusal(fit(population = case$register[-3]), "`population` has no column `x`")
     expect_refusal(fit(formula = y ~ sax), "no column `sax`.*Did you mean `sex`")
-    relevel <- function(table) with_value(
-      replace(table, "sex", list(as.character(table$sex))), "sex", "other"
-    )
+    relevel <- function(table) {
+      with_value(
+        replace(table, "sex", list(as.character(table$sex))), "sex", "other"
+      )
+    }
     expect_refusal(fit(population = relevel(case$register)), "\"other\"\\) in `population`")
     expect_refusal(fit(relevel(case$sample)), "\"other\"\\) in the sample")
     for (value in c(NA, Inf)) {

@@ -68,9 +68,11 @@ test_that("a zero area variance gives a finite result that says so", {
 })
 
 test_that("variances that cannot be told apart are errors", {
-  fit <- function(formula, data = design$sample) sae_eblup(
-    formula, data, "area", design$register[design$register$area %in% data$area, ]
-  )
+  fit <- function(formula, data = design$sample) {
+    sae_eblup(
+      formula, data, "area", design$register[design$register$area %in% data$area, ]
+    )
+  }
   expect_refusal(fit(y ~ x, design$sample[!duplicated(design$sample$area), ]), "too few sampled")
   expect_refusal(fit(y ~ x + factor(area)), "fit every area exactly")
   expect_refusal(fit(I(2 * x + 1) ~ x), "fit the response exactly")

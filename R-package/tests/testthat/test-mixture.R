@@ -20,9 +20,11 @@ test_that("each way of giving the rates maximises the enumerated likelihood", {
   for (way in ways) {
     ours <- way[[1]]
     rates <- if (ours$linkage$estimated) ours$linkage$coefficients %||% ours$linkage$mismatch
-    at <- function(theta) enumerated_mixture(
-      design$sample, theta[1:2], theta[3:4], way[[2]](theta[-(1:4)])
-    )
+    at <- function(theta) {
+      enumerated_mixture(
+        design$sample, theta[1:2], theta[3:4], way[[2]](theta[-(1:4)])
+      )
+    }
     theta <- c(coef(ours), ours$variance, rates)
     exact <- at(theta)
     expect_equal(c(logLik(ours)), exact$log, tolerance = 1e-10)

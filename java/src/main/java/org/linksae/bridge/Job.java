@@ -82,18 +82,14 @@ public final class Job {
 
   private void run() {
     try {
-      Class.forName(Job.class.getPackageName() + "." + task + "Task")
-          .asSubclass(Task.class)
-          .getDeclaredConstructor()
-          .newInstance()
-          .run(request, reply);
+      Task.named(task).run(request, reply);
     } catch (LinksaeException badInput) {
       fail(String.valueOf(badInput.getMessage()), badInput.indexes());
     } catch (OutOfMemoryError full) {
       fail("{heap}");
     } catch (CancellationException interrupted) {
       fail("The call was cancelled.");
-    } catch (ReflectiveOperationException | RuntimeException | Error fault) {
+    } catch (RuntimeException | Error fault) {
       StackTraceElement[] trace = fault.getStackTrace();
       fail(
           "A fault in linksae stopped this call; please report it: "

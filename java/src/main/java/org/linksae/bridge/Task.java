@@ -6,4 +6,15 @@ package org.linksae.bridge;
  */
 interface Task {
   void run(Request request, Reply reply);
+
+  static Task named(String name) {
+    try {
+      return Class.forName(Task.class.getPackageName() + "." + name + "Task")
+          .asSubclass(Task.class)
+          .getDeclaredConstructor()
+          .newInstance();
+    } catch (ReflectiveOperationException unknown) {
+      throw new IllegalArgumentException("there is no task " + name, unknown);
+    }
+  }
 }
