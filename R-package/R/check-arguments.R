@@ -54,9 +54,11 @@ check_number <- function(value, name, wanted = "a number", valid = is.finite) {
 }
 
 check_count <- function(value, name, least = 1, most = 1e9) {
-  wanted <- paste("a whole number from", least, "to", format(most, big.mark = ",", scientific = 9))
+  wanted <- function() {
+    paste("a whole number from", least, "to", format(most, big.mark = ",", scientific = 9))
+  }
   valid <- function(count) count >= least && count <= most && count == round(count)
-  as.integer(check_number(value, name, wanted, valid))
+  as.integer(check_number(value, name, wanted(), valid))
 }
 
 check_flag <- function(value, name) {
@@ -74,4 +76,10 @@ check_column_name <- function(value, name, optional = FALSE) {
     abort(code(name), " must be one column name in quotes, not ", shown(value), ".")
   }
   value
+}
+
+require_package <- function(package, purpose) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    abort(purpose, " needs the package ", package, ": install.packages(\"", package, "\").")
+  }
 }

@@ -5,13 +5,16 @@
 #'   stops.
 #' @param max_iterations A whole number. A fit that needs more has `converged = FALSE`.
 #' @param progress `TRUE` or `FALSE`: whether a long call shows a progress bar.
+#' @param future `TRUE` or `FALSE`: whether a bootstrap or a study runs on the workers of your
+#'   `future::plan()`, with the same result as without them. Each worker needs linksae and Java, and
+#'   uses one thread unless `threads` is given. Up to 100 workers are used; `"multicore"` cannot be.
 #' @param ... Must be empty.
 #' @return A list of class `linksae_control`, for the `control` argument of an estimator.
 #' @examples
 #' sae_control(threads = 1, progress = FALSE)
 #' @export
 sae_control <- function(threads = NULL, tolerance = 1e-8, max_iterations = 500,
-                        progress = interactive(), ...) {
+                        progress = interactive(), future = FALSE, ...) {
   check_call(...)
   structure(
     list(
@@ -20,7 +23,8 @@ sae_control <- function(threads = NULL, tolerance = 1e-8, max_iterations = 500,
         tolerance, "tolerance", "a number between 0 and 1", function(value) value > 0 && value < 1
       ),
       max_iterations = check_count(max_iterations, "max_iterations"),
-      progress = check_flag(progress, "progress")
+      progress = check_flag(progress, "progress"),
+      future = check_flag(future, "future")
     ),
     class = "linksae_control"
   )

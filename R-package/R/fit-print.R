@@ -28,8 +28,12 @@ print_heading <- function(fit, digits) {
     if (length(unsampled) > 0L) paste0(", of which ", length(unsampled), " without sample")
   )
   if (fit$linkage$model != "none") print_wrapped("Linkage: ", describe_linkage(fit$linkage, digits))
-  print_wrapped(
-    "MSE: ", gsub("_", " ", fit$mse_method),
+  print_wrapped("MSE: ", describe_mse(fit))
+}
+
+describe_mse <- function(fit) {
+  paste0(
+    gsub("_", " ", fit$mse_method),
     if (!is.null(fit$replicates)) paste0(", ", counted(fit$replicates$run, "replicate"))
   )
 }

@@ -1,50 +1,112 @@
-#' @rdname linksae-fit
+#' Summarise a fit
+#'
+#' Tells what was fitted to how much data, how precise the estimates are, whether the model's
+#' normality holds, and what went wrong.
+#'
+#' @param object A fit of class `linksae`.
+#' @param x Its summary.
+#' @param digits A whole number: the significant digits to print.
+#' @param ... Not used.
+#' @return A list of class `summary.linksae`, with the `fit` and these numeric matrices, each `NULL`
+#'   where it does not apply:
+#'   \describe{
+#'     \item{`coefficients`, `rates`}{The coefficients and the estimated mismatch rates, with their
+#'       standard errors.}
+#'     \item{`sizes`, `cv`}{Quantiles of the sampled areas' sample sizes and of the population
+#'       sizes, and of the coefficients of variation.}
+#'     \item{`normality`}{The skewness, the kurtosis (3 for a normal) and the Shapiro-Wilk p-value
+#'     of
+#'       the standardised residuals and of the area effects. The test takes at most 5,000 evenly
+#'       spaced values. Under a mixture the residuals are those of the links that are more likely
+#'       right than wrong; under [link_exchangeable()] the wrong links make them heavy-tailed.}
+#'   }
+#' @examples
+#' summary(sae_eblup(income ~ tax_income + age_group, linked_survey, "district", linked_register,
+#'   linkage = link_mixture(block = "link_quality")
+#' ))
 #' @export
 summary.linksae <- function(object, ...) {
   linkage <- object$linkage
+  estimates <- object$estimates
+  panel <- panel_of(identifiers(object))
+  if (nlevels(panel) > most_panels) panel <- NULL
   structure(
     list(
       fit = object,
-      coefficients = coefficient_table(object$coefficients, sqrt(diag(object$vcov))),
+      coefficients = if (!is.null(object$coefficients)) coefficient_table(object),
       rates = if (isTRUE(linkage$estimated)) {
         cbind(
           Estimate = linkage$coefficients %||% linkage$mismatch, "Std. Error" = linkage$std_error
         )
       },
-      cv = stats::quantile(object$estimates$cv, na.rm = TRUE)
+      sizes = quantile_table(list(Sample = estimates$n[estimates$n > 0], Population = estimates$N)),
+      cv = quantile_table(split(estimates$cv, panel %||% "CV")),
+      normality = rbind(
+        Residuals = normality_checks(standardised_residuals(object)$residual),
+        "Area effects" = normality_checks(intercept_effects(object))
+      )
     ),
     class = "summary.linksae"
   )
 }
 
-coefficient_table <- function(estimate, error) {
-  if (is.null(estimate)) {
-    return(NULL)
-  }
+coefficient_table <- function(fit) {
+  estimate <- fit$coefficients
+  error <- if (is.null(fit$vcov)) NA_real_ else sqrt(diag(fit$vcov))
   z <- estimate / error
   cbind(
     Estimate = estimate, "Std. Error" = error, "z value" = z, "Pr(>|z|)" = 2 * stats::pnorm(-abs(z))
   )
 }
 
-#' @rdname linksae-fit
+quantile_table <- function(groups) {
+  do.call(rbind, lapply(groups, function(values) {
+    if (!all(is.na(values))) {
+      quantiles <- stats::quantile(values, na.rm = TRUE, names = FALSE)
+      stats::setNames(quantiles, c("Min", "Q1", "Median", "Q3", "Max"))
+    }
+  }))
+}
+
+normality_checks <- function(values) {
+  if (length(values) < 3L || stats::sd(values) == 0) {
+    return(NULL)
+  }
+  standard <- (values - mean(values)) / sqrt(mean((values - mean(values))^2))
+  tested <- standard[round(seq(1, length(values), length.out = min(5000L, length(values))))]
+  c(
+    Skewness = mean(standard^3), Kurtosis = mean(standard^4),
+    "Shapiro-Wilk p" = if (stats::sd(tested) > 0) stats::shapiro.test(tested)$p.value else NA
+  )
+}
+
+#' @rdname summary.linksae
 #' @export
 print.summary.linksae <- function(x, digits = 4L, ...) {
+  section <- function(title, table) {
+    if (!is.null(table)) {
+      cat("\n", title, ":\n", sep = "")
+      print(table, digits = digits)
+    }
+  }
   print_heading(x$fit, digits)
+  section("Units in an area", x$sizes)
   if (!is.null(x$coefficients)) {
     cat("\nCoefficients:\n")
     stats::printCoefmat(x$coefficients, digits = digits, signif.stars = FALSE)
   }
   print_variance(x$fit, digits)
-  if (!is.null(x$rates)) {
-    logistic <- !is.null(x$fit$linkage$coefficients)
-    cat(if (logistic) "\nLog odds of a wrong link:\n" else "\nShare of wrong links:\n")
-    print(x$rates, digits = digits)
+  logistic <- !is.null(x$fit$linkage$coefficients)
+  section(if (logistic) "Log odds of a wrong link" else "Share of wrong links", x$rates)
+  match <- x$fit$linkage[["match_probability"]]
+  if (!is.null(match)) {
+    cat(
+      "\n", sum(match < 0.5), " of ", length(match), " links are more likely wrong than right.\n",
+      sep = ""
+    )
   }
-  if (!anyNA(x$cv)) {
-    cat("\nCoefficients of variation:\n")
-    print(x$cv, digits = digits)
-  }
+  section("Coefficients of variation", x$cv)
+  section("Normality", x$normality)
   print_notes(x$fit)
   invisible(x)
 }

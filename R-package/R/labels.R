@@ -2,6 +2,9 @@
 
 # Text of unknown encoding is UTF-8 if it can be, and otherwise Latin-1.
 as_utf8 <- function(text) {
+  if (!any(grepl("[^\\x01-\\x7f]", text, perl = TRUE, useBytes = TRUE))) {
+    return(text)
+  }
   unmarked <- Encoding(text) != "latin1"
   valid <- validUTF8(text)
   text[unmarked & !valid] <- iconv(text[unmarked & !valid], "latin1", "UTF-8")
@@ -38,6 +41,12 @@ loose_key <- function(text) {
 #   value  the labels in the column's own type, for results
 #   alias  the value labels of a labelled column, or NULL
 index_labels <- function(values) {
+  if (is.integer(values) && is.null(attributes(values))) {
+    distinct <- sort.int(unique(values), method = "radix")
+    return(list(
+      code = match(values, distinct), text = clean_text(distinct), value = distinct, alias = NULL
+    ))
+  }
   value_labels <- attr(values, "labels", exact = TRUE)
   values <- if (inherits(values, "integer64")) integer64_text(values) else plain_values(values)
   codes <- if (is.factor(values)) as.integer(values) else values

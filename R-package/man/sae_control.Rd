@@ -9,6 +9,7 @@ sae_control(
   tolerance = 1e-08,
   max_iterations = 500,
   progress = interactive(),
+  future = FALSE,
   ...
 )
 }
@@ -21,6 +22,10 @@ stops.}
 \item{max_iterations}{A whole number. A fit that needs more has \code{converged = FALSE}.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether a long call shows a progress bar.}
+
+\item{future}{\code{TRUE} or \code{FALSE}: whether a bootstrap or a study runs on the workers of your
+\code{future::plan()}, with the same result as without them. Each worker needs linksae and Java, and
+uses one thread unless \code{threads} is given. Up to 100 workers are used; \code{"multicore"} cannot be.}
 
 \item{...}{Must be empty.}
 }

@@ -5,6 +5,7 @@ import com.google.gson.JsonObject;
 import com.google.gson.JsonParser;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -25,6 +26,22 @@ final class Request {
   Request(String json) {
     options = JsonParser.parseString(json).getAsJsonObject();
     execution = has("threads") ? Execution.on(integer("threads")) : Execution.onAllCores();
+  }
+
+  private Request(JsonObject options, Execution execution) {
+    this.options = options;
+    this.execution = execution;
+  }
+
+  /** Takes the options in the object of this name, and the arrays named "name.something". */
+  Request part(String name) {
+    Request part = new Request(option(name).getAsJsonObject(), execution);
+    for (String key : List.copyOf(arrays.keySet())) {
+      if (key.startsWith(name + ".")) {
+        part.put(key.substring(name.length() + 1), present(arrays.remove(key), key));
+      }
+    }
+    return part;
   }
 
   void put(String name, Object array) {

@@ -31,6 +31,7 @@ public final class Execution {
   private final int threads;
   private final AtomicBoolean cancelled;
   private volatile double progress = Double.NaN;
+  private @Nullable Delegation delegation;
 
   private Execution(int threads, AtomicBoolean cancelled) {
     this.threads = threads;
@@ -73,6 +74,18 @@ public final class Execution {
   @Internal
   public Execution serial() {
     return new Execution(1, cancelled);
+  }
+
+  /** Shares the next replicate loop on this execution between processes. */
+  @Internal
+  public void delegate(Delegation delegation) {
+    this.delegation = delegation;
+  }
+
+  @Nullable Delegation takeDelegation() {
+    Delegation taken = delegation;
+    delegation = null;
+    return taken;
   }
 
   /** Starts work on a thread of the engine's pool. */

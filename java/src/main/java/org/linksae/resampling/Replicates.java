@@ -2,9 +2,7 @@ package org.linksae.resampling;
 
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import org.linksae.Internal;
@@ -13,8 +11,8 @@ import org.linksae.numeric.Vectors;
 
 /**
  * The one replicate loop. Replicate i draws from the stream of the seed and i, and results are
- * combined in index order, so the number of threads changes nothing. A replicate that fails is
- * counted and left out, never redrawn.
+ * combined in index order, so the number of threads or processes changes nothing. A replicate that
+ * fails is counted and left out, never redrawn.
  */
 @Internal
 public final class Replicates {
@@ -33,6 +31,9 @@ public final class Replicates {
   /** The values of each replicate that succeeded, in index order, and the index of each. */
   public record Table(double[][] rows, int[] indexes, int failures) {}
 
+  /** Sums are taken block by block, so that processes can share out the blocks. */
+  private static final int MOST_BLOCKS = 100;
+
   private final int count;
   private final long seed;
   private final Execution execution;
@@ -46,7 +47,9 @@ public final class Replicates {
   /** Averages {@code width} values over the replicates, without keeping them. */
   public Means average(int width, Supplier<Replicate> replicates) {
     double[] sums = new double[width];
-    int failures = run(width, replicates, (index, values) -> Vectors.addScaled(1, values, sums));
+    int blockSize = (count - 1) / MOST_BLOCKS + 1;
+    int failures =
+        run(width, blockSize, replicates, (block, values) -> Vectors.addScaled(1, values, sums));
     Vectors.scale(1.0 / (count - failures), sums);
     return new Means(sums, failures);
   }
@@ -58,6 +61,7 @@ public final class Replicates {
     int failures =
         run(
             width,
+            1,
             replicates,
             (index, values) -> {
               indexes[rows.size()] = index;
@@ -66,22 +70,86 @@ public final class Replicates {
     return new Table(rows.toArray(double[][]::new), Arrays.copyOf(indexes, rows.size()), failures);
   }
 
-  private int run(int width, Supplier<Replicate> replicates, BiConsumer<Integer, double[]> sink) {
-    InOrder results = new InOrder(sink);
-    execution.forEachWithWorkspace(
-        count,
-        () -> {
-          Replicate replicate = replicates.get();
-          return index -> results.add(index, attempt(replicate, index, width));
-        });
+  /** Passes the sum of each block that has a success to the sink, and returns the failures. */
+  private int run(
+      int width,
+      int blockSize,
+      Supplier<Replicate> replicates,
+      BiConsumer<Integer, double[]> sink) {
+    int blocks = (count - 1) / blockSize + 1;
+    int[] successes = {0};
+    BlockSums.Sink counting =
+        (block, succeeded, sums) -> {
+          successes[0] += succeeded;
+          if (succeeded > 0) {
+            sink.accept(block, sums);
+          }
+        };
+    Delegation delegation = execution.takeDelegation();
+    if (delegation instanceof Delegation.Share share) {
+      throw runShare(share, width, blockSize, replicates);
+    } else if (delegation instanceof Delegation.Results results) {
+      replay(results.records(), blocks, width, counting);
+    } else {
+      runRange(0, count, width, blockSize, replicates, counting);
+    }
+    int failures = count - successes[0];
     LinksaeException.require(
-        count - results.failures >= Math.min(count, 2),
-        results.failures
+        successes[0] >= Math.min(count, 2),
+        failures
             + " of "
             + count
             + " replicates failed, so they give no result. The model is too unstable on these "
             + "data: simplify it, or choose another MSE method.");
-    return results.failures;
+    return failures;
+  }
+
+  /** Runs a share's blocks. A block's record is its number of successes and then its sums. */
+  private Delegation.Handover runShare(
+      Delegation.Share share, int width, int blockSize, Supplier<Replicate> replicates) {
+    int blocks = (count - 1) / blockSize + 1;
+    int first = (int) Math.min(blocks, (long) blocks * share.part() / share.parts());
+    int end = (int) Math.min(blocks, blocks * (share.part() + 1L) / share.parts());
+    double[] records = new double[Math.multiplyExact(end - first, width + 1)];
+    BlockSums.Sink recording =
+        (block, succeeded, sums) -> {
+          int at = (block - first) * (width + 1);
+          records[at] = succeeded;
+          System.arraycopy(sums, 0, records, at + 1, width);
+        };
+    if (end > first) {
+      int to = (int) Math.min(count, (long) end * blockSize);
+      runRange(first * blockSize, to, width, blockSize, replicates, recording);
+    }
+    return new Delegation.Handover(records, blocks);
+  }
+
+  private static void replay(double[] records, int blocks, int width, BlockSums.Sink sink) {
+    LinksaeException.require(
+        records.length == blocks * (width + 1L),
+        "The workers' results are incomplete. Check that they run the same version of linksae.");
+    for (int block = 0; block < blocks; block++) {
+      int at = block * (width + 1);
+      sink.accept(block, (int) records[at], Arrays.copyOfRange(records, at + 1, at + 1 + width));
+    }
+  }
+
+  private void runRange(
+      int from,
+      int to,
+      int width,
+      int blockSize,
+      Supplier<Replicate> replicates,
+      BlockSums.Sink sink) {
+    BlockSums sums = new BlockSums(from, to, width, blockSize, sink);
+    execution.forEachWithWorkspace(
+        to - from,
+        () -> {
+          Replicate replicate = replicates.get();
+          return offset ->
+              execution.reportProgress(
+                  sums.add(from + offset, attempt(replicate, from + offset, width)));
+        });
   }
 
   /** Returns the replicate's values, or an empty array if it failed. */
@@ -92,30 +160,6 @@ public final class Replicates {
       return succeeded && Vectors.allFinite(values) ? values : new double[0];
     } catch (LinksaeException unusableDraw) {
       return new double[0];
-    }
-  }
-
-  /** Holds back results that arrive early, and passes all on in index order. */
-  private final class InOrder {
-    private final BiConsumer<Integer, double[]> sink;
-    private final Map<Integer, double[]> early = new HashMap<>();
-    private int next;
-    private int failures;
-
-    InOrder(BiConsumer<Integer, double[]> sink) {
-      this.sink = sink;
-    }
-
-    synchronized void add(int index, double[] values) {
-      early.put(index, values);
-      for (double[] due = early.remove(next); due != null; due = early.remove(++next)) {
-        if (due.length == 0) {
-          failures++;
-        } else {
-          sink.accept(next, due);
-        }
-      }
-      execution.reportProgress((double) (next + early.size()) / count);
     }
   }
 }

@@ -1,0 +1,66 @@
+#' Predictions, intervals and effects of a fit
+#'
+#' @param object A fit of class `linksae`.
+#' @param newdata `NULL`, or a data frame: another `population` for a unit-level fit, in the same
+#'   form as the first. As for [update()], the fit's other data must still be there.
+#' @param parm `NULL` for all coefficients, or a character or numeric vector that picks some.
+#' @param level A number between 0 and 1.
+#' @param ... Must be empty.
+#' @return `predict()` gives a data frame of area estimates, like the fit's `estimates`. `confint()`
+#'   gives a matrix of normal intervals for the coefficients; those of the areas are in the
+#'   estimates. `fixef()` gives the coefficients, and `ranef()` a data frame of the predicted
+#'   effects, with a row for each sampled area.
+#' @examples
+#' fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register)
+#' confint(fit)
+#' head(ranef(fit))
+#' head(predict(fit, transform(linked_register, tax_income = 1.02 * tax_income)))
+#' @importFrom stats predict
+#' @export
+predict.linksae <- function(object, newdata = NULL, ...) {
+  check_call(...)
+  if (is.null(newdata)) {
+    return(object$estimates)
+  }
+  call <- object$call
+  if (is.null(call[["population"]])) {
+    abort(
+      "`newdata` is a new `population`, and this fit's call has none. To predict further areas ",
+      "with sae_fh(), add them to its data with a missing direct estimate."
+    )
+  }
+  call$population <- newdata
+  call$seed <- object$replicates$seed %||% call$seed
+  explaining(eval(call, parent.frame()), "The fit cannot be redone")$estimates
+}
+
+#' @rdname predict.linksae
+#' @importFrom stats confint
+#' @export
+confint.linksae <- function(object, parm = NULL, level = 0.95, ...) {
+  check_call(...)
+  check_number(level, "level", "between 0 and 1", function(value) value > 0 && value < 1)
+  names <- names(fixef(object))
+  chosen <- if (is.numeric(parm)) names[parm] else parm %||% names
+  if (!all(chosen %in% names)) abort("`parm` must pick from ", code(names), ".")
+  stats::confint.default(object, chosen, level)
+}
+
+#' @importFrom nlme fixef
+#' @export
+nlme::fixef
+
+#' @importFrom nlme ranef
+#' @export
+nlme::ranef
+
+#' @rdname predict.linksae
+#' @export
+fixef.linksae <- function(object, ...) fit_element(object, "coefficients", "coefficients")
+
+#' @rdname predict.linksae
+#' @export
+ranef.linksae <- function(object, ...) {
+  effects <- fit_element(object, "area_effects", "area effects")
+  as.data.frame(if (is.matrix(effects)) effects else cbind("(Intercept)" = effects))
+}

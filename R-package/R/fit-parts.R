@@ -1,0 +1,90 @@
+# What plots, comparisons and summaries read from a fit of any family.
+
+check_fit <- function(fit, name = "`fit`") {
+  if (!inherits(fit, "linksae")) abort(name, " must be a fit of linksae, not ", shown(fit), ".")
+}
+
+# The columns of the estimates that identify a row: `area`, and any such as `indicator`.
+identifiers <- function(fit) fit$estimates[seq_len(match("n", names(fit$estimates)) - 1L)]
+
+# A factor of what identifies a row besides its area, in order of appearance, or NULL.
+panel_of <- function(identifiers) {
+  others <- identifiers[names(identifiers) != "area"]
+  if (length(others) == 0L) {
+    return(NULL)
+  }
+  text <- do.call(paste, c(unname(others), sep = ", "))
+  factor(text, unique(text))
+}
+
+# Returns the row of `table` for each row of `identifiers`, matching by label, or NA.
+match_rows <- function(identifiers, table, table_name) {
+  wanted <- 0
+  given <- 0
+  for (column in names(identifiers)) {
+    reference <- index_labels(table_column(table, column, table_name, "the fit"))
+    labels <- index_labels(identifiers[[column]])
+    wanted <- wanted * length(reference$text) + match_labels(labels, reference, column)[labels$code]
+    given <- given * length(reference$text) + reference$code
+  }
+  match(wanted, given, incomparables = NA)
+}
+
+# Returns the direct `estimate` and its `variance` for each row of the fit's estimates, or NULL.
+# They come from `direct` if that is given, else from the fit, else from its unweighted sample.
+direct_estimates <- function(fit, direct = NULL) {
+  if (!is.null(direct)) {
+    check_fit(direct, "`direct`")
+    table <- cbind(
+      identifiers(direct), direct$estimates["estimate"], variance = direct$estimates$mse
+    )
+  } else {
+    table <- fit[["direct"]] %||% sample_means(fit)
+  }
+  if (is.null(table)) {
+    return(NULL)
+  }
+  rows <- match_rows(identifiers(fit), table, "direct")
+  if (all(is.na(rows))) abort("`direct` and the fit have no area in common.")
+  data.frame(estimate = table$estimate[rows], variance = table$variance[rows])
+}
+
+sample_means <- function(fit) {
+  if (is.null(fit[["sample"]]) || length(identifiers(fit)) > 1L) {
+    return(NULL)
+  }
+  means <- suppressWarnings(sae_direct(response ~ 1, fit$sample, "area"))$estimates
+  size <- fit$estimates$N[match_rows(means["area"], fit$estimates, "fit")]
+  scale <- if (identical(fit[["type"]], "total")) size else 1
+  data.frame(
+    area = means$area, estimate = scale * means$estimate,
+    variance = scale^2 * (1 - means$n / size) * means$mse
+  )
+}
+
+# Returns the `fitted` values and standardised `residual`s by which to judge the model, or NULL.
+# Under a mixture these are of the links that are more likely right than wrong.
+standardised_residuals <- function(fit) {
+  sample <- fit[["sample"]]
+  if (is.null(sample[["fitted"]])) {
+    return(NULL)
+  }
+  residual <- sample$response - sample$fitted
+  right <- (fit$linkage[["match_probability"]] %||% 1) >= 0.5
+  scale <- if (!is.null(sample[["variance"]])) {
+    sample$variance / sqrt(sample$variance + fit$variance[["area"]])
+  } else if ("unit" %in% names(fit$variance) && !is_exchangeable(fit$linkage)) {
+    sqrt(fit$variance[["unit"]])
+  } else {
+    stats::sd(residual[right])
+  }
+  table <- data.frame(fitted = sample$fitted, residual = residual / scale)
+  table[right & is.finite(table$residual), ]
+}
+
+# The predicted area effects on the intercept, or NULL if there are none to look at.
+intercept_effects <- function(fit) {
+  effects <- fit[["area_effects"]]
+  if (is.matrix(effects)) effects <- effects[, 1L]
+  if (any(effects != 0)) effects
+}

@@ -1,0 +1,80 @@
+# Plots of the sample and the model's assumptions.
+
+most_points <- 20000L
+
+# Thins a large table to evenly spaced rows, keeping those where `rank_by` is most extreme.
+thinned <- function(table, rank_by) {
+  if (nrow(table) <= most_points) {
+    return(table)
+  }
+  ranked <- order(rank_by)
+  regular <- round(seq(1, nrow(table), length.out = most_points - 1000L))
+  table[unique(c(regular, utils::head(ranked, 500L), utils::tail(ranked, 500L))), ]
+}
+
+thinning_caption <- function(count) {
+  if (count > most_points) paste("Thinned from", counted(count, "point"), "with the extremes kept.")
+}
+
+normal_quantiles <- function(values) stats::qqnorm(values, plot.it = FALSE)$x
+
+diagnostic_points <- function(count) {
+  ggplot2::geom_point(
+    colour = plot_colours[["blue"]], alpha = point_alpha(count), size = point_size(count)
+  )
+}
+
+plot_residuals <- function(fit) {
+  table <- standardised_residuals(fit)
+  table$quantile <- normal_quantiles(table$residual)
+  shown <- thinned(table, table$residual)
+  panels <- factor(1:2, labels = c("Fitted value", "Normal quantile"))
+  points <- data.frame(
+    panel = rep(panels, each = nrow(shown)), x = c(shown$fitted, shown$quantile),
+    residual = shown$residual
+  )
+  guides <- data.frame(panel = panels, slope = 0:1, intercept = 0)
+  ggplot2::ggplot(points, mapped(x = "x", y = "residual")) +
+    ggplot2::geom_abline(
+      mapped(slope = "slope", intercept = "intercept"), guides, colour = plot_colours[["grey"]]
+    ) +
+    diagnostic_points(nrow(shown)) +
+    ggplot2::facet_wrap("panel", scales = "free_x", strip.position = "bottom") +
+    plot_frame(NULL, "Standardised residual", thinning_caption(nrow(table))) +
+    ggplot2::theme(strip.placement = "outside", strip.text = ggplot2::element_text(size = 11))
+}
+
+plot_effects <- function(fit) {
+  effects <- intercept_effects(fit)
+  table <- data.frame(area = names(effects), effect = effects, quantile = normal_quantiles(effects))
+  extreme <- utils::head(table[order(-abs(table$effect)), ], 3L)
+  ggplot2::ggplot(table, mapped(x = "quantile", y = "effect")) +
+    ggplot2::geom_abline(
+      slope = stats::sd(effects), intercept = mean(effects), colour = plot_colours[["grey"]]
+    ) +
+    diagnostic_points(nrow(table)) +
+    ggplot2::geom_text(
+      mapped(label = "area"), extreme, size = 3, hjust = "inward", vjust = -0.8,
+      check_overlap = TRUE
+    ) +
+    plot_frame("Normal quantile", "Area effect", "The largest effects are labelled.")
+}
+
+plot_links <- function(fit) {
+  kinds <- c("Probably right", "Doubtful: match probability below 0.5")
+  table <- fit$sample
+  table$kind <- factor(kinds[1L + (fit$linkage$match_probability < 0.5)], kinds)
+  shown <- thinned(table, table$response - table$fitted)
+  ggplot2::ggplot(shown, mapped(x = "fitted", y = "response", colour = "kind", shape = "kind")) +
+    ggplot2::geom_abline(colour = plot_colours[["grey"]]) +
+    ggplot2::geom_point(alpha = point_alpha(nrow(shown) / 2), size = point_size(nrow(shown) / 2)) +
+    ggplot2::scale_shape_manual(NULL, values = stats::setNames(c(16L, 4L), kinds)) +
+    two_colours(kinds) +
+    plot_frame("Fitted value", "Linked response", thinning_caption(nrow(table)))
+}
+
+plot_match <- function(fit) {
+  ggplot2::ggplot(data.frame(match = fit$linkage$match_probability), mapped(x = "match")) +
+    ggplot2::geom_histogram(breaks = 0:20 / 20, fill = plot_colours[["blue"]], colour = "white") +
+    plot_frame("Probability that the link is right", "Records")
+}

@@ -1,0 +1,97 @@
+#' Plot a fit
+#'
+#' @param x A fit of class `linksae`.
+#' @param type A string. A type that does not apply to the fit is an error that lists those that do.
+#'   \describe{
+#'     \item{`"estimates"`}{The estimates in order, with their intervals.}
+#'     \item{`"direct"`}{The estimates against the direct ones. They should scatter about the
+#'       diagonal, and vary less.}
+#'     \item{`"cv"`}{The distribution of the coefficients of variation, beside that of the direct
+#'       estimates.}
+#'     \item{`"residuals"`}{Standardised residuals against fitted values and normal quantiles. Under
+#'       a mixture, only of the links that are more likely right than wrong.}
+#'     \item{`"effects"`}{The area effects against normal quantiles.}
+#'     \item{`"links"`}{For a mixture, the responses against their fitted values, with the doubtful
+#'       links marked.}
+#'     \item{`"match"`}{For a mixture, a histogram of the match probabilities.}
+#'     \item{`"lines"`}{For [sae_mq()], the M-quantile lines through the data.}
+#'     \item{`"map"`}{A map of `fill`.}
+#'   }
+#' @param direct `NULL`, or a fit of [sae_direct()] to compare with. By default these are the fit's
+#'   own direct estimates or, for a unit-level model, the unweighted means of its sample.
+#' @param map An `sf` layer with a row for each area. Giving one implies `type = "map"`.
+#' @param map_area A string: the column of `map` that holds the area. By default it has the name
+#'   that the fit's data used.
+#' @param fill A string: `"estimate"` or `"cv"`.
+#' @param only `NULL`, or a named list that picks rows of the estimates, such as `list(indicator =
+#'   "gini")`. A fit with several rows for each area gets a panel for each, up to 12.
+#' @param ... Must be empty.
+#' @return A `ggplot` object, which needs the package ggplot2.
+#' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
+#' fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register,
+#'   linkage = link_mixture()
+#' )
+#' plot(fit)
+#' plot(fit, "links")
+#' @export
+plot.linksae <- function(x, type = if (is.null(map)) "estimates" else "map", direct = NULL,
+                         map = NULL, map_area = NULL, fill = "estimate", only = NULL, ...) {
+  check_call(...)
+  require_package("ggplot2", "Plotting")
+  applies <- plot_types(x, direct)
+  type <- check_choice(type, names(applies), "type")
+  if (!applies[[type]]) {
+    abort(
+      "This fit has no plot of type \"", type, "\". It has ",
+      some(names(which(applies)), most = 10L), "."
+    )
+  }
+  switch(type,
+    estimates = plot_estimates(plot_table(x, only), x$level),
+    direct = plot_direct(plot_table(x, only, direct_estimates(x, direct))),
+    cv = plot_cv(plot_table(x, only, direct_estimates(x, direct))),
+    residuals = plot_residuals(x),
+    effects = plot_effects(x),
+    links = plot_links(x),
+    match = plot_match(x),
+    lines = plot_lines(x),
+    map = plot_map(plot_table(x, only), map, map_area %||% area_column(x, map), fill)
+  )
+}
+
+plot_types <- function(fit, direct) {
+  has <- function(name) !is.null(fit[[name]])
+  mixture <- !is.null(fit$linkage[["match_probability"]])
+  c(
+    estimates = TRUE,
+    direct = !is.null(direct) || has("direct") || (has("sample") && length(identifiers(fit)) == 1L),
+    cv = any(is.finite(fit$estimates$cv)),
+    residuals = !is.null(fit[["sample"]][["fitted"]]), effects = !is.null(intercept_effects(fit)),
+    links = mixture, match = mixture, lines = has("lines"), map = TRUE
+  )
+}
+
+most_panels <- 12L
+
+# The estimates to plot, with their `panel` and any `direct` estimate and `direct_cv`.
+plot_table <- function(fit, only, direct = NULL) {
+  table <- fit$estimates
+  if (!is.null(direct)) {
+    table$direct <- direct$estimate
+    table$direct_cv <- sqrt(direct$variance) / abs(direct$estimate)
+  }
+  keys <- identifiers(fit)
+  kept <- rep(TRUE, nrow(table))
+  for (column in names(only) %||% rep("", length(only))) {
+    check_choice(column, names(keys), "names(only)")
+    kept <- kept & clean_text(keys[[column]]) %in% clean_text(only[[column]])
+  }
+  if (!any(kept)) abort("`only` picks no row of the estimates.")
+  table <- table[kept, ]
+  table$panel <- panel_of(keys[kept, , drop = FALSE])
+  if (nlevels(table[["panel"]]) > most_panels) {
+    inform("Showing ", most_panels, " of ", nlevels(table$panel), " panels; `only` picks others.")
+    table <- table[as.integer(table$panel) <= most_panels, ]
+  }
+  table
+}

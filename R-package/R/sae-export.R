@@ -1,0 +1,93 @@
+#' Write a fit to a spreadsheet
+#'
+#' Writes the estimates with a flag for their reliability, and a description of the model. An xlsx
+#' workbook gets the sheets `Estimates` and `Model`. A CSV file gets the estimates, in UTF-8, and
+#' the model goes beside it in a file whose name ends in `_model.csv`. A file appears only once it
+#' is complete.
+#'
+#' A spreadsheet program would read a label such as `007`, `1-2` or `=SUM(A1)` in a CSV file as a
+#' number, a date or a formula. Such text is therefore written as `="007"`, which it shows as the
+#' text itself. In xlsx all labels are plain text cells.
+#'
+#' @param fit A fit of class `linksae`.
+#' @param file A string: a path that ends in `.xlsx` (which needs the package openxlsx) or `.csv`.
+#' @param cv_limits Two increasing numbers. An estimate whose coefficient of variation is at most
+#'   the first is flagged `reliable`, up to the second `use with caution`, and above it
+#'   `unreliable`. One without a CV, or from a fit that did not converge, is `not assessed`.
+#' @param overwrite `TRUE` or `FALSE`: whether to replace an existing file.
+#' @param protect_text `TRUE` or `FALSE`: whether to guard text in a CSV file as above. Use `FALSE`
+#'   for a file that only programs will read.
+#' @param ... Must be empty.
+#' @return A character vector of the paths written, invisibly.
+#' @examples
+#' fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register)
+#' written <- sae_export(fit, tempfile(fileext = ".csv"))
+#' head(read.csv(written[1]))
+#' unlink(written)
+#' @export
+sae_export <- function(fit, file, cv_limits = c(0.166, 0.333), overwrite = FALSE,
+                       protect_text = TRUE, ...) {
+  check_call(..., required = c("fit", "file"))
+  check_fit(fit)
+  if (!is_string(file) || !grepl("\\.(xlsx|csv)$", file, ignore.case = TRUE)) {
+    abort("`file` must be a path that ends in .xlsx or .csv, not ", shown(file), ".")
+  }
+  if (!is.numeric(cv_limits) || length(cv_limits) != 2L || !isTRUE(
+    all(diff(c(0, cv_limits, 5)) > 0)
+  )) {
+    abort("`cv_limits` must be two increasing fractions, such as c(0.166, 0.333).")
+  }
+  check_flag(overwrite, "overwrite")
+  check_flag(protect_text, "protect_text")
+  sheets <- list(Estimates = flagged_estimates(fit, cv_limits), Model = model_sheet(fit, cv_limits))
+  writers <- if (grepl("xlsx$", file, ignore.case = TRUE)) {
+    require_package("openxlsx", "Writing xlsx")
+    stats::setNames(list(function(path) write_workbook(sheets, path)), file)
+  } else {
+    stats::setNames(
+      lapply(sheets, function(sheet) function(path) write_csv(sheet, path, protect_text)),
+      c(file, sub("(\\.csv)$", "_model\\1", file, ignore.case = TRUE))
+    )
+  }
+  write_whole(writers, overwrite)
+}
+
+flagged_estimates <- function(fit, cv_limits) {
+  table <- fit$estimates
+  flags <- c("reliable", "use with caution", "unreliable")
+  flag <- flags[findInterval(table$cv, cv_limits, left.open = TRUE) + 1L]
+  table$reliability <- replace(flag, is.na(flag) | !fit$converged, "not assessed")
+  for (column in names(table)) {
+    values <- table[[column]]
+    # Long numeric codes would lose digits, or turn into 1E+15.
+    is_text <- !is.numeric(values) || (column == "area" && any(abs(values) >= 1e11))
+    table[[column]] <- if (is_text) clean_text(values) else replace(values, !is.finite(values), NA)
+  }
+  table
+}
+
+model_sheet <- function(fit, cv_limits) {
+  text <- c(
+    Estimator = fit$title, Method = fit$method,
+    Formula = if (!is.null(fit$formula)) deparse1(fit$formula),
+    Linkage = if (fit$linkage$model != "none") describe_linkage(fit$linkage, 4L),
+    MSE = describe_mse(fit), Intervals = percent_labels(fit$level),
+    Converged = if (fit$converged) "yes" else "NO",
+    Reliability = paste0(
+      "reliable up to a CV of ", percent_labels(cv_limits[1L]), ", use with caution up to ",
+      percent_labels(cv_limits[2L])
+    ),
+    Software = paste("linksae", getNamespaceVersion("linksae")),
+    stats::setNames(fit$notes, rep("Note", length(fit$notes)))
+  )
+  numbers <- function(item, values, error = NA_real_) {
+    if (length(values) > 0L) {
+      data.frame(item, text = names(values), value = unname(values), std_error = unname(error))
+    }
+  }
+  rbind(
+    data.frame(item = names(text), text = unname(text), value = NA_real_, std_error = NA_real_),
+    numbers("Coefficient", fit$coefficients, coefficient_table(fit)[, "Std. Error"]),
+    numbers("Variance", fit$variance)
+  )
+}

@@ -1,0 +1,119 @@
+#' How much the estimates depend on the mismatch rate
+#'
+#' Refits a unit-level model at each of several assumed rates, and compares the estimates with those
+#' of the fit. The fit's linkage model is kept, with its blocks and safe links; a fit without one is
+#' refitted with [link_exchangeable()]. As for [update()], the fit's data must still be there.
+#'
+#' @param fit A fit of class `linksae` with an MSE, from an estimator that takes `linkage`.
+#' @param mismatch A numeric vector: the probabilities of a wrong link to try, each for all blocks.
+#' @param ... Must be empty.
+#' @return A list of class `linksae_sensitivity`, with two data frames. `estimates` has a row for
+#'   each rate and area: the `estimate`, its `change` from the fit's, that `shift` in the fit's
+#'   standard errors, and whether it `moved` by more than one. `summary` has a row for each rate:
+#'   how many estimates `moved`, the `largest_shift`, and whether the refit `converged`.
+#'
+#'   `plot()` returns a ggplot with a line for each area.
+#' @examples
+#' fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register,
+#'   linkage = link_exchangeable(0.2)
+#' )
+#' sae_sensitivity(fit, mismatch = c(0, 0.1, 0.2))
+#' @export
+sae_sensitivity <- function(fit, mismatch = seq(0, 0.5, by = 0.1), ...) {
+  check_call(..., required = "fit")
+  check_fit(fit)
+  caller <- parent.frame()
+  takes <- names(formals(explaining(eval(fit$call[[1L]], caller), "The fit cannot be redone")))
+  if (!"linkage" %in% takes || !is.null(fit$benchmark)) {
+    abort("`fit` must come straight from an estimator that takes `linkage`, such as sae_eblup().")
+  }
+  if (fit$mse_method == "none") abort("`fit` needs an MSE, to measure the changes by.")
+  if (!is.numeric(mismatch) || length(mismatch) == 0L) abort("`mismatch` must hold rates to try.")
+  mismatch <- sort(unique(vapply(unname(mismatch), check_rates, 0, NULL)))
+  refits <- lapply(mismatch, refit_at_rate, fit, caller)
+  estimates <- do.call(rbind, Map(function(rate, refit) {
+    change <- refit$estimates$estimate - fit$estimates$estimate
+    shift <- ifelse(fit$estimates$mse > 0, change / sqrt(fit$estimates$mse), 0)
+    data.frame(
+      mismatch = rate, identifiers(fit), estimate = refit$estimates$estimate, change = change,
+      shift = shift, moved = abs(shift) > 1
+    )
+  }, mismatch, refits))
+  by_rate <- function(values, statistic) {
+    as.vector(tapply(values, match(estimates$mismatch, mismatch), statistic, na.rm = TRUE))
+  }
+  summary <- data.frame(
+    mismatch = mismatch, moved = by_rate(estimates$moved, sum),
+    largest_shift = by_rate(abs(estimates$shift), max),
+    converged = vapply(refits, `[[`, NA, "converged")
+  )
+  structure(
+    list(estimates = estimates, summary = summary, format_version = fit_format_version),
+    class = "linksae_sensitivity"
+  )
+}
+
+refit_at_rate <- function(rate, fit, caller) {
+  linkage <- fit$linkage
+  call <- fit$call
+  call$linkage <- if (is_mixture(linkage)) {
+    link_mixture(rate, safe = linkage$safe)
+  } else {
+    link_exchangeable(rate, linkage$block, area_effect = linkage$area_effect %||% "standard")
+  }
+  call$mse <- "none"
+  call$seed <- fit$replicates$seed %||% call$seed %||% 1
+  refit <- withCallingHandlers(
+    explaining(eval(call, caller), "The fit cannot be redone"),
+    linksae_message = function(message) invokeRestart("muffleMessage"),
+    linksae_warning = function(warning) {
+      text <- conditionMessage(warning)
+      if (!text %in% fit$notes) warn("At a mismatch rate of ", rate, ": ", text)
+      invokeRestart("muffleWarning")
+    }
+  )
+  columns <- c(names(identifiers(fit)), "n", "N")
+  # A transformation with an estimated parameter changes the responses, but not their order.
+  comparable <- if (is.null(fit[["transform"]])) identity else rank
+  if (!identical(refit$estimates[columns], fit$estimates[columns]) ||
+    !identical(comparable(refit$sample$response), comparable(fit$sample$response))) {
+    abort("The data of `fit` have changed since it was made. Fit it again first.")
+  }
+  refit
+}
+
+#' @rdname sae_sensitivity
+#' @param x The result of `sae_sensitivity()`.
+#' @export
+print.linksae_sensitivity <- function(x, ...) {
+  cat("Estimates that move by more than their standard error, by assumed mismatch rate:\n")
+  print(x$summary, digits = 3L, row.names = FALSE)
+  moved <- unique(x$estimates$area[x$estimates$moved %in% TRUE])
+  if (length(moved) > 0L) print_wrapped("They are in ", listed(moved, "area"), ".")
+  invisible(x)
+}
+
+#' @rdname sae_sensitivity
+#' @export
+plot.linksae_sensitivity <- function(x, ...) {
+  check_call(...)
+  require_package("ggplot2", "Plotting")
+  lines <- x$estimates
+  lines$panel <- panel_of(lines[seq(2L, match("estimate", names(lines)) - 1L)])
+  lines$line <- seq_len(nrow(lines) / nrow(x$summary))
+  moves <- lines$line %in% lines$line[lines$moved %in% TRUE]
+  kinds <- c("Stays within its standard error", "Moves by more")
+  lines$kind <- factor(kinds[moves + 1L], kinds)
+  ends <- lines[order(-abs(lines$shift)), ]
+  ends <- utils::head(ends[ends$moved %in% TRUE & !duplicated(ends$line), ], 10L)
+  ggplot2::ggplot(lines, mapped(x = "mismatch", y = "shift")) +
+    ggplot2::geom_hline(yintercept = c(-1, 1), linetype = "dashed", colour = "grey40") +
+    ggplot2::geom_line(
+      mapped(group = "line", colour = "kind"), alpha = point_alpha(max(lines$line))
+    ) +
+    ggplot2::geom_text(mapped(label = "area"), ends, size = 3, vjust = -0.4, check_overlap = TRUE) +
+    two_colours(kinds) +
+    ggplot2::scale_x_continuous(labels = percent_labels) +
+    facet_by_panel(lines, "fixed") +
+    plot_frame("Assumed share of wrong links", "Change, in standard errors")
+}

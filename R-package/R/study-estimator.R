@@ -1,0 +1,93 @@
+#' An estimator for a simulation study
+#'
+#' Pairs an estimator of area means with its arguments, leaving the data to [sae_study()].
+#'
+#' @inheritParams sae_eblup
+#' @param estimator One of the functions [sae_eblup()], [sae_reblup()], [sae_mq()] and
+#'   [sae_outlier_mixture()].
+#' @param ... Its own options by name, such as `method`, `correction` or `k`.
+#' @param mse A string: any MSE method of that estimator.
+#' @param correct_links `TRUE` or `FALSE`: whether to spare it the linkage errors, which shows the
+#'   best that a correction could do.
+#' @return A list of class `linksae_estimator`.
+#' @examples
+#' study_estimator(sae_eblup, method = "ML", linkage = link_exchangeable(0.2))
+#' @export
+study_estimator <- function(estimator, ..., linkage = NULL, mse = "auto", B = 200,
+                            correct_links = FALSE) {
+  check_call(required = "estimator")
+  known <- study_families()
+  family <- Find(function(name) identical(estimator, known[[name]]$estimator), names(known))
+  if (is.null(family)) {
+    abort(
+      "A study can run ", code(paste0("sae_", names(known), "()")), "; give one as `estimator`."
+    )
+  }
+  if (!is.null(linkage) && !inherits(linkage, "linksae_linkage")) {
+    abort("`linkage` must be NULL, link_exchangeable(...) or link_mixture(...).")
+  }
+  read_options <- known[[family]]$options
+  allowed <- setdiff(names(formals(read_options)), c("linkage", "mse"))
+  for (name in setdiff(names(list(...)) %||% rep("", ...length()), allowed)) {
+    abort(
+      "In a study, `sae_", family, "()` takes ", code(allowed), " by name, not ", code(name), "."
+    )
+  }
+  options <- read_options(..., linkage = linkage, mse = mse)
+  options$mse <- options$mse %||% mse
+  structure(
+    list(
+      linkage = linkage,
+      options = c(options, list(
+        estimator = family, replicates = check_count(B, "B", least = 2, most = 1e6),
+        correct_links = check_flag(correct_links, "correct_links")
+      ))
+    ),
+    class = "linksae_estimator"
+  )
+}
+
+# For each estimator, the function that checks its options and returns them for the engine.
+study_families <- function() {
+  list(
+    eblup = list(estimator = sae_eblup, options = function(method = "REML", linkage, mse) {
+      list(
+        method = check_choice(method, c("REML", "ML"), "method"),
+        mse = check_choice(mse, c("auto", "analytic", "bootstrap", "none"), "mse")
+      )
+    })
+  )
+}
+
+# Returns the `options` and `arrays` of an estimator, with its linkage model stated for every unit.
+entrant_request <- function(entrant, design, settings) {
+  linkage <- entrant$linkage
+  options <- c(
+    entrant$options, settings[c("level", "seed", "tolerance", "max_iterations")],
+    list(linkage = linkage$model %||% "none", damped = identical(linkage$area_effect, "damped"))
+  )
+  if (is.null(linkage)) {
+    return(list(options = options))
+  }
+  table <- design$table
+  columns <- linkage_columns(linkage, table)
+  for (index in seq_along(columns)) {
+    required_labels(table, columns[index], "population", code(names(columns)[index]))
+  }
+  arrays <- if (is.null(linkage$mismatch)) {
+    estimated <- mixture_request(linkage, list(table = table))$arrays
+    estimated$block <- estimated$block %||% rep(1L, nrow(table))
+    estimated
+  } else {
+    given_rates(linkage, design)
+  }
+  list(options = options, arrays = arrays)
+}
+
+given_rates <- function(linkage, design) {
+  arrays <- rate_cells(design$table, "population", linkage, design$area)
+  arrays$unit_rate <- arrays$cell_rate[arrays$cell]
+  arrays$audit_size <- linkage$audit_size %||% rep(design$audit_size, length(arrays$mismatch))
+  arrays$safe_rows <- if (!is.null(linkage$safe)) safe_rows(design$table, linkage$safe)
+  arrays
+}

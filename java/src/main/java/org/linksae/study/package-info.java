@@ -1,0 +1,7 @@
+/** Simulation studies over the estimators. */
+@NullMarked
+@Internal
+package org.linksae.study;
+
+import org.jspecify.annotations.NullMarked;
+import org.linksae.Internal;
