@@ -1,0 +1,83 @@
+# From the data of sae_fh() to the engine, and from its reply to a fit.
+
+fh_methods <- c("REML", "ML", "moments", "ANOVA", "Li-Lahiri", "Yoshimori-Lahiri", "HB", "ADM")
+
+fh_engine_call <- function(areas, covariate_variance, model, settings) {
+  design <- areas$design
+  arrays <- c(
+    list(y = design$y, precision = areas$precision, x = design$x, x_offset = design$offset),
+    covariate_error_arrays(covariate_variance, areas)
+  )
+  options <- c(settings, model, structural = identical(model$errors, "structural"))
+  options$method <- sub("-", "_", model$method, fixed = TRUE)
+  run <- function(...) {
+    labels <- list(areas = areas$labels, columns = design$names)
+    engine_call("FayHerriot", utils::modifyList(options, list(...)), arrays, labels)
+  }
+  is_chain <- model$method == "HB" && model$effective_sizes && model$transform == "none"
+  if (is_chain || model$interval == "bootstrap") {
+    check_heap(8 * settings$replicates * length(design$y))
+  }
+  if (model$interval != "bootstrap" || !settings$mse %in% c("jackknife", "bootstrap")) {
+    return(run())
+  }
+  # An engine call holds one replicate loop. The second call repeats the warnings of the first.
+  limits <- run(mse = "none")[c("lower", "upper")]
+  reply <- suppressWarnings(run(interval = "normal"), classes = "linksae_warning")
+  replace(reply, names(limits), limits)
+}
+
+new_fh_fit <- function(call, reply, areas, model, settings) {
+  design <- areas$design
+  used <- reply$used
+  sampled <- !is.na(design$y)
+  likelihood <- function(value) {
+    if (!is.na(value)) new_log_likelihood(value, length(design$names) + 1L, length(used))
+  }
+  new_fit(
+    "fh", fh_title(model), call, reply, areas$areas, settings,
+    coefficients = stats::setNames(reply$coefficients, design$names),
+    vcov = named_square(reply$vcov, design$names),
+    variance = c(area = reply$area_variance),
+    method = model$method,
+    area_effects = stats::setNames(reply$area_effects, areas$labels[used]),
+    sample = list2DF(list(
+      row = attr(areas$table, "rows")[used],
+      area = structure(used, levels = areas$labels, class = "factor"),
+      response = reply$response, fitted = reply$fitted, variance = reply$sampling_variance
+    )),
+    direct = list2DF(list(
+      area = areas$areas$area[sampled], estimate = design$y[sampled],
+      variance = reply$direct_variance[sampled]
+    )),
+    shrinkage = list2DF(list(
+      area = areas$areas$area[used], estimate = reply$shrinkage, variance = reply$shrinkage_variance
+    )),
+    log_likelihood = likelihood(reply$log_likelihood),
+    ml_log_likelihood = likelihood(reply$ml_log_likelihood),
+    transform = model$transform, interval = model$interval, range = fh_range(model),
+    formula = portable_formula(design$terms)
+  )
+}
+
+fh_title <- function(model) {
+  paste0(
+    "Area values by the Fay-Herriot model",
+    if (model$transform != "none") {
+      paste0(" on the ", model$transform, " scale")
+    } else if (model$effective_sizes) {
+      " for proportions"
+    },
+    if (!is.null(model$errors)) paste0(" with ", model$errors, " covariate errors")
+  )
+}
+
+fh_range <- function(model) {
+  if (model$transform == "log") {
+    c(0, Inf)
+  } else if (model$transform != "none" || model$effective_sizes) {
+    c(0, 1)
+  } else {
+    c(-Inf, Inf)
+  }
+}

@@ -1,0 +1,145 @@
+#' Area values under the Fay-Herriot model
+#'
+#' Improves the direct estimate \eqn{y} of each area with covariates of the area, such as register
+#' totals. In the model of Fay and Herriot (1979), \eqn{y} is normal about the true value
+#' \eqn{\theta} with a known sampling variance \eqn{D}, and \eqn{\theta} is normal about
+#' \eqn{x'\beta} with variance \eqn{A}. The prediction moves \eqn{y} towards \eqn{x'\beta} by the
+#' share \eqn{B = D / (A + D)}.
+#'
+#' @section The data:
+#' A missing direct estimate marks an area without sample, which gets the prediction from its
+#' covariates. Covariates must be complete. Merge them, with `all.y = TRUE`, to the estimates of
+#' [sae_direct()] and give `variance = "mse"`; its `n` and `N` are then found by themselves. After
+#' [survey::svyby()], give `std_error = "se"`.
+#'
+#' The sampling variances are taken as known. Those of small samples are noisy, which makes the MSE
+#' too small: smooth them with [sae_smooth()]. An area whose variance is zero keeps its direct
+#' estimate and is left out of the fit, with a warning.
+#'
+#' @section Methods:
+#' \describe{
+#'   \item{`"REML"`, `"ML"`}{The residual and the full likelihood.}
+#'   \item{`"moments"`, `"ANOVA"`}{The moment estimators of Fay and Herriot (1979) and of Prasad and
+#'     Rao (1990). Like the two above, they can give \eqn{A = 0}, and then ignore every direct
+#'     estimate.}
+#'   \item{`"Li-Lahiri"`, `"Yoshimori-Lahiri"`}{Adjusted residual likelihoods, which keep \eqn{A}
+#'     positive. The second stays much closer to REML.}
+#'   \item{`"HB"`}{Hierarchical Bayes with flat priors on \eqn{\beta} and \eqn{A}, by numerical
+#'     integration. Estimates and parameters are posterior means, and the MSE is the posterior
+#'     variance. It needs five more sampled areas than coefficients.}
+#'   \item{`"ADM"`}{The approximation to `"HB"` of Morris and Tang (2011).}
+#' }
+#'
+#' @section MSE and intervals:
+#' The default MSE is analytic and second-order unbiased, with each method's own bias term. The
+#' jackknife of Jiang, Lahiri and Wan (2002) refits once for each sampled area, so its time is
+#' quadratic in their number. The parametric bootstrap has no bias correction, and runs a little
+#' low.
+#'
+#' `"normal"` intervals reach \eqn{z} root MSEs to each side. So do `"auto"` intervals, except that
+#' they are wider for areas without sample, to allow for the error in \eqn{A}, and that under `"HB"`
+#' they are posterior quantiles. `"efficient"` is the interval of Yoshimori and Lahiri (2014), which
+#' is always shorter than the direct estimate's. `"bootstrap"` is that of Chatterjee, Lahiri and Li
+#' (2008), for which `B = 1000` is advisable. These two estimate a positive \eqn{A} of their own,
+#' whatever the `method`, so they are not centred on the estimate.
+#'
+#' With fewer than about 20 sampled areas, or with \eqn{A} far below the sampling variances, the MSE
+#' is itself uncertain, above all for areas without sample.
+#'
+#' @section Transformations:
+#' Give the estimates and variances on the original scale; the variances are converted by the delta
+#' method, which is poor where an estimate's coefficient of variation exceeds about 0.3. The
+#' estimate is the conditional mean of the back-transformed value, and its MSE and interval are on
+#' the original scale too. The coefficients and \eqn{A} stay on the model's scale. Under `"HB"` with
+#' `"log"`, the posterior is taken as normal on the log scale.
+#'
+#' @section Proportions:
+#' With `effective_size`, the sampling variance is \eqn{\theta (1 - \theta) / n}, which also serves
+#' for direct estimates of 0 and 1. The arcsine turns that into \eqn{1 / (4 n)}, and is usually the
+#' best choice. Without a transformation the variance depends on the true value. `"HB"` then samples
+#' the posterior by a Markov chain of 50 `B` sweeps, so its result depends a little on `seed`; it
+#' relies on normal sampling errors, which is poor where an area has few expected cases. The other
+#' methods give the best linear predictor, with each variance at its expectation under the model.
+#'
+#' @section Covariates measured with error:
+#' The errors must be independent of each other and of the direct estimates. The `"functional"`
+#' model of Ybarra and Lohr (2008) takes the true covariates as fixed; it is fitted by moments, and
+#' its MSE is the jackknife's. The `"structural"` model takes them as normal about a regression on
+#' the exact covariates, and is more precise where that holds.
+#'
+#' @param formula A formula such as `estimate ~ x`, with the direct estimate on its left.
+#' @param data A data frame with a row for each area, sampled or not.
+#' @param area A string: the column that holds the area.
+#' @param variance A string: the column of sampling variances. Give this, `std_error` or
+#'   `effective_size`.
+#' @param method A string: `"REML"`, `"ML"`, `"moments"`, `"ANOVA"`, `"Li-Lahiri"`,
+#'   `"Yoshimori-Lahiri"`, `"HB"` or `"ADM"`.
+#' @param mse A string: `"auto"`, `"analytic"`, `"jackknife"`, `"bootstrap"` or `"none"`.
+#' @inheritParams sae_eblup
+#' @param interval A string: `"auto"`, `"normal"`, `"efficient"` or `"bootstrap"`.
+#' @param transform A string: `"none"`, `"log"`, `"logit"` or `"arcsine"` (of the square root).
+#' @param std_error `NULL`, or a string: the column of standard errors.
+#' @param effective_size `NULL`, or for proportions a string: the column of sample sizes divided by
+#'   design effects, as from [sae_smooth_proportion()].
+#' @param covariate_variance `NULL`, or a character vector such as `c(x = "x_variance")`: for each
+#'   covariate measured with error, the column of its error variances.
+#' @param error_model A string: `"functional"` or `"structural"`.
+#' @param sample_size,size `NULL`, or strings: the columns to report as `n` and `N`. They do not
+#'   enter the fit, but [sae_benchmark()] weights by `N`.
+#' @return A list of class `linksae`; see [linksae-fit]. Its `sample` is on the model's scale, and
+#'   has each sampling `variance` too. It adds:
+#'   \describe{
+#'     \item{`direct`}{A data frame of each sampled `area`, with its direct `estimate` and
+#'       `variance` on the original scale.}
+#'     \item{`shrinkage`}{A data frame of each `area` in `sample`, with the `estimate` of \eqn{B}
+#'       and, under `"HB"` and `"ADM"`, its posterior `variance`.}
+#'     \item{`ml_log_likelihood`}{The maximum of the full likelihood, which [AIC()] uses; see
+#'       [sae_subsets()].}
+#'     \item{`transform`, `interval`}{The strings given.}
+#'     \item{`range`}{Two numbers: the limits that the model sets to an area's value.}
+#'   }
+#' @references Fay, R. E. and Herriot, R. A. (1979). Estimates of income for small places: an
+#'   application of James-Stein procedures to census data. *Journal of the American Statistical
+#'   Association*, 74, 269-277.
+#'
+#'   Rao, J. N. K. and Molina, I. (2015). *Small Area Estimation*, 2nd edition. Wiley.
+#' @examples
+#' direct <- sae_direct(~income, linked_survey, "district")
+#' register <- aggregate(tax_income ~ district, linked_register, mean)
+#' areas <- merge(direct$estimates, register, by.x = "area", by.y = "district", all.y = TRUE)
+#' areas <- sae_smooth(mse ~ log(n), areas)
+#'
+#' fit <- sae_fh(estimate ~ tax_income, areas, "area", "smooth_variance")
+#' fit
+#' head(update(fit, method = "HB")$shrinkage)
+#' @export
+sae_fh <- function(formula, data, area, variance = NULL, method = "REML", mse = "auto", B = 200,
+                   level = 0.95, seed = NULL, control = sae_control(), interval = "auto",
+                   transform = "none", std_error = NULL, effective_size = NULL,
+                   covariate_variance = NULL, error_model = "functional", sample_size = NULL,
+                   size = NULL, ...) {
+  check_call(..., required = c("formula", "data", "area"))
+  call <- match.call()
+  columns <- area_column_names(area, variance, std_error, effective_size, sample_size, size)
+  check_covariate_variance(covariate_variance)
+  errors <- check_choice(error_model, c("functional", "structural"), "error_model")
+  if (is.null(covariate_variance)) {
+    if (!missing(error_model)) abort("`error_model` needs `covariate_variance`.")
+    errors <- NULL
+  }
+  if (missing(method) && identical(errors, "functional")) method <- "moments"
+  model <- list(
+    method = check_choice(method, fh_methods, "method"),
+    interval = check_choice(interval, c("auto", "normal", "efficient", "bootstrap"), "interval"),
+    transform = check_choice(transform, c("none", "log", "logit", "arcsine"), "transform"),
+    effective_sizes = !is.null(effective_size), errors = errors
+  )
+  settings <- common_settings(
+    mse, B, level, seed, control, c("auto", "analytic", "jackknife", "bootstrap", "none")
+  )
+  with_notes({
+    areas <- read_area_data(formula, data, columns, covariate_variance)
+    reply <- fh_engine_call(areas, covariate_variance, model, settings)
+    new_fh_fit(call, reply, areas, model, settings)
+  })
+}

@@ -1,0 +1,71 @@
+package org.linksae.area.fh;
+
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
+import org.linksae.LinksaeException;
+import org.linksae.data.Covariates;
+
+/**
+ * A direct estimate, its precision and the covariates of each area. An estimate of NaN marks an
+ * area without sample. The arrays are shared, not copied.
+ *
+ * @param precision the sampling variances or, if {@code effectiveSizes}, the sample sizes of
+ *     proportions divided by their design effects
+ */
+public record AreaData(
+    double[] direct, double[] precision, boolean effectiveSizes, Covariates covariates) {
+  public AreaData {
+    LinksaeException.require(
+        direct.length == precision.length && direct.length == covariates.rows(),
+        "The estimates, their variances and the covariates differ in length.");
+    covariates.requireFinite("areas");
+    refuse(
+        direct,
+        area -> Double.isInfinite(direct[area]),
+        "The direct estimate is infinite in {areas}. Correct it, or mark it as missing.");
+    if (effectiveSizes) {
+      refuse(
+          direct,
+          area -> !(precision[area] > 0 && Double.isFinite(precision[area])),
+          "The effective sample size is missing or not positive in {areas} with a direct estimate. Fill it in, or set the estimate to NA.");
+      refuse(
+          direct,
+          area -> direct[area] < 0 || direct[area] > 1,
+          "Effective sample sizes are for proportions, but the direct estimate lies outside 0 to 1 in {areas}. Divide percentages by 100.");
+    } else {
+      refuse(
+          direct,
+          area -> precision[area] < 0 || Double.isInfinite(precision[area]),
+          "The sampling variance is negative or infinite in {areas}. Correct it.");
+      refuse(
+          direct,
+          area -> Double.isNaN(precision[area]),
+          "The sampling variance is missing in {areas} with a direct estimate. Fill it in, for instance with sae_smooth(), or set the estimate to NA to treat the area as unsampled.");
+    }
+  }
+
+  public static AreaData of(double[] direct, double[] variances, Covariates covariates) {
+    return new AreaData(direct, variances, false, covariates);
+  }
+
+  public static AreaData ofProportions(
+      double[] direct, double[] effectiveSizes, Covariates covariates) {
+    return new AreaData(direct, effectiveSizes, true, covariates);
+  }
+
+  /** Returns the sampling variance of an area's direct estimate. */
+  public double variance(int area) {
+    return effectiveSizes ? direct[area] * (1 - direct[area]) / precision[area] : precision[area];
+  }
+
+  /** Throws, naming the sampled areas that are at fault. */
+  static void refuse(double[] direct, IntPredicate atFault, String message) {
+    int[] areas =
+        IntStream.range(0, direct.length)
+            .filter(area -> !Double.isNaN(direct[area]) && atFault.test(area))
+            .toArray();
+    if (areas.length > 0) {
+      throw new LinksaeException(message, areas);
+    }
+  }
+}

@@ -1,0 +1,139 @@
+package org.linksae.area.fh;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.linksae.data.AreaEstimates;
+import org.linksae.data.FitStatus;
+import org.linksae.data.MseMethod;
+import org.linksae.data.Settings;
+import org.linksae.numeric.Normal;
+import org.linksae.resampling.Execution;
+import org.linksae.resampling.Replicates;
+
+/** The predictor at estimated parameters, with its MSE and interval. */
+final class EmpiricalBayes {
+  private final ModelScale scale;
+  private final FayHerriotModel model;
+  private final Settings settings;
+  private final Execution execution;
+  private final Linking.Fitter fitter;
+  private final Linking linking;
+  private final Predictions predictions;
+  private final AreaVariance.Uncertainty uncertainty;
+  private final double[] shrinkageVariance;
+
+  EmpiricalBayes(
+      ModelScale scale,
+      FayHerriotModel model,
+      Linking.Fitter fitter,
+      Settings settings,
+      Execution execution) {
+    this.scale = scale;
+    this.model = model;
+    this.fitter = fitter;
+    this.settings = settings;
+    this.execution = execution;
+    linking = fitter.fit(scale.used());
+    predictions = Predictions.of(scale, linking);
+    double areaVariance = linking.regression().areaVariance();
+    uncertainty =
+        AreaVariance.uncertainty(
+            scale.used().inflatedBy(linking.extra()),
+            model.isFunctional() ? VarianceMethod.ANOVA : model.method(),
+            areaVariance);
+    shrinkageVariance = AreaEstimates.noMse(scale.size());
+    if (model.method() == VarianceMethod.ADM) {
+      // The variance of the beta distribution that has this mean and curvature.
+      double curvature = AreaVariance.curvature(scale.used(), areaVariance);
+      Arrays.setAll(
+          shrinkageVariance,
+          area -> {
+            double spread = predictions.shrinkage()[area] * (1 - predictions.shrinkage()[area]);
+            return spread * spread / (curvature + spread);
+          });
+    }
+  }
+
+  Inference infer() {
+    Replicates.Means mse =
+        switch (settings.mse()) {
+          case JACKKNIFE -> new Resampling(scale, fitter, linking, execution).jackknifeMse();
+          case BOOTSTRAP ->
+              new Resampling(scale, fitter, linking, execution).bootstrapMse(settings);
+          case NONE -> new Replicates.Means(AreaEstimates.noMse(scale.size()), 0);
+          default ->
+              new Replicates.Means(
+                  IntStream.range(0, scale.size()).mapToDouble(this::analyticMse).toArray(), 0);
+        };
+    int replicates =
+        settings.mse() == MseMethod.JACKKNIFE
+            ? scale.used().size()
+            : settings.mse() == MseMethod.BOOTSTRAP ? settings.replicates() : 0;
+    FitStatus status =
+        new FitStatus(
+            linking.converged(),
+            linking.iterations(),
+            settings.mse(),
+            replicates,
+            mse.failures(),
+            List.of());
+    return new Inference(
+        backTransform(mse.values()),
+        linking.regression(),
+        scale,
+        predictions.value(),
+        predictions.shrinkage(),
+        shrinkageVariance,
+        status);
+  }
+
+  /** Returns g1 + g2 + 2 g3 - B^2 bias(A), with the corrected g1 kept from going negative. */
+  private double analyticMse(int area) {
+    double squared = predictions.shrinkage()[area] * predictions.shrinkage()[area];
+    double g1 = predictions.conditional()[area];
+    double g2 = squared * linking.regression().predictionVariance(scale.covariates(), area);
+    if (model.method() == VarianceMethod.ADM) {
+      double residual = scale.response()[area] - predictions.synthetic()[area];
+      return g1 + g2 + shrinkageVariance[area] * residual * residual;
+    }
+    double g3 =
+        squared * uncertainty.variance() / (linking.variance(area) + scale.variance()[area]);
+    return Math.max(0, g1 + g3 - squared * uncertainty.bias()) + g2 + g3;
+  }
+
+  /**
+   * The estimate is the conditional mean of the back-transformed value. Its MSE is its expected
+   * squared distance from that value, if the predictor's error is normal with the model's MSE.
+   */
+  private AreaEstimates backTransform(double[] modelMse) {
+    double z = Normal.quantile(0.5 + settings.level() / 2);
+    double[] estimate = new double[scale.size()];
+    double[] mse = new double[scale.size()];
+    Limits limits = Limits.missing(scale.size());
+    for (int area = 0; area < estimate.length; area++) {
+      double value = predictions.value()[area];
+      estimate[area] = Moments.of(model.transform(), value, predictions.conditional()[area]).mean();
+      mse[area] =
+          Moments.of(model.transform(), value, modelMse[area]).squaredErrorOf(estimate[area]);
+      limits.set(area, value, z * Math.sqrt(modelMse[area] + allowance(area, modelMse[area], z)));
+    }
+    return limits.around(estimate, mse, model.transform());
+  }
+
+  /**
+   * Without sample the MSE is mostly the estimate of A, and as uncertain. This is the first term by
+   * which Student's squared quantile then exceeds the normal one, bounded for an MSE near zero.
+   */
+  private double allowance(int area, double mse, double z) {
+    if (scale.isUsed(area)
+        || model.interval() == IntervalMethod.NORMAL
+        || model.method() == VarianceMethod.ADM) {
+      return 0;
+    }
+    return (1 + z * z)
+        / 4
+        * uncertainty.variance()
+        / Math.max(mse, Math.sqrt(uncertainty.variance()));
+  }
+}

@@ -1,0 +1,238 @@
+package org.linksae.area.fh;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.linksae.LinksaeException;
+import org.linksae.data.AreaEstimates;
+import org.linksae.data.Coefficients;
+import org.linksae.data.FitStatus;
+import org.linksae.data.MseMethod;
+import org.linksae.data.Notice;
+import org.linksae.data.Settings;
+import org.linksae.resampling.Execution;
+
+/**
+ * The model of Fay and Herriot (1979): direct estimates y ~ N(theta, D) of area values theta ~
+ * N(x'b, A). A fit costs O(m p^2), and the jackknife m fits.
+ */
+public final class FayHerriot {
+  private final AreaData data;
+  private final FayHerriotModel model;
+  private final Settings settings;
+  private final Execution execution;
+  private final List<Notice> notices = new ArrayList<>();
+
+  private FayHerriot(AreaData data, FayHerriotModel model, Settings settings, Execution execution) {
+    this.data = data;
+    this.model = model;
+    this.settings = settings;
+    this.execution = execution;
+  }
+
+  /**
+   * Fits the model and predicts every area. The MSE is analytic by default, but from the jackknife
+   * with functional covariate errors.
+   *
+   * @throws LinksaeException if the data cannot identify the model, or the choices conflict
+   */
+  public static FayHerriotFit fit(
+      AreaData data, FayHerriotModel model, Settings settings, Execution execution) {
+    MseMethod automatic = model.isFunctional() ? MseMethod.JACKKNIFE : MseMethod.ANALYTIC;
+    Settings resolved = settings.mse() == MseMethod.AUTO ? settings.withMse(automatic) : settings;
+    return new FayHerriot(data, model, resolved, execution).run();
+  }
+
+  private boolean hasFreeVariances() {
+    return data.effectiveSizes() && model.transform() == Transform.NONE;
+  }
+
+  private void checkChoices() {
+    MseMethod mse = settings.mse();
+    LinksaeException.require(
+        mse != MseMethod.BLOCK_BOOTSTRAP, "The Fay-Herriot model has no block bootstrap.");
+    LinksaeException.require(
+        !model.method().isBayesian() || mse == MseMethod.ANALYTIC || mse == MseMethod.NONE,
+        "The MSE of a Bayesian method is its posterior variance. Leave `mse` at \"auto\".");
+    LinksaeException.require(
+        !model.isFunctional() || model.method() == VarianceMethod.MOMENTS,
+        "The functional error model is fitted by moments. Leave out `method`.");
+    LinksaeException.require(
+        !model.isFunctional() || mse == MseMethod.JACKKNIFE || mse == MseMethod.NONE,
+        "The functional error model has only the jackknife MSE. Leave `mse` at \"auto\".");
+    if (model.errors().isPresent()) {
+      LinksaeException.require(
+          !model.method().isBayesian(),
+          "Covariate errors cannot be combined with a Bayesian method. Use REML.");
+      LinksaeException.require(
+          !model.refitsInterval(),
+          "The efficient and bootstrap intervals need covariates without error. Leave `interval` at \"auto\".");
+      LinksaeException.require(
+          !hasFreeVariances(),
+          "With covariate errors, effective sample sizes need a transformation, such as the arcsine.");
+    }
+  }
+
+  private FayHerriotFit run() {
+    checkChoices();
+    ModelScale scale = ModelScale.of(data, data.covariates(), model.transform());
+    if (hasFreeVariances()) {
+      return result(proportions(scale));
+    }
+    if (model.errors().isPresent()) {
+      return result(withErrors(model.errors().get()));
+    }
+    return result(
+        model.method() == VarianceMethod.HB
+            ? HierarchicalBayes.infer(scale, model, settings, execution)
+            : new EmpiricalBayes(scale, model, plain(model.method()), settings, execution).infer());
+  }
+
+  private Linking.Fitter plain(VarianceMethod method) {
+    return Linking.plain(data.direct().length, method, settings, execution);
+  }
+
+  private Inference withErrors(CovariateErrors errors) {
+    NoisyCovariates noisy = NoisyCovariates.of(data.covariates(), errors);
+    ModelScale scale = ModelScale.of(data, noisy.covariates(), model.transform());
+    MeasurementError fitters = new MeasurementError(noisy, scale.basis(), settings, execution);
+    Linking.Fitter fitter =
+        errors.structural() ? fitters.structural(model.method()) : fitters.functional();
+    return new EmpiricalBayes(scale, model, fitter, settings, execution).infer();
+  }
+
+  private Inference proportions(ModelScale start) {
+    Linking.Fitter fitter = plain(model.method());
+    ProportionVariances variances =
+        ProportionVariances.of(start, data.precision(), fitter, settings);
+    ModelScale scale = variances.scale();
+    if (model.method() == VarianceMethod.HB) {
+      return ProportionPosterior.infer(
+          scale, data.precision(), fitter.fit(scale.used()), model.interval(), settings, execution);
+    }
+    Inference fit = new EmpiricalBayes(scale, model, fitter, settings, execution).infer();
+    FitStatus status =
+        new FitStatus(
+            fit.status().converged() && variances.outcome().converged(),
+            variances.outcome().iterations(),
+            settings.mse(),
+            fit.status().replicates(),
+            fit.status().failedReplicates(),
+            List.of());
+    return new Inference(
+        fit.estimates(),
+        fit.regression(),
+        scale,
+        fit.fitted(),
+        fit.shrinkage(),
+        fit.shrinkageVariance(),
+        status);
+  }
+
+  private FayHerriotFit result(Inference fit) {
+    ModelScale scale = fit.scale();
+    Regression regression = fit.regression();
+    FitStatus status = fit.status();
+    notices.addAll(status.notices());
+    AreaEstimates estimates =
+        model.refitsInterval()
+            ? refittedLimits(scale)
+                .around(fit.estimates().estimate(), fit.estimates().mse(), model.transform())
+            : fit.estimates();
+    keepExact(scale.exact(), estimates);
+    if (hasFreeVariances()) {
+      keepInRange(estimates);
+    }
+    boolean hasLikelihood = model.errors().isEmpty() && !hasFreeVariances();
+    double full =
+        hasLikelihood
+            ? AreaVariance.estimate(scale.used(), VarianceMethod.ML, settings, execution)
+                .fit()
+                .logLikelihood(false)
+            : Double.NaN;
+    return new FayHerriotFit(
+        estimates,
+        Coefficients.from(scale.basis(), regression.coefficients(), regression.covariance()),
+        regression.areaVariance(),
+        used(fit),
+        hasLikelihood ? logLikelihood(fit, full) : Double.NaN,
+        full,
+        new FitStatus(
+            status.converged(),
+            status.iterations(),
+            status.mseMethod(),
+            status.replicates(),
+            status.failedReplicates(),
+            notices));
+  }
+
+  private double logLikelihood(Inference fit, double full) {
+    return switch (model.method()) {
+      case ML -> full;
+      case REML, LI_LAHIRI, YOSHIMORI_LAHIRI ->
+          new WeightedFit(fit.scale().used(), fit.regression().areaVariance()).logLikelihood(true)
+              - fit.scale().basis().logDeterminantShift() / 2;
+      default -> Double.NaN;
+    };
+  }
+
+  /** Both intervals need a positive A, so they start from the estimate of Li and Lahiri (2010). */
+  private Limits refittedLimits(ModelScale scale) {
+    Linking.Fitter fitter = plain(VarianceMethod.LI_LAHIRI);
+    Linking positive = fitter.fit(scale.used());
+    return model.interval() == IntervalMethod.EFFICIENT
+        ? EfficientInterval.limits(
+            scale, positive.regression().areaVariance(), settings.level(), execution, notices)
+        : new Resampling(scale, fitter, positive, execution).bootstrapLimits(settings, notices);
+  }
+
+  private void keepExact(int[] areas, AreaEstimates estimates) {
+    boolean hasMse = settings.mse() != MseMethod.NONE;
+    for (int area : areas) {
+      double direct = data.direct()[area];
+      estimates.estimate()[area] = direct;
+      estimates.mse()[area] = hasMse ? 0 : Double.NaN;
+      estimates.lower()[area] = hasMse || model.refitsInterval() ? direct : Double.NaN;
+      estimates.upper()[area] = estimates.lower()[area];
+    }
+    if (areas.length > 0) {
+      notices.add(
+          Notice.of(
+              "The sampling variance is zero in {areas}. They keep their direct estimates, with an MSE of zero, and are left out of the fit. Unless they were fully enumerated, smooth the variances first: see sae_smooth().",
+              areas));
+    }
+  }
+
+  private void keepInRange(AreaEstimates estimates) {
+    double[] estimate = estimates.estimate();
+    int[] outside =
+        IntStream.range(0, estimate.length)
+            .filter(area -> estimate[area] < 0 || estimate[area] > 1)
+            .toArray();
+    if (outside.length > 0) {
+      notices.add(
+          Notice.of(
+              "The linear model predicts a proportion outside 0 to 1 for {areas}, which was moved to that limit. The arcsine transformation avoids this.",
+              outside));
+    }
+    for (double[] values : List.of(estimate, estimates.lower(), estimates.upper())) {
+      Arrays.setAll(values, area -> Math.max(0, Math.min(1, values[area])));
+    }
+  }
+
+  private static FayHerriotFit.Used used(Inference fit) {
+    ModelScale scale = fit.scale();
+    int[] areas = scale.used().areas();
+    double[] effects = scale.covariates().predict(fit.regression().coefficients());
+    Arrays.setAll(effects, area -> fit.fitted()[area] - effects[area]);
+    return new FayHerriotFit.Used(
+        areas,
+        Observations.pick(scale.response(), areas),
+        scale.used().variance(),
+        Observations.pick(fit.fitted(), areas),
+        Observations.pick(effects, areas),
+        Observations.pick(fit.shrinkage(), areas),
+        Observations.pick(fit.shrinkageVariance(), areas));
+  }
+}

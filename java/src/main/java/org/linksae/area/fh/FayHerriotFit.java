@@ -1,0 +1,37 @@
+package org.linksae.area.fh;
+
+import org.linksae.data.AreaEstimates;
+import org.linksae.data.Coefficients;
+import org.linksae.data.FitStatus;
+
+/**
+ * The result of {@link FayHerriot#fit}.
+ *
+ * @param estimates on the original scale; everything else is on the model's
+ * @param logLikelihood what the method maximised, less any adjustment; NaN if there is none
+ * @param fullLogLikelihood the maximum of the full likelihood, by which to compare covariates; NaN
+ *     with covariate errors or with sampling variances that depend on the model
+ */
+public record FayHerriotFit(
+    AreaEstimates estimates,
+    Coefficients coefficients,
+    double areaVariance,
+    Used used,
+    double logLikelihood,
+    double fullLogLikelihood,
+    FitStatus status) {
+  /**
+   * The areas to which the model was fitted: those with a positive sampling variance.
+   *
+   * @param shrinkage the weight B of the regression in the prediction
+   * @param shrinkageVariance its posterior variance, or NaN
+   */
+  public record Used(
+      int[] areas,
+      double[] response,
+      double[] variance,
+      double[] fitted,
+      double[] effects,
+      double[] shrinkage,
+      double[] shrinkageVariance) {}
+}

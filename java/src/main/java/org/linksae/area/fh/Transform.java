@@ -1,0 +1,37 @@
+package org.linksae.area.fh;
+
+/** The scale on which the model holds. */
+public enum Transform {
+  NONE,
+  LOG,
+  LOGIT,
+  /** The arcsine of the square root. Its inverse is held at 0 below 0, and at 1 above pi / 2. */
+  ARCSINE;
+
+  double apply(double value) {
+    return switch (this) {
+      case NONE -> value;
+      case LOG -> Math.log(value);
+      case LOGIT -> Math.log(value / (1 - value));
+      case ARCSINE -> Math.asin(Math.sqrt(value));
+    };
+  }
+
+  double derivative(double value) {
+    return switch (this) {
+      case NONE -> 1;
+      case LOG -> 1 / value;
+      case LOGIT -> 1 / (value * (1 - value));
+      case ARCSINE -> 0.5 / Math.sqrt(value * (1 - value));
+    };
+  }
+
+  double invert(double value) {
+    return switch (this) {
+      case NONE -> value;
+      case LOG -> Math.exp(value);
+      case LOGIT -> 1 / (1 + Math.exp(-value));
+      case ARCSINE -> Math.pow(Math.sin(Math.max(0, Math.min(Math.PI / 2, value))), 2);
+    };
+  }
+}

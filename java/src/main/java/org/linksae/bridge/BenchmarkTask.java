@@ -1,0 +1,27 @@
+package org.linksae.bridge;
+
+import org.linksae.area.benchmark.Benchmark;
+import org.linksae.data.AreaEstimates;
+
+/** The entry for {@code sae_benchmark()}. */
+final class BenchmarkTask implements Task {
+  @Override
+  public void run(Request request, Reply reply) {
+    AreaEstimates given =
+        new AreaEstimates(
+            request.doubles("estimate"),
+            request.doubles("mse"),
+            request.doubles("lower"),
+            request.doubles("upper"));
+    Benchmark.Result result =
+        Benchmark.adjust(
+            given,
+            request.doubles("weights"),
+            request.indexes("group"),
+            request.doubles("targets"),
+            request.choice("method", Benchmark.Method.class),
+            request.number("level"));
+    reply.estimates(result.estimates());
+    reply.numbers("before", result.before());
+  }
+}

@@ -1,0 +1,55 @@
+package org.linksae.bridge;
+
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import org.linksae.area.fh.AreaData;
+import org.linksae.area.fh.CovariateErrors;
+import org.linksae.area.fh.FayHerriot;
+import org.linksae.area.fh.FayHerriotFit;
+import org.linksae.area.fh.FayHerriotModel;
+import org.linksae.area.fh.IntervalMethod;
+import org.linksae.area.fh.Transform;
+import org.linksae.area.fh.VarianceMethod;
+
+/** The entry for {@code sae_fh()}. */
+final class FayHerriotTask implements Task {
+  @Override
+  public void run(Request request, Reply reply) {
+    AreaData data =
+        new AreaData(
+            request.doubles("y"),
+            request.doubles("precision"),
+            request.flag("effective_sizes"),
+            request.covariates("x"));
+    FayHerriotModel model =
+        FayHerriotModel.of(request.choice("method", VarianceMethod.class))
+            .withTransform(request.choice("transform", Transform.class))
+            .withInterval(request.choice("interval", IntervalMethod.class));
+    if (request.has("noisy")) {
+      model =
+          model.withErrors(
+              new CovariateErrors(
+                  request.flag("structural"),
+                  request.indexes("noisy"),
+                  request.columns("error_variances")));
+    }
+    FayHerriotFit fit = FayHerriot.fit(data, model, request.settings(), request.execution());
+    FayHerriotFit.Used used = fit.used();
+    reply.estimates(fit.estimates());
+    reply.coefficients(fit.coefficients());
+    reply.numbers("area_variance", fit.areaVariance());
+    reply.integers("used", Arrays.stream(used.areas()).map(area -> area + 1).toArray());
+    reply.numbers("response", used.response());
+    reply.numbers("sampling_variance", used.variance());
+    reply.numbers("fitted", used.fitted());
+    reply.numbers("area_effects", used.effects());
+    reply.numbers("shrinkage", used.shrinkage());
+    reply.numbers("shrinkage_variance", used.shrinkageVariance());
+    reply.numbers(
+        "direct_variance",
+        IntStream.range(0, data.direct().length).mapToDouble(data::variance).toArray());
+    reply.numbers("log_likelihood", fit.logLikelihood());
+    reply.numbers("ml_log_likelihood", fit.fullLogLikelihood());
+    reply.status(fit.status());
+  }
+}

@@ -1,0 +1,19 @@
+bench_areas <- function(count) {
+  x <- matrix(rnorm(5 * count), count, dimnames = list(NULL, paste0("x", 1:5)))
+  v <- runif(count, 0.5, 5)
+  data.frame(area = seq_len(count), x, v, y = 100 + drop(x %*% (5:1)) + rnorm(count, sd = sqrt(3 + v)))
+}
+
+counties <- bench_areas(3143)
+report(
+  "Fay-Herriot, 3,143 areas", seconds(sae_fh(bench_formula, counties, "area", "v"), 31),
+  "one weighted `lm` fit", seconds(lm(bench_formula, counties, weights = 1 / v), 31), 5
+)
+
+# Linear time makes this ratio 10; the rest is room for the cache.
+many <- bench_areas(1e5)
+tenth <- many[1:1e4, ]
+report(
+  "Fay-Herriot, 100,000 areas", seconds(sae_fh(bench_formula, many, "area", "v"), 7, 3),
+  "10,000 areas", seconds(sae_fh(bench_formula, tenth, "area", "v")), 15
+)
