@@ -31,7 +31,3 @@ dense_fh <- function(areas, a) {
     score = (sum((projection %*% y)^2) - sum(diag(projection))) / 2
   )
 }
-
-expect_refusal <- function(code, pattern) expect_error(code, pattern, class = "linksae_error")
-
-expect_caution <- function(code, pattern) expect_warning(code, pattern, class = "linksae_warning")

@@ -62,14 +62,14 @@ test_that("several estimates for each area are adjusted one series at a time", {
   expect_refusal(sae_benchmark(long, data.frame(indicator = "gini", target = 1)), "not an average")
   expect_refusal(sae_benchmark(long, data.frame(indicator = "men", target = 1)), "have only")
   own <- with_rows("indicator", c("mean", "mine"), before$estimate)
-  expect_caution(sae_benchmark(own, data.frame(indicator = "mine", target = 11)), "only if")
+  warned(sae_benchmark(own, data.frame(indicator = "mine", target = 11)), "only if")
 
   shares <- with_rows("category", 1:2, c(before$estimate / 30, 1 - before$estimate / 30))
   targets <- data.frame(category = 1:2, group = rep(c("n", "s"), each = 2), target = c(3, 7, 4, 6) / 10)
   regions <- areas[c("area", "region")]
   after <- sae_benchmark(shares, targets, "difference", regions)$estimates
   expect_equal(weighted.mean(after$estimate[21:40], areas$size * (areas$region == "s")), 0.6)
-  expect_caution(sae_benchmark(shares, targets, "ratio", regions), "no longer sum to 1")
+  warned(sae_benchmark(shares, targets, "ratio", regions), "no longer sum to 1")
   expect_refusal(sae_benchmark(shares, targets[-1, ], group = regions), "no value for 1 group")
 })
 
@@ -90,5 +90,5 @@ test_that("what cannot be benchmarked is refused", {
   expect_refusal(sae_benchmark(fit_areas(transform(areas, y = y - 10)), 1, weights = 1), "one sign")
   expect_refusal(sae_benchmark(fit_areas(areas, mse = "none"), 1, "mse", weights = 1), "needs an MSE")
   expect_refusal(sae_benchmark(sae_benchmark(fit, 11), 12), "already benchmarked")
-  expect_caution(sae_benchmark(fit, 1, "difference"), "outside the range 0 to Inf")
+  warned(sae_benchmark(fit, 1, "difference"), "outside the range 0 to Inf")
 })

@@ -61,12 +61,12 @@ test_that("a survey design gives its own estimates, and both routes lead into sa
 })
 
 test_that("a missing variance and dropped rows are explained", {
-  expect_caution(fit <- sae_direct(~y, units[-(1:2), ], "area", "w"), "\"a\".*two sampled units")
+  fit <- warned(sae_direct(~y, units[-(1:2), ], "area", "w"), "\"a\".*two sampled units")
   expect_identical(c(fit$estimates$estimate[1], fit$estimates$mse[1]), c(units$y[3], NA))
   lonely <- transform(units, s = replace(s, 52, 4))
-  expect_caution(sae_direct(~y, lonely, "area", strata = "s"), "\"h\".*alone in its stratum")
+  warned(sae_direct(~y, lonely, "area", strata = "s"), "\"h\".*alone in its stratum")
   without <- sae_direct(~y, units[-9, ], "area", "w")$estimates
-  expect_caution(fit <- sae_direct(~y, transform(units, w = replace(w, 9, NA)), "area", "w"), "`w` \\(1\\)")
+  fit <- warned(sae_direct(~y, transform(units, w = replace(w, 9, NA)), "area", "w"), "`w` \\(1\\)")
   expect_identical(fit$estimates, without)
   expect_identical(sae_direct(~y, transform(units, w = replace(w, 9, 0)), "area", "w")$estimates, without)
 })

@@ -34,7 +34,7 @@ test_that("a transformed fit is the plain fit, back-transformed by integration",
 })
 
 test_that("estimates outside a transformation's range are refused", {
-  with_first <- function(value) transform(latent, y = replace(y, 1, value))
+  with_first <- function(value) transform(latent, y = replace(y / 2, 1, value))
   expect_refusal(fit_areas(with_first(-1), transform = "log"), "negative in 1 area")
   expect_refusal(fit_areas(with_first(0), transform = "log"), "end of the .* range")
   expect_refusal(fit_areas(with_first(30), transform = "logit"), "percentages")
@@ -65,7 +65,7 @@ test_that("untransformed proportions have the variances that their fit implies",
   expect_equal(fit$sample$variance, implied$v[1:12], tolerance = 1e-6)
   expect_equal(fit$estimates$estimate, fit_areas(implied)$estimates$estimate, tolerance = 1e-6)
   far <- transform(shares, x = replace(x, 13, -50 * sign(coef(fit)[[2]])))
-  expect_caution(moved <- fit_shares(data = far), "outside 0 to 1")
+  moved <- warned(fit_shares(data = far), "outside 0 to 1")
   expect_identical(moved$estimates$estimate[13], 0)
 })
 
@@ -86,7 +86,7 @@ test_that("the chain for proportions agrees with integration over a grid", {
   expect_lt(max(abs(fit$estimates$mse[1:12] / variance - 1)), 0.06)
   expect_equal(fit$variance[["area"]] / sum(weight * grid$sd^2), 1, tolerance = 0.04)
   expect_equal(fit$sample$variance * shares$n[1:12], moment(1) - moment(2), tolerance = 0.01)
-  expect_caution(fit_shares(method = "HB", B = 2, seed = 1), "Raise B")
+  warned(fit_shares(method = "HB", B = 2, seed = 1), "Raise B")
 })
 
 noisy <- withr::with_seed(4, {

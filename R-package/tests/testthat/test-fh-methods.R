@@ -60,7 +60,7 @@ test_that("adjusted likelihoods are maximised, and positive where REML is zero",
 })
 
 test_that("the higher of two local maxima is found", {
-  for (spread in c(12, 25)) {
+  for (spread in c(16, 18)) {
     data <- data.frame(
       area = 1:16, x = rep(c(-1, 1), 8), v = rep(c(0.01, 30), each = 8),
       y = c(-1, -1, 1, 1) * rep(c(0.15, spread), each = 8)
@@ -150,11 +150,11 @@ test_that("the bootstrap estimates g1 + g2 + g3, whatever the threads, labels or
 
 test_that("failed replicates and a lack of convergence are reported", {
   lone <- transform(areas, alone = area == 1)
-  expect_caution(
-    fit <- fit_areas(lone, formula = y ~ x + alone, mse = "jackknife"), "1 of 25 replicates failed"
+  fit <- warned(
+    fit_areas(lone, formula = y ~ x + alone, mse = "jackknife"), "1 of 25 replicates failed"
   )
   expect_identical(fit$replicates$failed, 1L)
-  expect_caution(fit <- fit_areas(areas, control = sae_control(max_iterations = 1)), "converge")
+  fit <- warned(fit_areas(areas, control = sae_control(max_iterations = 1)), "converge")
   expect_false(fit$converged)
 })
 
@@ -180,7 +180,7 @@ test_that("the efficient interval solves each area's own equation", {
     expect_equal(c(fit$lower[i], fit$upper[i]), expected, tolerance = 1e-6)
   }
   expect_true(all((fit$upper - fit$lower < 2 * z * sqrt(areas$v))[sampled]))
-  expect_caution(few <- fit_areas(areas[1:6, ], interval = "efficient"), "does not exist")
+  few <- warned(fit_areas(areas[1:6, ], interval = "efficient"), "does not exist")
   expect_equal(few$estimates$upper, areas$y[1:6] + z * sqrt(areas$v[1:6]))
 })
 

@@ -11,7 +11,7 @@ test_that("AIC and BIC use the full likelihood, whatever the method", {
   expected <- data.frame(df = 3:4, AIC = c(AIC(fit), AIC(wider)), row.names = c("fit", "wider"))
   expect_equal(AIC(fit, wider), expected)
   expect_equal(AIC(fit, wider, k = log(40))$AIC, BIC(fit, wider)$BIC)
-  expect_caution(AIC(fit, fit_areas(areas, transform = "log")), "cannot be compared")
+  warned(AIC(fit, fit_areas(areas, transform = "log")), "cannot be compared")
 })
 
 test_that("step() works inside a function, in both directions", {
@@ -40,7 +40,11 @@ test_that("all subsets are ranked, keeping main effects, offsets and named terms
   expect_identical(sae_subsets(update(fit, y ~ 1))$formula, "y ~ 1")
   expect_identical(nrow(sae_subsets(update(fit, y ~ 0 + x + z))), 3L)
   expect_refusal(sae_subsets(fit, keep = ~w), "no term `w`")
-  expect_refusal(sae_subsets(fit_areas(areas)), "could not be refitted")
+  lost <- local({
+    gone <- areas
+    sae_fh(y ~ x, gone, "area", "v")
+  })
+  expect_refusal(sae_subsets(lost), "could not be refitted")
   wide <- reformulate(sprintf("sin(%d * area)", 1:13), "y")
   expect_refusal(sae_subsets(sae_fh(wide, areas, "area", "v")), "limit is 12")
   expect_refusal(drop1(sae_benchmark(fit, 10, weights = 1)), "before benchmarking")

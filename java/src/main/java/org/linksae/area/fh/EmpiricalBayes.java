@@ -20,32 +20,31 @@ final class EmpiricalBayes {
   private final Linking.Fitter fitter;
   private final Linking linking;
   private final Predictions predictions;
-  private final AreaVariance.Uncertainty uncertainty;
+  private final Uncertainty uncertainty;
   private final double[] shrinkageVariance;
 
   EmpiricalBayes(
       ModelScale scale,
       FayHerriotModel model,
-      Linking.Fitter fitter,
-      Settings settings,
+      Linking.Fitter fitter, Linking linking, Settings settings,
       Execution execution) {
     this.scale = scale;
     this.model = model;
     this.fitter = fitter;
     this.settings = settings;
     this.execution = execution;
-    linking = fitter.fit(scale.used());
+    this.linking = linking;
     predictions = Predictions.of(scale, linking);
     double areaVariance = linking.regression().areaVariance();
     uncertainty =
-        AreaVariance.uncertainty(
+        Uncertainty.of(
             scale.used().inflatedBy(linking.extra()),
             model.isFunctional() ? VarianceMethod.ANOVA : model.method(),
             areaVariance);
     shrinkageVariance = AreaEstimates.noMse(scale.size());
     if (model.method() == VarianceMethod.ADM) {
       // The variance of the beta distribution that has this mean and curvature.
-      double curvature = AreaVariance.curvature(scale.used(), areaVariance);
+      double curvature = Uncertainty.curvature(scale.used(), areaVariance);
       Arrays.setAll(
           shrinkageVariance,
           area -> {

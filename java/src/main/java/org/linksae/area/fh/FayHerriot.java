@@ -77,20 +77,31 @@ public final class FayHerriot {
   private FayHerriotFit run() {
     checkChoices();
     ModelScale scale = ModelScale.of(data, data.covariates(), model.transform());
-    if (hasFreeVariances()) {
-      return result(proportions(scale));
+    if (hasFreeVariances() || model.errors().isPresent()) {
+      Inference fit = model.errors().map(this::withErrors).orElseGet(() -> proportions(scale));
+      return result(fit, Double.NaN, Double.NaN);
     }
-    if (model.errors().isPresent()) {
-      return result(withErrors(model.errors().get()));
-    }
-    return result(
-        model.method() == VarianceMethod.HB
-            ? HierarchicalBayes.infer(scale, model, settings, execution)
-            : new EmpiricalBayes(scale, model, plain(model.method()), settings, execution).infer());
+    AreaVariance search = new AreaVariance(scale.used(), settings, execution);
+    AreaVariance.Solution solution = search.estimate(model.method());
+    Linking linking = Linking.of(solution, scale.size(), settings);
+    Inference fit = model.method() == VarianceMethod.HB
+        ? HierarchicalBayes.infer(scale, solution.fit(), model, settings, execution)
+        : new EmpiricalBayes(scale, model, plain(model.method()), linking, settings, execution).infer();
+    double full = search.estimate(VarianceMethod.ML).fit().logLikelihood(false);
+    double own = switch (model.method()) {
+      case ML -> full;
+      case REML, LI_LAHIRI, YOSHIMORI_LAHIRI -> solution.fit().logLikelihood(true) - scale.basis().logDeterminantShift() / 2;
+      default -> Double.NaN;
+    };
+    return result(fit, own, full);
   }
 
   private Linking.Fitter plain(VarianceMethod method) {
-    return Linking.plain(data.direct().length, method, settings, execution);
+    return used -> Linking.of(new AreaVariance(used, settings, execution).estimate(method), data.direct().length, settings);
+  }
+
+  private Inference empiricalBayes(ModelScale scale, Linking.Fitter fitter) {
+    return new EmpiricalBayes(scale, model, fitter, fitter.fit(scale.used()), settings, execution).infer();
   }
 
   private Inference withErrors(CovariateErrors errors) {
@@ -99,7 +110,7 @@ public final class FayHerriot {
     MeasurementError fitters = new MeasurementError(noisy, scale.basis(), settings, execution);
     Linking.Fitter fitter =
         errors.structural() ? fitters.structural(model.method()) : fitters.functional();
-    return new EmpiricalBayes(scale, model, fitter, settings, execution).infer();
+    return empiricalBayes(scale, fitter);
   }
 
   private Inference proportions(ModelScale start) {
@@ -111,7 +122,7 @@ public final class FayHerriot {
       return ProportionPosterior.infer(
           scale, data.precision(), fitter.fit(scale.used()), model.interval(), settings, execution);
     }
-    Inference fit = new EmpiricalBayes(scale, model, fitter, settings, execution).infer();
+    Inference fit = empiricalBayes(scale, fitter);
     FitStatus status =
         new FitStatus(
             fit.status().converged() && variances.outcome().converged(),
@@ -130,7 +141,7 @@ public final class FayHerriot {
         status);
   }
 
-  private FayHerriotFit result(Inference fit) {
+  private FayHerriotFit result(Inference fit, double logLikelihood, double fullLogLikelihood) {
     ModelScale scale = fit.scale();
     Regression regression = fit.regression();
     FitStatus status = fit.status();
@@ -144,20 +155,12 @@ public final class FayHerriot {
     if (hasFreeVariances()) {
       keepInRange(estimates);
     }
-    boolean hasLikelihood = model.errors().isEmpty() && !hasFreeVariances();
-    double full =
-        hasLikelihood
-            ? AreaVariance.estimate(scale.used(), VarianceMethod.ML, settings, execution)
-                .fit()
-                .logLikelihood(false)
-            : Double.NaN;
     return new FayHerriotFit(
         estimates,
         Coefficients.from(scale.basis(), regression.coefficients(), regression.covariance()),
         regression.areaVariance(),
         used(fit),
-        hasLikelihood ? logLikelihood(fit, full) : Double.NaN,
-        full,
+        logLikelihood, fullLogLikelihood,
         new FitStatus(
             status.converged(),
             status.iterations(),
@@ -165,16 +168,6 @@ public final class FayHerriot {
             status.replicates(),
             status.failedReplicates(),
             notices));
-  }
-
-  private double logLikelihood(Inference fit, double full) {
-    return switch (model.method()) {
-      case ML -> full;
-      case REML, LI_LAHIRI, YOSHIMORI_LAHIRI ->
-          new WeightedFit(fit.scale().used(), fit.regression().areaVariance()).logLikelihood(true)
-              - fit.scale().basis().logDeterminantShift() / 2;
-      default -> Double.NaN;
-    };
   }
 
   /** Both intervals need a positive A, so they start from the estimate of Li and Lahiri (2010). */

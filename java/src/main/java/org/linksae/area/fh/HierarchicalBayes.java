@@ -33,7 +33,7 @@ final class HierarchicalBayes {
     this.scale = scale;
     double centre = mode.regression().areaVariance();
     double peak = mode.logLikelihood(true);
-    double step = 0.5 / Math.sqrt(Math.max(4, AreaVariance.curvature(scale.used(), centre)));
+    double step = 0.5 / Math.sqrt(Math.max(4, Uncertainty.curvature(scale.used(), centre)));
     List<Double> densities = new ArrayList<>();
     for (int direction = -1; direction <= 1; direction += 2) {
       for (int k = Math.max(0, direction); ; k++) {
@@ -55,10 +55,8 @@ final class HierarchicalBayes {
     variances = new double[weights.length];
   }
 
-  static Inference infer(
-      ModelScale scale, FayHerriotModel model, Settings settings, Execution execution) {
-    WeightedFit mode =
-        AreaVariance.estimate(scale.used(), VarianceMethod.HB, settings, execution).fit();
+  static Inference infer(ModelScale scale, WeightedFit mode, FayHerriotModel model, Settings settings, Execution execution) {
+    
     return new HierarchicalBayes(scale, mode, execution).summarise(model, settings, execution);
   }
 

@@ -1,7 +1,7 @@
 package org.linksae.area.fh;
 
+
 import org.linksae.data.Settings;
-import org.linksae.resampling.Execution;
 
 /**
  * The fitted distribution of the true values given the covariates: N(x'b, A + extra).
@@ -14,18 +14,9 @@ record Linking(Regression regression, double[] extra, boolean converged, int ite
     Linking fit(Observations data);
   }
 
-  /** Returns the fitter for covariates without error. */
-  static Fitter plain(
-      int areaCount, VarianceMethod method, Settings settings, Execution execution) {
-    double[] none = new double[areaCount];
-    return data -> {
-      AreaVariance.Solution solution = AreaVariance.estimate(data, method, settings, execution);
-      return new Linking(
-          solution.fit().regression(),
-          none,
-          solution.iterations() <= settings.maxIterations(),
-          solution.iterations());
-    };
+  /** Returns the fit for covariates without error. */
+  static Linking of(AreaVariance.Solution solution, int areaCount, Settings settings) {
+    return new Linking(solution.fit().regression(), new double[areaCount], solution.iterations() <= settings.maxIterations(), solution.iterations());
   }
 
   double variance(int area) {

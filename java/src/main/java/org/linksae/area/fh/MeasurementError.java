@@ -44,7 +44,7 @@ final class MeasurementError {
         iterate(
             data,
             (coefficients, extra) ->
-                AreaVariance.estimate(data.inflatedBy(extra), method, settings, execution)
+                new AreaVariance(data.inflatedBy(extra), settings, execution).estimate(method)
                     .fit()
                     .regression());
   }

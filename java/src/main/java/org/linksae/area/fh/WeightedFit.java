@@ -1,5 +1,6 @@
 package org.linksae.area.fh;
 
+
 import org.linksae.LinksaeException;
 import org.linksae.numeric.Cholesky;
 import org.linksae.numeric.Matrices;
@@ -9,25 +10,28 @@ import org.linksae.numeric.Vectors;
 /** Least squares with the weights w = 1 / (A + D), and the likelihood there, in O(m p^2). */
 final class WeightedFit {
   private final Observations data;
-  private final double[] weight;
-  private final double[] residual;
-  private final Cholesky factor;
   private final Regression regression;
+  private final double logDeterminant;
+  private final double weightSum;
+  private final double squaredWeightSum;
+  private final double squares;
+  private final double doublyWeightedSquares;
+  private double restriction = Double.NaN;
 
   WeightedFit(Observations data, double areaVariance) {
     this.data = data;
-    double[] variance = data.variance();
-    weight = new double[data.size()];
-    for (int i = 0; i < weight.length; i++) {
-      weight[i] = 1 / (areaVariance + variance[i]);
-    }
-    factor = new Cholesky(data.width());
-    LinksaeException.require(
-        factor.factor(data.products(weight)),
+    double[] weight = weights(data, areaVariance);
+    Cholesky factor = new Cholesky(data.width());
+    LinksaeException.require(factor.factor(data.products(weight)),
         "The sampling variances differ too much for these covariates. Smooth the variances, or use fewer covariates.");
-    double[] coefficients = data.solve(factor, weight);
-    residual = data.residuals(coefficients);
-    regression = new Regression(areaVariance, coefficients, factor.inverse());
+    regression = new Regression(areaVariance, data.solve(factor, weight), factor.inverse());
+    logDeterminant = factor.logDeterminant();
+    weightSum = Vectors.sum(weight);
+    squaredWeightSum = Vectors.dot(weight, weight);
+    double[] residual = data.residuals(regression.coefficients());
+    double[] scaled = Observations.times(weight, residual);
+    squares = Vectors.dot(scaled, residual);
+    doublyWeightedSquares = Vectors.dot(scaled, scaled);
   }
 
   /** Returns the fit with all weights 1. */
@@ -35,21 +39,30 @@ final class WeightedFit {
     return new WeightedFit(data.withVariance(new double[data.size()]), 1);
   }
 
+  private static double[] weights(Observations data, double areaVariance) {
+    double[] variance = data.variance();
+    double[] weight = new double[variance.length];
+    for (int i = 0; i < weight.length; i++) {
+      weight[i] = 1 / (areaVariance + variance[i]);
+    }
+    return weight;
+  }
+
   Regression regression() {
     return regression;
   }
 
   double weightSum() {
-    return Vectors.sum(weight);
+    return weightSum;
   }
 
   double squaredWeightSum() {
-    return Vectors.dot(weight, weight);
+    return squaredWeightSum;
   }
 
   /** Returns r' W r. */
   double squares() {
-    return Vectors.dot(Observations.times(weight, residual), residual);
+    return squares;
   }
 
   /** Returns tr((X' W X)^-1 X' diag(values) X). */
@@ -59,22 +72,25 @@ final class WeightedFit {
 
   /** Returns twice the amount by which the residual score exceeds the full one. */
   double restriction() {
-    return trace(Observations.times(weight, weight));
+    if (Double.isNaN(restriction)) {
+      double[] weight = weights(data, regression.areaVariance());
+      restriction = trace(Observations.times(weight, weight));
+    }
+    return restriction;
   }
 
   /** Returns the derivative of the log-likelihood in A. */
   double score(boolean restricted) {
-    double[] scaled = Observations.times(weight, residual);
-    return (Vectors.dot(scaled, scaled) - weightSum() + (restricted ? restriction() : 0)) / 2;
+    return (doublyWeightedSquares - weightSum + (restricted ? restriction() : 0)) / 2;
   }
 
   double logLikelihood(boolean restricted) {
-    double deviance = squares() + data.size() * Normal.LOG_TWO_PI;
-    for (double value : weight) {
-      deviance -= Math.log(value);
+    double deviance = squares + data.size() * Normal.LOG_TWO_PI;
+    for (double variance : data.variance()) {
+      deviance += Math.log(regression.areaVariance() + variance);
     }
     if (restricted) {
-      deviance += factor.logDeterminant() - data.width() * Normal.LOG_TWO_PI;
+      deviance += logDeterminant - data.width() * Normal.LOG_TWO_PI;
     }
     return -deviance / 2;
   }
