@@ -56,7 +56,6 @@ check_area_response <- function(design, table, labels) {
 }
 
 area_sizes <- function(labels, sampled, counts, sizes) {
-  counts <- replace(counts %||% rep(NA_real_, length(sampled)), !sampled, 0)
   invalid <- which(sampled & (counts < 1 | counts > .Machine$integer.max | counts %% 1 != 0))
   if (length(invalid) > 0L) {
     abort(
@@ -64,7 +63,7 @@ area_sizes <- function(labels, sampled, counts, sizes) {
       " with a direct estimate. Correct it."
     )
   }
-  sizes <- sizes %||% rep(NA_real_, length(sampled))
+  counts <- as.integer(replace(counts %||% rep(NA, length(sampled)), !sampled, 0L))
   invalid <- which(sizes < 0 | is.infinite(sizes) | sizes < counts * (1 - 1e-9))
   if (length(invalid) > 0L) {
     abort(
@@ -72,7 +71,7 @@ area_sizes <- function(labels, sampled, counts, sizes) {
       listed(labels$text[invalid], "area"), ". Correct it."
     )
   }
-  list2DF(list(area = labels$value, n = as.integer(counts), N = sizes))
+  list2DF(list(area = labels$value, n = counts, N = sizes %||% rep(NA_real_, length(sampled))))
 }
 
 # Checks the arguments that name columns, and returns those that were given.

@@ -41,7 +41,9 @@ read_targets <- function(target, estimates, groups) {
   identifiers <- setdiff(names(estimates)[before_n], "area")
   keys <- lapply(estimates[identifiers], index_labels)
   table <- targets_table(target, !is.null(groups))
-  keys <- keys[identifiers %in% names(table) | vapply(keys, function(key) length(key$text) > 1L, NA)]
+  keys <- keys[
+    identifiers %in% names(table) | vapply(keys, function(key) length(key$text) > 1L, NA)
+  ]
   if (!all(names(keys) %in% names(table))) {
     abort(
       "The fit has several estimates for each area, so `target` must be a data frame with the ",
@@ -62,7 +64,10 @@ read_targets <- function(target, estimates, groups) {
   series <- joined(held[names(held) != "group"], nrow(estimates))
   forgotten <- is.na(place) & series %in% series[!is.na(place)]
   if (any(forgotten)) {
-    abort("`target` has no value for ", listed(groups$text[unique(groups$code[forgotten])], "group"), ".")
+    abort(
+      "`target` has no value for ", listed(groups$text[unique(groups$code[forgotten])], "group"),
+      "."
+    )
   }
   check_averaged_indicators(unique(estimates[["indicator"]][!is.na(place)]))
   list(table = list2DF(as.list(table)[c(names(keys), "target")]), place = place)
@@ -73,9 +78,13 @@ targets_table <- function(target, has_groups) {
     if (!is.numeric(target) || length(target) == 0L) {
       abort("`target` must be numbers or a data frame, not ", shown(target), ".")
     }
-    if (has_groups && is.null(names(target))) abort("With `group`, name each `target` by its group.")
+    if (has_groups && is.null(names(target))) abort(
+      "With `group`, name each `target` by its group."
+    )
     if (!has_groups && length(target) > 1L) abort("Several targets need `group`.")
-    target <- list2DF(c(if (has_groups) list(group = names(target)), list(target = as.double(target))))
+    target <- list2DF(
+      c(if (has_groups) list(group = names(target)), list(target = as.double(target)))
+    )
   } else {
     target <- as_table(target, "target")
     target$target <- numeric_column(target, "target", "target", "the help page")
@@ -105,12 +114,15 @@ check_averaged_indicators <- function(indicators) {
   nonlinear <- matches("gini|quantile|quintile|median|qsr|^[qp]_?[0-9]{2}")
   if (any(nonlinear)) {
     abort(
-      "The indicator ", some(indicators[nonlinear]), " is not an average over units, so the areas' ",
+      "The indicator ", some(indicators[nonlinear]),
+      " is not an average over units, so the areas' ",
       "values do not average to the population's. Leave it out of `target`."
     )
   }
   unknown <- !matches("^(mean|head_?count|(poverty_)?(rate|gap|severity)|fgt[0-2])$")
   if (any(unknown)) {
-    warn("Benchmarking ", some(indicators[unknown]), " is right only if it is an average over units.")
+    warn(
+      "Benchmarking ", some(indicators[unknown]), " is right only if it is an average over units."
+    )
   }
 }

@@ -4,7 +4,9 @@
 #' @importFrom stats AIC
 #' @export
 AIC.linksae <- function(object, ..., k = 2) {
-  information_table(list(object, ...), match.call(), "AIC", function(value) stats::AIC(value, k = k))
+  information_table(
+    list(object, ...), match.call(), "AIC", function(value) stats::AIC(value, k = k)
+  )
 }
 
 #' @rdname sae_subsets

@@ -1,7 +1,8 @@
 #' Choose the covariates of a model
 #'
 #' `sae_subsets()` fits every subset of a model's terms and ranks them. [AIC()], [BIC()], [step()],
-#' [drop1()] and [add1()] work on fits of [sae_fh()] and [sae_eblup()] as they do on those of [lm()].
+#' [drop1()] and [add1()] work on fits of [sae_fh()] and [sae_eblup()] as they do on those of
+#' [lm()].
 #'
 #' A residual likelihood cannot compare covariates, so all of these use the maximum of the full
 #' likelihood, whatever the fit's `method`. The exception is `AIC()` or `BIC()` of a unit-level REML
@@ -38,14 +39,15 @@ sae_subsets <- function(fit, keep = NULL, criterion = "AIC", ...) {
   check_is_fit(fit)
   criterion <- check_choice(criterion, c("AIC", "BIC"), "criterion")
   caller <- parent.frame()
-  observations <- attr(full_likelihood(fit, caller), "nobs")
+  if (is.null(fit$ml_log_likelihood)) fit_element(fit, "log_likelihood", "likelihood")
+  data_of <- function(fit) fit$sample[names(fit$sample) %in% c("response", "variance")]
   rows <- lapply(subset_formulas(stats::terms(fit), keep), function(formula) {
     other <- refit_briefly(fit, caller, formula = formula)
     likelihood <- full_likelihood(other, caller)
-    if (!identical(other$sample$response, fit$sample$response)) {
+    if (!identical(data_of(other), data_of(fit))) {
       abort(
-        "The model ", deparse1(formula), " uses other rows than the fit's ", observations, ". ",
-        "Remove the rows with missing values from the data, and fit it again."
+        "The model ", deparse1(formula), " gets other data than the fit had. Remove any rows with ",
+        "missing covariates, and fit the full model again."
       )
     }
     if (!other$converged) warn("The model ", deparse1(formula), " did not converge.")

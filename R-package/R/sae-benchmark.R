@@ -77,7 +77,9 @@ benchmark_weights <- function(fit, weights, areas) {
     return(as_numbers(values_by_area(weights, areas, "weights"), "weights", "sae_benchmark()"))
   }
   if (identical(fit[["type"]], "total")) {
-    abort("These estimates are totals. Give weights = 1, and as target their total over their number.")
+    abort(
+      "These estimates are totals. Give weights = 1, and as target their total over their number."
+    )
   }
   sizes <- as.double(fit$estimates[["N"]] %||% rep(NA, length(areas$code)))
   if (anyNA(sizes)) {

@@ -24,7 +24,8 @@
 #' @param strata `NULL`, or a string: the column that holds the sampling strata.
 #' @inheritParams sae_eblup
 #' @return A list of class `linksae`, with the `type` as a string; see [linksae-fit]. In its
-#'   `estimates`, `mse` is the sampling variance. `N` is the sum of the weights, or `NA` if there are
+#'   `estimates`, `mse` is the sampling variance. `N` is the sum of the weights, or `NA` if there
+#'   are
 #'   none or they are scaled to less than the sample size.
 #' @examples
 #' direct <- sae_direct(~income, linked_survey, "district")
@@ -94,7 +95,8 @@ direct_from_design <- function(formula, design, columns, type, settings) {
   ))
   statistic <- if (type == "total") survey::svytotal else survey::svymean
   result <- explaining(
-    survey::svyby(~.response, ~.area, design, statistic), "The survey package could not use the design"
+    survey::svyby(~.response, ~.area, design, statistic),
+    "The survey package could not use the design"
   )
   place <- match(seq_along(units$areas$text), result$.area)
   limits <- unname(stats::confint(result, level = settings$level))
@@ -135,7 +137,8 @@ new_direct_fit <- function(call, units, reply, type, settings) {
   for (name in c("mse", "lower", "upper")) reply[[name]][single] <- NA
   if (any(single)) {
     warn(
-      "There is no variance for ", listed(units$areas$text[single], "area"), ", because a variance ",
+      "There is no variance for ", listed(units$areas$text[single], "area"),
+      ", because a variance ",
       "needs at least two sampled units. sae_smooth() can supply one."
     )
   }
@@ -155,7 +158,8 @@ new_direct_fit <- function(call, units, reply, type, settings) {
   )
   areas <- list2DF(list(area = units$areas$value, n = counts, N = rep_len(sizes, length(counts))))
   new_fit(
-    "direct", paste0("Direct estimates of area ", type, "s"), call, c(reply, status), areas, settings,
+    "direct", paste0("Direct estimates of area ", type, "s"), call, c(reply, status), areas,
+    settings,
     type = type, range = range, formula = units$formula
   )
 }

@@ -71,7 +71,9 @@ sae_smooth_proportion <- function(formula, data, sample_size, variance = NULL,
   if (!is.null(group) && is.null(variance)) abort("`group` is of use only with `variance`.")
   table <- as_table(data, "data")
   sizes <- numeric_column(table, sample_size, "data", "`sample_size`")
-  refuse_smoothing_rows(table, sizes < 0 | is.infinite(sizes), "The sample size is negative or infinite")
+  refuse_smoothing_rows(
+    table, sizes < 0 | is.infinite(sizes), "The sample size is negative or infinite"
+  )
   design <- smoothing_design(formula, take_rows(table, which(sizes > 0)), columns)
   table <- design$table
   refuse_smoothing_rows(table, design$y < 0 | design$y > 1, "The proportion lies outside 0 to 1")

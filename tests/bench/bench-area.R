@@ -1,7 +1,9 @@
 bench_areas <- function(count) {
   x <- matrix(rnorm(5 * count), count, dimnames = list(NULL, paste0("x", 1:5)))
   v <- runif(count, 0.5, 5)
-  data.frame(area = seq_len(count), x, v, y = 100 + drop(x %*% (5:1)) + rnorm(count, sd = sqrt(3 + v)))
+  data.frame(
+    area = seq_len(count), x, v, y = 100 + drop(x %*% (5:1)) + rnorm(count, sd = sqrt(3 + v))
+  )
 }
 
 counties <- bench_areas(3143)

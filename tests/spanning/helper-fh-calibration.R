@@ -36,7 +36,9 @@ fh_designs <- local({
     none = function() fh_areas(40, 20),
     log = transformed(exp, exp, 0.04, function(x) 3 + 0.3 * x),
     logit = transformed(plogis, dlogis, 0.08, function(x) -1.2 + 0.5 * x),
-    arcsine = transformed(function(t) sin(t)^2, function(t) sin(2 * t), 0.003, function(x) 0.7 + x / 12),
+    arcsine = transformed(
+      function(t) sin(t)^2, function(t) sin(2 * t), 0.003, function(x) 0.7 + x / 12
+    ),
     binomial = function() {
       areas <- fh_areas(40, 20, 0.005, mean = function(x) 0.35 + x / 20)
       areas$truth <- pmin(pmax(areas$truth, 0), 1)

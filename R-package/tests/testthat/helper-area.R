@@ -1,5 +1,6 @@
 # Draws `sampled` areas, then `unsampled` ones, from the Fay-Herriot model with mean `mean(x)`.
-fh_areas <- function(sampled = 40, unsampled = 0, area_variance = 3, variances = c(0.6, 1.2, 2.4, 4),
+fh_areas <- function(sampled = 40, unsampled = 0, area_variance = 3,
+                     variances = c(0.6, 1.2, 2.4, 4),
                      mean = function(x) 10 + 2 * x) {
   count <- sampled + unsampled
   x <- qnorm(ppoints(count))[order(sin(7 * seq_len(count)))]

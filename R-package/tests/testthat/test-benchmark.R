@@ -28,7 +28,9 @@ test_that("groups and weights are matched by label", {
   weights <- setNames(shuffled$v, sprintf("%03d", shuffled$area))
   for (method in c("ratio", "difference", "mse")) {
     after <- sae_benchmark(fit, c(S = 9, n = 11), method, shuffled[c("area", "region")], weights)
-    means <- rowsum(after$estimates$estimate * areas$v, areas$region) / rowsum(areas$v, areas$region)
+    means <- rowsum(
+      after$estimates$estimate * areas$v, areas$region
+    ) / rowsum(areas$v, areas$region)
     expect_equal(as.vector(means), c(11, 9), tolerance = 1e-14)
   }
 })
@@ -48,7 +50,9 @@ test_that("unit-level and direct fits can be benchmarked", {
 })
 
 with_rows <- function(name, values, estimates) {
-  long <- cbind(before[rep(1:20, 2), 1, drop = FALSE], rep(values, each = 20), before[rep(1:20, 2), -1])
+  long <- cbind(
+    before[rep(1:20, 2), 1, drop = FALSE], rep(values, each = 20), before[rep(1:20, 2), -1]
+  )
   names(long)[2] <- name
   long$estimate <- estimates
   replace(fit, "estimates", list(long))
@@ -65,7 +69,9 @@ test_that("several estimates for each area are adjusted one series at a time", {
   warned(sae_benchmark(own, data.frame(indicator = "mine", target = 11)), "only if")
 
   shares <- with_rows("category", 1:2, c(before$estimate / 30, 1 - before$estimate / 30))
-  targets <- data.frame(category = 1:2, group = rep(c("n", "s"), each = 2), target = c(3, 7, 4, 6) / 10)
+  targets <- data.frame(
+    category = 1:2, group = rep(c("n", "s"), each = 2), target = c(3, 7, 4, 6) / 10
+  )
   regions <- areas[c("area", "region")]
   after <- sae_benchmark(shares, targets, "difference", regions)$estimates
   expect_equal(weighted.mean(after$estimate[21:40], areas$size * (areas$region == "s")), 0.6)
@@ -88,7 +94,9 @@ test_that("what cannot be benchmarked is refused", {
   expect_refusal(sae_benchmark(fit, 11, weights = 0), "all zero")
   expect_refusal(sae_benchmark(fit, -1), "differ in sign")
   expect_refusal(sae_benchmark(fit_areas(transform(areas, y = y - 10)), 1, weights = 1), "one sign")
-  expect_refusal(sae_benchmark(fit_areas(areas, mse = "none"), 1, "mse", weights = 1), "needs an MSE")
+  expect_refusal(
+    sae_benchmark(fit_areas(areas, mse = "none"), 1, "mse", weights = 1), "needs an MSE"
+  )
   expect_refusal(sae_benchmark(sae_benchmark(fit, 11), 12), "already benchmarked")
   warned(sae_benchmark(fit, 1, "difference"), "outside the range 0 to Inf")
 })

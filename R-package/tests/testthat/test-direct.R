@@ -11,7 +11,9 @@ expect_like_survey <- function(fit, peer) {
 test_that("a data frame gives the means and totals of svyby()", {
   skip_if_not_installed("survey")
   for (strata in list(NULL, "s", "area")) {
-    design <- survey::svydesign(~1, strata = if (!is.null(strata)) units[[strata]], weights = ~w, data = units)
+    design <- survey::svydesign(
+      ~1, strata = if (!is.null(strata)) units[[strata]], weights = ~w, data = units
+    )
     means <- sae_direct(~y, units, "area", "w", strata = strata)
     expect_like_survey(means, survey::svyby(~y, ~area, design, survey::svymean))
     totals <- sae_direct(y ~ 1, units, "area", "w", "total", strata)
@@ -23,7 +25,10 @@ test_that("a data frame gives the means and totals of svyby()", {
 test_that("unweighted proportions and means are the textbook ones", {
   fit <- sae_direct(~ I(y > 10), units, "area", type = "proportion", strata = "area")
   p <- as.vector(tapply(units$y > 10, units$area, mean))
-  expect_equal(as.data.frame(fit)[2:5], data.frame(n = 3:10, N = NA_real_, estimate = p, mse = p * (1 - p) / 2:9))
+  expect_equal(
+    as.data.frame(fit)[2:5],
+    data.frame(n = 3:10, N = NA_real_, estimate = p, mse = p * (1 - p) / 2:9)
+  )
   expect_true(all(fit$estimates$lower >= 0 & fit$estimates$upper <= 1))
   expect_output(print(summary(fit)), "Direct estimates of area proportions")
   moved <- sae_direct(~ I(y + 1e6), units[52:1, ], "area")
@@ -48,7 +53,9 @@ test_that("a survey design gives its own estimates, and both routes lead into sa
   ours <- merge(as.data.frame(sae_direct(~y, design, "area")), covariates, all.y = TRUE)
   theirs <- merge(survey::svyby(~y, ~area, design, survey::svymean), covariates, all.y = TRUE)
   fit <- sae_fh(estimate ~ ., ours, "area", "mse")
-  expect_equal(fit$estimates[-(2:3)], sae_fh(y ~ x, theirs, "area", std_error = "se")$estimates[-(2:3)])
+  expect_equal(
+    fit$estimates[-(2:3)], sae_fh(y ~ x, theirs, "area", std_error = "se")$estimates[-(2:3)]
+  )
   expect_identical(fit$estimates$n, c(3:10, 0L))
   expect_identical(fit$estimates$N, ours$N)
 
@@ -68,7 +75,9 @@ test_that("a missing variance and dropped rows are explained", {
   without <- sae_direct(~y, units[-9, ], "area", "w")$estimates
   fit <- warned(sae_direct(~y, transform(units, w = replace(w, 9, NA)), "area", "w"), "`w` \\(1\\)")
   expect_identical(fit$estimates, without)
-  expect_identical(sae_direct(~y, transform(units, w = replace(w, 9, 0)), "area", "w")$estimates, without)
+  expect_identical(
+    sae_direct(~y, transform(units, w = replace(w, 9, 0)), "area", "w")$estimates, without
+  )
 })
 
 test_that("sae_direct() refuses bad input", {
@@ -84,7 +93,9 @@ test_that("sae_direct() refuses bad input", {
 })
 
 rates <- withr::with_seed(7, {
-  data <- data.frame(n = c(0, 1, rep(c(8, 20, 50, 90), 5)), x = rnorm(22), region = rep(1:2, each = 11))
+  data <- data.frame(
+    n = c(0, 1, rep(c(8, 20, 50, 90), 5)), x = rnorm(22), region = rep(1:2, each = 11)
+  )
   data$p <- c(NA, 0, 0, rbinom(19, data$n[-(1:3)], 0.4) / data$n[-(1:3)])
   transform(data, v = runif(22, 1, 3) * p * (1 - p) / (n - 1))
 })
@@ -105,7 +116,9 @@ test_that("proportions are smoothed by the large areas' logits and design effect
   smooth <- sae_smooth_proportion(p ~ x, rates, "n", "v", group = "region")
   expect_equal(smooth$smooth_variance, c(NA, (p * (1 - p) * effects / rates$n)[-1]))
   expect_equal(smooth$effective_size, c(NA, (rates$n / effects)[-1]))
-  given <- function(effect) sae_smooth_proportion(p ~ x, cbind(rates, effects), "n", design_effect = effect)
+  given <- function(effect) sae_smooth_proportion(
+    p ~ x, cbind(rates, effects), "n", design_effect = effect
+  )
   expect_equal(given("effects")$smooth_variance, smooth$smooth_variance)
   expect_equal(given(2)$effective_size[-1], rates$n[-1] / 2)
   expect_refusal(given(0), "not positive")

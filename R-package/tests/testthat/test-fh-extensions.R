@@ -15,7 +15,9 @@ test_that("a transformed fit is the plain fit, back-transformed by integration",
     fit <- fit_areas(data, transform = name)
     expect_equal(coef(fit), coef(plain))
     expect_equal(fit$sample, plain$sample)
-    expect_equal(fit$direct, data.frame(area = 1:20, estimate = data$y[1:20], variance = data$v[1:20]))
+    expect_equal(
+      fit$direct, data.frame(area = 1:20, estimate = data$y[1:20], variance = data$v[1:20])
+    )
     expect_equal(fit$estimates$lower, back(plain$estimates$lower))
     for (i in c(1, 22)) {
       average <- function(f, variance) {
@@ -112,7 +114,9 @@ test_that("the functional fit solves the equations of Ybarra and Lohr", {
 test_that("the structural fit is the naive one where the error variance is constant", {
   naive <- fit_areas(noisy, formula = y ~ z + x)
   for (columns in list(c(x = "exact"), c(x = "same"), c(x = "same", z = "same"))) {
-    fit <- fit_areas(noisy, formula = y ~ z + x, covariate_variance = columns, error_model = "structural")
+    fit <- fit_areas(
+      noisy, formula = y ~ z + x, covariate_variance = columns, error_model = "structural"
+    )
     expect_equal(fit$estimates, naive$estimates, tolerance = 1e-6)
   }
   spread <- cov(noisy[c("z", "x")])
@@ -122,7 +126,9 @@ test_that("the structural fit is the naive one where the error variance is const
 test_that("the structural fit is the plain fit on calibrated covariates", {
   fit <- fit_areas(noisy, covariate_variance = c(x = "c"), error_model = "structural")
   kept <- (var(noisy$x) - mean(noisy$c)) / (var(noisy$x) - mean(noisy$c) + noisy$c)
-  calibrated <- transform(noisy, x = mean(x) + kept * (x - mean(x)), v = v + coef(fit)[[2]]^2 * kept * c)
+  calibrated <- transform(
+    noisy, x = mean(x) + kept * (x - mean(x)), v = v + coef(fit)[[2]]^2 * kept * c
+  )
   plain <- fit_areas(calibrated)
   expect_equal(c(coef(fit), fit$variance), c(coef(plain), plain$variance), tolerance = 1e-6)
 })

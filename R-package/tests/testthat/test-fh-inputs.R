@@ -79,7 +79,9 @@ test_that("a zero sampling variance gives the direct estimate and a warning", {
   for (method in c("REML", "HB")) {
     for (zero in c(0, 1e-30)) {
       fit <- warned(fit_areas(changed("v", zero), method = method), "zero in 1 area \\(\"3\"")
-      expect_identical(unlist(fit$estimates[3, c(4, 5, 7)], use.names = FALSE), areas$y[3] * c(1, 0, 1))
+      expect_identical(
+        unlist(fit$estimates[3, c(4, 5, 7)], use.names = FALSE), areas$y[3] * c(1, 0, 1)
+      )
       expect_equal(coef(fit), coef(fit_areas(areas[-3, ], method = method)))
     }
   }

@@ -41,7 +41,7 @@ test_that("each analytic MSE has its method's variance and bias", {
 })
 
 test_that("adjusted likelihoods are maximised, and positive where REML is zero", {
-  flat <- transform(areas, y = 10 + 2 * x + z * sampled / 2 + 0 * y)
+  flat <- transform(areas, y = replace(10 + 2 * x + z / 2, !sampled, NA))
   expect_identical(fit_areas(flat)$variance, c(area = 0))
   expect_output(print(fit_areas(flat)), "estimated at zero")
   adjustments <- list(
@@ -89,7 +89,9 @@ test_that("hierarchical Bayes equals brute-force integration", {
     expect_equal(coef(fit)[["x"]], posterior(function(d, a) d$beta[2]), tolerance = 1e-6)
     b <- posterior(function(d, a) d$b[1])
     expect_equal(fit$shrinkage$estimate[1], b, tolerance = 1e-6)
-    expect_equal(fit$shrinkage$variance[1], posterior(function(d, a) (d$b[1] - b)^2), tolerance = 1e-6)
+    expect_equal(
+      fit$shrinkage$variance[1], posterior(function(d, a) (d$b[1] - b)^2), tolerance = 1e-6
+    )
     for (i in c(1, nrow(data))) {
       ours <- fit$estimates[i, ]
       squares <- function(d, a) d$g1[i] + d$g2[i] + (d$blup[i] - ours$estimate)^2
@@ -142,10 +144,14 @@ test_that("the bootstrap estimates g1 + g2 + g3, whatever the threads, labels or
   expect_lt(max(abs(fit$estimates$mse / (dense$g1 + dense$g2 + g3) - 1)), 0.08)
   run <- function(data, threads) {
     control <- sae_control(threads)
-    fit_areas(data, mse = "bootstrap", interval = "bootstrap", seed = 2, control = control)$estimates
+    fit_areas(
+      data, mse = "bootstrap", interval = "bootstrap", seed = 2, control = control
+    )$estimates
   }
   expect_identical(run(areas, 1), run(areas[28:1, ], 3))
-  expect_equal(run(transform(areas, area = -area), 1)[28:1, -1], run(areas, 1)[-1], ignore_attr = TRUE)
+  expect_equal(
+    run(transform(areas, area = -area), 1)[28:1, -1], run(areas, 1)[-1], ignore_attr = TRUE
+  )
 })
 
 test_that("failed replicates and a lack of convergence are reported", {
@@ -187,8 +193,8 @@ test_that("the efficient interval solves each area's own equation", {
 test_that("the bootstrap interval is near the efficient one, and goes with any MSE", {
   efficient <- fit_areas(areas, interval = "efficient")$estimates
   fit <- fit_areas(areas, interval = "bootstrap", mse = "jackknife", B = 4000, seed = 1)$estimates
-  expect_lt(max(abs(fit$lower - efficient$lower) / sqrt(fit$mse)), 0.3)
-  expect_lt(max(abs(fit$upper - efficient$upper) / sqrt(fit$mse)), 0.3)
+  gaps <- abs(fit[c("lower", "upper")] - efficient[c("lower", "upper")])
+  expect_lt(max(gaps / (efficient$upper - efficient$lower)), 0.1)
   expect_identical(fit$mse, fit_areas(areas, mse = "jackknife")$estimates$mse)
   expect_refusal(fit_areas(areas, interval = "bootstrap", B = 20), "at least 39 replicates")
 })

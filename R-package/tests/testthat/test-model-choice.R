@@ -23,7 +23,9 @@ test_that("step() works inside a function, in both directions", {
   chosen <- choose(areas)
   for (fit in chosen[1:2]) {
     expect_equal(AIC(fit), chosen[[3]]$AIC[1])
-    expect_identical(c(fit$method, fit$mse_method, fit$interval), c("REML", "analytic", "efficient"))
+    expect_identical(
+      c(fit$method, fit$mse_method, fit$interval), c("REML", "analytic", "efficient")
+    )
   }
 })
 

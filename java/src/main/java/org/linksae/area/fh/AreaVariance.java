@@ -1,6 +1,5 @@
 package org.linksae.area.fh;
 
-
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -19,6 +18,7 @@ import org.linksae.resampling.Execution;
 final class AreaVariance {
   /** The ratio of neighbouring points in the search for local maxima. */
   private static final double STRIDE = 3;
+
   private static final int MOST_STRIDES = 40;
 
   /** The estimate, and the number of fits that refined it. */
@@ -41,15 +41,23 @@ final class AreaVariance {
   Solution estimate(VarianceMethod method) {
     int least = method == VarianceMethod.HB ? 5 : timesArea(method) ? 3 : 1;
     if (freedom() < least) {
-      throw new LinksaeException("This method or interval needs " + least + " more sampled areas than coefficients, and there are "
-          + data.size() + " for " + data.width() + ". Use fewer covariates, or REML with normal intervals.");
+      throw new LinksaeException(
+          "This method or interval needs "
+              + least
+              + " more sampled areas than coefficients, and there are "
+              + data.size()
+              + " for "
+              + data.width()
+              + ". Use fewer covariates, or REML with normal intervals.");
     }
     if (method == VarianceMethod.ANOVA) {
       double noise = Vectors.sum(data.variance()) - ordinary.trace(data.variance());
       return new Solution(at(Math.max(0, (ordinary.squares() - noise) / freedom())), 1);
     }
     scan(method);
-    return maxima(method).stream().max(Comparator.comparingDouble(found -> objective(method, found.fit()))).orElseThrow();
+    return maxima(method).stream()
+        .max(Comparator.comparingDouble(found -> objective(method, found.fit())))
+        .orElseThrow();
   }
 
   WeightedFit at(double area) {
@@ -72,7 +80,8 @@ final class AreaVariance {
       least = Math.min(least, variance);
     }
     double upper = Math.max(ordinary.squares() / freedom(), least);
-    LinksaeException.require(Double.isFinite(upper), "The direct estimates are too large. Rescale them.");
+    LinksaeException.require(
+        Double.isFinite(upper), "The direct estimates are too large. Rescale them.");
     while (step(method, upper) > 0) {
       upper *= STRIDE;
     }
@@ -93,7 +102,8 @@ final class AreaVariance {
     for (int k = 1; k < points.length; k++) {
       if (step(method, points[k - 1]) > 0 && step(method, points[k]) <= 0) {
         int before = fits.size();
-        double root = Roots.between(area -> step(method, area), points[k - 1], points[k], 1e-14 * points[k]);
+        double root =
+            Roots.between(area -> step(method, area), points[k - 1], points[k], 1e-14 * points[k]);
         maxima.add(new Solution(at(root), fits.size() - before));
       }
     }
@@ -109,13 +119,14 @@ final class AreaVariance {
     double information = fit.squaredWeightSum() / 2;
     // An adjusted score is multiplied by A, to be finite at zero.
     double adjusted = area * information + fit.weightSum() / data.size();
-    double step = switch (method) {
-      case REML -> fit.score(true) / information;
-      case ML -> fit.score(false) / information;
-      case MOMENTS, ANOVA -> (fit.squares() - freedom()) / fit.weightSum();
-      case LI_LAHIRI, HB, ADM -> (1 + area * fit.score(true)) / adjusted;
-      case YOSHIMORI_LAHIRI -> (arctangentSlope(fit) + area * fit.score(true)) / adjusted;
-    };
+    double step =
+        switch (method) {
+          case REML -> fit.score(true) / information;
+          case ML -> fit.score(false) / information;
+          case MOMENTS, ANOVA -> (fit.squares() - freedom()) / fit.weightSum();
+          case LI_LAHIRI, HB, ADM -> (1 + area * fit.score(true)) / adjusted;
+          case YOSHIMORI_LAHIRI -> (arctangentSlope(fit) + area * fit.score(true)) / adjusted;
+        };
     return Math.abs(step) <= tolerance * area ? 0 : step;
   }
 
@@ -129,7 +140,8 @@ final class AreaVariance {
 
   private double objective(VarianceMethod method, WeightedFit fit) {
     double area = fit.regression().areaVariance();
-    double adjustment = method == VarianceMethod.YOSHIMORI_LAHIRI
+    double adjustment =
+        method == VarianceMethod.YOSHIMORI_LAHIRI
             ? Math.log(Math.atan(area * fit.weightSum())) / data.size()
             : timesArea(method) ? Math.log(area) : 0;
     return fit.logLikelihood(method != VarianceMethod.ML) + adjustment;

@@ -26,7 +26,9 @@ final class EmpiricalBayes {
   EmpiricalBayes(
       ModelScale scale,
       FayHerriotModel model,
-      Linking.Fitter fitter, Linking linking, Settings settings,
+      Linking.Fitter fitter,
+      Linking linking,
+      Settings settings,
       Execution execution) {
     this.scale = scale;
     this.model = model;

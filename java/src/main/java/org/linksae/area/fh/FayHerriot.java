@@ -51,7 +51,7 @@ public final class FayHerriot {
   private void checkChoices() {
     MseMethod mse = settings.mse();
     LinksaeException.require(
-        mse != MseMethod.BLOCK_BOOTSTRAP, "The Fay-Herriot model has no block bootstrap.");
+        List.of(MseMethod.ANALYTIC, MseMethod.JACKKNIFE, MseMethod.BOOTSTRAP, MseMethod.NONE).contains(mse), "The Fay-Herriot model has an analytic, a jackknife or a bootstrap MSE.");
     LinksaeException.require(
         !model.method().isBayesian() || mse == MseMethod.ANALYTIC || mse == MseMethod.NONE,
         "The MSE of a Bayesian method is its posterior variance. Leave `mse` at \"auto\".");
@@ -84,24 +84,33 @@ public final class FayHerriot {
     AreaVariance search = new AreaVariance(scale.used(), settings, execution);
     AreaVariance.Solution solution = search.estimate(model.method());
     Linking linking = Linking.of(solution, scale.size(), settings);
-    Inference fit = model.method() == VarianceMethod.HB
-        ? HierarchicalBayes.infer(scale, solution.fit(), model, settings, execution)
-        : new EmpiricalBayes(scale, model, plain(model.method()), linking, settings, execution).infer();
+    Inference fit =
+        model.method() == VarianceMethod.HB
+            ? HierarchicalBayes.infer(scale, solution.fit(), model, settings, execution)
+            : new EmpiricalBayes(scale, model, plain(model.method()), linking, settings, execution)
+                .infer();
     double full = search.estimate(VarianceMethod.ML).fit().logLikelihood(false);
-    double own = switch (model.method()) {
-      case ML -> full;
-      case REML, LI_LAHIRI, YOSHIMORI_LAHIRI -> solution.fit().logLikelihood(true) - scale.basis().logDeterminantShift() / 2;
-      default -> Double.NaN;
-    };
+    double own =
+        switch (model.method()) {
+          case ML -> full;
+          case REML, LI_LAHIRI, YOSHIMORI_LAHIRI ->
+              solution.fit().logLikelihood(true) - scale.basis().logDeterminantShift() / 2;
+          default -> Double.NaN;
+        };
     return result(fit, own, full);
   }
 
   private Linking.Fitter plain(VarianceMethod method) {
-    return used -> Linking.of(new AreaVariance(used, settings, execution).estimate(method), data.direct().length, settings);
+    return used ->
+        Linking.of(
+            new AreaVariance(used, settings, execution).estimate(method),
+            data.direct().length,
+            settings);
   }
 
   private Inference empiricalBayes(ModelScale scale, Linking.Fitter fitter) {
-    return new EmpiricalBayes(scale, model, fitter, fitter.fit(scale.used()), settings, execution).infer();
+    return new EmpiricalBayes(scale, model, fitter, fitter.fit(scale.used()), settings, execution)
+        .infer();
   }
 
   private Inference withErrors(CovariateErrors errors) {
@@ -160,7 +169,8 @@ public final class FayHerriot {
         Coefficients.from(scale.basis(), regression.coefficients(), regression.covariance()),
         regression.areaVariance(),
         used(fit),
-        logLikelihood, fullLogLikelihood,
+        logLikelihood,
+        fullLogLikelihood,
         new FitStatus(
             status.converged(),
             status.iterations(),

@@ -55,8 +55,13 @@ final class HierarchicalBayes {
     variances = new double[weights.length];
   }
 
-  static Inference infer(ModelScale scale, WeightedFit mode, FayHerriotModel model, Settings settings, Execution execution) {
-    
+  static Inference infer(
+      ModelScale scale,
+      WeightedFit mode,
+      FayHerriotModel model,
+      Settings settings,
+      Execution execution) {
+
     return new HierarchicalBayes(scale, mode, execution).summarise(model, settings, execution);
   }
 

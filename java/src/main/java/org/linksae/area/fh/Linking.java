@@ -1,6 +1,5 @@
 package org.linksae.area.fh;
 
-
 import org.linksae.data.Settings;
 
 /**
@@ -16,7 +15,11 @@ record Linking(Regression regression, double[] extra, boolean converged, int ite
 
   /** Returns the fit for covariates without error. */
   static Linking of(AreaVariance.Solution solution, int areaCount, Settings settings) {
-    return new Linking(solution.fit().regression(), new double[areaCount], solution.iterations() <= settings.maxIterations(), solution.iterations());
+    return new Linking(
+        solution.fit().regression(),
+        new double[areaCount],
+        solution.iterations() <= settings.maxIterations(),
+        solution.iterations());
   }
 
   double variance(int area) {

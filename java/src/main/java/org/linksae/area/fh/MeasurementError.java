@@ -44,7 +44,8 @@ final class MeasurementError {
         iterate(
             data,
             (coefficients, extra) ->
-                new AreaVariance(data.inflatedBy(extra), settings, execution).estimate(method)
+                new AreaVariance(data.inflatedBy(extra), settings, execution)
+                    .estimate(method)
                     .fit()
                     .regression());
   }

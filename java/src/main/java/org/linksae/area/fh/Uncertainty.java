@@ -1,6 +1,5 @@
 package org.linksae.area.fh;
 
-
 import java.util.Arrays;
 
 /** The variance and bias of an estimator of the area variance A, to order 1 / m. */
@@ -15,8 +14,15 @@ record Uncertainty(double variance, double bias) {
       case REML, YOSHIMORI_LAHIRI -> new Uncertainty(2 / squares, 0);
       case ML -> new Uncertainty(2 / squares, -fit.restriction() / squares);
       case LI_LAHIRI, HB, ADM -> new Uncertainty(2 / squares, 2 / (area * squares));
-      case MOMENTS -> new Uncertainty(2 * count / (sum * sum), 2 * (count * squares - sum * sum) / (sum * sum * sum));
-      case ANOVA -> new Uncertainty(2 * Arrays.stream(data.variance()).map(d -> (area + d) * (area + d)).sum() / (count * count), 0);
+      case MOMENTS ->
+          new Uncertainty(
+              2 * count / (sum * sum), 2 * (count * squares - sum * sum) / (sum * sum * sum));
+      case ANOVA ->
+          new Uncertainty(
+              2
+                  * Arrays.stream(data.variance()).map(d -> (area + d) * (area + d)).sum()
+                  / (count * count),
+              0);
     };
   }
 
@@ -25,6 +31,8 @@ record Uncertainty(double variance, double bias) {
     double step = 1e-4;
     double below = area * Math.exp(-step);
     double above = area * Math.exp(step);
-    return (below * new WeightedFit(data, below).score(true) - above * new WeightedFit(data, above).score(true)) / (2 * step);
+    return (below * new WeightedFit(data, below).score(true)
+            - above * new WeightedFit(data, above).score(true))
+        / (2 * step);
   }
 }

@@ -1,6 +1,5 @@
 package org.linksae.area.fh;
 
-
 import org.linksae.LinksaeException;
 import org.linksae.numeric.Cholesky;
 import org.linksae.numeric.Matrices;
@@ -22,7 +21,8 @@ final class WeightedFit {
     this.data = data;
     double[] weight = weights(data, areaVariance);
     Cholesky factor = new Cholesky(data.width());
-    LinksaeException.require(factor.factor(data.products(weight)),
+    LinksaeException.require(
+        factor.factor(data.products(weight)),
         "The sampling variances differ too much for these covariates. Smooth the variances, or use fewer covariates.");
     regression = new Regression(areaVariance, data.solve(factor, weight), factor.inverse());
     logDeterminant = factor.logDeterminant();

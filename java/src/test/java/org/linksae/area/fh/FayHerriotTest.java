@@ -1,0 +1,87 @@
+package org.linksae.area.fh;
+
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import java.util.List;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.constraints.IntRange;
+import org.junit.jupiter.api.Test;
+import org.linksae.LinksaeException;
+import org.linksae.data.AreaEstimates;
+import org.linksae.data.Covariates;
+import org.linksae.data.Settings;
+import org.linksae.numeric.Vectors;
+import org.linksae.resampling.Execution;
+import org.linksae.resampling.RandomStream;
+
+class FayHerriotTest {
+  private static AreaData draw(long seed, int count, boolean equalVariances) {
+    RandomStream random = new RandomStream(seed, 0);
+    double[] ones = new double[count];
+    double[] variances = new double[count];
+    double[] direct = new double[count];
+    for (int area = 0; area < count; area++) {
+      ones[area] = 1;
+      variances[area] = equalVariances ? 1 : Math.exp(2 * random.nextGaussian());
+      direct[area] = Math.sqrt(0.3 + variances[area]) * random.nextGaussian();
+    }
+    return AreaData.of(direct, variances, Covariates.of(ones));
+  }
+
+  private static FayHerriotFit fit(AreaData data, VarianceMethod method) {
+    return FayHerriot.fit(data, FayHerriotModel.of(method), Settings.defaults(), Execution.on(1));
+  }
+
+  @Property(tries = 100, seed = "1")
+  void equalVariancesGiveTheClosedForms(@ForAll long seed, @ForAll @IntRange(min = 2, max = 60) int count) {
+    AreaData data = draw(seed, count, true);
+    double spread = Vectors.variance(data.direct());
+    for (VarianceMethod method : List.of(VarianceMethod.REML, VarianceMethod.MOMENTS, VarianceMethod.ANOVA)) {
+      assertEquals(Math.max(0, spread - 1), fit(data, method).areaVariance(), 1e-8);
+    }
+    assertEquals(Math.max(0, spread * (count - 1) / count - 1), fit(data, VarianceMethod.ML).areaVariance(), 1e-8);
+  }
+
+  @Property(tries = 100, seed = "2")
+  void everyMethodGivesAPositiveMseAndAnIntervalAboutItsEstimate(@ForAll long seed, @ForAll @IntRange(min = 6, max = 40) int count, @ForAll VarianceMethod method) {
+    FayHerriotFit fit = fit(draw(seed, count, false), method);
+    AreaEstimates estimates = fit.estimates();
+    assertTrue(fit.status().converged());
+    for (int area = 0; area < count; area++) {
+      assertTrue(estimates.mse()[area] > 0);
+      assertTrue(estimates.lower()[area] < estimates.estimate()[area]);
+      assertTrue(estimates.upper()[area] > estimates.estimate()[area]);
+    }
+  }
+
+  @Property(tries = 200, seed = "3")
+  void noValueOnAGridHasAHigherLikelihood(@ForAll long seed, @ForAll @IntRange(min = 3, max = 20) int count) {
+    AreaData data = draw(seed, count, false);
+    Observations used = ModelScale.of(data, data.covariates(), Transform.NONE).used();
+    double found = fit(data, VarianceMethod.REML).areaVariance();
+    double best = new WeightedFit(used, found).logLikelihood(true);
+    for (int step = -80; step <= 80; step++) {
+      assertTrue(new WeightedFit(used, Math.exp(step / 10.0)).logLikelihood(true) <= best + 1e-3);
+    }
+    assertTrue(fit(data, VarianceMethod.YOSHIMORI_LAHIRI).areaVariance() > found);
+  }
+
+  @Test
+  void theArcsineHasItsClosedFormAwayFromTheEnds() {
+    assertEquals((1 - Math.cos(1.4) * Math.exp(-0.01)) / 2, Moments.of(Transform.ARCSINE, 0.7, 0.005).mean(), 1e-12);
+    assertEquals(0, Moments.of(Transform.ARCSINE, -2, 0.005).mean());
+    assertEquals(1, Moments.of(Transform.ARCSINE, 4, 0.005).mean());
+  }
+
+  @Test
+  void aFaultNamesItsAreasButNotThoseWithoutSample() {
+    double[] direct = {1, Double.NaN, 3};
+    Covariates intercept = Covariates.of(new double[] {1, 1, 1});
+    LinksaeException fault = assertThrows(LinksaeException.class, () -> AreaData.of(direct, new double[] {1, -1, -1}, intercept));
+    assertArrayEquals(new int[] {2}, fault.indexes());
+  }
+}
