@@ -16,7 +16,8 @@ test_that("a workbook keeps labels as text and numbers whole, and flags by CV", 
   expect_equal(as.vector(table(sheet$reliability)[c("reliable", "use with caution")]), c(10, 15))
   model <- readxl::read_excel(path, "Model")
   expect_equal(model$value[model$item == "Coefficient"], unname(coef(fit)))
-  cells <- readLines(unz(path, "xl/worksheets/sheet1.xml"), warn = FALSE)
+  unzipped <- unzip(path, "xl/worksheets/sheet1.xml", exdir = withr::local_tempdir())
+  cells <- readLines(unzipped, warn = FALSE)
   expect_false(any(grepl("<f>", cells, fixed = TRUE)))
 })
 
