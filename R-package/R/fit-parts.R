@@ -53,7 +53,7 @@ sample_means <- function(fit) {
   if (is.null(fit[["sample"]]) || length(identifiers(fit)) > 1L) {
     return(NULL)
   }
-  means <- suppressWarnings(sae_direct(response ~ 1, fit$sample, "area"))$estimates
+  means <- suppressWarnings(sae_direct(response ~ 1, fit$sample, "area", strata = "area"))$estimates
   size <- fit$estimates$N[match_rows(means["area"], fit$estimates, "fit")]
   scale <- if (identical(fit[["type"]], "total")) size else 1
   data.frame(

@@ -21,7 +21,7 @@ plot_frame <- function(x, y, caption = NULL) {
 two_colours <- function(kinds) {
   list(
     ggplot2::scale_colour_manual(NULL, values = stats::setNames(unname(plot_colours[1:2]), kinds)),
-    ggplot2::guides(colour = ggplot2::guide_legend(override.aes = list(alpha = 1)))
+    ggplot2::guides(colour = ggplot2::guide_legend(override.aes = list(alpha = 1, size = 2)))
   )
 }
 
