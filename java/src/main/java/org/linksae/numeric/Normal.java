@@ -26,8 +26,15 @@ public final class Normal {
 
   /** Returns the quantile of Student's t, which tends to the normal one. */
   public static double studentQuantile(double probability, double degrees) {
-    return degrees > 1e7
-        ? quantile(probability)
-        : new TDistribution(null, degrees, 1e-12).inverseCumulativeProbability(probability);
+    if (degrees <= 25) {
+      return new TDistribution(null, degrees, 1e-12).inverseCumulativeProbability(probability);
+    }
+    // The Cornish-Fisher expansion in 1 / degrees spares a root search for each area.
+    double z = quantile(probability);
+    double s = z * z;
+    double g4 = ((((79 * s + 776) * s + 1482) * s - 1920) * s - 945) / 92160;
+    double g3 = (((3 * s + 19) * s + 17) * s - 15) / 384 + g4 / degrees;
+    double g2 = ((5 * s + 16) * s + 3) / 96 + g3 / degrees;
+    return z * (1 + ((s + 1) / 4 + g2 / degrees) / degrees);
   }
 }
