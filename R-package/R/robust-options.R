@@ -1,0 +1,99 @@
+# What sae_reblup() and sae_mq() share: their checks, the population's units and the distributions.
+
+most_distribution_points <- 1000
+
+check_huber_constant <- function(value, name) {
+  check_number(
+    value, name, "a positive, finite number", function(value) value > 0 && is.finite(value)
+  )
+}
+
+# Returns distinct numbers in ascending order, or NULL. `wanted` completes "... must be NULL or".
+check_points <- function(values, name, wanted, valid) {
+  if (is.null(values)) {
+    return(NULL)
+  }
+  usable <- is.numeric(values) && length(values) > 0L && !anyNA(values) && all(valid(values))
+  if (!usable || length(values) > most_distribution_points) {
+    abort(
+      code(name), " must be NULL or up to ", most_distribution_points, " ", wanted, ", not ",
+      shown(values), "."
+    )
+  }
+  sort(unique(as.double(values)))
+}
+
+check_probabilities <- function(values, name) {
+  check_points(values, name, "numbers between 0 and 1", function(value) value > 0 & value < 1)
+}
+
+robust_options <- function(correction, k, k_correction, mse, quantiles, thresholds,
+                           bootstrap_scale) {
+  scale <- check_choice(bootstrap_scale, c("raw", "log"), "bootstrap_scale")
+  if (scale == "log" && !identical(mse, "block_bootstrap")) {
+    abort("`bootstrap_scale = \"log\"` needs `mse = \"block_bootstrap\"`.")
+  }
+  list(
+    correction = correction,
+    k = check_huber_constant(k, "k"),
+    k_correction = check_huber_constant(k_correction, "k_correction"),
+    quantiles = check_probabilities(quantiles, "quantiles"),
+    thresholds = check_points(thresholds, "thresholds", "finite numbers", is.finite),
+    log_bootstrap = scale == "log"
+  )
+}
+
+# Returns the population's units for the engine, if the options need them.
+robust_unit_arrays <- function(units, options) {
+  needs <- c(
+    quantiles = !is.null(options$quantiles), thresholds = !is.null(options$thresholds),
+    "bootstrap_scale = \"log\"" = options$log_bootstrap
+  )
+  if (!any(needs)) {
+    return(list())
+  }
+  population <- units$population
+  if (!is.null(population$size)) {
+    abort(
+      "For ", code(names(needs)[needs]), ", `population` must have a row for each unit, and no ",
+      "`size`. Area means, with any MSE on the raw scale, also work from a summary."
+    )
+  }
+  area <- population$areas$code
+  check_heap(8 * length(area) * ncol(units$design$x))
+  rows <- population_rows(units$design, population, seq_along(area))
+  list(unit_x = rows$x, unit_x_offset = rows$offset, unit_area = area)
+}
+
+# Returns a row for each area and point, from the engine's columns. `points` is a named list of one.
+distribution_table <- function(areas, points, columns) {
+  count <- length(points[[1L]])
+  if (count == 0L) {
+    return(NULL)
+  }
+  area <- rep(seq_len(nrow(areas)), each = count)
+  point <- rep(seq_len(count), nrow(areas))
+  rows <- area + nrow(areas) * (point - 1L)
+  list2DF(c(
+    list(area = areas$area[area]), lapply(points, `[`, point),
+    lapply(c(estimate = 1L, mse = 2L, lower = 3L, upper = 4L), function(k) columns[rows, k])
+  ))
+}
+
+corrected_title <- function(title, correction) {
+  if (correction == "none") title else paste0(title, ", with the ", correction, " bias correction")
+}
+
+new_robust_fit <- function(estimator, title, call, reply, units, settings, options, ...) {
+  new_unit_fit(
+    estimator, corrected_title(title, options$correction), call, reply, units, settings,
+    correction = options$correction,
+    quantiles = distribution_table(
+      units$areas, list(probability = options$quantiles), reply$quantiles
+    ),
+    distribution = distribution_table(
+      units$areas, list(threshold = options$thresholds), reply$shares
+    ),
+    ...
+  )
+}

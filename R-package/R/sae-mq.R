@@ -1,0 +1,98 @@
+#' Area means by M-quantile regression
+#'
+#' Fits a robust regression line for each of a grid of orders between 0 and 1. A sampled unit's
+#' order is that of the line through it, an area's order is the mean over its units, and the area's
+#' other units are predicted from the line of that order (Chambers and Tzavidis, 2006). No
+#' distribution is assumed. An area without sample gets the line of order 0.5.
+#'
+#' With [link_exchangeable()], the lines allow for the wrong links and each unit's order is shrunk
+#' toward 0.5 (Salvati et al., 2021); there is no damped form. With [link_mixture()], each unit
+#' counts in the lines and in its area's order by the probability that its link is right, and all
+#' units of an area are predicted (Fabrizi, Salvati and Slawski, 2024). The mixture takes true
+#' outliers for wrong links, and its estimated rates are rough.
+#'
+#' The predictor does not shrink a small sample toward the others as a mixed model does. It is
+#' therefore noisy where an area has one or two sampled units, or where areas hardly differ.
+#'
+#' @inheritSection sae_reblup Outliers and bias
+#' @inheritSection sae_reblup The MSE
+#' @inheritSection sae_reblup Distribution functions and quantiles
+#' @inheritSection sae_reblup When not to rely on it
+#' @inheritSection sae_eblup The data
+#' @inheritParams sae_eblup
+#' @inheritParams sae_reblup
+#' @param correction A string: `"none"` or `"local"`.
+#' @param k A positive number: Huber's constant, in robust standard deviations. A small one gives
+#'   quantile regression, and a large one expectiles.
+#' @param grid `NULL` for 28 orders from 0.006 to 0.994, or a numeric vector of orders on both sides
+#'   of 0.5, which is always added. Between two orders, the coefficients are interpolated.
+#' @param mse A string: `"auto"`, `"analytic"`, `"conditional"`, `"block_bootstrap"` or `"none"`.
+#' @return A list of class `linksae`; see [linksae-fit]. Its `coefficients` are those of order 0.5.
+#'   It has `correction`, `quantiles` and `distribution` as [sae_reblup()] does, and also:
+#' \describe{
+#'   \item{`lines`}{A list of the grid's `order`s, the matrix of `coefficients` with a row for each
+#'     order, and the robust `scale` of the residuals at each.}
+#'   \item{`area_orders`}{A numeric vector named by sampled area.}
+#'   \item{`unit_orders`}{A numeric vector, in the order of the rows used.}
+#' }
+#' @references Chambers, R. and Tzavidis, N. (2006). M-quantile models for small area estimation.
+#'   *Biometrika*, 93, 255-268.
+#' @seealso [sae_reblup()] and [sae_outlier()].
+#' @examples
+#' fit <- sae_mq(income ~ tax_income + age_group, linked_survey, "district", linked_register,
+#'   linkage = link_mixture()
+#' )
+#' fit
+#' head(fit$lines$coefficients)
+#' head(fit$area_orders)
+#' @export
+sae_mq <- function(formula, data, area, population, size = NULL, linkage = NULL,
+                   correction = c("none", "local"), k = 1.345, k_correction = 3, grid = NULL,
+                   mse = "auto", B = 200, level = 0.95, seed = NULL, control = sae_control(),
+                   quantiles = NULL, thresholds = NULL, bootstrap_scale = c("raw", "log"), ...) {
+  check_call(..., required = c("formula", "data", "area", "population"))
+  call <- match.call()
+  options <- mq_options(
+    correction, k, k_correction, grid, quantiles, thresholds, bootstrap_scale, linkage, mse
+  )
+  settings <- common_settings(mse, B, level, seed, control, mq_mse_methods)
+  with_notes({
+    units <- read_unit_data(formula, data, area, population, size, linkage)
+    arrays <- robust_unit_arrays(units, options)
+    reply <- unit_engine_call("MQuantile", units, linkage, c(settings, options), arrays)
+    sampled <- which(tabulate(units$area) > 0L)
+    coefficients <- t(reply$lines)
+    dimnames(coefficients) <- list(reply$grid, units$design$names)
+    new_robust_fit(
+      "mq", "Area means by M-quantile regression", call, reply, units, settings, options,
+      lines = list(order = reply$grid, coefficients = coefficients, scale = reply$scales),
+      area_orders = stats::setNames(reply$area_orders[sampled], units$labels[sampled]),
+      unit_orders = reply$unit_orders
+    )
+  })
+}
+
+mq_mse_methods <- c("auto", "analytic", "conditional", "block_bootstrap", "none")
+
+# Checks the estimator's own arguments, and returns them as options for the engine.
+mq_options <- function(correction = c("none", "local"), k = 1.345, k_correction = 3, grid = NULL,
+                       quantiles = NULL, thresholds = NULL, bootstrap_scale = c("raw", "log"),
+                       linkage = NULL, mse = "auto") {
+  correction <- check_choice(correction, c("none", "local"), "correction")
+  mse <- check_choice(mse, mq_mse_methods, "mse")
+  if (is.list(linkage) && identical(linkage$area_effect, "damped")) {
+    abort(
+      "sae_mq() has no area effects to damp. Use `area_effect = \"standard\"`, or sae_reblup() or ",
+      "sae_eblup()."
+    )
+  }
+  # Rounding merges orders that differ only by the arithmetic of seq().
+  grid <- if (!is.null(grid)) unique(signif(check_probabilities(grid, "grid"), 12L))
+  if (!is.null(grid) && (min(grid) >= 0.5 || max(grid) <= 0.5)) {
+    abort("`grid` needs orders on both sides of 0.5.")
+  }
+  c(
+    robust_options(correction, k, k_correction, mse, quantiles, thresholds, bootstrap_scale),
+    list(grid = grid)
+  )
+}

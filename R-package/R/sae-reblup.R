@@ -1,0 +1,135 @@
+#' Area means by the outlier-robust EBLUP
+#'
+#' Fits the nested error model of [sae_eblup()] so that no unit and no area has more than a bounded
+#' influence (Sinha and Rao, 2009), and predicts the mean of every area. With [link_exchangeable()]
+#' it also corrects for wrong links (Salvati et al., 2021).
+#'
+#' @section Outliers and bias:
+#' The plain predictor takes the unsampled units to hold no outliers. If true outliers lie mostly on
+#' one side, as with incomes and turnover, it is biased the other way. A correction trades some of
+#' that bias for variance.
+#'
+#' `"local"` adds the mean of the area's residuals, each bounded at `k_correction` robust standard
+#' deviations. It is noisy in small samples, and does nothing for an area without sample. Under a
+#' linkage model, each residual counts by the probability that its link is right.
+#'
+#' `"full"`, which only `sae_reblup()` has, adds bounded weighted residuals of the whole sample
+#' (Jiongo, Haziza and Duchesne, 2013). It needs correct links, and its time grows with the number
+#' of sampled units times the number of areas.
+#'
+#' @section The MSE:
+#' \describe{
+#'   \item{`"analytic"`}{The default. It linearises the predictor and averages over the area
+#'     effects. It allows for the estimated coefficients, variances, orders and mismatch rates, and
+#'     for the bias that one-sided outliers give all areas alike. It pools the scatter of all areas,
+#'     so it is too small for an area that is far more variable than the others.}
+#'   \item{`"conditional"`}{The linearisation of Chambers et al. (2014), given each area's own
+#'     effect. It is noisy and not calibrated in small samples.}
+#'   \item{`"bootstrap"`}{For `sae_reblup()` only, and the default with the full correction, which
+#'     has no linearisation. It draws normal errors, so it assumes that the population holds no
+#'     outliers.}
+#'   \item{`"block_bootstrap"`}{Resamples area residuals, and unit residuals from one donor area at
+#'     a time, each bounded at `k_correction` standard deviations. Its intervals come from the
+#'     percentiles of its errors. With `bootstrap_scale = "log"` it draws from a regression of the
+#'     log response on the logs of those model columns that are positive throughout the population,
+#'     and on the other columns as they are. The estimator itself stays on the raw scale.}
+#' }
+#' Under a linkage model, both bootstraps redraw the wrong links and any audit.
+#'
+#' @section Distribution functions and quantiles:
+#' These need a `population` with a row for each unit. Without a correction, each unsampled unit
+#' stands at its prediction, which makes the distribution too narrow: use `correction = "local"`,
+#' which spreads each prediction by the area's bounded residuals. Tail quantiles need more than a
+#' few sampled units an area. They have an MSE and intervals only from a bootstrap.
+#'
+#' @section When not to rely on it:
+#' The fit bounds the influence of outlying responses, not of outlying covariates. If half or more
+#' of the responses are tied, the robust scale may be zero, which is an error.
+#'
+#' @inheritSection sae_eblup The data
+#' @inheritParams sae_eblup
+#' @param linkage `NULL` if all links are right, or [link_exchangeable()]. Linkage errors are far
+#'   from normal, so the robust `variance` of the units is then too low; the MSE does not use it.
+#' @param correction A string: `"none"`, `"local"` or `"full"`.
+#' @param k A positive number: Huber's constant, in standard deviations. A very large one gives the
+#'   EBLUP by ML.
+#' @param k_correction A positive number: Huber's constant in the correction and the block bootstrap.
+#' @param mse A string: `"auto"`, `"analytic"`, `"conditional"`, `"bootstrap"`, `"block_bootstrap"`
+#'   or `"none"`.
+#' @param quantiles `NULL`, or a numeric vector of probabilities at which to estimate each area's
+#'   quantiles.
+#' @param thresholds `NULL`, or a numeric vector of values at which to estimate each area's
+#'   distribution function: its share of units at or below the value.
+#' @param bootstrap_scale A string: `"raw"` or `"log"`, the scale of the block bootstrap. The log
+#'   scale needs a positive response and a `population` with a row for each unit.
+#' @return A list of class `linksae`; see [linksae-fit]. It also has the string `correction` and, if
+#'   asked for, the data frames `quantiles` and `distribution`, with the columns `area`,
+#'   `probability` or `threshold`, `estimate`, `mse`, `lower` and `upper`.
+#' @references Sinha, S. K. and Rao, J. N. K. (2009). Robust small area estimation. *Canadian Journal
+#'   of Statistics*, 37, 381-399.
+#'
+#'   Chambers, R., Chandra, H., Salvati, N. and Tzavidis, N. (2014). Outlier robust small area
+#'   estimation. *Journal of the Royal Statistical Society B*, 76, 47-69.
+#' @seealso [sae_mq()] and [sae_outlier()].
+#' @examples
+#' fit <- sae_reblup(income ~ tax_income + age_group, linked_survey, "district", linked_register,
+#'   linkage = link_exchangeable(c(exact = 0, strong = 0.1, weak = 0.4), block = "link_quality")
+#' )
+#' fit
+#' head(update(fit, correction = "local", quantiles = c(0.25, 0.5, 0.75))$quantiles)
+#' @export
+sae_reblup <- function(formula, data, area, population, size = NULL, linkage = NULL,
+                       correction = c("none", "local", "full"), k = 1.345, k_correction = 3,
+                       mse = "auto", B = 200, level = 0.95, seed = NULL, control = sae_control(),
+                       quantiles = NULL, thresholds = NULL, bootstrap_scale = c("raw", "log"),
+                       ...) {
+  check_call(..., required = c("formula", "data", "area", "population"))
+  call <- match.call()
+  options <- reblup_options(
+    correction, k, k_correction, quantiles, thresholds, bootstrap_scale, linkage, mse
+  )
+  settings <- common_settings(mse, B, level, seed, control, reblup_mse_methods)
+  with_notes({
+    units <- read_unit_data(formula, data, area, population, size, linkage)
+    arrays <- robust_unit_arrays(units, options)
+    reply <- unit_engine_call("Reblup", units, linkage, c(settings, options), arrays)
+    new_robust_fit(
+      "reblup", "Area means by the robust EBLUP", call, reply, units, settings, options,
+      variance = stats::setNames(reply$variance, c("area", "unit"))
+    )
+  })
+}
+
+reblup_mse_methods <- c("auto", "analytic", "conditional", "bootstrap", "block_bootstrap", "none")
+
+# Checks the estimator's own arguments, and returns them as options for the engine.
+reblup_options <- function(correction = c("none", "local", "full"), k = 1.345, k_correction = 3,
+                           quantiles = NULL, thresholds = NULL, bootstrap_scale = c("raw", "log"),
+                           linkage = NULL, mse = "auto") {
+  correction <- check_choice(correction, c("none", "local", "full"), "correction")
+  mse <- check_choice(mse, reblup_mse_methods, "mse")
+  if (is.list(linkage) && is_mixture(linkage)) {
+    abort(
+      "sae_reblup() takes link_exchangeable() or no `linkage`. For link_mixture(), use sae_mq() ",
+      "or sae_eblup()."
+    )
+  }
+  if (correction == "full") check_full_correction(linkage, mse, c(quantiles, thresholds))
+  robust_options(correction, k, k_correction, mse, quantiles, thresholds, bootstrap_scale)
+}
+
+check_full_correction <- function(linkage, mse, points) {
+  if (!is.null(linkage) || !is.null(points)) {
+    abort(
+      "`correction = \"full\"` has no form for ",
+      if (is.null(linkage)) "`quantiles` or `thresholds`" else "a `linkage` model",
+      ". Use \"local\" or \"none\"."
+    )
+  }
+  if (mse %in% c("analytic", "conditional")) {
+    abort(
+      "`correction = \"full\"` has no ", mse, " MSE. Use `mse = \"bootstrap\"` or ",
+      "\"block_bootstrap\", or the correction \"local\" or \"none\"."
+    )
+  }
+}

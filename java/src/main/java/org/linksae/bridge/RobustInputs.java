@@ -1,0 +1,52 @@
+package org.linksae.bridge;
+
+import java.util.Optional;
+import org.linksae.data.AreaEstimates;
+import org.linksae.unit.robust.AreaDistributions;
+import org.linksae.unit.robust.Correction;
+import org.linksae.unit.robust.PopulationUnits;
+import org.linksae.unit.robust.RobustOptions;
+
+/** Unpacks and packs what the robust EBLUP and the M-quantile predictor have in common. */
+final class RobustInputs {
+  private RobustInputs() {}
+
+  static RobustOptions options(Request request) {
+    return new RobustOptions(
+        request.choice("correction", Correction.class),
+        request.number("k"),
+        request.number("k_correction"),
+        numbers(request, "quantiles"),
+        numbers(request, "thresholds"),
+        request.flag("log_bootstrap"),
+        request.has("unit_x")
+            ? Optional.of(
+                PopulationUnits.of(request.covariates("unit_x"), request.indexes("unit_area")))
+            : Optional.empty());
+  }
+
+  /** Reads an option of any length: R leaves out an empty one, and sends one number bare. */
+  static double[] numbers(Request request, String name) {
+    if (!request.has(name)) {
+      return new double[0];
+    }
+    return request.option(name).isJsonArray()
+        ? request.option(name).getAsJsonArray().asList().stream()
+            .mapToDouble(item -> item.getAsDouble())
+            .toArray()
+        : new double[] {request.number(name)};
+  }
+
+  static void reply(Reply reply, AreaDistributions distributions) {
+    reply(reply, "quantiles", distributions.quantiles());
+    reply(reply, "shares", distributions.shares());
+  }
+
+  private static void reply(Reply reply, String name, AreaEstimates estimates) {
+    reply.columns(
+        name,
+        new double[][] {
+          estimates.estimate(), estimates.mse(), estimates.lower(), estimates.upper()
+        });
+  }
+}

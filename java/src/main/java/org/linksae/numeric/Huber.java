@@ -1,0 +1,37 @@
+package org.linksae.numeric;
+
+/** Huber's influence function psi(r) = max(-limit, min(limit, r)). */
+public final class Huber {
+  private Huber() {}
+
+  public static double clip(double value, double limit) {
+    return Math.max(-limit, Math.min(limit, value));
+  }
+
+  /** Returns the derivative of psi. */
+  public static double slope(double value, double limit) {
+    return Math.abs(value) <= limit ? 1 : 0;
+  }
+
+  /** Returns psi(r) / r. */
+  public static double weight(double value, double limit) {
+    return Math.abs(value) <= limit ? 1 : limit / Math.abs(value);
+  }
+
+  /** Returns the integral of psi from zero. */
+  public static double loss(double value, double limit) {
+    double clipped = clip(value, limit);
+    return clipped * (value - clipped / 2);
+  }
+
+  /** Returns the mean derivative of psi at a standard normal variable. */
+  public static double normalSlope(double limit) {
+    return 2 * Normal.distribution(limit) - 1;
+  }
+
+  /** Returns the mean square of psi at a standard normal variable. */
+  public static double normalSquare(double limit) {
+    double tails = 2 * Normal.distribution(-limit);
+    return 1 - tails - 2 * limit * Normal.density(limit) + limit * (limit * tails);
+  }
+}

@@ -1,0 +1,209 @@
+package org.linksae.unit.mquantile;
+
+import java.util.Arrays;
+import org.ejml.data.DMatrixRMaj;
+import org.linksae.LinksaeException;
+import org.linksae.data.Sample;
+import org.linksae.data.Settings;
+import org.linksae.linkage.MismatchEstimates;
+import org.linksae.linkage.MismatchModel;
+import org.linksae.numeric.Cholesky;
+import org.linksae.numeric.CrossProducts;
+import org.linksae.numeric.FixedPoint;
+import org.linksae.numeric.Huber;
+import org.linksae.numeric.KernelDensity;
+import org.linksae.numeric.Matrices;
+import org.linksae.numeric.Normal;
+import org.linksae.numeric.Vectors;
+import org.linksae.resampling.Execution;
+import org.linksae.unit.robust.LinkWeights;
+import org.linksae.unit.robust.MQuantileRegression;
+import org.linksae.unit.robust.RateError;
+
+/**
+ * The mixture of Fabrizi, Salvati and Slawski (2024), (9) and (22), at the order 1/2, fitted by EM.
+ * A right link has the density exp(-rho((y - x'b) / s)) / s, with Huber's loss rho; a wrong one has
+ * the kernel density of all the responses.
+ */
+final class MismatchMixture implements RateError {
+  private static final int PLAIN_STEPS = 10;
+
+  /** This many links of either kind are added to the sample, so that no rate sticks at 0 or 1. */
+  private static final double PRIOR_LINKS = 0.05;
+
+  final MismatchModel model;
+  final LinkWeights links;
+  final double[] rates;
+  final FixedPoint.Outcome outcome;
+  private final Sample sample;
+  private final Execution execution;
+  private final double k;
+  private final int width;
+  private final double startScale;
+
+  /** The density of a wrong link, times the integral of exp(-rho). */
+  private final double[] wrongDensity;
+
+  private final double[] residuals;
+  private final double[] work;
+  private final double[] alpha;
+  private final CrossProducts products = new CrossProducts();
+  private double scale;
+  private DMatrixRMaj covariance = new DMatrixRMaj(0, 0);
+
+  MismatchMixture(
+      Sample sample, MismatchModel model, double k, Settings settings, Execution execution) {
+    this.sample = sample;
+    this.model = model;
+    this.k = k;
+    this.execution = execution;
+    int size = sample.size();
+    width = sample.covariates().width();
+    links = new LinkWeights(new double[size], new double[size], false);
+    rates = new double[size];
+    residuals = new double[size];
+    work = new double[size];
+    wrongDensity = KernelDensity.atOwnValues(sample.response());
+    double integral = (Huber.normalSlope(k) + 2 * Normal.density(k) / k) / Normal.density(0);
+    Vectors.scale(integral, wrongDensity);
+    MQuantileRegression.Line start = MQuantileRegression.start(sample, null, k, execution);
+    startScale = start.scale();
+    alpha = model.start(0.2);
+    double[] point = Arrays.copyOf(start.coefficients(), width + 1 + alpha.length);
+    Vectors.scale(1 / startScale, point);
+    double tolerance = Math.max(settings.tolerance(), 1e-14 * Vectors.maxAbs(point));
+    System.arraycopy(alpha, 0, point, width + 1, alpha.length);
+    double[] next = new double[point.length];
+    for (int step = 0; step < PLAIN_STEPS && advance(point, next); step++) {
+      System.arraycopy(next, 0, point, 0, point.length);
+    }
+    double[] unbounded = new double[point.length];
+    Arrays.fill(unbounded, Double.NEGATIVE_INFINITY);
+    outcome =
+        new FixedPoint(unbounded).solve(this::advance, point, tolerance, settings.maxIterations());
+    expect(point);
+    LinksaeException.require(
+        scale > 1e-6 * startScale && Vectors.sum(links.match()) > width + 1,
+        "The mixture takes all links for wrong, except a few that fit exactly. Tied responses or "
+            + "weak covariates do this: give the mismatch rate, or mark safe links.");
+  }
+
+  /** The E-step at the point b / s0, log(s / s0) and alpha. */
+  private void expect(double[] point) {
+    execution.checkpoint();
+    double[] coefficients = Arrays.copyOf(point, width);
+    Vectors.scale(startScale, coefficients);
+    scale = startScale * Math.exp(point[width]);
+    System.arraycopy(point, width + 1, alpha, 0, alpha.length);
+    model.normalise(alpha);
+    model.rates(alpha, rates, 0, rates.length);
+    sample.covariates().predict(coefficients, residuals, 0, residuals.length);
+    for (int unit = 0; unit < rates.length; unit++) {
+      double residual = (sample.response()[unit] - residuals[unit]) / scale;
+      double right = (1 - rates[unit]) * Math.exp(-Huber.loss(residual, k)) / scale;
+      double match = rates[unit] == 0 ? 1 : right / (right + rates[unit] * wrongDensity[unit]);
+      residuals[unit] = residual;
+      links.match()[unit] = match;
+      links.slope()[unit] = -match * (1 - match) * Huber.clip(residual, k) / scale;
+    }
+  }
+
+  private boolean advance(double[] point, double[] next) {
+    expect(point);
+    double[] match = links.match();
+    double[][] columns = sample.covariates().columns();
+    Arrays.setAll(work, unit -> match[unit] * Huber.weight(residuals[unit], k));
+    DMatrixRMaj normal = new DMatrixRMaj(width, width);
+    products.add(columns, work, 0, work.length, normal);
+    Cholesky cholesky = new Cholesky(width);
+    if (!cholesky.factor(normal)) {
+      return false;
+    }
+    Arrays.setAll(work, unit -> work[unit] * residuals[unit]);
+    double[] step =
+        Arrays.stream(columns).mapToDouble(column -> Vectors.dot(column, work)).toArray();
+    cholesky.solve(step);
+    Arrays.setAll(step, column -> point[column] + step[column] * scale / startScale);
+    System.arraycopy(step, 0, next, 0, width);
+    next[width] = point[width] + Math.log(Vectors.dot(work, residuals) / Vectors.sum(match)) / 2;
+    double prior = PRIOR_LINKS / work.length;
+    Arrays.setAll(work, unit -> (match[unit] + prior) / (1 + 2 * prior));
+    model.update(work, alpha);
+    System.arraycopy(alpha, 0, next, width + 1, alpha.length);
+    return true;
+  }
+
+  /** Returns the estimates for the user, and prepares the methods of {@link RateError}. */
+  MismatchEstimates estimates() {
+    covariance = alpha.length == 0 ? covariance : rateCovariance();
+    return new MismatchEstimates(
+        model.report(alpha, covariance), sample.toRows(rates), sample.toRows(links.match()));
+  }
+
+  /** Inverts the outer product of the units' scores for alpha and the log scale. */
+  private DMatrixRMaj rateCovariance() {
+    int count = alpha.length;
+    DMatrixRMaj information = new DMatrixRMaj(count + 1, count + 1);
+    for (int unit = 0; unit < rates.length; unit++) {
+      double match = links.match()[unit];
+      double byScale = match * (Huber.clip(residuals[unit], k) * residuals[unit] - 1);
+      information.add(count, count, byScale * byScale);
+      for (int term = 0; term < model.termCount(unit); term++) {
+        double byRate = (1 - match - rates[unit]) * oddsSlope(unit);
+        double first = byRate * model.valueOf(unit, term);
+        int parameter = model.parameterOf(unit, term);
+        CrossProducts.addSymmetric(information, parameter, count, first * byScale);
+        for (int other = 0; other < model.termCount(unit); other++) {
+          information.add(
+              parameter,
+              model.parameterOf(unit, other),
+              first * byRate * model.valueOf(unit, other));
+        }
+      }
+    }
+    for (int index = 0; index <= count; index++) {
+      information.add(index, index, 1e-8 * (1 + information.get(index, index)));
+    }
+    Cholesky cholesky = new Cholesky(count + 1);
+    LinksaeException.require(
+        cholesky.factor(information), "The mismatch rates are not identified.");
+    return Matrices.leading(cholesky.inverse(), count);
+  }
+
+  /** Returns the derivative by eta of the log odds of a wrong link. */
+  private double oddsSlope(int unit) {
+    return rates[unit] == 0 ? 0 : model.slope(rates[unit]) / (rates[unit] * (1 - rates[unit]));
+  }
+
+  @Override
+  public int parameterCount() {
+    return alpha.length;
+  }
+
+  @Override
+  public void forTerms(int unit, Term term) {
+    for (int index = 0; index < model.termCount(unit); index++) {
+      term.accept(model.parameterOf(unit, index), model.valueOf(unit, index));
+    }
+  }
+
+  @Override
+  public boolean independent() {
+    return false;
+  }
+
+  @Override
+  public double covariance(int first, int second) {
+    return covariance.get(first, second);
+  }
+
+  @Override
+  public double scoreSlope(int unit, double score, double slope) {
+    return -score * (1 - links.match()[unit]) * oddsSlope(unit);
+  }
+
+  @Override
+  public double estimateSlope(int area, int unit, double share, double noise, double centred) {
+    return scoreSlope(unit, centred, share);
+  }
+}

@@ -1,0 +1,28 @@
+package org.linksae.unit.outlier;
+
+import org.linksae.LinksaeException;
+import org.linksae.unit.robust.Correction;
+
+/**
+ * The options of the outlier mixture. Start from {@link #defaults()}.
+ *
+ * @param correctionK Huber's constant in the overall correction
+ */
+public record OutlierOptions(Correction correction, double correctionK) {
+  public OutlierOptions {
+    LinksaeException.require(
+        correction == Correction.NONE || correction == Correction.OVERALL,
+        "The outlier mixture has no correction or the overall one.");
+    LinksaeException.require(
+        correctionK > 0 && Double.isFinite(correctionK),
+        "Huber's constant must be positive and finite.");
+  }
+
+  public static OutlierOptions defaults() {
+    return new OutlierOptions(Correction.NONE, 5);
+  }
+
+  public OutlierOptions withCorrection(Correction correction, double correctionK) {
+    return new OutlierOptions(correction, correctionK);
+  }
+}

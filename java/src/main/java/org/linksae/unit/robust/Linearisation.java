@@ -1,0 +1,239 @@
+package org.linksae.unit.robust;
+
+import java.util.Arrays;
+import java.util.Optional;
+import java.util.function.IntToDoubleFunction;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+import org.jspecify.annotations.Nullable;
+import org.linksae.Internal;
+import org.linksae.data.Covariates;
+import org.linksae.data.Sample;
+import org.linksae.linkage.ExchangeableDesign;
+import org.linksae.numeric.Matrices;
+import org.linksae.numeric.Vectors;
+
+/**
+ * The MSE of a robust predictor from its first-order expansion, in the manner of Chambers et al.
+ * (2014). The error of an area's estimate is F ((g - 1) u + sum a_j e_j) + L'(b - beta), less the
+ * predicted units' own errors. F is the predicted share of the area, and g = sum a_j.
+ */
+@Internal
+public final class Linearisation {
+  private final Prediction prediction;
+  private final Sample sample;
+  private final WorkingModel model;
+  private final Influence scores;
+  private final Influence effect;
+  private final double dispersion;
+  private final Covariates effectCovariates;
+  private final double[] gainSlopes;
+  private final CoefficientError coefficients;
+  private final @Nullable RateTerms rates;
+
+  /** By unit: the linkage variance that does not cancel within its cell. */
+  private final double[] linkageVariances;
+
+  Linearisation(
+      Prediction prediction, WorkingModel model, Expansion expansion, Optional<RateError> given) {
+    this.prediction = prediction;
+    this.model = model;
+    sample = prediction.data().sample();
+    LocalCorrection local = prediction.local();
+    gainSlopes = expansion.gainSlopes().clone();
+    if (local == null) {
+      effect = expansion.effect();
+    } else {
+      effect = local.addTo(expansion.effect(), sample, prediction.links());
+      double[] remainder = local.remainder(sample, prediction.links());
+      Arrays.setAll(gainSlopes, area -> gainSlopes[area] * remainder[area]);
+    }
+    boolean fromExpected = local == null && expansion.effectFromExpected();
+    effectCovariates = fromExpected ? prediction.expected() : sample.covariates();
+    scores = expansion.scores();
+    dispersion = effect.dispersion(sample);
+    coefficients =
+        new CoefficientError(sample, prediction.expected(), expansion, model.areaVariance());
+    ExchangeableDesign design = prediction.design();
+    Optional<RateError> error =
+        design != null && design.audited()
+            ? Optional.of(new AuditError(prediction, design, fromExpected))
+            : given;
+    rates = error.map(rate -> new RateTerms(sample, rate, scores, coefficients)).orElse(null);
+    linkageVariances = design == null ? new double[0] : linkageVariances(design);
+  }
+
+  private double[] linkageVariances(ExchangeableDesign design) {
+    ExchangeableDesign.Moments moments = design.at(prediction.lines().central());
+    double[] kept = sample.covariates().predict(prediction.lines().central());
+    Arrays.setAll(kept, unit -> design.finiteCorrection(unit) * moments.variance(unit, kept[unit]));
+    return kept;
+  }
+
+  public WorkingModel model() {
+    return model;
+  }
+
+  DMatrixRMaj coefficientCovariance() {
+    return rates == null
+        ? coefficients.covariance
+        : CommonOps_DDRM.add(coefficients.covariance, rates.addedCovariance, null);
+  }
+
+  /** Returns the MSE over the distribution of the area effects. */
+  double[] mse() {
+    double[] marginal = prediction.marginalResiduals();
+    double[] corrected = prediction.residuals();
+    for (int area = 0; area < sample.areaCount(); area++) {
+      double shift = prediction.localShift(area);
+      for (int unit = sample.start(area); unit < sample.end(area); unit++) {
+        corrected[unit] -= shift;
+      }
+    }
+    double sampledBias = squaredBias(corrected);
+    double unsampledBias = squaredBias(marginal);
+    return byArea(
+        area -> {
+          double share = prediction.predictedShare(area);
+          double[] loading = loading(area);
+          double missed = gain(area) - 1;
+          double variance =
+              share * share * model.areaVariance() * missed * missed
+                  + noiseVariance(area, loading, coefficients.covariance);
+          double second = unsampledBias;
+          if (sample.count(area) > 0) {
+            double common =
+                Matrices.form(loading, coefficients.inverse, coefficients.effectLoading(area));
+            variance += 2 * share * missed * model.areaVariance() * common;
+            second = sampledBias + 2 * gainVariance(area);
+          }
+          return Math.max(0, variance) + share * share * second + otherTerms(area, loading);
+        });
+  }
+
+  /**
+   * Returns the MSE given the area effects: (38) of Salvati et al. (2021). Its bias term takes each
+   * area's effect to be the area's mean residual, unshrunk.
+   */
+  public double[] conditionalMse() {
+    double[] residuals = sample.response().clone();
+    Vectors.addScaled(-1, prediction.expected().predict(prediction.lines().central()), residuals);
+    double[] effects = new double[sample.areaCount()];
+    double[] pull = new double[coefficients.inverse.numRows];
+    for (int area = 0; area < effects.length; area++) {
+      if (sample.count(area) > 0) {
+        effects[area] =
+            Vectors.sum(residuals, sample.start(area), sample.end(area)) / sample.count(area);
+        Vectors.addScaled(effects[area], coefficients.effectLoading(area), pull);
+      }
+    }
+    return byArea(
+        area -> {
+          double share = prediction.predictedShare(area);
+          double[] loading = loading(area);
+          boolean sampled = sample.count(area) > 0;
+          double bias =
+              Matrices.form(loading, coefficients.inverse, pull)
+                  + (sampled ? share * (gain(area) - 1) * effects[area] : 0);
+          return Math.max(0, noiseVariance(area, loading, coefficients.conditional))
+              + (sampled && prediction.local() != null ? 0 : bias * bias)
+              + share * share * (sampled ? gainVariance(area) : model.areaVariance())
+              + otherTerms(area, loading);
+        });
+  }
+
+  /** Returns the sampling variance of the area's MSE, which comes from the area variance. */
+  double mseVariance(int area) {
+    return Math.pow(prediction.predictedShare(area) * (gain(area) - 1), 4)
+        * model.areaVarianceVariance();
+  }
+
+  /** Returns the terms for an area that hold however its effect and coefficients are treated. */
+  public double otherTerms(int area) {
+    return otherTerms(area, loading(area));
+  }
+
+  private double otherTerms(int area, double[] loading) {
+    double share = prediction.predictedShare(area);
+    double size = prediction.data().size(area);
+    // Where all units are predicted, the sampled ones' errors are in the estimate and the truth.
+    double own = prediction.links().withinAreas() ? share : 1 - 2 * Math.min(1, gain(area));
+    double sum = own * model.unitVariance() / size;
+    if (linkageVariances.length > 0) {
+      for (int unit = sample.start(area); unit < sample.end(area); unit++) {
+        // A bounded effect picks up no more of a linkage error than its own variance allows.
+        double variance = linkageVariances[unit];
+        double common = Math.min(variance, dispersion / effect.precision()[unit]);
+        sum += (variance / size + 2 * share * effect.share()[unit] * common) / size;
+      }
+    }
+    return sum + (rates == null ? 0 : rates.variance(area, loading, effect, share));
+  }
+
+  /** Evaluates a term for each area that is not fully observed. */
+  public double[] byArea(IntToDoubleFunction term) {
+    double[] values = new double[prediction.data().areaCount()];
+    Arrays.setAll(
+        values,
+        area -> prediction.predictedShare(area) > 0 ? Math.max(0, term.applyAsDouble(area)) : 0);
+    return values;
+  }
+
+  private double gain(int area) {
+    return effect.gain(sample.start(area), sample.end(area));
+  }
+
+  private double[] loading(int area) {
+    double[] loading = new double[effectCovariates.width()];
+    for (int k = 0; k < loading.length; k++) {
+      double[] column = effectCovariates.columns()[k];
+      double used = Vectors.dot(effect.share(), column, sample.start(area), sample.end(area));
+      loading[k] =
+          prediction.predicted().columns()[k][area] - prediction.predictedShare(area) * used;
+    }
+    return loading;
+  }
+
+  /** The variance from the area's unit errors and the coefficients, and their covariance. */
+  private double noiseVariance(int area, double[] loading, DMatrixRMaj covariance) {
+    double share = prediction.predictedShare(area);
+    double[] common = coefficients.contrastTotal(area, effect.share());
+    return share * share * dispersion * effect.spread(sample.start(area), sample.end(area))
+        + Matrices.form(loading, covariance, loading)
+        + 2
+            * share
+            * coefficients.dispersion
+            * Matrices.form(loading, coefficients.inverse, common);
+  }
+
+  /** What the estimated area variance adds through the gain: g3 of Prasad and Rao (1990). */
+  private double gainVariance(int area) {
+    if (gainSlopes[area] == 0) {
+      return 0;
+    }
+    double noise = coefficients.dispersion / scores.gain(sample.start(area), sample.end(area));
+    return gainSlopes[area]
+        * gainSlopes[area]
+        * model.areaVarianceVariance()
+        * (model.areaVariance() + noise);
+  }
+
+  /**
+   * The squared mean residual less its sampling variance. Outliers on one side leave it positive:
+   * it is the bias that the robust predictors of all areas share.
+   */
+  private double squaredBias(double[] residuals) {
+    double[] match = prediction.links().match();
+    double total = Vectors.sum(match);
+    double mean = Vectors.dot(match, residuals) / total;
+    double bias = mean - prediction.overallShift();
+    double variance = 0;
+    for (int area = 0; area < sample.areaCount(); area++) {
+      int from = sample.start(area);
+      int to = sample.end(area);
+      double excess = Vectors.dot(match, residuals, from, to) - mean * Vectors.sum(match, from, to);
+      variance += Math.pow(excess / total, 2);
+    }
+    return Math.max(0, bias * bias - variance);
+  }
+}
