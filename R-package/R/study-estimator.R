@@ -4,7 +4,7 @@
 #'
 #' @inheritParams sae_eblup
 #' @param estimator One of the functions [sae_eblup()], [sae_reblup()], [sae_mq()] and
-#'   [sae_outlier_mixture()].
+#'   [sae_outlier()].
 #' @param ... Its own options by name, such as `method`, `correction` or `k`.
 #' @param mse A string: any MSE method of that estimator.
 #' @param correct_links `TRUE` or `FALSE`: whether to spare it the linkage errors, which shows the
@@ -27,7 +27,7 @@ study_estimator <- function(estimator, ..., linkage = NULL, mse = "auto", B = 20
     abort("`linkage` must be NULL, link_exchangeable(...) or link_mixture(...).")
   }
   read_options <- known[[family]]$options
-  allowed <- setdiff(names(formals(read_options)), c("linkage", "mse"))
+  allowed <- setdiff(names(formals(read_options)), c("linkage", "mse", needs_units))
   for (name in setdiff(names(list(...)) %||% rep("", ...length()), allowed)) {
     abort(
       "In a study, `sae_", family, "()` takes ", code(allowed), " by name, not ", code(name), "."
@@ -47,6 +47,9 @@ study_estimator <- function(estimator, ..., linkage = NULL, mse = "auto", B = 20
   )
 }
 
+# Options that need the population's units, which a study does not pass on.
+needs_units <- c("quantiles", "thresholds", "bootstrap_scale")
+
 # For each estimator, the function that checks its options and returns them for the engine.
 study_families <- function() {
   list(
@@ -55,7 +58,10 @@ study_families <- function() {
         method = check_choice(method, c("REML", "ML"), "method"),
         mse = check_choice(mse, c("auto", "analytic", "bootstrap", "none"), "mse")
       )
-    })
+    }),
+    reblup = list(estimator = sae_reblup, options = reblup_options),
+    mq = list(estimator = sae_mq, options = mq_options),
+    outlier = list(estimator = sae_outlier, options = outlier_options)
   )
 }
 

@@ -11,9 +11,9 @@
 
 \method{confint}{linksae}(object, parm = NULL, level = 0.95, ...)
 
-fixef.linksae(object, ...)
+\method{fixef}{linksae}(object, ...)
 
-ranef.linksae(object, ...)
+\method{ranef}{linksae}(object, ...)
 }
 \arguments{
 \item{object}{A fit of class \code{linksae}.}

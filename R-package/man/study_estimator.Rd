@@ -15,7 +15,7 @@ study_estimator(
 }
 \arguments{
 \item{estimator}{One of the functions \code{\link[=sae_eblup]{sae_eblup()}}, \code{\link[=sae_reblup]{sae_reblup()}}, \code{\link[=sae_mq]{sae_mq()}} and
-\code{\link[=sae_outlier_mixture]{sae_outlier_mixture()}}.}
+\code{\link[=sae_outlier]{sae_outlier()}}.}
 
 \item{...}{Its own options by name, such as \code{method}, \code{correction} or \code{k}.}
 

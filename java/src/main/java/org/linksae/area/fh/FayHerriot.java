@@ -51,7 +51,9 @@ public final class FayHerriot {
   private void checkChoices() {
     MseMethod mse = settings.mse();
     LinksaeException.require(
-        List.of(MseMethod.ANALYTIC, MseMethod.JACKKNIFE, MseMethod.BOOTSTRAP, MseMethod.NONE).contains(mse), "The Fay-Herriot model has an analytic, a jackknife or a bootstrap MSE.");
+        List.of(MseMethod.ANALYTIC, MseMethod.JACKKNIFE, MseMethod.BOOTSTRAP, MseMethod.NONE)
+            .contains(mse),
+        "The Fay-Herriot model has an analytic, a jackknife or a bootstrap MSE.");
     LinksaeException.require(
         !model.method().isBayesian() || mse == MseMethod.ANALYTIC || mse == MseMethod.NONE,
         "The MSE of a Bayesian method is its posterior variance. Leave `mse` at \"auto\".");

@@ -37,17 +37,25 @@ class FayHerriotTest {
   }
 
   @Property(tries = 100, seed = "1")
-  void equalVariancesGiveTheClosedForms(@ForAll long seed, @ForAll @IntRange(min = 2, max = 60) int count) {
+  void equalVariancesGiveTheClosedForms(
+      @ForAll long seed, @ForAll @IntRange(min = 2, max = 60) int count) {
     AreaData data = draw(seed, count, true);
     double spread = Vectors.variance(data.direct());
-    for (VarianceMethod method : List.of(VarianceMethod.REML, VarianceMethod.MOMENTS, VarianceMethod.ANOVA)) {
+    for (VarianceMethod method :
+        List.of(VarianceMethod.REML, VarianceMethod.MOMENTS, VarianceMethod.ANOVA)) {
       assertEquals(Math.max(0, spread - 1), fit(data, method).areaVariance(), 1e-8);
     }
-    assertEquals(Math.max(0, spread * (count - 1) / count - 1), fit(data, VarianceMethod.ML).areaVariance(), 1e-8);
+    assertEquals(
+        Math.max(0, spread * (count - 1) / count - 1),
+        fit(data, VarianceMethod.ML).areaVariance(),
+        1e-8);
   }
 
   @Property(tries = 100, seed = "2")
-  void everyMethodGivesAPositiveMseAndAnIntervalAboutItsEstimate(@ForAll long seed, @ForAll @IntRange(min = 6, max = 40) int count, @ForAll VarianceMethod method) {
+  void everyMethodGivesAPositiveMseAndAnIntervalAboutItsEstimate(
+      @ForAll long seed,
+      @ForAll @IntRange(min = 6, max = 40) int count,
+      @ForAll VarianceMethod method) {
     FayHerriotFit fit = fit(draw(seed, count, false), method);
     AreaEstimates estimates = fit.estimates();
     assertTrue(fit.status().converged());
@@ -59,7 +67,8 @@ class FayHerriotTest {
   }
 
   @Property(tries = 200, seed = "3")
-  void noValueOnAGridHasAHigherLikelihood(@ForAll long seed, @ForAll @IntRange(min = 3, max = 20) int count) {
+  void noValueOnAGridHasAHigherLikelihood(
+      @ForAll long seed, @ForAll @IntRange(min = 3, max = 20) int count) {
     AreaData data = draw(seed, count, false);
     Observations used = ModelScale.of(data, data.covariates(), Transform.NONE).used();
     double found = fit(data, VarianceMethod.REML).areaVariance();
@@ -72,7 +81,10 @@ class FayHerriotTest {
 
   @Test
   void theArcsineHasItsClosedFormAwayFromTheEnds() {
-    assertEquals((1 - Math.cos(1.4) * Math.exp(-0.01)) / 2, Moments.of(Transform.ARCSINE, 0.7, 0.005).mean(), 1e-12);
+    assertEquals(
+        (1 - Math.cos(1.4) * Math.exp(-0.01)) / 2,
+        Moments.of(Transform.ARCSINE, 0.7, 0.005).mean(),
+        1e-12);
     assertEquals(0, Moments.of(Transform.ARCSINE, -2, 0.005).mean());
     assertEquals(1, Moments.of(Transform.ARCSINE, 4, 0.005).mean());
   }
@@ -81,7 +93,9 @@ class FayHerriotTest {
   void aFaultNamesItsAreasButNotThoseWithoutSample() {
     double[] direct = {1, Double.NaN, 3};
     Covariates intercept = Covariates.of(new double[] {1, 1, 1});
-    LinksaeException fault = assertThrows(LinksaeException.class, () -> AreaData.of(direct, new double[] {1, -1, -1}, intercept));
+    LinksaeException fault =
+        assertThrows(
+            LinksaeException.class, () -> AreaData.of(direct, new double[] {1, -1, -1}, intercept));
     assertArrayEquals(new int[] {2}, fault.indexes());
   }
 }
