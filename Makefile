@@ -29,14 +29,14 @@ test-java:
 test-r: install
 	Rscript tests/run.R R-package/tests/testthat $(if $(FILTER),'$(FILTER)')
 
-test-spanning: install
+test-spanning: install $(if $(filter-out install,$(FILTER)),,$(TARBALL))
 	Rscript tests/run.R tests/spanning $(if $(FILTER),'$(FILTER)')
 
 lint: install
 	$(MVN) --no-transfer-progress --activate-profiles lint spotless:check test-compile
 	Rscript tools/lint.R
 
-check: dist
+check: $(TARBALL)
 	Rscript tools/check.R $(TARBALL)
 
 bench:
@@ -44,9 +44,14 @@ bench:
 	$(MAKE) install
 	Rscript tests/bench/run.R $(if $(FILTER),'$(FILTER)')
 
-dist: $(JAR)
-	mkdir -p build
-	cd build && R CMD build ../R-package
+validate:
+	tools/setup.sh test
+	$(MAKE) install
+	Rscript tests/validation/run.R $(if $(FILTER),'$(FILTER)')
+
+dist:
+	tools/setup.sh test
+	$(MAKE) $(TARBALL)
 
 install: $(INSTALLED)
 
@@ -68,3 +73,7 @@ $(JAR): $(JAVA_SOURCE)
 $(INSTALLED): $(JAR) $(R_SOURCE)
 	mkdir -p build/library
 	R CMD INSTALL --no-docs --library=build/library R-package
+
+$(TARBALL): $(JAR) $(R_SOURCE) $(wildcard R-package/man/* R-package/inst/CITATION vignettes/*)
+	mkdir -p build
+	cd build && R CMD build ../R-package

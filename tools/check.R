@@ -1,6 +1,9 @@
-# Runs R CMD check on a tarball, and fails on an error or a warning. `make test` runs the tests.
+# Runs R CMD check on a tarball, and fails on an error or a warning. The tests are left to
+# `make test`, and building the tarball has run the vignettes.
 Sys.setenv("_R_CHECK_CRAN_INCOMING_REMOTE_" = "false", "_R_CHECK_SYSTEM_CLOCK_" = "false")
-arguments <- c("CMD", "check", "--as-cran", "--no-manual", "--no-tests", "--output=build")
+arguments <- c(
+  "CMD", "check", "--as-cran", "--no-manual", "--no-tests", "--no-vignettes", "--output=build"
+)
 status <- system2(file.path(R.home("bin"), "R"), c(arguments, commandArgs(TRUE)))
 verdict <- grep("^Status:", readLines("build/linksae.Rcheck/00check.log"), value = TRUE)
 quit(status = as.integer(status != 0L || length(verdict) != 1L || grepl("ERROR|WARNING", verdict)))

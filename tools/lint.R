@@ -1,8 +1,9 @@
 # Lints all R code, and fails on any finding. Arguments, if any, name the files to lint instead.
 files <- commandArgs(TRUE)
 if (length(files) == 0L) {
-  folders <- c("R-package/R", "R-package/tests", "R-package/data-raw", "tests", "tools")
-  files <- list.files(folders, "\\.R$", recursive = TRUE, full.names = TRUE)
+  folders <- c("R-package/R", "R-package/tests", "R-package/data-raw", "tests", "tools",
+               "vignettes")
+  files <- list.files(folders, "\\.R(md)?$", recursive = TRUE, full.names = TRUE)
 }
 options(lintr.linter_file = normalizePath(".lintr"))
 

@@ -10,7 +10,7 @@ if [ "$1" != demo ]; then
   suggested=$(awk '/^[A-Z]/ { on = /^Suggests:/ } on' R-package/DESCRIPTION |
     sed 's/^Suggests://; s/([^)]*)//g; s/,/ /g')
   packages="$packages $suggested remotes"
-  programs="$programs git:git"
+  programs="$programs git:git pandoc:pandoc"
 fi
 if [ "$1" = ci ]; then
   packages="$packages lintr"

@@ -82,9 +82,16 @@ standardised_residuals <- function(fit) {
   table[right & is.finite(table$residual), ]
 }
 
-# The predicted area effects on the intercept, or NULL if there are none to look at.
-intercept_effects <- function(fit) {
+# The predicted area effects on the intercept, or NULL if there are none to look at. Each is divided
+# by its own standard deviation, A / sqrt(A + D), since a small sample shrinks an effect more.
+standardised_effects <- function(fit) {
   effects <- fit[["area_effects"]]
   if (is.matrix(effects)) effects <- effects[, 1L]
-  if (any(effects != 0)) effects
+  if (!any(effects != 0)) {
+    return(NULL)
+  }
+  area <- fit$variance[["area"]]
+  counts <- table(fit$sample$area)[names(effects)]
+  sampling <- fit$sample[["variance"]] %||% (fit$variance[["unit"]] / as.vector(counts))
+  effects * sqrt(area + sampling) / area
 }

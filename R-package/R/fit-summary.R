@@ -35,15 +35,15 @@ summary.linksae <- function(object, ...) {
       fit = object,
       coefficients = if (!is.null(object$coefficients)) coefficient_table(object),
       rates = if (isTRUE(linkage$estimated)) {
-        cbind(
-          Estimate = linkage$coefficients %||% linkage$mismatch, "Std. Error" = linkage$std_error
-        )
+        rates <- linkage$coefficients %||% linkage$mismatch
+        labels <- list(names(rates) %||% "overall", c("Estimate", "Std. Error"))
+        matrix(c(rates, linkage$std_error), ncol = 2L, dimnames = labels)
       },
       sizes = quantile_table(list(Sample = estimates$n[estimates$n > 0], Population = estimates$N)),
       cv = quantile_table(split(estimates$cv, panel %||% "CV")),
       normality = rbind(
         Residuals = normality_checks(standardised_residuals(object)$residual),
-        "Area effects" = normality_checks(intercept_effects(object))
+        "Area effects" = normality_checks(standardised_effects(object))
       )
     ),
     class = "summary.linksae"

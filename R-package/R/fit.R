@@ -90,8 +90,11 @@ new_unit_fit <- function(estimator, title, call, reply, units, settings, ...) {
 }
 
 estimates_table <- function(areas, reply) {
-  cv <- sqrt(reply$mse) / abs(reply$estimate)
-  cv[is.nan(cv)] <- NA
+  cv <- reply$mse
+  if (!identical(reply$mse_method, "none")) {
+    cv <- sqrt(reply$mse) / abs(reply$estimate)
+    cv[is.nan(cv)] <- NA
+  }
   list2DF(c(
     as.list(areas),
     list(
@@ -117,6 +120,9 @@ new_log_likelihood <- function(value, parameters, observations) {
 
 # The last guard against a silent NaN.
 check_estimates <- function(reply, areas) {
+  if (reply$mse_method == "none" && all(is.finite(reply$estimate))) {
+    return(invisible())
+  }
   failed <- !is.finite(reply$estimate)
   if (any(failed)) {
     abort(

@@ -27,10 +27,16 @@ clean_text <- function(values) {
   replace(text, !nzchar(text), NA)
 }
 
+# tolower() is slow, so it sees only the text that it could change.
+lower_case <- function(text) {
+  cased <- grep("[A-Z\\x80-\\xff]", text, perl = TRUE, useBytes = TRUE)
+  replace(text, cased, tolower(text[cased]))
+}
+
 # What is left of a label without its letter case and the spelling of a whole number.
 loose_key <- function(text) {
-  key <- tolower(text)
-  exponent <- grepl("^[0-9](\\.[0-9]+)?e\\+[0-9]{2}$", key)
+  key <- lower_case(text)
+  exponent <- grepl("^[0-9](\\.[0-9]+)?e\\+[0-9]{2}$", key, perl = TRUE)
   key[exponent] <- clean_text(as.double(key[exponent]))
   sub("^0*([0-9]+?)(\\.0+)?$", "\\1", key, perl = TRUE)
 }
@@ -53,11 +59,12 @@ index_labels <- function(values) {
   first <- which(!duplicated(codes))
   distinct <- values[first]
   text <- clean_text(distinct)
-  kept <- which(!is.na(text) & !duplicated(text))
+  kept <- which(if (identical(text, distinct)) !is.na(text) else !is.na(text) & !duplicated(text))
   kept <- kept[label_order(if (is.numeric(distinct)) distinct[kept] else text[kept])]
   labels <- text[kept]
+  code <- if (length(kept) == length(text)) order(kept) else match(text, labels)
   list(
-    code = match(text, labels)[match(codes, codes[first])],
+    code = if (length(first) == length(codes)) code else code[match(codes, codes[first])],
     text = labels,
     value = typed_labels(distinct[kept], labels),
     alias = if (!is.null(value_labels)) {
@@ -71,7 +78,7 @@ label_order <- function(labels) {
     return(order(labels))
   }
   numbers <- suppressWarnings(as.double(labels))
-  order(if (anyNA(numbers)) tolower(labels) else numbers, labels, method = "radix")
+  order(if (anyNA(numbers)) lower_case(labels) else numbers, labels, method = "radix")
 }
 
 typed_labels <- function(values, text) {
@@ -102,8 +109,8 @@ warn_of_lookalikes <- function(labels, column, table_name) {
     return(invisible())
   }
   key <- loose_key(labels$text)
-  alike <- labels$text[key %in% key[duplicated(key)]]
-  if (length(alike) > 0L) {
+  if (!identical(key, labels$text) && anyDuplicated(key) > 0L) {
+    alike <- labels$text[key %in% key[duplicated(key)]]
     warn(
       code(column), " in ", code(table_name), " has labels that differ only in letter case or ",
       "leading zeros: ", some(alike), ". They are kept apart; if they are the same, respell them."

@@ -22,7 +22,11 @@ read_reply <- function(descriptions, numbers, labels) {
   ends <- cumsum(counts)
   reply <- list()
   for (entry in seq_along(counts)) {
-    values <- numbers[seq.int(to = ends[entry], length.out = counts[entry])]
+    values <- if (counts[entry] > 0L) {
+      numbers[(ends[entry] - counts[entry] + 1L):ends[entry]]
+    } else {
+      numeric()
+    }
     if (anyNA(values)) values[is.na(values)] <- NA_real_
     text <- entries[4L, entry]
     switch(entries[2L, entry],

@@ -45,7 +45,7 @@ plot_residuals <- function(fit) {
 }
 
 plot_effects <- function(fit) {
-  effects <- intercept_effects(fit)
+  effects <- standardised_effects(fit)
   table <- data.frame(area = names(effects), effect = effects, quantile = normal_quantiles(effects))
   extreme <- utils::head(table[order(-abs(table$effect)), ], 3L)
   ggplot2::ggplot(table, mapped(x = "quantile", y = "effect")) +
@@ -57,7 +57,7 @@ plot_effects <- function(fit) {
       mapped(label = "area"), extreme, size = 3, hjust = "inward", vjust = -0.8,
       check_overlap = TRUE
     ) +
-    plot_frame("Normal quantile", "Area effect", "The largest effects are labelled.")
+    plot_frame("Normal quantile", "Standardised area effect", "The largest effects are labelled.")
 }
 
 plot_links <- function(fit) {

@@ -10,7 +10,7 @@
 #'       estimates.}
 #'     \item{`"residuals"`}{Standardised residuals against fitted values and normal quantiles. Under
 #'       a mixture, only of the links that are more likely right than wrong.}
-#'     \item{`"effects"`}{The area effects against normal quantiles.}
+#'     \item{`"effects"`}{The standardised area effects against normal quantiles.}
 #'     \item{`"links"`}{For a mixture, the responses against their fitted values, with the doubtful
 #'       links marked.}
 #'     \item{`"match"`}{For a mixture, a histogram of the match probabilities.}
@@ -66,7 +66,8 @@ plot_types <- function(fit, direct) {
     estimates = TRUE,
     direct = !is.null(direct) || has("direct") || (has("sample") && length(identifiers(fit)) == 1L),
     cv = any(is.finite(fit$estimates$cv)),
-    residuals = !is.null(fit[["sample"]][["fitted"]]), effects = !is.null(intercept_effects(fit)),
+    residuals = !is.null(fit[["sample"]][["fitted"]]),
+    effects = !is.null(standardised_effects(fit)),
     links = mixture, match = mixture, lines = has("lines"), map = TRUE
   )
 }

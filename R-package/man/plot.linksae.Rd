@@ -27,7 +27,7 @@ diagonal, and vary less.}
 estimates.}
 \item{\code{"residuals"}}{Standardised residuals against fitted values and normal quantiles. Under
 a mixture, only of the links that are more likely right than wrong.}
-\item{\code{"effects"}}{The area effects against normal quantiles.}
+\item{\code{"effects"}}{The standardised area effects against normal quantiles.}
 \item{\code{"links"}}{For a mixture, the responses against their fitted values, with the doubtful
 links marked.}
 \item{\code{"match"}}{For a mixture, a histogram of the match probabilities.}
