@@ -14,7 +14,7 @@ if [ "$1" != demo ]; then
 fi
 if [ "$1" = ci ]; then
   packages="$packages lintr"
-  programs="$programs qpdf:qpdf"
+  programs="$programs qpdf:qpdf checkbashisms:devscripts"
 fi
 
 find_missing() {

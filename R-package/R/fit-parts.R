@@ -87,7 +87,7 @@ standardised_residuals <- function(fit) {
 standardised_effects <- function(fit) {
   effects <- fit[["area_effects"]]
   if (is.matrix(effects)) effects <- effects[, 1L]
-  if (!any(effects != 0)) {
+  if (!any(effects != 0) || is.null(fit[["sample"]])) {
     return(NULL)
   }
   area <- fit$variance[["area"]]

@@ -8,7 +8,8 @@ print.linksae <- function(x, digits = 4L, ...) {
   }
   print_variance(x, digits)
   cat("\n")
-  print(utils::head(x$estimates), digits = digits, row.names = FALSE)
+  filled <- vapply(x$estimates, function(column) !all(is.na(column)), NA)
+  print(utils::head(x$estimates[filled]), digits = digits, row.names = FALSE)
   if (nrow(x$estimates) > 6L) {
     cat("... and ", counted(nrow(x$estimates) - 6L, "more row"), " in $estimates\n", sep = "")
   }
@@ -22,7 +23,7 @@ print_heading <- function(fit, digits) {
   print_wrapped(fit$title, if (!is.null(fit$method)) paste0(", fitted by ", fit$method))
   if (!is.null(fit$formula)) print_wrapped("Formula: ", deparse1(fit$formula))
   areas <- unique(fit$estimates$area)
-  unsampled <- unique(fit$estimates$area[fit$estimates$n %in% 0])
+  unsampled <- areas[!areas %in% fit$estimates$area[!fit$estimates$n %in% 0]]
   print_wrapped(
     "Areas: ", length(areas),
     if (length(unsampled) > 0L) paste0(", of which ", length(unsampled), " without sample")

@@ -61,8 +61,8 @@ coefficient_table <- function(fit) {
 
 quantile_table <- function(groups) {
   do.call(rbind, lapply(groups, function(values) {
-    if (!all(is.na(values))) {
-      quantiles <- stats::quantile(values, na.rm = TRUE, names = FALSE)
+    if (any(is.finite(values))) {
+      quantiles <- stats::quantile(values[is.finite(values)], names = FALSE)
       stats::setNames(quantiles, c("Min", "Q1", "Median", "Q3", "Max"))
     }
   }))
@@ -90,7 +90,7 @@ print.summary.linksae <- function(x, digits = 4L, ...) {
     }
   }
   print_heading(x$fit, digits)
-  section("Units in an area", x$sizes)
+  section("Units behind an estimate", x$sizes)
   if (!is.null(x$coefficients)) {
     cat("\nCoefficients:\n")
     stats::printCoefmat(x$coefficients, digits = digits, signif.stars = FALSE)

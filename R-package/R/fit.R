@@ -124,7 +124,7 @@ check_estimates <- function(reply, areas) {
     return(invisible())
   }
   failed <- !is.finite(reply$estimate)
-  if (any(failed)) {
+  if (any(failed) && !isTRUE(reply$explains_missing_estimates)) {
     abort(
       "The fit gave no finite estimate for ", listed(unique(areas$area[failed]), "area"),
       ". Check the data for extreme values, or simplify the model."
