@@ -1,7 +1,7 @@
-#' Make area estimates agree with a published mean
+#' Make area estimates agree with a published figure
 #'
-#' Adjusts the estimates of any fit so that their weighted mean is a target, overall or within each
-#' group of areas.
+#' Adjusts the estimates of any fit so that their weighted mean, or their sum, is a target, overall
+#' or within each group of areas.
 #'
 #' `"ratio"` multiplies a group's estimates by one factor, and `"difference"` adds one amount.
 #' `"mse"` shares the gap in proportion to weight times MSE, so that reliable estimates move least,
@@ -12,14 +12,12 @@
 #' national estimate. An exact target from another source removes error, so the MSE is then too
 #' large. A large adjustment is a sign that the model or the target is wrong.
 #'
-#' For estimates that are totals, give `weights = 1`, and as `target` the total over the number of
-#' areas.
-#'
 #' @section Several estimates for each area:
 #' If the fit's `estimates` have columns such as `indicator` or `category`, `target` must be a data
 #' frame with those columns. The combinations that it lists are adjusted, each by itself, and the
 #' others are left alone. Only an indicator that is an average over units can be benchmarked; a
-#' quantile or a Gini coefficient is refused.
+#' quantile or a Gini coefficient is refused. So is a table of structure preserving estimates, which
+#' already agrees with its margins.
 #'
 #' @param fit A fit of class `linksae`.
 #' @param target A number; with `group`, a numeric vector named by group; or a data frame with the
@@ -27,12 +25,15 @@
 #' @param method A string: `"ratio"`, `"difference"` or `"mse"`.
 #' @param group `NULL`, or each area's group: a vector named by area, or a data frame of two
 #'   columns, the area and its group.
-#' @param weights `NULL` for the fit's `N`, one number for equal weights, or each area's weight in
-#'   either form that `group` takes.
+#' @param weights `NULL` for the fit's `N` (for a total, 1), one number for equal weights, or each
+#'   area's weight in either form that `group` takes.
+#' @param type A string: whether a target is the `"mean"` or the `"total"` of the weighted
+#'   estimates. `NULL` stands for `"total"` after direct totals and estimates of population sizes,
+#'   and otherwise for `"mean"`; so give it for a [sae_fh()] fit of totals.
 #' @param ... Must be empty.
 #' @return The fit with adjusted `estimates` and this `call`; its other elements still describe the
-#'   model. It gains `benchmark`, a list of the `method`, the `targets` (a data frame with each
-#'   weighted mean `before`), the `adjustment` of each row of `estimates`, and the `model_call`.
+#'   model. It gains `benchmark`, a list of the `method` and `type`, the `targets` (a data frame
+#'   with each value `before`), the `adjustment` of each row of `estimates`, and the `model_call`.
 #' @references Wang, J., Fuller, W. A. and Qu, Y. (2008). Small area estimation under a restriction.
 #'   *Survey Methodology*, 34, 29-36.
 #' @examples
@@ -41,7 +42,8 @@
 #' adjusted$benchmark$targets
 #' weighted.mean(adjusted$estimates$estimate, adjusted$estimates$N)
 #' @export
-sae_benchmark <- function(fit, target, method = "ratio", group = NULL, weights = NULL, ...) {
+sae_benchmark <- function(fit, target, method = "ratio", group = NULL, weights = NULL,
+                          type = NULL, ...) {
   check_call(..., required = c("fit", "target"))
   call <- match.call()
   check_is_fit(fit)
@@ -49,6 +51,13 @@ sae_benchmark <- function(fit, target, method = "ratio", group = NULL, weights =
   if (!is.null(fit$benchmark)) {
     abort("The fit is already benchmarked, and its targets would be lost. Use the original fit.")
   }
+  if (identical(fit$estimator, "spree")) {
+    abort("Benchmarking would break the table's area totals. Give its estimator the new margins.")
+  }
+  holds_totals <- identical(fit[["type"]], "total") ||
+    fit$estimator %in% c("coverage", "dual_system")
+  type <- check_choice(type %||% if (holds_totals) "total" else "mean", c("mean", "total"), "type")
+  if (type == "total") weights <- weights %||% 1
   with_notes({
     estimates <- fit_element(fit, "estimates", "estimates")
     areas <- index_labels(estimates$area)
@@ -62,10 +71,12 @@ sae_benchmark <- function(fit, target, method = "ratio", group = NULL, weights =
         targets = targets$table$target
       )
     )
-    options <- list(method = method, level = fit$level %||% 0.95)
+    options <- list(method = method, sums = type == "total", level = fit$level %||% 0.95)
     reply <- engine_call("Benchmark", options, arrays, list(areas = areas$text[areas$code[rows]]))
     targets$table$before <- reply$before
-    benchmarked_fit(fit, call, method, targets$table, rows, reply)
+    benchmarked_fit(
+      fit, call, list(method = method, type = type, targets = targets$table), rows, reply
+    )
   })
 }
 
@@ -75,11 +86,6 @@ benchmark_weights <- function(fit, weights, areas) {
   }
   if (!is.null(weights)) {
     return(as_numbers(values_by_area(weights, areas, "weights"), "weights", "sae_benchmark()"))
-  }
-  if (identical(fit[["type"]], "total")) {
-    abort(
-      "These estimates are totals. Give weights = 1, and as target their total over their number."
-    )
   }
   sizes <- as.double(fit$estimates[["N"]] %||% rep(NA, length(areas$code)))
   if (anyNA(sizes)) {
@@ -92,7 +98,7 @@ benchmark_weights <- function(fit, weights, areas) {
   sizes
 }
 
-benchmarked_fit <- function(fit, call, method, targets, rows, reply) {
+benchmarked_fit <- function(fit, call, benchmark, rows, reply) {
   before <- fit$estimates
   range <- fit[["range"]] %||% c(-Inf, Inf)
   warn_of_leaving_range(before[rows, ], reply$estimate, range)
@@ -101,12 +107,10 @@ benchmarked_fit <- function(fit, call, method, targets, rows, reply) {
   adjusted <- estimates_table(list(), reply)
   fit$estimates[rows, names(adjusted)] <- adjusted
   warn_of_broken_shares(before, fit$estimates)
-  fit$benchmark <- list(
-    method = method, targets = targets, adjustment = fit$estimates$estimate - before$estimate,
-    model_call = fit$call
-  )
+  benchmark$adjustment <- fit$estimates$estimate - before$estimate
+  fit$benchmark <- c(benchmark, list(model_call = fit$call))
   fit$call <- call
-  fit$title <- paste0(fit$title, " (benchmarked by ", method, ")")
+  fit$title <- paste0(fit$title, " (benchmarked by ", benchmark$method, ")")
   fit$notes <- c(fit$notes, if (all(is.na(reply$mse))) {
     "The benchmarked estimates have no MSE, because the fit had none."
   } else {

@@ -2,9 +2,17 @@
 % Please edit documentation in R/sae-benchmark.R
 \name{sae_benchmark}
 \alias{sae_benchmark}
-\title{Make area estimates agree with a published mean}
+\title{Make area estimates agree with a published figure}
 \usage{
-sae_benchmark(fit, target, method = "ratio", group = NULL, weights = NULL, ...)
+sae_benchmark(
+  fit,
+  target,
+  method = "ratio",
+  group = NULL,
+  weights = NULL,
+  type = NULL,
+  ...
+)
 }
 \arguments{
 \item{fit}{A fit of class \code{linksae}.}
@@ -17,19 +25,23 @@ columns \code{target}, \code{group} if there are groups, and any that identify a
 \item{group}{\code{NULL}, or each area's group: a vector named by area, or a data frame of two
 columns, the area and its group.}
 
-\item{weights}{\code{NULL} for the fit's \code{N}, one number for equal weights, or each area's weight in
-either form that \code{group} takes.}
+\item{weights}{\code{NULL} for the fit's \code{N} (for a total, 1), one number for equal weights, or each
+area's weight in either form that \code{group} takes.}
+
+\item{type}{A string: whether a target is the \code{"mean"} or the \code{"total"} of the weighted
+estimates. \code{NULL} stands for \code{"total"} after direct totals and estimates of population sizes,
+and otherwise for \code{"mean"}; so give it for a \code{\link[=sae_fh]{sae_fh()}} fit of totals.}
 
 \item{...}{Must be empty.}
 }
 \value{
 The fit with adjusted \code{estimates} and this \code{call}; its other elements still describe the
-model. It gains \code{benchmark}, a list of the \code{method}, the \code{targets} (a data frame with each
-weighted mean \code{before}), the \code{adjustment} of each row of \code{estimates}, and the \code{model_call}.
+model. It gains \code{benchmark}, a list of the \code{method} and \code{type}, the \code{targets} (a data frame
+with each value \code{before}), the \code{adjustment} of each row of \code{estimates}, and the \code{model_call}.
 }
 \description{
-Adjusts the estimates of any fit so that their weighted mean is a target, overall or within each
-group of areas.
+Adjusts the estimates of any fit so that their weighted mean, or their sum, is a target, overall
+or within each group of areas.
 }
 \details{
 \code{"ratio"} multiplies a group's estimates by one factor, and \code{"difference"} adds one amount.
@@ -40,16 +52,14 @@ Each MSE grows by the square of the adjustment, and the interval widens with it.
 expected loss if the target adds nothing to the fit's data, as when it is the same survey's
 national estimate. An exact target from another source removes error, so the MSE is then too
 large. A large adjustment is a sign that the model or the target is wrong.
-
-For estimates that are totals, give \code{weights = 1}, and as \code{target} the total over the number of
-areas.
 }
 \section{Several estimates for each area}{
 
 If the fit's \code{estimates} have columns such as \code{indicator} or \code{category}, \code{target} must be a data
 frame with those columns. The combinations that it lists are adjusted, each by itself, and the
 others are left alone. Only an indicator that is an average over units can be benchmarked; a
-quantile or a Gini coefficient is refused.
+quantile or a Gini coefficient is refused. So is a table of structure preserving estimates, which
+already agrees with its margins.
 }
 
 \examples{

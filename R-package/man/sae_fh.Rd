@@ -150,10 +150,12 @@ the original scale too. The coefficients and \eqn{A} stay on the model's scale. 
 \section{Proportions}{
 
 With \code{effective_size}, the sampling variance is \eqn{\theta (1 - \theta) / n}, which also serves
-for direct estimates of 0 and 1. The arcsine turns that into \eqn{1 / (4 n)}, and is usually the
-best choice. Without a transformation the variance depends on the true value. \code{"HB"} then samples
-the posterior by a Markov chain of 50 \code{B} sweeps, so its result depends a little on \code{seed}; it
-relies on normal sampling errors, which is poor where an area has few expected cases. The other
+for direct estimates of 0 and 1. The arcsine turns that into \eqn{1 / (4 n)}. That is too small
+where areas expect only one or two cases, which inflates \eqn{A} and the MSE of areas without
+sample.
+
+Without a transformation the variance depends on the true value. \code{"HB"} then samples the
+posterior by a Markov chain of 50 \code{B} sweeps, so its result depends a little on \code{seed}. The other
 methods give the best linear predictor, with each variance at its expectation under the model.
 }
 

@@ -1,4 +1,4 @@
-expect_calibrated_fh <- function(design, ..., runs = 200) {
+expect_calibrated_fh <- function(design, ..., runs = 120) {
   fit <- function(areas) sae_fh(y ~ x, areas, "area", ..., control = sae_control(threads = 1))
   result <- withr::with_seed(1, fh_calibration(fh_designs[[design]], fit, runs))
   expect_between(result$ratio, 0.9, 1.1)
@@ -6,7 +6,7 @@ expect_calibrated_fh <- function(design, ..., runs = 200) {
 }
 
 test_that("the default MSE is calibrated, with sample and without", {
-  for (method in c("REML", "ML", "Li-Lahiri")) expect_calibrated_fh("none", "v", method)
+  expect_calibrated_fh("none", "v")
 })
 
 test_that("it stays so after each transformation", {

@@ -46,7 +46,11 @@ test_that("unit-level and direct fits can be benchmarked", {
     expect_equal(weighted.mean(after$estimate, after$N), target)
   }
   totals <- sae_direct(~income, transform(linked_survey, w = 10), "district", "w", "total")
-  expect_refusal(sae_benchmark(totals, target), "are totals")
+  expect_equal(sum(sae_benchmark(totals, 1e7)$estimates$estimate), 1e7)
+  expect_equal(sum(sae_benchmark(fit, 210, "mse", type = "total")$estimates$estimate), 210)
+  expect_refusal(sae_benchmark(replace(fit, "estimator", "spree"), 11), "margins")
+  fit$estimates$estimate[2] <- NA
+  expect_refusal(sae_benchmark(fit, 11), "no estimate for 1 area")
 })
 
 with_rows <- function(name, values, estimates) {

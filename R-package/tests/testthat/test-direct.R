@@ -116,9 +116,9 @@ test_that("proportions are smoothed by the large areas' logits and design effect
   smooth <- sae_smooth_proportion(p ~ x, rates, "n", "v", group = "region")
   expect_equal(smooth$smooth_variance, c(NA, (p * (1 - p) * effects / rates$n)[-1]))
   expect_equal(smooth$effective_size, c(NA, (rates$n / effects)[-1]))
-  given <- function(effect) sae_smooth_proportion(
-    p ~ x, cbind(rates, effects), "n", design_effect = effect
-  )
+  given <- function(effect) {
+    sae_smooth_proportion(p ~ x, cbind(rates, effects), "n", design_effect = effect)
+  }
   expect_equal(given("effects")$smooth_variance, smooth$smooth_variance)
   expect_equal(given(2)$effective_size[-1], rates$n[-1] / 2)
   expect_refusal(given(0), "not positive")

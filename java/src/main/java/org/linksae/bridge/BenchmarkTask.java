@@ -13,12 +13,16 @@ final class BenchmarkTask implements Task {
             request.doubles("mse"),
             request.doubles("lower"),
             request.doubles("upper"));
+    Benchmark.Targets targets =
+        new Benchmark.Targets(
+            request.doubles("targets"),
+            request.indexes("group"),
+            request.doubles("weights"),
+            request.flag("sums"));
     Benchmark.Result result =
         Benchmark.adjust(
             given,
-            request.doubles("weights"),
-            request.indexes("group"),
-            request.doubles("targets"),
+            targets,
             request.choice("method", Benchmark.Method.class),
             request.number("level"));
     reply.estimates(result.estimates());

@@ -10,8 +10,8 @@ import org.linksae.numeric.Normal;
 import org.linksae.numeric.Vectors;
 
 /**
- * Moves estimates so that their weighted mean in each group is its target. Every method adds r
- * (target - mean) / (weighted mean of r), for its own r (Wang, Fuller and Qu, 2008).
+ * Moves estimates so that their weighted mean or sum in each group is its target. Every method adds
+ * r (target - mean) / (weighted mean of r), for its own r (Wang, Fuller and Qu, 2008).
  */
 public final class Benchmark {
   private Benchmark() {}
@@ -26,22 +26,26 @@ public final class Benchmark {
     MSE
   }
 
-  /** The adjusted estimates, and each group's weighted mean before the adjustment. */
+  /**
+   * What the estimates must agree with.
+   *
+   * @param values one for each group
+   * @param groups each estimate's index into them
+   * @param sums whether they are weighted sums, and not weighted means
+   */
+  public record Targets(double[] values, int[] groups, double[] weights, boolean sums) {}
+
+  /** The adjusted estimates, and each group's weighted mean or sum before the adjustment. */
   public record Result(AreaEstimates estimates, double[] before) {}
 
   /**
    * The MSE grows by the squared adjustment, as a posterior expected loss does. The interval moves
    * with the estimate, and widens as the root of the MSE.
-   *
-   * @param groups each estimate's index into {@code targets}
    */
-  public static Result adjust(
-      AreaEstimates given,
-      double[] weights,
-      int[] groups,
-      double[] targets,
-      Method method,
-      double level) {
+  public static Result adjust(AreaEstimates given, Targets wanted, Method method, double level) {
+    double[] weights = wanted.weights();
+    int[] groups = wanted.groups();
+    double[] targets = wanted.values();
     double[] estimate = given.estimate();
     int count = estimate.length;
     LinksaeException.require(
@@ -51,8 +55,15 @@ public final class Benchmark {
         count,
         row -> !(weights[row] >= 0 && Double.isFinite(weights[row])),
         "The weight is missing, infinite or negative in {areas}.");
+    refuse(
+        count,
+        row -> !Double.isFinite(estimate[row]),
+        "There is no estimate for {areas}, so the others cannot be made to meet a target.");
     double[] shares = shares(given, weights, method);
     double[] total = sums(weights, row -> 1, groups, targets.length);
+    if (wanted.sums()) {
+      Arrays.fill(total, 1);
+    }
     double[] before = sums(weights, row -> estimate[row], groups, targets.length);
     double[] shared = sums(weights, row -> shares[row], groups, targets.length);
     Arrays.setAll(before, group -> before[group] / total[group]);

@@ -218,7 +218,7 @@ public final class FayHerriot {
     if (outside.length > 0) {
       notices.add(
           Notice.of(
-              "The linear model predicts a proportion outside 0 to 1 for {areas}, which was moved to that limit. The arcsine transformation avoids this.",
+              "The linear model predicts a proportion outside 0 to 1 for {areas}, which was moved to that limit. Use method HB or the arcsine transformation.",
               outside));
     }
     for (double[] values : List.of(estimate, estimates.lower(), estimates.upper())) {

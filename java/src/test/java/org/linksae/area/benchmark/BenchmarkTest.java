@@ -24,7 +24,8 @@ class BenchmarkTest {
     int[] groups = IntStream.range(0, 12).map(row -> row % 3).toArray();
     AreaEstimates given = AreaEstimates.withNormalIntervals(draws[0], draws[1], 0.9);
     AreaEstimates moved =
-        Benchmark.adjust(given, weights, groups, targets, method, 0.9).estimates();
+        Benchmark.adjust(given, new Benchmark.Targets(targets, groups, weights, false), method, 0.9)
+            .estimates();
     double[] gaps = new double[3];
     for (int row = 0; row < 12; row++) {
       gaps[groups[row]] += weights[row] * (moved.estimate()[row] - targets[groups[row]]);
@@ -42,7 +43,10 @@ class BenchmarkTest {
         AreaEstimates.withNormalIntervals(new double[] {1, 2}, new double[] {0, 1}, 0.9);
     AreaEstimates moved =
         Benchmark.adjust(
-                given, new double[] {1, 1}, new int[2], new double[] {2}, Benchmark.Method.MSE, 0.9)
+                given,
+                new Benchmark.Targets(new double[] {4}, new int[2], new double[] {1, 1}, true),
+                Benchmark.Method.MSE,
+                0.9)
             .estimates();
     assertArrayEquals(new double[] {1, 3}, moved.estimate());
     assertArrayEquals(new double[] {0, 2}, moved.mse());
