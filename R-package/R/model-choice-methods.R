@@ -55,7 +55,12 @@ extractAIC.linksae <- function(fit, scale = 0, k = 2, ...) {
 #' @rdname sae_subsets
 #' @importFrom stats terms
 #' @export
-terms.linksae <- function(x, ...) stats::terms(fit_element(x, "formula", "formula"))
+terms.linksae <- function(x, ...) stats::terms(stats::formula(x))
+
+#' @rdname sae_subsets
+#' @importFrom stats formula
+#' @export
+formula.linksae <- function(x, ...) stats::formula(fit_element(x, "formula", "formula"))
 
 #' @rdname sae_subsets
 #' @importFrom stats drop1

@@ -5,6 +5,7 @@
 \alias{BIC.linksae}
 \alias{extractAIC.linksae}
 \alias{terms.linksae}
+\alias{formula.linksae}
 \alias{drop1.linksae}
 \alias{add1.linksae}
 \alias{sae_subsets}
@@ -17,6 +18,8 @@
 \method{extractAIC}{linksae}(fit, scale = 0, k = 2, ...)
 
 \method{terms}{linksae}(x, ...)
+
+\method{formula}{linksae}(x, ...)
 
 \method{drop1}{linksae}(object, scope, ...)
 

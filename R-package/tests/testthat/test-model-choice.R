@@ -21,6 +21,8 @@ test_that("step() works inside a function, in both directions", {
     list(step(fit, trace = 0), step(empty, ~ x + z + noise + g, trace = 0), sae_subsets(fit))
   }
   chosen <- choose(areas)
+  unchanged <- step(sae_fh(y ~ x, areas, "area", "v"), trace = 0)
+  expect_identical(class(formula(unchanged)), "formula")
   for (fit in chosen[1:2]) {
     expect_equal(AIC(fit), chosen[[3]]$AIC[1])
     expect_identical(

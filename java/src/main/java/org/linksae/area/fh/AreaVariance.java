@@ -28,6 +28,7 @@ final class AreaVariance {
   private final double tolerance;
   private final Execution execution;
   private final WeightedFit ordinary;
+private final WeightedFit.Workspace work;
   private final NavigableMap<Double, WeightedFit> fits = new TreeMap<>();
 
   AreaVariance(Observations data, Settings settings, Execution execution) {
@@ -35,6 +36,7 @@ final class AreaVariance {
     this.execution = execution;
     tolerance = settings.tolerance() / 100;
     ordinary = WeightedFit.ordinary(data);
+work = new WeightedFit.Workspace(data);
   }
 
   /** For the Bayesian methods, the estimate is the posterior mode of log A. */
@@ -60,9 +62,9 @@ final class AreaVariance {
         .orElseThrow();
   }
 
-  WeightedFit at(double area) {
+  private WeightedFit at(double area) {
     execution.checkpoint();
-    return fits.computeIfAbsent(area, key -> new WeightedFit(data, key));
+    return fits.computeIfAbsent(area, key -> new WeightedFit(data, key, work));
   }
 
   private int freedom() {

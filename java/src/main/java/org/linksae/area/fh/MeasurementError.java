@@ -103,7 +103,7 @@ final class MeasurementError {
 
   /** The covariance is the sandwich whose filling is sum w x x' + w^2 C b b' C. */
   private Regression modifiedLeastSquares(Observations data, double[] coefficients) {
-    double[] residuals = data.residuals(coefficients);
+    double[] residuals = data.residuals(coefficients, new double[data.size()]);
     double excess = Vectors.dot(residuals, residuals) - Vectors.sum(data.variance());
     double areaVariance = Math.max(0, excess / (data.size() - data.width()));
     double[] weight = Arrays.stream(data.variance()).map(d -> 1 / (areaVariance + d)).toArray();
@@ -125,6 +125,6 @@ final class MeasurementError {
         NoisyCovariates.TOO_NOISY);
     CommonOps_DDRM.addEquals(products, Matrices.sandwich(toBasis, pulls));
     return new Regression(
-        areaVariance, data.solve(factor, weight), Matrices.sandwich(factor.inverse(), products));
+        areaVariance, data.solve(factor, weight, residuals), Matrices.sandwich(factor.inverse(), products));
   }
 }

@@ -47,8 +47,9 @@ record Observations(int[] areas, double[] response, double[] variance, double[][
         pick(columns, rows));
   }
 
-  double[] residuals(double[] coefficients) {
-    double[] residuals = response.clone();
+  /** Overwrites and returns {@code residuals}. */
+double[] residuals(double[] coefficients, double[] residuals) {
+    System.arraycopy(response, 0, residuals, 0, size());
     for (int k = 0; k < columns.length; k++) {
       Vectors.addScaled(-coefficients[k], columns[k], residuals);
     }
@@ -63,16 +64,16 @@ record Observations(int[] areas, double[] response, double[] variance, double[][
   }
 
   /** Returns the solution b of M b = X' diag(weight) y, from the factor of M. */
-  double[] solve(Cholesky factor, double[] weight) {
-    double[] weighted = times(weight, response);
+  double[] solve(Cholesky factor, double[] weight, double[] scratch) {
+    double[] weighted = times(weight, response, scratch);
     double[] coefficients = new double[width()];
     Arrays.setAll(coefficients, k -> Vectors.dot(columns[k], weighted));
     factor.solve(coefficients);
     return coefficients;
   }
 
-  static double[] times(double[] a, double[] b) {
-    double[] product = new double[a.length];
+  /** Overwrites and returns {@code product}, which may be one of the factors. */
+static double[] times(double[] a, double[] b, double[] product) {
     for (int i = 0; i < a.length; i++) {
       product[i] = a[i] * b[i];
     }

@@ -8,7 +8,13 @@ import org.linksae.numeric.Vectors;
 
 /** Least squares with the weights w = 1 / (A + D), and the likelihood there, in O(m p^2). */
 final class WeightedFit {
-  private final Observations data;
+  /** Scratch space, which all fits to the same areas on one thread may share. */
+record Workspace(double[] weight, double[] scratch) {
+  Workspace(Observations data) { this(new double[data.size()], new double[data.size()]); }
+}
+
+private final Observations data;
+private final Workspace work;
   private final Regression regression;
   private final double logDeterminant;
   private final double weightSum;
@@ -17,19 +23,21 @@ final class WeightedFit {
   private final double doublyWeightedSquares;
   private double restriction = Double.NaN;
 
-  WeightedFit(Observations data, double areaVariance) {
-    this.data = data;
-    double[] weight = weights(data, areaVariance);
+  WeightedFit(Observations data, double areaVariance) { this(data, areaVariance, new Workspace(data)); }
+
+WeightedFit(Observations data, double areaVariance, Workspace work) {
+    this.data = data; this.work = work;
+    double[] weight = weights(areaVariance);
     Cholesky factor = new Cholesky(data.width());
     LinksaeException.require(
         factor.factor(data.products(weight)),
         "The sampling variances differ too much for these covariates. Smooth the variances, or use fewer covariates.");
-    regression = new Regression(areaVariance, data.solve(factor, weight), factor.inverse());
+    regression = new Regression(areaVariance, data.solve(factor, weight, work.scratch()), factor.inverse());
     logDeterminant = factor.logDeterminant();
     weightSum = Vectors.sum(weight);
     squaredWeightSum = Vectors.dot(weight, weight);
-    double[] residual = data.residuals(regression.coefficients());
-    double[] scaled = Observations.times(weight, residual);
+    double[] residual = data.residuals(regression.coefficients(), work.scratch());
+    double[] scaled = Observations.times(weight, residual, weight);
     squares = Vectors.dot(scaled, residual);
     doublyWeightedSquares = Vectors.dot(scaled, scaled);
   }
@@ -39,9 +47,9 @@ final class WeightedFit {
     return new WeightedFit(data.withVariance(new double[data.size()]), 1);
   }
 
-  private static double[] weights(Observations data, double areaVariance) {
+  private double[] weights(double areaVariance) {
     double[] variance = data.variance();
-    double[] weight = new double[variance.length];
+    double[] weight = work.weight();
     for (int i = 0; i < weight.length; i++) {
       weight[i] = 1 / (areaVariance + variance[i]);
     }
@@ -73,8 +81,8 @@ final class WeightedFit {
   /** Returns twice the amount by which the residual score exceeds the full one. */
   double restriction() {
     if (Double.isNaN(restriction)) {
-      double[] weight = weights(data, regression.areaVariance());
-      restriction = trace(Observations.times(weight, weight));
+      double[] weight = weights(regression.areaVariance());
+      restriction = trace(Observations.times(weight, weight, weight));
     }
     return restriction;
   }
