@@ -27,8 +27,8 @@
 #'   \item{`"HB"`}{Hierarchical Bayes with flat priors on \eqn{\beta} and \eqn{A}, by numerical
 #'     integration. Estimates and parameters are posterior means, and the MSE is the posterior
 #'     variance. It needs five more sampled areas than coefficients. The flat prior is cautious:
-#'     with 40 sampled areas, the root MSE of areas without sample was about a tenth too high in
-#'     simulations, and a little more after `"log"`.}
+#'     with 40 sampled areas, the root MSE of areas without sample was about 9% too high in
+#'     simulations, and 15% after `"log"`.}
 #'   \item{`"ADM"`}{The approximation to `"HB"` of Morris and Tang (2011).}
 #' }
 #'

@@ -114,8 +114,8 @@ positive. The second stays much closer to REML.}
 \item{\code{"HB"}}{Hierarchical Bayes with flat priors on \eqn{\beta} and \eqn{A}, by numerical
 integration. Estimates and parameters are posterior means, and the MSE is the posterior
 variance. It needs five more sampled areas than coefficients. The flat prior is cautious:
-with 40 sampled areas, the root MSE of areas without sample was about a tenth too high in
-simulations, and a little more after \code{"log"}.}
+with 40 sampled areas, the root MSE of areas without sample was about 9\% too high in
+simulations, and 15\% after \code{"log"}.}
 \item{\code{"ADM"}}{The approximation to \code{"HB"} of Morris and Tang (2011).}
 }
 }

@@ -28,7 +28,7 @@ final class AreaVariance {
   private final double tolerance;
   private final Execution execution;
   private final WeightedFit ordinary;
-private final WeightedFit.Workspace work;
+  private final WeightedFit.Workspace work;
   private final NavigableMap<Double, WeightedFit> fits = new TreeMap<>();
 
   AreaVariance(Observations data, Settings settings, Execution execution) {
@@ -36,7 +36,7 @@ private final WeightedFit.Workspace work;
     this.execution = execution;
     tolerance = settings.tolerance() / 100;
     ordinary = WeightedFit.ordinary(data);
-work = new WeightedFit.Workspace(data);
+    work = new WeightedFit.Workspace(data);
   }
 
   /** For the Bayesian methods, the estimate is the posterior mode of log A. */

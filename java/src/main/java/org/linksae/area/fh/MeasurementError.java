@@ -125,6 +125,8 @@ final class MeasurementError {
         NoisyCovariates.TOO_NOISY);
     CommonOps_DDRM.addEquals(products, Matrices.sandwich(toBasis, pulls));
     return new Regression(
-        areaVariance, data.solve(factor, weight, residuals), Matrices.sandwich(factor.inverse(), products));
+        areaVariance,
+        data.solve(factor, weight, residuals),
+        Matrices.sandwich(factor.inverse(), products));
   }
 }

@@ -48,7 +48,7 @@ record Observations(int[] areas, double[] response, double[] variance, double[][
   }
 
   /** Overwrites and returns {@code residuals}. */
-double[] residuals(double[] coefficients, double[] residuals) {
+  double[] residuals(double[] coefficients, double[] residuals) {
     System.arraycopy(response, 0, residuals, 0, size());
     for (int k = 0; k < columns.length; k++) {
       Vectors.addScaled(-coefficients[k], columns[k], residuals);
@@ -73,7 +73,7 @@ double[] residuals(double[] coefficients, double[] residuals) {
   }
 
   /** Overwrites and returns {@code product}, which may be one of the factors. */
-static double[] times(double[] a, double[] b, double[] product) {
+  static double[] times(double[] a, double[] b, double[] product) {
     for (int i = 0; i < a.length; i++) {
       product[i] = a[i] * b[i];
     }

@@ -99,7 +99,8 @@ final class ProportionChain {
     double[] centred = Observations.pick(theta, used.areas());
     Vectors.addScaled(-1, Observations.pick(scale.covariates().offset(), used.areas()), centred);
     Arrays.setAll(coefficients, k -> Vectors.dot(used.columns()[k], centred) / used.size());
-    double[] residuals = used.withResponse(centred).residuals(coefficients, new double[used.size()]);
+    double[] residuals =
+        used.withResponse(centred).residuals(coefficients, new double[used.size()]);
     deviation =
         Math.sqrt(
             Vectors.dot(residuals, residuals)

@@ -9,12 +9,14 @@ import org.linksae.numeric.Vectors;
 /** Least squares with the weights w = 1 / (A + D), and the likelihood there, in O(m p^2). */
 final class WeightedFit {
   /** Scratch space, which all fits to the same areas on one thread may share. */
-record Workspace(double[] weight, double[] scratch) {
-  Workspace(Observations data) { this(new double[data.size()], new double[data.size()]); }
-}
+  record Workspace(double[] weight, double[] scratch) {
+    Workspace(Observations data) {
+      this(new double[data.size()], new double[data.size()]);
+    }
+  }
 
-private final Observations data;
-private final Workspace work;
+  private final Observations data;
+  private final Workspace work;
   private final Regression regression;
   private final double logDeterminant;
   private final double weightSum;
@@ -23,16 +25,20 @@ private final Workspace work;
   private final double doublyWeightedSquares;
   private double restriction = Double.NaN;
 
-  WeightedFit(Observations data, double areaVariance) { this(data, areaVariance, new Workspace(data)); }
+  WeightedFit(Observations data, double areaVariance) {
+    this(data, areaVariance, new Workspace(data));
+  }
 
-WeightedFit(Observations data, double areaVariance, Workspace work) {
-    this.data = data; this.work = work;
+  WeightedFit(Observations data, double areaVariance, Workspace work) {
+    this.data = data;
+    this.work = work;
     double[] weight = weights(areaVariance);
     Cholesky factor = new Cholesky(data.width());
     LinksaeException.require(
         factor.factor(data.products(weight)),
         "The sampling variances differ too much for these covariates. Smooth the variances, or use fewer covariates.");
-    regression = new Regression(areaVariance, data.solve(factor, weight, work.scratch()), factor.inverse());
+    regression =
+        new Regression(areaVariance, data.solve(factor, weight, work.scratch()), factor.inverse());
     logDeterminant = factor.logDeterminant();
     weightSum = Vectors.sum(weight);
     squaredWeightSum = Vectors.dot(weight, weight);
