@@ -114,8 +114,8 @@ positive. The second stays much closer to REML.}
 \item{\code{"HB"}}{Hierarchical Bayes with flat priors on \eqn{\beta} and \eqn{A}, by numerical
 integration. Estimates and parameters are posterior means, and the MSE is the posterior
 variance. It needs five more sampled areas than coefficients. The flat prior is cautious:
-with 40 sampled areas, the root MSE of areas without sample was about a tenth too high in
-simulations, and a little more after \code{"log"}.}
+with 40 sampled areas, the root MSE of areas without sample was about 9\% too high in
+simulations, and 15\% after \code{"log"}.}
 \item{\code{"ADM"}}{The approximation to \code{"HB"} of Morris and Tang (2011).}
 }
 }
@@ -150,10 +150,12 @@ the original scale too. The coefficients and \eqn{A} stay on the model's scale. 
 \section{Proportions}{
 
 With \code{effective_size}, the sampling variance is \eqn{\theta (1 - \theta) / n}, which also serves
-for direct estimates of 0 and 1. The arcsine turns that into \eqn{1 / (4 n)}, and is usually the
-best choice. Without a transformation the variance depends on the true value. \code{"HB"} then samples
-the posterior by a Markov chain of 50 \code{B} sweeps, so its result depends a little on \code{seed}; it
-relies on normal sampling errors, which is poor where an area has few expected cases. The other
+for direct estimates of 0 and 1. The arcsine turns that into \eqn{1 / (4 n)}. That is too small
+where areas expect only one or two cases, which inflates \eqn{A} and the MSE of areas without
+sample.
+
+Without a transformation the variance depends on the true value. \code{"HB"} then samples the
+posterior by a Markov chain of 50 \code{B} sweeps, so its result depends a little on \code{seed}. The other
 methods give the best linear predictor, with each variance at its expectation under the model.
 }
 
