@@ -36,7 +36,7 @@
 #' @export
 sae_subsets <- function(fit, keep = NULL, criterion = "AIC", ...) {
   check_call(..., required = "fit")
-  check_is_fit(fit)
+  check_fit(fit)
   criterion <- check_choice(criterion, c("AIC", "BIC"), "criterion")
   caller <- parent.frame()
   if (is.null(fit$ml_log_likelihood)) fit_element(fit, "log_likelihood", "likelihood")
@@ -61,10 +61,6 @@ sae_subsets <- function(fit, keep = NULL, criterion = "AIC", ...) {
   ranking <- ranking[order(ranking[[criterion]]), ]
   row.names(ranking) <- NULL
   ranking
-}
-
-check_is_fit <- function(fit) {
-  if (!inherits(fit, "linksae")) abort("`fit` must be a fit of linksae, not ", shown(fit), ".")
 }
 
 most_varying_terms <- 12L

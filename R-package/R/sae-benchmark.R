@@ -46,7 +46,7 @@ sae_benchmark <- function(fit, target, method = "ratio", group = NULL, weights =
                           type = NULL, ...) {
   check_call(..., required = c("fit", "target"))
   call <- match.call()
-  check_is_fit(fit)
+  check_fit(fit)
   method <- check_choice(method, c("ratio", "difference", "mse"), "method")
   if (!is.null(fit$benchmark)) {
     abort("The fit is already benchmarked, and its targets would be lost. Use the original fit.")
