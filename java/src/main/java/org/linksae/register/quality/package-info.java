@@ -1,0 +1,5 @@
+/** Whether the quality of a linkage differs between areas. */
+@NullMarked
+package org.linksae.register.quality;
+
+import org.jspecify.annotations.NullMarked;

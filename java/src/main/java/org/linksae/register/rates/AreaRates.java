@@ -1,0 +1,126 @@
+package org.linksae.register.rates;
+
+/**
+ * A workspace for one area's estimated rates and the covariance of their errors, which is diag(own)
+ * + shared * l l' - l c' - c l', with l the loadings and c the crossings.
+ */
+final class AreaRates {
+  final double[] rates;
+
+  /** The predictions under the reference variances. */
+  final double[] best;
+
+  double effect;
+
+  private final RiskModel model;
+  private final CohortTable table;
+  private final AreaEffect predictor;
+  private final double[] own;
+  private final double[] loadings;
+  private final double[] crossings;
+  private double shared;
+
+  AreaRates(RiskModel model) {
+    this.model = model;
+    table = model.table();
+    predictor = new AreaEffect(table);
+    rates = new double[table.cohorts];
+    best = new double[table.cohorts];
+    own = new double[table.cohorts];
+    loadings = new double[table.cohorts];
+    crossings = new double[table.cohorts];
+  }
+
+  void compute(int area) {
+    predictor.predict(area, model.chosen(), rates);
+    effect = predictor.effect;
+    predictor.predict(area, model.reference(), best);
+    switch (model.method()) {
+      case MODEL -> predictionErrors();
+      case SYNTHETIC -> synthetic(area);
+      case DIRECT -> direct(area);
+    }
+  }
+
+  /** Returns the variance of a pooled rate, apart from what the areas' effects give it. */
+  private double pooledVariance(int cohort) {
+    double rate = table.pooledRates[cohort];
+    double exposure = table.totalExposures[cohort];
+    // A cohort without any event is as uncertain as a cohort with one.
+    return Math.max(rate, 1 / exposure) / exposure
+        + rate * rate * model.reference().cell()[cohort] * table.concentrations[cohort];
+  }
+
+  /**
+   * The predictor's own error, plus those from the pooled rates and the variances. The first is
+   * scaled by the predicted risk, as a gamma posterior would be; its mean stays the same.
+   */
+  private void predictionErrors() {
+    RiskVariances variances = model.reference();
+    double shrinkage = predictor.shrinkage;
+    double uncertainty = variances.area() * shrinkage;
+    double level = predictor.effect;
+    shared =
+        uncertainty * level
+            + shrinkage * shrinkage * variances.area() * table.areaConcentration
+            + 2 * shrinkage * shrinkage * shrinkage * predictor.weight * variances.areaError();
+    for (int cohort = 0; cohort < table.cohorts; cohort++) {
+      double rate = table.pooledRates[cohort];
+      double damping = predictor.damping[cohort];
+      double weight = predictor.weights[cohort];
+      double pooled = level * level * pooledVariance(cohort);
+      double leverage = rate > 0 ? uncertainty * weight / rate : 0;
+      loadings[cohort] = rate * damping;
+      crossings[cohort] = damping * pooled * leverage;
+      shared += pooled * leverage * leverage;
+      own[cohort] =
+          loadings[cohort] * variances.cell()[cohort] * best[cohort]
+              + damping * damping * (pooled + rate * rate * weight * variances.cellError()[cohort]);
+    }
+  }
+
+  private void synthetic(int area) {
+    RiskVariances variances = model.reference();
+    shared = variances.area() * (1 - 2 * table.areaShares[area] + table.areaConcentration);
+    for (int cohort = 0; cohort < table.cohorts; cohort++) {
+      double rate = table.pooledRates[cohort];
+      rates[cohort] = rate;
+      loadings[cohort] = rate;
+      own[cohort] =
+          pooledVariance(cohort)
+              + rate * rate * variances.cell()[cohort] * (1 - 2 * table.share(area, cohort));
+    }
+  }
+
+  /** The Poisson variance is taken at the predicted rate: at a count of 0 it would vanish. */
+  private void direct(int area) {
+    synthetic(area);
+    for (int cohort = 0; cohort < table.cohorts; cohort++) {
+      double exposure = table.exposure(area, cohort);
+      if (exposure > 0) {
+        rates[cohort] = table.count(area, cohort) / exposure;
+        own[cohort] = Math.max(best[cohort], 0.5 / table.totalExposures[cohort]) / exposure;
+        loadings[cohort] = 0;
+      }
+    }
+  }
+
+  /** Returns the variance of the error in the sum of gradient * rate over a range of cohorts. */
+  double variance(double[] gradient, int from, int to) {
+    double variance = 0;
+    double loading = 0;
+    double crossing = 0;
+    for (int cohort = from; cohort < to; cohort++) {
+      variance += gradient[cohort] * gradient[cohort] * own[cohort];
+      loading += gradient[cohort] * loadings[cohort];
+      crossing += gradient[cohort] * crossings[cohort];
+    }
+    return variance + loading * (shared * loading - 2 * crossing);
+  }
+
+  /** Returns the MSE of an estimate, given that variance and its value at the best rates. */
+  double mse(double variance, double estimate, double atBest) {
+    double gap = model.method() == Smoothing.Method.MODEL ? estimate - atBest : 0;
+    return variance + gap * gap;
+  }
+}

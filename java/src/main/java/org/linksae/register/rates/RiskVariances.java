@@ -1,0 +1,101 @@
+package org.linksae.register.rates;
+
+import java.util.Arrays;
+import org.linksae.data.Settings;
+import org.linksae.numeric.FixedPoint;
+import org.linksae.numeric.FixedPoint.Outcome;
+import org.linksae.numeric.Vectors;
+import org.linksae.resampling.Execution;
+
+/**
+ * The variances of the relative risks. Those of one area have the covariance matrix area * 11' +
+ * diag(cell), where cell = (1 + area) times the variance of the cell's own factor in (4.1).
+ *
+ * @param areaError the variance of the estimate of {@code area}
+ * @param cellError what the uncertainty of each {@code cell} adds to an MSE, as a variance
+ */
+record RiskVariances(
+    double area, double[] cell, double areaError, double[] cellError, Outcome outcome) {
+
+  /** Solves the moment equations. */
+  static RiskVariances estimate(
+      CohortTable table, int window, Settings settings, Execution execution) {
+    double[] state = new double[table.cohorts + 1];
+    Outcome outcome =
+        new FixedPoint(new double[state.length])
+            .solve(
+                (at, next) -> {
+                  execution.checkpoint();
+                  Moments moments = Moments.at(table, at[0], cells(at));
+                  next[0] = Math.max(0, ratio(moments.areaExcess(), moments.areaWeight()));
+                  double[] excess = pool(moments.excess(), window, table.seriesLength);
+                  double[] weight = pool(moments.weight(), window, table.seriesLength);
+                  for (int cohort = 0; cohort < table.cohorts; cohort++) {
+                    next[cohort + 1] = Math.max(0, ratio(excess[cohort], weight[cohort]));
+                  }
+                  return true;
+                },
+                state,
+                settings.tolerance(),
+                settings.maxIterations());
+    Moments moments = Moments.at(table, state[0], cells(state));
+    double[] weight = pool(moments.weight(), window, table.seriesLength);
+    // Twice the variance 2 / weight: once for the error, once for the bias of the plug-in MSE.
+    double[] cellError = Arrays.stream(weight).map(value -> ratio(4, value)).toArray();
+    return new RiskVariances(
+        state[0], cells(state), ratio(2, moments.areaWeight()), cellError, outcome);
+  }
+
+  /**
+   * Starting from a common variance, returns each cohort's own, shrunk toward it by as much as the
+   * differences between cohorts are noise (DerSimonian and Laird, 1986). A cohort of few events has
+   * a variance of its own that is zero or far too large, so an MSE is judged by these instead.
+   */
+  RiskVariances relaxed(CohortTable table) {
+    Moments moments = Moments.at(table, area, cell);
+    double[] precision = moments.weight().clone();
+    Vectors.scale(0.5, precision);
+    double[] gap = new double[cell.length];
+    double spread = 1;
+    for (int cohort = 0; cohort < cell.length; cohort++) {
+      if (precision[cohort] > 0) {
+        gap[cohort] = moments.excess()[cohort] / moments.weight()[cohort] - cell[cohort];
+        spread += precision[cohort] * gap[cohort] * gap[cohort] - 1;
+      }
+    }
+    double total = Vectors.sum(precision);
+    double between =
+        Math.max(0, ratio(spread, total - ratio(Vectors.dot(precision, precision), total)));
+    double[] shrunk = new double[cell.length];
+    double[] error = new double[cell.length];
+    for (int cohort = 0; cohort < cell.length; cohort++) {
+      double remaining = between / (1 + between * precision[cohort]);
+      shrunk[cohort] = Math.max(0, cell[cohort] + remaining * precision[cohort] * gap[cohort]);
+      error[cohort] = cellError[cohort] + remaining;
+    }
+    return new RiskVariances(area, shrunk, areaError, error, outcome);
+  }
+
+  private static double[] cells(double[] state) {
+    return Arrays.copyOfRange(state, 1, state.length);
+  }
+
+  /** A variance about which the data say nothing is taken as zero. */
+  private static double ratio(double value, double weight) {
+    return weight > 1e-12 ? value / weight : 0;
+  }
+
+  private static double[] pool(double[] values, int window, int seriesLength) {
+    double[] sums = new double[values.length];
+    if (window == Smoothing.COMMON) {
+      Arrays.fill(sums, Vectors.sum(values));
+      return sums;
+    }
+    for (int cohort = 0; cohort < values.length; cohort++) {
+      int place = cohort % seriesLength;
+      int to = cohort + Math.min(window, seriesLength - 1 - place) + 1;
+      sums[cohort] = Vectors.sum(values, cohort - Math.min(window, place), to);
+    }
+    return sums;
+  }
+}

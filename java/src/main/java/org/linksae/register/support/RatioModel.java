@@ -1,0 +1,157 @@
+package org.linksae.register.support;
+
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import org.linksae.LinksaeException;
+import org.linksae.numeric.Normal;
+import org.linksae.numeric.Roots;
+
+/**
+ * The area model z = x b + v + e with Var(v) = c s2 and known Var(e), fitted by REML. An area whose
+ * z is NaN is predicted but not fitted.
+ */
+public final class RatioModel {
+  private static final int GRID = 60;
+  private static final double LEAST_DEGREES = 4;
+
+  private final double[] z;
+  private final double[] x;
+  private final double[] scale;
+  private final double[] noise;
+  private final double knownSlope;
+  private final int[] observed;
+  private final Point fit;
+
+  /** The model at one value of s2. The information is that about s2. */
+  private record Point(
+      double variance,
+      double slope,
+      double slopeVariance,
+      double logLikelihood,
+      double score,
+      double information) {}
+
+  /**
+   * Fits the model.
+   *
+   * @param scale c
+   * @param noise Var(e)
+   * @param knownSlope b, or NaN to estimate it
+   */
+  public RatioModel(double[] z, double[] x, double[] scale, double[] noise, double knownSlope) {
+    this.z = z;
+    this.x = x;
+    this.scale = scale;
+    this.noise = noise;
+    this.knownSlope = knownSlope;
+    observed = IntStream.range(0, z.length).filter(area -> !Double.isNaN(z[area])).toArray();
+    LinksaeException.require(
+        observed.length >= 2,
+        "The variance between areas cannot be estimated from fewer than 2 areas with data.");
+    fit = maximise();
+  }
+
+  /** Scans s2 by halves, since the likelihood may have two peaks, and refines the best. */
+  private Point maximise() {
+    double reference = Double.isNaN(knownSlope) ? z[observed[0]] / x[observed[0]] : knownSlope;
+    double top = 0;
+    for (int area : observed) {
+      double residual = z[area] - reference * x[area];
+      top = Math.max(top, 16 * (residual * residual + noise[area]) / scale[area]);
+    }
+    LinksaeException.require(
+        top > 0,
+        "The estimates have no sampling variance and do not vary: nothing is to be fitted.");
+    Point best = at(top);
+    for (int halving = 1; halving <= GRID; halving++) {
+      Point point = at(Math.scalb(top, -halving));
+      best = point.logLikelihood > best.logLikelihood ? point : best;
+    }
+    boolean noisy = Arrays.stream(observed).allMatch(area -> noise[area] > 0);
+    if (noisy && at(0).score <= 0 && at(0).logLikelihood >= best.logLikelihood - 1e-9) {
+      return at(0);
+    }
+    double from = best.variance / 2;
+    double to = best.variance * 2;
+    return at(from).score > 0 && at(to).score < 0
+        ? at(from * Roots.between(ratio -> from * at(from * ratio).score, 1, 4, 1e-13))
+        : best;
+  }
+
+  private Point at(double variance) {
+    double slope = knownSlope;
+    double slopeVariance = 0;
+    double deviance = 0;
+    if (Double.isNaN(knownSlope)) {
+      double squares = 0;
+      double products = 0;
+      for (int area : observed) {
+        double weighted = x[area] / (scale[area] * variance + noise[area]);
+        squares += weighted * x[area];
+        products += weighted * z[area];
+      }
+      slope = products / squares;
+      slopeVariance = 1 / squares;
+      deviance = Math.log(squares);
+    }
+    double score = 0;
+    double information = 0;
+    for (int area : observed) {
+      double total = scale[area] * variance + noise[area];
+      double residual = z[area] - slope * x[area];
+      double weight = scale[area] / total;
+      deviance += Math.log(total) + residual * residual / total;
+      score += weight * ((residual * residual + x[area] * x[area] * slopeVariance) / total - 1);
+      information += weight * weight / 2;
+    }
+    return new Point(variance, slope, slopeVariance, -deviance / 2, score / 2, information);
+  }
+
+  public double slope() {
+    return fit.slope;
+  }
+
+  public double slopeVariance() {
+    return fit.slopeVariance;
+  }
+
+  public double variance() {
+    return fit.variance;
+  }
+
+  /** Returns the weight of the area's own z in its prediction. */
+  public double weight(int area) {
+    double signal = scale[area] * fit.variance;
+    return Double.isNaN(z[area]) ? 0 : signal / (signal + noise[area]);
+  }
+
+  /** Predicts x b + v. */
+  public double predict(int area) {
+    double synthetic = x[area] * fit.slope;
+    return Double.isNaN(z[area]) ? synthetic : synthetic + weight(area) * (z[area] - synthetic);
+  }
+
+  /** Returns g1 + g2 + 2 g3 of Prasad and Rao (1990). */
+  public double mse(int area) {
+    double signal = scale[area] * fit.variance;
+    double rest = 1 - weight(area);
+    double mse = rest * signal + rest * rest * x[area] * x[area] * fit.slopeVariance;
+    if (Double.isNaN(z[area])) {
+      return mse;
+    }
+    double spread = rest * scale[area];
+    return mse + 2 * spread * spread / (signal + noise[area]) / fit.information;
+  }
+
+  /**
+   * Returns the multiple of the root MSE that an interval spans on each side. Without data, an
+   * area's MSE is little more than the estimated s2, so the quantile is Student's.
+   */
+  public double quantile(int area, double level) {
+    if (!Double.isNaN(z[area])) {
+      return Normal.quantile(0.5 + level / 2);
+    }
+    double degrees = 2 * fit.information * Math.pow(mse(area) / scale[area], 2);
+    return Normal.studentQuantile(0.5 + level / 2, Math.max(LEAST_DEGREES, degrees));
+  }
+}
