@@ -1,0 +1,84 @@
+#' Life expectancy by area
+#'
+#' Estimates death rates by area and age as [sae_rates()] does, and puts them through the period
+#' life table of Chiang (1984).
+#'
+#' Ages may be single years or groups, and the last is open. Those who die in a group are taken to
+#' live half of it, or a tenth of the first year of life; with groups wider than five years, or an
+#' open group that starts much below 85, that and the constant rate of the open group cause bias.
+#' The MSE is by the delta method, and allows for the factor that an area's rates share. Intervals
+#' are normal.
+#'
+#' Smoothing pulls small areas toward the whole, so the estimates spread less than the truth does.
+#' The direct estimate is unreliable below about 5,000 person-years, and where the open group has
+#' few deaths. If that group has none, it gets the pooled rate, with a warning.
+#'
+#' @inheritParams sae_rates
+#' @param data A data frame with a row for each area, age and combination of `by`.
+#' @param age A string: the column that holds the age at which each group starts, as a number or in
+#'   a label such as `"5-9"`, `"[5,10)"`, `"<1"` or `"85+"`.
+#' @param count A string: the column that holds the deaths.
+#' @param exposure A string: the column that holds the person-years lived.
+#' @param by `NULL`, or a character vector: columns, such as the sex, for each of whose values there
+#'   is a life table. An area's factor is shared among them.
+#' @param at `NULL` for the lowest age, or a numeric vector: the ages at which the remaining life
+#'   expectancy is wanted. Each must be the start of a group.
+#' @return A list of class `linksae`; see [linksae-fit]. `estimates` has a row for each area, value
+#'   of `by` and `age` in `at`, with the years to live as `estimate`, and the person-years `N` and
+#'   deaths `count` from that age on. `direct` holds the estimates from the direct rates, with
+#'   Chiang's variance in its Poisson form, and `NA` where a cell has no exposure or the open group
+#'   no deaths. `variance`, `area_effects` and `cohorts` are as for [sae_rates()].
+#' @references Chiang, C. L. (1984). *The Life Table and its Applications*. Krieger.
+#' @examples
+#' set.seed(1)
+#' cells <- expand.grid(town = 1:40, age = c(0, 1, seq(5, 90, 5)))
+#' cells$years <- 400
+#' risk <- rgamma(40, 50, 50)[cells$town]
+#' cells$deaths <- rpois(800, cells$years * risk * exp((cells$age - 105) / 11))
+#' sae_life_expectancy(cells, "town", "age", "deaths", "years", at = c(0, 65))
+#' @export
+sae_life_expectancy <- function(data, area, age, count, exposure, by = NULL, at = NULL,
+                                method = "model", variance = "common", window = 10, mse = "auto",
+                                level = 0.95, control = sae_control(), ...) {
+  check_call(..., required = c("data", "area", "age", "count", "exposure"))
+  call <- match.call()
+  options <- c(analytic_settings(mse, level, control), smoothing_options(method, variance, window))
+  roles <- list(
+    area = check_column_name(area, "area"), by = check_column_names(by, "by", optional = TRUE),
+    age = check_column_name(age, "age")
+  )
+  with_notes({
+    cells <- read_cohort_cells(data, roles, count, exposure, ordered = TRUE)
+    last <- length(cells$labels)
+    ages <- cells$labels[[last]]
+    check_ages_adjoin(ages, age)
+    groups <- starting_groups(at, ages$start)
+    reply <- cohort_engine_call(cells, options, list(ages = ages$start, at = groups))
+    labels <- cells$labels
+    names(labels)[last] <- "age"
+    cohorts <- cohort_columns(labels)
+    labels[[last]]$value <- ages$start[groups]
+    from_then_on <- function(values) {
+      later <- outer(groups, seq_along(ages$start), "<=")
+      as.vector(later %*% matrix(values, length(ages$start)))
+    }
+    cohort_fit(
+      "life_expectancy", "Life expectancy", call, reply, identifying_columns(labels),
+      list(n = NA_real_, N = from_then_on(cells$exposures)), options, cells, cohorts,
+      list(count = from_then_on(cells$counts))
+    )
+  })
+}
+
+starting_groups <- function(at, starts) {
+  if (is.null(at)) {
+    return(1L)
+  }
+  if (!is.numeric(at) || length(at) == 0L || !all(at %in% starts)) {
+    abort(
+      "`at` must hold ages at which a group starts (", some(starts, quote = ""), "), not ",
+      shown(at), "."
+    )
+  }
+  which(starts %in% at)
+}

@@ -1,0 +1,81 @@
+#' Misclassification in a register whose entries arrive late
+#'
+#' Compares an early vintage of a register with a late one for the same reference date, which is
+#' taken as true. `p1` is the chance that the early vintage shows a true 1 as 1, and `p0` the chance
+#' that it shows a true 0 as 1. [sae_progressive()] corrects area rates for them.
+#'
+#' Entries can keep arriving for years, so a late vintage that is not late enough understates the
+#' errors. The chances may also change between reference dates, which their standard errors do not
+#' show.
+#'
+#' @param data A data frame with a row for each unit, or with `count` for each group of units.
+#' @param early,late Strings: the columns that hold the status in each vintage, as logical or 0/1.
+#' @param count `NULL`, or a string: the column that holds the number of units in each row.
+#' @param area `NULL`, or a string: the column that holds the area. Each area then gets its own
+#'   chances, shrunk toward the overall ones as in [sae_linkage_quality()].
+#' @param mse A string: `"auto"`, `"analytic"` or `"none"`.
+#' @inheritParams sae_eblup
+#' @return A list of class `linksae`; see [linksae-fit]. `coefficients` holds the overall `p1` and
+#'   `p0`. `estimates` has a row for each area (or `"all"`) and `indicator`, with the units that
+#'   have that true status as `n`. `direct` holds the plain shares.
+#' @references Zhang, L.-C. and Fosen, J. (2012). A modelling approach for uncertainty assessment of
+#'   register-based small area statistics. *Journal of the Indian Society of Agricultural
+#'   Statistics*, 66, 91-104.
+#' @examples
+#' vintages <- data.frame(
+#'   first = c(0, 0, 1, 1), final = c(0, 1, 0, 1), persons = c(37700, 3050, 1730, 57500)
+#' )
+#' coef(sae_misclassification(vintages, "first", "final", "persons"))
+#' @export
+sae_misclassification <- function(data, early, late, count = NULL, area = NULL, mse = "auto",
+                                  level = 0.95, control = sae_control(), ...) {
+  check_call(..., required = c("data", "early", "late"))
+  call <- match.call()
+  settings <- analytic_settings(mse, level, control)
+  roles <- list(
+    early = check_column_name(early, "early"), late = check_column_name(late, "late"),
+    count = check_column_name(count, "count", TRUE), area = check_column_name(area, "area", TRUE)
+  )
+  with_notes({
+    table <- complete_roles(as_table(data, "data"), roles, "data")
+    labels <- if (is.null(area)) {
+      list(area = index_labels("all"))
+    } else {
+      key_labels(table, roles["area"], "data")
+    }
+    labels <- c(labels, lapply(roles[c("early", "late")], status_labels, table))
+    counts <- tally_rows(table, count, labels)
+    reply <- engine_call(
+      "Misclassification", settings, list(counts = matrix(counts, ncol = 4L, byrow = TRUE))
+    )
+    chances <- c("p1", "p0")
+    register_fit(
+      "misclassification", "Misclassification between two vintages of a register", call, reply,
+      identifying_columns(list(labels[[1L]], list(value = chances)), "indicator"),
+      list(n = reply$sizes, N = NA_real_), settings,
+      coefficients = stats::setNames(reply$coefficients, chances),
+      vcov = named_square(reply$vcov, chances)
+    )
+  })
+}
+
+status_labels <- function(column, table) {
+  values <- numeric_column(table, column, "data", "the status")
+  if (!all(values %in% 0:1)) {
+    abort(
+      code(column), " must hold TRUE and FALSE, or 1 and 0, but it holds ",
+      some(setdiff(values, 0:1), quote = ""), "."
+    )
+  }
+  list(code = as.integer(values) + 1L, text = c("0", "1"))
+}
+
+# Returns the flat table of the rows, each of which stands for one unit or for `count`.
+tally_rows <- function(table, count, labels) {
+  shape <- label_counts(labels)
+  places <- cell_places(lapply(labels, `[[`, "code"), shape)
+  if (is.null(count)) {
+    return(as.double(tabulate(places, prod(shape))))
+  }
+  flat_counts(table, count, "data", "count", labels, row_cells(labels, "data"))
+}

@@ -1,0 +1,72 @@
+#' Smoothed rates by area and cohort
+#'
+#' Estimates the rate of an event, such as death, in each area and cohort from a register's counts
+#' and exposures. Small cells borrow from the same cohort in other areas, and from the other cohorts
+#' of their own area.
+#'
+#' @section The model:
+#' A count is Poisson, with mean its exposure times its cohort's rate in all areas times a relative
+#' risk. The relative risk is the product of two factors with mean 1: one that all cohorts of the
+#' area share, and one of the cell's own (after Zhang and Giusti, 2016, equation 4.1). Their
+#' variances are estimated by moments, and `"model"` gives the best linear predictor. `"direct"`
+#' gives the count over the exposure, and `"synthetic"` the cohort's rate in all areas.
+#'
+#' All three get their MSE from the model, so a count of zero does not pass for certainty. Under
+#' `"window"` and `"separate"` the MSE includes the noise in the cohorts' variances, which is large
+#' where events are few. Intervals are gamma; for direct rates they are Jeffreys'.
+#'
+#' The MSE is an average over areas of like size: an area far from the rest is pulled toward them,
+#' and has a larger error. The model knows nothing of geography, and does not smooth over age.
+#'
+#' @section Empty cells:
+#' A cell without a row, or with a missing value, has no exposure. It still gets an estimate; under
+#' `"direct"` that is the synthetic one, with a warning. Every combination of the `cohort` columns
+#' needs exposure in some area.
+#'
+#' @param data A data frame with a row for each area and cohort.
+#' @param area A string: the column of `data` that holds the area.
+#' @param cohort A character vector: the columns that make up a cohort, such as `c("sex", "age")`.
+#' @param count A string: the column that holds the number of events.
+#' @param exposure A string: the column that holds the exposure, such as person-years.
+#' @param method A string: `"model"`, `"direct"` or `"synthetic"`.
+#' @param variance A string that says how the variance of a cell's own factor is estimated:
+#'   `"common"` to all cohorts, in a moving `"window"`, or `"separate"` for each cohort.
+#' @param window A whole number: the neighbours on each side that share in a cohort's variance under
+#'   `"window"`. Neighbours differ only in the age, or the last `cohort` column, which must hold
+#'   numbers or labels such as `"5-9"`.
+#' @param mse A string: `"auto"`, `"analytic"` or `"none"`.
+#' @inheritParams sae_eblup
+#' @return A list of class `linksae`; see [linksae-fit]. `estimates` has a row for each area and
+#'   `cohort` (several columns keep their names), with the exposure as `N`, the rate as `estimate`,
+#'   and the `count`. `direct` holds the direct rates and their Poisson variances. `variance` holds
+#'   that of the `area` factor and, if it is common, the `cell` factor. `area_effects` holds the
+#'   areas' factors, and `cohorts` is a data frame of each cohort's pooled `rate` and cell
+#'   `variance`.
+#' @references Zhang, L.-C. and Giusti, C. (2016). Small area methods and administrative data
+#'   integration. In *Analysis of Poverty Data by Small Area Estimation*, chapter 4. Wiley.
+#' @seealso [sae_life_expectancy()]
+#' @examples
+#' set.seed(1)
+#' cells <- expand.grid(town = 1:40, age = c(50, 60, 70, 80))
+#' cells$years <- 300
+#' risk <- rgamma(40, 25, 25)[cells$town]
+#' cells$deaths <- rpois(160, cells$years * risk * exp((cells$age - 110) / 11))
+#' sae_rates(cells, "town", "age", "deaths", "years")
+#' @export
+sae_rates <- function(data, area, cohort, count, exposure, method = "model", variance = "common",
+                      window = 10, mse = "auto", level = 0.95, control = sae_control(), ...) {
+  check_call(..., required = c("data", "area", "cohort", "count", "exposure"))
+  call <- match.call()
+  options <- c(analytic_settings(mse, level, control), smoothing_options(method, variance, window))
+  roles <- list(
+    area = check_column_name(area, "area"), cohort = check_column_names(cohort, "cohort")
+  )
+  with_notes({
+    cells <- read_cohort_cells(data, roles, count, exposure, ordered = options$window > 0L)
+    keys <- identifying_columns(cells$labels, "cohort")
+    cohort_fit(
+      "rates", "Rates by area and cohort", call, cohort_engine_call(cells, options), keys,
+      list(n = NA_real_, N = cells$exposures), options, cells, keys[-1L], list(count = cells$counts)
+    )
+  })
+}

@@ -1,0 +1,98 @@
+# The margins of sae_spree(): each has `labels` and flat `values` in the proxy's order.
+
+read_margins <- function(margins, proxy, count) {
+  if (is.data.frame(margins) || is.array(margins)) margins <- list(margins)
+  if (!is.null(margins) && !is.list(margins)) {
+    abort(
+      "`margins` must be a list of data frames, tables or named vectors, not ", shown(margins), "."
+    )
+  }
+  titles <- c(names(margins), character(length(margins)))[seq_along(margins)]
+  names <- ifelse(
+    nzchar(titles), paste0("margins$", titles), paste0("margins[[", seq_along(margins), "]]")
+  )
+  margins <- Map(read_margin, unname(margins), titles, names, MoreArgs = list(proxy, count))
+  for (second in seq_along(margins)) {
+    for (first in seq_len(second - 1L)) check_margins_agree(margins[[first]], margins[[second]])
+  }
+  margins
+}
+
+read_margin <- function(margin, title, name, proxy, count) {
+  all_keys <- names(proxy$labels)
+  if (!title %in% all_keys) {
+    title <- c(area = all_keys[1L], category = if (length(all_keys) == 2L) all_keys[2L])[title]
+  }
+  if (is.data.frame(margin)) margin <- as_table(margin, name)
+  given <- if (is.data.frame(margin)) names(margin) else dimension_names(margin, unname(title))
+  keys <- intersect(all_keys, given)
+  if (length(keys) == 0L || (!is.data.frame(margin) && length(keys) < length(given))) {
+    abort(
+      code(name), " must be classified by one or more of ", code(all_keys), ": as columns, as the ",
+      "names of its dimnames or, for a vector, as its name in the list."
+    )
+  }
+  cells <- if (is.data.frame(margin)) {
+    read_long_cells(margin, list(margins = keys), value_column(margin, keys, count, name), name)
+  } else {
+    read_array_cells(margin, given, keys, name)
+  }
+  margin <- align_cells(
+    cells, proxy$labels[keys], function(labels, k) abort_unknown_labels(labels, keys[k], name)
+  )
+  for (k in seq_along(keys)) check_margin_covers(margin$found[[k]], proxy, keys[k], name)
+  c(margin[c("labels", "values")], name = name)
+}
+
+check_margin_covers <- function(found, proxy, key, name) {
+  lacking <- setdiff(seq_along(proxy$labels[[key]]$text), found)
+  if (length(lacking) > 0L) lacking <- lacking[collapse_cells(proxy, key)[lacking] > 0]
+  if (length(lacking) > 0L) {
+    abort(
+      code(name), " has no total for ", listed(proxy$labels[[key]]$text[lacking], "label"), " of ",
+      code(key), ". Give one for each, even if it is 0."
+    )
+  }
+}
+
+# Returns, for each cell of a table with these labels, its place in the margin over `keys`.
+margin_places <- function(labels, keys) {
+  shape <- label_counts(labels)
+  rep_len(cell_places(cell_grid(lapply(shape, seq_len))[keys], shape[keys]), prod(shape))
+}
+
+collapse_cells <- function(cells, keys) {
+  if (length(keys) == 0L) {
+    return(sum(cells$values))
+  }
+  as.vector(rowsum(cells$values, margin_places(cells$labels, keys)))
+}
+
+check_margins_agree <- function(first, second) {
+  shared <- intersect(names(first$labels), names(second$labels))
+  ours <- collapse_cells(first, shared)
+  theirs <- collapse_cells(second, shared)
+  apart <- which(abs(ours - theirs) > 1e-9 * pmax(ours, theirs))
+  if (length(apart) > 0L) {
+    abort(
+      "The totals of ", code(first$name), " and ", code(second$name), " disagree",
+      if (length(shared) > 0L) paste0(" in ", listed_cells(first$labels[shared], apart)), ": ",
+      clean_text(ours[apart[1L]]), " against ", clean_text(theirs[apart[1L]]),
+      ". No table meets both, so scale one to the other."
+    )
+  }
+}
+
+# The engine sees areas by categories, a category being a combination of the other classifications.
+margin_arrays <- function(margins, proxy) {
+  area <- names(proxy$labels)[1L]
+  arrays <- lapply(seq_along(margins), function(k) {
+    keys <- names(margins[[k]]$labels)
+    parts <- list(
+      totals = margins[[k]]$values, by_area = as.integer(area %in% keys),
+      groups = margin_places(proxy$labels[-1L], setdiff(keys, area))
+    )
+    stats::setNames(parts, paste0(names(parts), k))
+  })
+  unlist(arrays, recursive = FALSE)
+}
