@@ -51,7 +51,9 @@ cell_grid <- function(values) {
   inner <- rev(cumprod(c(1, rev(shape[-1L]))))
   Map(
     function(value, each) {
-      rep(rep(value, rep.int(each, length(value))), times = prod(shape) / each / length(value))
+      cycles <- prod(shape) / each / length(value)
+      if (each > 1) value <- rep(value, rep.int(each, length(value)))
+      if (cycles > 1) rep(value, cycles) else value
     },
     values, inner
   )
@@ -176,13 +178,14 @@ analytic_settings <- function(mse, level, control) {
 
 # Builds the fit of a register estimator.
 #   keys     from identifying_columns()
-#   sizes    a list of `n` and `N`, each a value for every row or one for all
+#   sizes    a list of `n` and `N`, each NULL where it has no meaning
 #   values   a list of columns to follow `upper`
 register_fit <- function(estimator, title, call, reply, keys, sizes, settings, ...,
                          values = list()) {
   rows <- length(reply$estimate)
-  if (reply$mse_method == "none") reply[c("mse", "lower", "upper")] <- list(rep(NA_real_, rows))
-  sizes <- lapply(sizes, function(size) if (length(size) == rows) size else rep(size, rows))
+  blank <- rep(NA_real_, rows)
+  if (reply$mse_method == "none") reply[c("mse", "lower", "upper")] <- list(blank)
+  sizes <- lapply(sizes, function(size) size %||% blank)
   fit <- new_fit(estimator, title, call, reply, c(keys, sizes), settings, ...)
   fit$estimates <- list2DF(c(fit$estimates, values))
   if (!is.null(reply$direct_estimate)) {

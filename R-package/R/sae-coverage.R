@@ -65,7 +65,7 @@ sae_coverage <- function(data, area, listed, direct, variance, factor = NULL, po
     reply$direct_variance <- replace(arrays$variance, unsampled, NA)
     register_fit(
       "coverage", "Population sizes under the coverage model", call, reply,
-      identifying_columns(areas$labels), list(n = ifelse(unsampled, 0, NA_real_), N = NA_real_),
+      identifying_columns(areas$labels), list(n = ifelse(unsampled, 0, NA_real_), N = NULL),
       settings,
       method = "REML", variance = c(area = reply$area_variance),
       coefficients = if (is.null(factor)) c(factor = reply$factor),

@@ -80,7 +80,7 @@ dual_system_fit <- function(call, reply, keys, arrays, settings) {
   for (name in intersect(c("estimate", "mse"), names(reply))) reply[[name]][lacking] <- 0
   fit <- register_fit(
     "dual_system", "Population sizes by dual-system estimation", call, reply, keys,
-    list(n = arrays$surveyed, N = NA_real_), settings,
+    list(n = arrays$surveyed, N = NULL), settings,
     values = list(listed = arrays$listed)
   )
   fit$estimates[lacking, c("estimate", "mse")] <- NA

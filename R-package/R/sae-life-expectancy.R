@@ -64,7 +64,7 @@ sae_life_expectancy <- function(data, area, age, count, exposure, by = NULL, at 
     }
     cohort_fit(
       "life_expectancy", "Life expectancy", call, reply, identifying_columns(labels),
-      list(n = NA_real_, N = from_then_on(cells$exposures)), options, cells, cohorts,
+      list(n = NULL, N = from_then_on(cells$exposures)), options, cells, cohorts,
       list(count = from_then_on(cells$counts))
     )
   })

@@ -74,7 +74,7 @@ sae_linkage_quality <- function(data, area = NULL, outcome = NULL, wrong = NULL,
     keys <- identifying_columns(source$labels, if (is.null(outcome)) "block" else "outcome")
     test <- stats::setNames(reply$test, c("statistic", "df", "p_value"))
     fit <- register_fit(
-      "linkage_quality", source$title, call, reply, keys, list(n = reply$sizes, N = NA_real_),
+      "linkage_quality", source$title, call, reply, keys, list(n = reply$sizes, N = NULL),
       settings,
       test = test, notes = describe_homogeneity(test)
     )

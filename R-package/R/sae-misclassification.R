@@ -52,7 +52,7 @@ sae_misclassification <- function(data, early, late, count = NULL, area = NULL, 
     register_fit(
       "misclassification", "Misclassification between two vintages of a register", call, reply,
       identifying_columns(list(labels[[1L]], list(value = chances)), "indicator"),
-      list(n = reply$sizes, N = NA_real_), settings,
+      list(n = reply$sizes, N = NULL), settings,
       coefficients = stats::setNames(reply$coefficients, chances),
       vcov = named_square(reply$vcov, chances)
     )

@@ -49,7 +49,7 @@ sae_progressive <- function(data, area, count, size, p1, p0, target = c("actual"
     )
     register_fit(
       "progressive", paste("The", target, "area rates, corrected for misclassification"), call,
-      reply, identifying_columns(areas$labels), list(n = NA_real_, N = arrays$sizes), settings,
+      reply, identifying_columns(areas$labels), list(n = NULL, N = arrays$sizes), settings,
       method = "REML", variance = c(area = reply$area_variance),
       coefficients = c(mean = reply$coefficients), vcov = named_square(reply$vcov, "mean"),
       values = c(list(observed = arrays$counts / arrays$sizes), reply[c("slope_p1", "slope_p0")])

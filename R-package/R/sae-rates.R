@@ -66,7 +66,7 @@ sae_rates <- function(data, area, cohort, count, exposure, method = "model", var
     keys <- identifying_columns(cells$labels, "cohort")
     cohort_fit(
       "rates", "Rates by area and cohort", call, cohort_engine_call(cells, options), keys,
-      list(n = NA_real_, N = cells$exposures), options, cells, keys[-1L], list(count = cells$counts)
+      list(n = NULL, N = cells$exposures), options, cells, keys[-1L], list(count = cells$counts)
     )
   })
 }

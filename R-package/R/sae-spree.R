@@ -24,7 +24,8 @@
 #' There is an MSE only with a survey, which shows how far the areas depart from the model. An
 #' area's true share is taken to vary about the model's share \eqn{p} with variance
 #' \eqn{\rho p (1 - p)}. The bootstrap draws such populations, their margins and their surveys, and
-#' refits. Intervals are gamma, so that they are not negative.
+#' refits. Intervals are gamma, so that they are not negative, and are widened for the error in
+#' \eqn{\rho}.
 #'
 #' The MSE is an average over areas: an area that the proxy describes unusually badly has a larger
 #' error. It takes the margins as exact, the proxy's zeros as true, and the survey as a simple
@@ -135,7 +136,7 @@ mse_without_areas <- function(mse) {
 spree_fit <- function(method, call, reply, proxy, survey, settings) {
   areas <- length(reply$totals)
   by_cell <- function(values) rep.int(values, rep.int(length(reply$estimate) / areas, areas))
-  sampled <- NA_real_
+  sampled <- NULL
   if (isTRUE(survey$by_area)) {
     sampled <- by_cell(colSums(matrix(survey$values, ncol = areas)))
   } else {

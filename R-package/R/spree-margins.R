@@ -35,7 +35,7 @@ read_margin <- function(margin, title, name, proxy, count) {
   cells <- if (is.data.frame(margin)) {
     read_long_cells(margin, list(margins = keys), value_column(margin, keys, count, name), name)
   } else {
-    read_array_cells(margin, given, keys, name)
+    read_array_cells(margin, given, keys, name, proxy$labels)
   }
   margin <- align_cells(
     cells, proxy$labels[keys], function(labels, k) abort_unknown_labels(labels, keys[k], name)
@@ -45,7 +45,7 @@ read_margin <- function(margin, title, name, proxy, count) {
 }
 
 check_margin_covers <- function(found, proxy, key, name) {
-  lacking <- setdiff(seq_along(proxy$labels[[key]]$text), found)
+  lacking <- which(tabulate(found, length(proxy$labels[[key]]$text)) == 0L)
   if (length(lacking) > 0L) lacking <- lacking[collapse_cells(proxy, key)[lacking] > 0]
   if (length(lacking) > 0L) {
     abort(

@@ -8,7 +8,8 @@ read_long_cells <- function(table, roles, count, name) {
 }
 
 # Reads a table, array or vector whose dimensions are called `dimensions`, in the order `keys`.
-read_array_cells <- function(array, dimensions, keys, name) {
+# Dimensions that are named as those of the `known` labels take over their index.
+read_array_cells <- function(array, dimensions, keys, name, known = list()) {
   if (!is.numeric(array) || length(array) == 0L) {
     abort(
       code(name), " must be a data frame, or a table or matrix of numbers, not ", shown(array), "."
@@ -16,16 +17,9 @@ read_array_cells <- function(array, dimensions, keys, name) {
   }
   if (is.null(dim(array))) array <- as.array(array)
   labels <- lapply(match(keys, dimensions), function(k) {
-    labels <- index_labels(dimnames(array)[[k]] %||% seq_len(dim(array)[k]))
-    if (length(labels$text) < dim(array)[k]) {
-      abort(
-        "The labels of ", code(dimensions[k]), " in ", code(name), " must be distinct and not ",
-        "blank, but there are duplicate or blank ones: ",
-        some(dimnames(array)[[k]][duplicated(labels$code) | is.na(labels$code)]), "."
-      )
-    }
-    warn_of_lookalikes(labels, dimensions[k], name)
-    labels
+    given <- dimnames(array)[[k]] %||% seq_len(dim(array)[k])
+    same <- known[[dimensions[k]]]
+    if (identical(given, same$given)) same else dimension_labels(given, dimensions[k], name)
   })
   names(labels) <- keys
   values <- aperm(unclass(array), rev(match(keys, dimensions)))
@@ -34,6 +28,18 @@ read_array_cells <- function(array, dimensions, keys, name) {
   attributes(values) <- NULL
   values <- check_cell_counts(as.double(values), labels, seq_along(values), code(name))
   list(labels = labels, values = values)
+}
+
+dimension_labels <- function(given, dimension, name) {
+  labels <- index_labels(given)
+  if (length(labels$text) < length(given)) {
+    abort(
+      "The labels of ", code(dimension), " in ", code(name), " must be distinct, but there are ",
+      "duplicate or blank ones: ", some(given[duplicated(labels$code) | is.na(labels$code)]), "."
+    )
+  }
+  warn_of_lookalikes(labels, dimension, name)
+  c(labels, list(given = given))
 }
 
 # The names of an array's dimensions, with `fallback` for those that have none.
@@ -95,6 +101,9 @@ align_cells <- function(cells, reference, absent) {
     }
     places
   })
+  if (identical(found, lapply(unname(shape), seq_len))) {
+    return(list(labels = reference, values = cells$values, found = found))
+  }
   codes <- cell_grid(lapply(found, seq_along))
   for (k in which(vapply(found, anyNA, NA))) {
     lacking <- unique(codes[[k]][is.na(found[[k]][codes[[k]]]) & cells$values > 0])
@@ -128,7 +137,7 @@ read_survey_cells <- function(survey, proxy, count, stratum) {
       complete_roles(survey, c(roles, count = count), "survey"), roles, count, "survey"
     )
   } else if (identical(sort(given, na.last = TRUE), sort(keys[used]))) {
-    read_array_cells(survey, given, keys[used], "survey")
+    read_array_cells(survey, given, keys[used], "survey", proxy$labels)
   } else {
     abort("`survey` must be a data frame, or a table with the dimensions ", code(keys), ".")
   }

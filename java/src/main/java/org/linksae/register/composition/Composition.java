@@ -10,6 +10,7 @@ import org.linksae.data.FitStatus;
 import org.linksae.data.MseMethod;
 import org.linksae.data.Notice;
 import org.linksae.data.Settings;
+import org.linksae.numeric.Normal;
 import org.linksae.numeric.Vectors;
 import org.linksae.register.UnsmoothedEstimates;
 import org.linksae.register.support.GammaLimits;
@@ -24,6 +25,8 @@ import org.linksae.resampling.Replicates;
  * categories.
  */
 public final class Composition {
+  private static final double LEAST_DEGREES = 4;
+
   private final CompositionData data;
   private final CompositionMethod method;
   private final Settings settings;
@@ -59,11 +62,11 @@ public final class Composition {
         data.hasSurvey()
             ? Optional.of(PopulationModel.of(data, method, estimate, settings, execution))
             : Optional.empty();
-    double departure = model.map(PopulationModel::departure).orElse(Double.NaN);
+    double departure = model.map(drawn -> drawn.departure().rho()).orElse(Double.NaN);
     Optional<Replicates.Means> mse =
         model.filter(drawn -> canBootstrap(drawn, totals)).map(this::bootstrap);
     return new CompositionFit(
-        mse.map(means -> withIntervals(table, means.values(), totals))
+        mse.map(means -> withIntervals(table, means, totals, model.orElseThrow().departure()))
             .orElseGet(() -> Results.withoutMse(table)),
         totals,
         model.map(unused -> direct(totals)),
@@ -135,13 +138,19 @@ public final class Composition {
     if (Vectors.sum(sampled) > 0.5 * Vectors.sum(totals)) {
       notices.add(Notice.of("The survey holds more than half of the population." + remedy));
     }
-    if (Double.isNaN(model.departure())) {
+    if (Double.isNaN(model.departure().rho())) {
       notices.add(
           Notice.of(
               "There is no MSE: too few areas have two or more sampled units to show how far the "
                   + "areas depart from the model."));
     }
-    return !Double.isNaN(model.departure());
+    if (model.departure().rho() == 0) {
+      notices.add(
+          Notice.of(
+              "The survey shows no departure from the model, so the MSE allows for none. If the "
+                  + "survey is small, the MSE may be far too small."));
+    }
+    return !Double.isNaN(model.departure().rho());
   }
 
   private Replicates.Means bootstrap(PopulationModel model) {
@@ -163,22 +172,32 @@ public final class Composition {
         .average(data.proxy().length, () -> replicate);
   }
 
-  /** Gamma intervals, for the cell or the rest of its area, whichever is nearer to zero. */
-  private AreaEstimates withIntervals(double[] table, double[] mse, double[] totals) {
-    AreaEstimates estimates = AreaEstimates.withNormalIntervals(table, mse, settings.level());
+  /**
+   * Gamma intervals, for the cell or the rest of its area, whichever is nearer to zero. The MSE
+   * rests on an estimated departure and on few replicates, so they widen as Student's would.
+   */
+  private AreaEstimates withIntervals(
+      double[] table, Replicates.Means means, double[] totals, Departure departure) {
+    double drawn = settings.replicates() - means.failures();
+    double degrees = 1 / (1 / Math.max(LEAST_DEGREES, departure.degrees()) + 1 / drawn);
+    double tail = 0.5 + settings.level() / 2;
+    double[] widened = means.values().clone();
+    Vectors.scale(
+        Math.pow(Normal.studentQuantile(tail, degrees) / Normal.quantile(tail), 2), widened);
+    AreaEstimates estimates = AreaEstimates.withNormalIntervals(table, widened, settings.level());
     GammaLimits limits = new GammaLimits(settings.level());
     for (int cell = 0; cell < table.length; cell++) {
       double total = totals[cell / data.categories()];
       double rest = total - table[cell];
       if (table[cell] > 0 && table[cell] <= rest) {
-        estimates.lower()[cell] = limits.lower(table[cell], mse[cell]);
-        estimates.upper()[cell] = Math.min(total, limits.upper(table[cell], mse[cell]));
+        estimates.lower()[cell] = limits.lower(table[cell], widened[cell]);
+        estimates.upper()[cell] = Math.min(total, limits.upper(table[cell], widened[cell]));
       } else if (table[cell] > 0 && rest > 0) {
-        estimates.lower()[cell] = Math.max(0, total - limits.upper(rest, mse[cell]));
-        estimates.upper()[cell] = total - limits.lower(rest, mse[cell]);
+        estimates.lower()[cell] = Math.max(0, total - limits.upper(rest, widened[cell]));
+        estimates.upper()[cell] = total - limits.lower(rest, widened[cell]);
       }
     }
-    return estimates;
+    return new AreaEstimates(table, means.values(), estimates.lower(), estimates.upper());
   }
 
   private UnsmoothedEstimates direct(double[] totals) {

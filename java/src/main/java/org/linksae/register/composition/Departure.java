@@ -6,20 +6,21 @@ import org.linksae.numeric.Vectors;
 /**
  * How far true compositions lie from a model's. A row's true shares are Dirichlet about the model's
  * shares p, with variance rho p (1 - p); rho is also the correlation between two of its units.
+ *
+ * @param rho NaN if the survey cannot tell
+ * @param variance that of the estimate of rho
  */
-final class Departure {
+record Departure(double rho, double variance) {
   private static final double LARGEST = 0.99;
 
-  private Departure() {}
-
   /**
-   * Estimates rho by moments, or returns NaN if the survey cannot tell. For a row of n units in J
-   * categories, Pearson's statistic less its part from single units has mean (n - 1) (J - 1) rho.
+   * Estimates rho by moments. For a row of n units in J categories, Pearson's statistic less its
+   * part from single units has mean (n - 1) (J - 1) rho.
    *
    * @param shares the model's share of each cell of the survey
    * @param parameters the number of parameters that were fitted to the survey
    */
-  static double estimate(double[] survey, double[] shares, int categories, int parameters) {
+  static Departure estimate(double[] survey, double[] shares, int categories, int parameters) {
     int rows = survey.length / categories;
     double[] sizes = new double[rows];
     double[] degrees = new double[rows];
@@ -46,16 +47,31 @@ final class Departure {
     }
     double allDegrees = Vectors.sum(degrees);
     if (!informative || allDegrees <= parameters) {
-      return Double.NaN;
+      return new Departure(Double.NaN, Double.NaN);
     }
     Vectors.scale(allDegrees / (allDegrees - parameters), pearson);
     Vectors.addScaled(-1, singles, pearson);
-    if (equation(0, sizes, degrees, pearson) <= 0) {
+    double rho = solve(sizes, degrees, pearson);
+    double information = 0;
+    for (int row = 0; row < rows; row++) {
+      double others = Math.max(0, sizes[row] - 1);
+      information += degrees[row] * others * sizes[row] / Math.pow(1 + others * rho, 2) / 2;
+    }
+    return new Departure(rho, allDegrees / (allDegrees - parameters) / information);
+  }
+
+  private static double solve(double[] sizes, double[] degrees, double[] excess) {
+    if (equation(0, sizes, degrees, excess) <= 0) {
       return 0;
     }
-    return equation(LARGEST, sizes, degrees, pearson) >= 0
+    return equation(LARGEST, sizes, degrees, excess) >= 0
         ? LARGEST
-        : Roots.between(rho -> equation(rho, sizes, degrees, pearson), 0, LARGEST, 1e-13);
+        : Roots.between(rho -> equation(rho, sizes, degrees, excess), 0, LARGEST, 1e-13);
+  }
+
+  /** Returns the degrees of freedom (Satterthwaite, 1946) of a variance proportional to rho. */
+  double degrees() {
+    return 2 * rho * rho / variance;
   }
 
   private static double equation(double rho, double[] sizes, double[] degrees, double[] excess) {

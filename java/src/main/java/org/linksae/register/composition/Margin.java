@@ -45,29 +45,44 @@ public record Margin(boolean byArea, int[] groupOfCategory, int groups, double[]
   }
 
   double[] sums(double[] table) {
-    int categories = groupOfCategory.length;
     double[] sums = new double[totals.length];
-    for (int area = 0, row = 0; row < table.length; area++, row += categories) {
-      int first = first(area);
-      if (groups == 1) {
-        sums[first] += Vectors.sum(table, row, row + categories);
-      } else {
-        for (int category = 0; category < categories; category++) {
-          sums[first + groupOfCategory[category]] += table[row + category];
-        }
-      }
+    for (int area = 0; area < table.length / groupOfCategory.length; area++) {
+      addRow(table, area, sums);
     }
     return sums;
   }
 
-  /** Multiplies each cell by the factor of its total. */
-  void scale(double[] factors, double[] table) {
-    int categories = groupOfCategory.length;
-    for (int area = 0, row = 0; row < table.length; area++, row += categories) {
-      int first = first(area);
-      for (int category = 0; category < categories; category++) {
-        table[row + category] *= factors[first + groupOfCategory[category]];
-      }
+  /** Multiplies each cell by the factor of its total, and returns the sums of another margin. */
+  double[] scale(double[] factors, double[] table, Margin next) {
+    double[] sums = new double[next.totals.length];
+    for (int area = 0; area < table.length / groupOfCategory.length; area++) {
+      scaleRow(factors, table, area);
+      next.addRow(table, area, sums);
+    }
+    return sums;
+  }
+
+  private void addRow(double[] table, int area, double[] sums) {
+    int row = area * groupOfCategory.length;
+    int first = first(area);
+    if (groups == 1) {
+      sums[first] += Vectors.sum(table, row, row + groupOfCategory.length);
+      return;
+    }
+    for (int category = 0; category < groupOfCategory.length; category++) {
+      sums[first + groupOfCategory[category]] += table[row + category];
+    }
+  }
+
+  private void scaleRow(double[] factors, double[] table, int area) {
+    int row = area * groupOfCategory.length;
+    int first = first(area);
+    if (groups == 1) {
+      Vectors.scale(factors[first], table, row, row + groupOfCategory.length);
+      return;
+    }
+    for (int category = 0; category < groupOfCategory.length; category++) {
+      table[row + category] *= factors[first + groupOfCategory[category]];
     }
   }
 

@@ -14,10 +14,9 @@ import org.linksae.resampling.RandomStream;
  * @param shares the fitted shares of each row
  * @param sizes the population of each row
  * @param sampled the sample of each row
- * @param departure NaN if the survey cannot tell
  */
 record PopulationModel(
-    int categories, double[] shares, double[] sizes, double[] sampled, double departure) {
+    int categories, double[] shares, double[] sizes, double[] sampled, Departure departure) {
   static PopulationModel of(
       CompositionData data,
       CompositionMethod method,
@@ -33,7 +32,7 @@ record PopulationModel(
       double[] transitions = TableEstimate.transitions(data);
       Arrays.setAll(shares, cell -> transitions[cell % transitions.length]);
       int parameters = (int) Arrays.stream(transitions).filter(p -> p > 0).count() - categories;
-      double departure = Departure.estimate(survey, shares, categories, Math.max(0, parameters));
+      Departure departure = Departure.estimate(survey, shares, categories, Math.max(0, parameters));
       return new PopulationModel(
           categories, shares, withTotals(data.proxy(), totals), sampled, departure);
     }
@@ -44,7 +43,7 @@ record PopulationModel(
     LogitModel level = new LogitModel(CompositionMethod.SPREE, shares, categories, survey);
     double[] expected = new LogitFit(level, survey, settings, execution).table(ones, true);
     int parameters = level.parameters() + estimate.logit().map(LogitFit::slopes).orElse(0);
-    double departure = Departure.estimate(survey, expected, categories, parameters);
+    Departure departure = Departure.estimate(survey, expected, categories, parameters);
     return new PopulationModel(categories, withTotals(shares, ones), totals, sampled, departure);
   }
 
@@ -71,8 +70,8 @@ record PopulationModel(
       if (!(sizes[row] > 0 && Vectors.sum(own) > 0)) {
         continue;
       }
-      if (departure > 0) {
-        dirichlet(random, 1 / departure - 1, own);
+      if (departure.rho() > 0) {
+        dirichlet(random, 1 / departure.rho() - 1, own);
       }
       int units = (int) (sampled[row] + random.nextDouble());
       multinomial(random, units, own, survey, row * categories);

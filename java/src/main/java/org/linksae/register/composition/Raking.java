@@ -31,14 +31,19 @@ final class Raking {
 
   /** Iterative proportional fitting, which keeps the log-linear interactions. Works in place. */
   Outcome scale(double[] table) {
+    if (margins.isEmpty()) {
+      return new Outcome(true, 0);
+    }
     double[][] factors = new double[margins.size()][];
+    double[] sums = margins.get(0).sums(table);
     double lastGap = Double.POSITIVE_INFINITY;
     for (int sweep = 1; ; sweep++) {
       execution.checkpoint();
       double gap = 0;
       for (int index = 0; index < factors.length; index++) {
-        factors[index] = factors(index, table);
-        margins.get(index).scale(factors[index], table);
+        factors[index] = factors(index, sums);
+        Margin next = margins.get((index + 1) % factors.length);
+        sums = margins.get(index).scale(factors[index], table, next);
         gap = Math.max(gap, gap(margins.get(index), factors[index]));
       }
       boolean met = gap <= settings.tolerance();
@@ -84,11 +89,11 @@ final class Raking {
     return new Outcome(false, settings.maxIterations());
   }
 
-  private double[] factors(int index, double[] table) {
+  private double[] factors(int index, double[] sums) {
     double[] totals = margins.get(index).totals();
-    double[] factors = margins.get(index).sums(table);
+    double[] factors = new double[totals.length];
     for (int total = 0; total < totals.length; total++) {
-      factors[total] = totals[total] > 0 ? totals[total] / factors[total] : 0;
+      factors[total] = totals[total] > 0 ? totals[total] / sums[total] : 0;
     }
     if (!Vectors.allFinite(factors)) {
       throw unreachable(
@@ -122,7 +127,7 @@ final class Raking {
     double gain = 0;
     int worst = 0;
     for (int index = 0; index < factors.length; index++) {
-      margins.get(index).scale(factors[index], growth);
+      margins.get(index).scale(factors[index], growth, margins.get(index));
       double[] totals = margins.get(index).totals();
       for (int total = 0; total < totals.length; total++) {
         gain += totals[total] > 0 ? totals[total] * Math.log(factors[index][total]) : 0;
