@@ -16,7 +16,8 @@
 #' where events are few. Intervals are gamma; for direct rates they are Jeffreys'.
 #'
 #' The MSE is an average over areas of like size: an area far from the rest is pulled toward them,
-#' and has a larger error. The model knows nothing of geography, and does not smooth over age.
+#' and has a larger error. The model knows nothing of geography, and does not smooth over age. With
+#' a single cohort the two factors cannot be told apart, and the cell's takes all the variance.
 #'
 #' @section Empty cells:
 #' A cell without a row, or with a missing value, has no exposure. It still gets an estimate; under

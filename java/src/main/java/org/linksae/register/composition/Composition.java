@@ -10,7 +10,6 @@ import org.linksae.data.FitStatus;
 import org.linksae.data.MseMethod;
 import org.linksae.data.Notice;
 import org.linksae.data.Settings;
-import org.linksae.numeric.Normal;
 import org.linksae.numeric.Vectors;
 import org.linksae.register.UnsmoothedEstimates;
 import org.linksae.register.support.GammaLimits;
@@ -25,8 +24,6 @@ import org.linksae.resampling.Replicates;
  * categories.
  */
 public final class Composition {
-  private static final double LEAST_DEGREES = 4;
-
   private final CompositionData data;
   private final CompositionMethod method;
   private final Settings settings;
@@ -66,7 +63,7 @@ public final class Composition {
     Optional<Replicates.Means> mse =
         model.filter(drawn -> canBootstrap(drawn, totals)).map(this::bootstrap);
     return new CompositionFit(
-        mse.map(means -> withIntervals(table, means, totals, model.orElseThrow().departure()))
+        mse.map(means -> withIntervals(table, means, totals, model.orElseThrow()))
             .orElseGet(() -> Results.withoutMse(table)),
         totals,
         model.map(unused -> direct(totals)),
@@ -148,7 +145,7 @@ public final class Composition {
       notices.add(
           Notice.of(
               "The survey shows no departure from the model, so the MSE allows for none. If the "
-                  + "survey is small, the MSE may be far too small."));
+                  + "survey is small, the MSE may be far too small; rely on the intervals."));
     }
     return !Double.isNaN(model.departure().rho());
   }
@@ -172,18 +169,11 @@ public final class Composition {
         .average(data.proxy().length, () -> replicate);
   }
 
-  /**
-   * Gamma intervals, for the cell or the rest of its area, whichever is nearer to zero. The MSE
-   * rests on an estimated departure and on few replicates, so they widen as Student's would.
-   */
+  /** Gamma intervals, for the cell or the rest of its area, whichever is nearer to zero. */
   private AreaEstimates withIntervals(
-      double[] table, Replicates.Means means, double[] totals, Departure departure) {
-    double drawn = settings.replicates() - means.failures();
-    double degrees = 1 / (1 / Math.max(LEAST_DEGREES, departure.degrees()) + 1 / drawn);
-    double tail = 0.5 + settings.level() / 2;
-    double[] widened = means.values().clone();
-    Vectors.scale(
-        Math.pow(Normal.studentQuantile(tail, degrees) / Normal.quantile(tail), 2), widened);
+      double[] table, Replicates.Means means, double[] totals, PopulationModel model) {
+    int drawn = settings.replicates() - means.failures();
+    double[] widened = model.intervalVariances(means.values(), drawn, settings.level());
     AreaEstimates estimates = AreaEstimates.withNormalIntervals(table, widened, settings.level());
     GammaLimits limits = new GammaLimits(settings.level());
     for (int cell = 0; cell < table.length; cell++) {

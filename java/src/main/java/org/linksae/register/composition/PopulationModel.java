@@ -2,6 +2,7 @@ package org.linksae.register.composition;
 
 import java.util.Arrays;
 import org.linksae.data.Settings;
+import org.linksae.numeric.Normal;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 import org.linksae.resampling.RandomStream;
@@ -17,6 +18,8 @@ import org.linksae.resampling.RandomStream;
  */
 record PopulationModel(
     int categories, double[] shares, double[] sizes, double[] sampled, Departure departure) {
+  private static final double LEAST_DEGREES = 10;
+
   static PopulationModel of(
       CompositionData data,
       CompositionMethod method,
@@ -86,6 +89,27 @@ record PopulationModel(
       }
     }
     return survey;
+  }
+
+  /**
+   * Returns the variances behind the intervals. The MSE rests on an estimated departure and on few
+   * replicates, so it is widened as Student's quantile would. Nor can a departure near zero be
+   * trusted: it counts as at least the mean of a half-normal with its standard error.
+   */
+  double[] intervalVariances(double[] mse, int replicates, double level) {
+    double degrees = 1 / (1 / Math.max(LEAST_DEGREES, departure.degrees()) + 1.0 / replicates);
+    double tail = 0.5 + level / 2;
+    double widening = Math.pow(Normal.studentQuantile(tail, degrees) / Normal.quantile(tail), 2);
+    double least = Math.sqrt(2 / Math.PI * departure.variance());
+    int rowsInArea = shares.length / mse.length;
+    double[] variances = new double[mse.length];
+    for (int cell = 0; cell < shares.length; cell++) {
+      int row = cell / categories;
+      variances[row / rowsInArea * categories + cell % categories] +=
+          least * sizes[row] * sizes[row] * shares[cell] * (1 - shares[cell]);
+    }
+    Arrays.setAll(variances, cell -> Math.max(variances[cell], widening * mse[cell]));
+    return variances;
   }
 
   /** Replaces shares by a draw about them. */
