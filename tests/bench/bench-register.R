@@ -51,7 +51,8 @@ one_xtabs <- seconds(xtabs(deaths ~ area + sex + age, large), 5, 1)
 life <- seconds(expectancy(large), 5, 3)
 report("Life expectancy, 3,000 areas by 200 cohorts", life, "one `xtabs`", one_xtabs, 10)
 report(
-  "Life expectancy, with variances in a window", seconds(expectancy(large, variance = "window"), 3, 1),
+  "Life expectancy, with variances in a window",
+  seconds(expectancy(large, variance = "window"), 3, 1),
   "one `xtabs`", one_xtabs, 10
 )
 report(

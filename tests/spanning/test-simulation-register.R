@@ -37,12 +37,15 @@ test_that("SPREE and its generalised forms recover their parameters, with calibr
       case <- composition_case(slopes = truths[[method]])
       list(sae_spree(
         case$proxy,
-        margins = case$margins, survey = case$survey, method = method, B = 40, control = one_thread()
+        margins = case$margins, survey = case$survey, method = method, B = 40,
+        control = one_thread()
       ), case$truth)
     })
     expect_calibrated_runs(runs, 1:96, 97:120)
     if (method != "additive") expect_recovered(runs, function(fit) fit$variance, 0.02)
-    if (method %in% c("generalised", "multivariate")) expect_recovered(runs, coef, t(truths[[method]]))
+    if (method %in% c("generalised", "multivariate")) expect_recovered(
+      runs, coef, t(truths[[method]])
+    )
   }
 })
 
@@ -69,7 +72,10 @@ mortality_runs <- function(estimator, truth) {
   lapply(smoothings, function(smoothing) {
     repeat_fits(30, function() {
       cells <- mortality_case()
-      list(do.call(estimator, c(list(cells, "town", "age", "deaths", "years"), smoothing)), truth(cells))
+      list(
+        do.call(estimator, c(list(cells, "town", "age", "deaths", "years"), smoothing)),
+        truth(cells)
+      )
     })
   })
 }
@@ -85,7 +91,9 @@ test_that("cohort variances that differ are recovered, with calibrated MSE", {
   for (smoothing in smoothings[c("window", "separate")]) {
     runs <- repeat_fits(30, function() {
       cells <- mortality_case(years = 2e5, cell_variance = variances)
-      list(do.call(sae_rates, c(list(cells, "town", "age", "deaths", "years"), smoothing)), cells$truth)
+      list(
+        do.call(sae_rates, c(list(cells, "town", "age", "deaths", "years"), smoothing)), cells$truth
+      )
     })
     expect_calibrated_runs(runs, TRUE, rep(1:19 < 15, 100))
   }
@@ -102,7 +110,9 @@ test_that("smoothed life expectancy beats the direct and the synthetic, with cal
 test_that("population sizes have calibrated MSE, and the bias that was anticipated", {
   expect_calibrated_runs(repeat_fits(60, function() {
     towns <- dual_system_case()
-    list(sae_dual_system(towns, "town", "register", "found", "both", "excess", "checked"), towns$truth)
+    list(
+      sae_dual_system(towns, "town", "register", "found", "both", "excess", "checked"), towns$truth
+    )
   }), TRUE)
   for (factor in list(1.04, NULL)) {
     runs <- repeat_fits(100, function() {
@@ -151,5 +161,7 @@ test_that("audited rates have calibrated MSE, and their test has its size and so
   runs <- audit_runs(150, areas = 60)
   expect_calibrated_runs(runs, 1:12, 13:60)
   expect_gt(rejections(runs), 0.9)
-  expect_between(rejections(audit_runs(400, areas = 20, checked = 4, concentration = 1e9)), 0.02, 0.08)
+  expect_between(
+    rejections(audit_runs(400, areas = 20, checked = 4, concentration = 1e9)), 0.02, 0.08
+  )
 })

@@ -57,7 +57,8 @@ mortality_case <- function(areas = 100, years = 20000, area_variance = 0.02, cel
   widths <- diff(c(ages, max(ages) + 10))
   rates <- 3e-4 + exp((ages + widths / 2 - 108) / 10.5) + 0.004 * (ages == 0)
   structure <- widths * exp(-cumsum(widths * rates) + widths * rates / 2)
-  cells$years <- rep(years * rlnorm(areas, 0, 0.6), each = length(ages)) * structure / sum(structure)
+  cells$years <- rep(years * rlnorm(areas, 0, 0.6), each = length(ages)) *
+    structure / sum(structure)
   cells$truth <- rates * unit_mean_gamma(areas, area_variance)[cells$town] *
     unit_mean_gamma(nrow(cells), cell_variance)
   cells$deaths <- rpois(nrow(cells), cells$years * cells$truth)

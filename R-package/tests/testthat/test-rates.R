@@ -7,9 +7,9 @@ life_of <- function(cells = towns, ...) {
   sae_life_expectancy(cells, "town", "age", "deaths", "years", ...)
 }
 
-pooled_rates <- function(cells) as.vector(
-  rowsum(cells$deaths, cells$age) / rowsum(cells$years, cells$age)
-)
+pooled_rates <- function(cells) {
+  as.vector(rowsum(cells$deaths, cells$age) / rowsum(cells$years, cells$age) )
+}
 
 test_that("direct and synthetic rates are the plain ratios", {
   direct <- rates_of(method = "direct")

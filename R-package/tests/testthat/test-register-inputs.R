@@ -42,9 +42,9 @@ for (name in names(register_calls)) {
   case <- register_calls[[name]]
   data <- transform(case$data, town = as.integer(town))
   fit <- function(table = data, area = "town", ...) case$fit(table, area, ...)
-  with_count <- function(value) replace(
-    data, case$column, list(replace(data[[case$column]], 5, value))
-  )
+  with_count <- function(value) {
+    replace(data, case$column, list(replace(data[[case$column]], 5, value)) )
+  }
 
   test_that(paste(name, "gives the same from every form of table and label"), {
     for (package in c("dplyr", "data.table", "sf", "haven")) skip_if_not_installed(package)

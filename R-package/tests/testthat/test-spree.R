@@ -8,9 +8,9 @@ raked <- function(start, target, margins = list(1, 2)) {
   loglin(target, margins, start, fit = TRUE, eps = 1e-10, iter = 1000, print = FALSE)$fit
 }
 
-true_table <- function(case) matrix(
-  case$truth, ncol = 3, byrow = TRUE, dimnames = dimnames(case$proxy)
-)
+true_table <- function(case) {
+  matrix(case$truth, ncol = 3, byrow = TRUE, dimnames = dimnames(case$proxy) )
+}
 
 survey_fit <- function(method, case = spree_case, margins = case$margins, mse = "none", ...) {
   sae_spree(case$proxy, margins = margins, survey = case$survey, method = method, mse = mse, ...)
