@@ -89,7 +89,7 @@ cohort_fit <- function(estimator, subject, call, reply, keys, sizes, options, ce
     variance = c(
       area = reply$area_variance, cell = if (options$window < 0L) reply$cell_variances[1L]
     ),
-    area_effects = stats::setNames(reply$area_effects, cells$labels[[1L]]$text),
+    area_factors = stats::setNames(reply$area_effects, cells$labels[[1L]]$text),
     cohorts = list2DF(c(
       lapply(cohorts, utils::head, length(reply$pooled_rates)),
       list(rate = reply$pooled_rates, variance = reply$cell_variances)

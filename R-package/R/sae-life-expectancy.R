@@ -27,7 +27,7 @@
 #'   of `by` and `age` in `at`, with the years to live as `estimate`, and the person-years `N` and
 #'   deaths `count` from that age on. `direct` holds the estimates from the direct rates, with
 #'   Chiang's variance in its Poisson form, and `NA` where a cell has no exposure or the open group
-#'   no deaths. `variance`, `area_effects` and `cohorts` are as for [sae_rates()].
+#'   no deaths. `variance`, `area_factors` and `cohorts` are as for [sae_rates()].
 #' @references Chiang, C. L. (1984). *The Life Table and its Applications*. Krieger.
 #' @examples
 #' set.seed(1)

@@ -40,7 +40,7 @@
 #' @return A list of class `linksae`; see [linksae-fit]. `estimates` has a row for each area and
 #'   `cohort` (several columns keep their names), with the exposure as `N`, the rate as `estimate`,
 #'   and the `count`. `direct` holds the direct rates and their Poisson variances. `variance` holds
-#'   that of the `area` factor and, if it is common, the `cell` factor. `area_effects` holds the
+#'   that of the `area` factor and, if it is common, the `cell` factor. `area_factors` holds the
 #'   areas' factors, and `cohorts` is a data frame of each cohort's pooled `rate` and cell
 #'   `variance`.
 #' @references Zhang, L.-C. and Giusti, C. (2016). Small area methods and administrative data

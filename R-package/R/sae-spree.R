@@ -94,9 +94,7 @@ sae_spree <- function(data, area = NULL, category = NULL, count = NULL, margins 
     reply <- engine_call(
       "Spree", c(settings, method = method, categories = categories),
       c(list(proxy = proxy$values, survey = survey$values), margin_arrays(margins, proxy)),
-      labels = list(areas = proxy$labels[[1L]]$text, columns = unlist(lapply(
-        c(lapply(margins, `[[`, "labels"), list(proxy$labels[-1L])), describe_cells
-      )))
+      labels = list(areas = proxy$labels[[1L]]$text, columns = spree_cell_names(margins, proxy))
     )
     spree_fit(method, call, reply, proxy, survey, settings)
   })
@@ -125,6 +123,11 @@ check_spree_call <- function(proxy, method, margins, survey, stratum) {
   if (stratified && length(proxy$labels) > 2L) {
     abort("The method \"poststratified\" takes a single `category` column. Combine them into one.")
   }
+}
+
+# What the engine's messages refer to: the totals of all margins, and then the categories.
+spree_cell_names <- function(margins, proxy) {
+  unlist(lapply(c(lapply(margins, `[[`, "labels"), list(proxy$labels[-1L])), describe_cells))
 }
 
 mse_without_areas <- function(mse) {

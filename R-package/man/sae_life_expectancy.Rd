@@ -61,7 +61,7 @@ A list of class \code{linksae}; see \link{linksae-fit}. \code{estimates} has a r
 of \code{by} and \code{age} in \code{at}, with the years to live as \code{estimate}, and the person-years \code{N} and
 deaths \code{count} from that age on. \code{direct} holds the estimates from the direct rates, with
 Chiang's variance in its Poisson form, and \code{NA} where a cell has no exposure or the open group
-no deaths. \code{variance}, \code{area_effects} and \code{cohorts} are as for \code{\link[=sae_rates]{sae_rates()}}.
+no deaths. \code{variance}, \code{area_factors} and \code{cohorts} are as for \code{\link[=sae_rates]{sae_rates()}}.
 }
 \description{
 Estimates death rates by area and age as \code{\link[=sae_rates]{sae_rates()}} does, and puts them through the period

@@ -51,7 +51,7 @@ numbers or labels such as \code{"5-9"}.}
 A list of class \code{linksae}; see \link{linksae-fit}. \code{estimates} has a row for each area and
 \code{cohort} (several columns keep their names), with the exposure as \code{N}, the rate as \code{estimate},
 and the \code{count}. \code{direct} holds the direct rates and their Poisson variances. \code{variance} holds
-that of the \code{area} factor and, if it is common, the \code{cell} factor. \code{area_effects} holds the
+that of the \code{area} factor and, if it is common, the \code{cell} factor. \code{area_factors} holds the
 areas' factors, and \code{cohorts} is a data frame of each cohort's pooled \code{rate} and cell
 \code{variance}.
 }
@@ -73,7 +73,8 @@ All three get their MSE from the model, so a count of zero does not pass for cer
 where events are few. Intervals are gamma; for direct rates they are Jeffreys'.
 
 The MSE is an average over areas of like size: an area far from the rest is pulled toward them,
-and has a larger error. The model knows nothing of geography, and does not smooth over age.
+and has a larger error. The model knows nothing of geography, and does not smooth over age. With
+a single cohort the two factors cannot be told apart, and the cell's takes all the variance.
 }
 
 \section{Empty cells}{

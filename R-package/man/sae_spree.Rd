@@ -96,7 +96,8 @@ Without a margin by category, the survey sets the categories' levels (but not un
 There is an MSE only with a survey, which shows how far the areas depart from the model. An
 area's true share is taken to vary about the model's share \eqn{p} with variance
 \eqn{\rho p (1 - p)}. The bootstrap draws such populations, their margins and their surveys, and
-refits. Intervals are gamma, so that they are not negative.
+refits. Intervals are gamma, so that they are not negative, and are widened for the error in
+\eqn{\rho}.
 
 The MSE is an average over areas: an area that the proxy describes unusually badly has a larger
 error. It takes the margins as exact, the proxy's zeros as true, and the survey as a simple

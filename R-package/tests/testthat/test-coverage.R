@@ -2,7 +2,7 @@ surveyed <- seeded(1, dual_system_case())
 listed_towns <- seeded(2, coverage_case())
 
 dual_of <- function(towns = surveyed, ...) {
-  sae_dual_system(towns, "town", "register", "found", "both", ... )
+  sae_dual_system(towns, "town", "register", "found", "both", ...)
 }
 
 coverage_of <- function(towns = listed_towns, ...) {

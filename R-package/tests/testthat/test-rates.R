@@ -8,7 +8,7 @@ life_of <- function(cells = towns, ...) {
 }
 
 pooled_rates <- function(cells) {
-  as.vector(rowsum(cells$deaths, cells$age) / rowsum(cells$years, cells$age) )
+  as.vector(rowsum(cells$deaths, cells$age) / rowsum(cells$years, cells$age))
 }
 
 test_that("direct and synthetic rates are the plain ratios", {

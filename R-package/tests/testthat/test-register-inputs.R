@@ -43,7 +43,7 @@ for (name in names(register_calls)) {
   data <- transform(case$data, town = as.integer(town))
   fit <- function(table = data, area = "town", ...) case$fit(table, area, ...)
   with_count <- function(value) {
-    replace(data, case$column, list(replace(data[[case$column]], 5, value)) )
+    replace(data, case$column, list(replace(data[[case$column]], 5, value)))
   }
 
   test_that(paste(name, "gives the same from every form of table and label"), {

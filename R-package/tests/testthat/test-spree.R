@@ -9,7 +9,7 @@ raked <- function(start, target, margins = list(1, 2)) {
 }
 
 true_table <- function(case) {
-  matrix(case$truth, ncol = 3, byrow = TRUE, dimnames = dimnames(case$proxy) )
+  matrix(case$truth, ncol = 3, byrow = TRUE, dimnames = dimnames(case$proxy))
 }
 
 survey_fit <- function(method, case = spree_case, margins = case$margins, mse = "none", ...) {
