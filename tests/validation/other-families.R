@@ -1,0 +1,96 @@
+# Calibration of the estimators that sae_study() does not run, each on its own model. The designs
+# are those of the tests.
+local({
+  previous <- setwd("tests/spanning")
+  on.exit(setwd(previous))
+  helpers <- c(
+    file.path("../../R-package/tests/testthat", c("helper-designs.R", "helper-register.R")),
+    "helper-fh-calibration.R"
+  )
+  for (helper in helpers) source(helper)
+})
+
+family_replicates <- 500
+
+# `once` returns a fit and its truth; `...` are the rows of sampled and of any unsampled areas.
+repeated <- function(once, ...) {
+  runs <- seeded(1, replicate(family_replicates, suppressWarnings(once()), simplify = FALSE))
+  estimates <- lapply(runs, function(run) run[[1]]$estimates)
+  judged <- sapply(list(...), calibration, estimates = estimates, truths = lapply(runs, `[[`, 2))
+  data.frame(ratio = judged["ratio", ], coverage = judged["coverage", ])
+}
+
+area_level_cases <- function() {
+  fh <- function(design, ...) {
+    fit <- function(areas) sae_fh(y ~ x, areas, "area", ...)
+    seeded(1, fh_calibration(fh_designs[[design]], fit, family_replicates))
+  }
+  each <- function(values, run) setNames(lapply(values, run), paste0("Fay-Herriot, ", values))
+  methods <- c("REML", "ML", "moments", "ANOVA", "Li-Lahiri", "Yoshimori-Lahiri", "HB", "ADM")
+  c(
+    each(methods, function(method) fh("none", "v", method = method)),
+    each(c("jackknife", "bootstrap"), function(mse) fh("none", "v", mse = mse)),
+    each(c("log", "logit", "arcsine"), function(name) fh(name, "v", transform = name)),
+    each(c("functional", "structural"), function(model) {
+      fh(model, "v", covariate_variance = c(x = "c"), error_model = model)
+    }),
+    list(
+      "Fay-Herriot, HB after log" = fh("log", "v", method = "HB", transform = "log"),
+      "Fay-Herriot, proportions" = fh("binomial", effective_size = "n")
+    )
+  )
+}
+
+register_cases <- function() {
+  spree <- function(method, slopes) {
+    repeated(function() {
+      case <- composition_case(slopes = slopes)
+      fit <- sae_spree(
+        case$proxy, margins = case$margins, survey = case$survey, method = method, B = 40
+      )
+      list(fit, case$truth)
+    }, 1:96, 97:120)
+  }
+  mortality <- function(estimator, truth) {
+    repeated(function() {
+      cells <- mortality_case()
+      list(estimator(cells, "town", "age", "deaths", "years"), truth(cells))
+    }, TRUE)
+  }
+  towns <- function(draw, fit, ..., truth = "truth") {
+    repeated(function() {
+      table <- draw()
+      list(fit(table), table[[truth]])
+    }, ...)
+  }
+  list(
+    SPREE = spree("spree", 1), "SPREE, generalised" = spree("generalised", 0.7),
+    Rates = mortality(sae_rates, function(cells) cells$truth),
+    "Life expectancy" = mortality(sae_life_expectancy, true_expectancies),
+    "Dual system" = towns(dual_system_case, function(table) {
+      sae_dual_system(table, "town", "register", "found", "both", "excess", "checked")
+    }, TRUE),
+    Coverage = towns(coverage_case, function(table) {
+      sae_coverage(table, "town", "register", "direct", "variance")
+    }, 21:80, 1:20),
+    "Progressive register" = towns(progressive_case, function(table) {
+      sae_progressive(table, "town", "shown", "adults", 0.95, 0.044)
+    }, TRUE, truth = "actual"),
+    "Linkage audit" = towns(function() audit_case(areas = 60), function(table) {
+      sae_linkage_quality(table, "town", wrong = "wrong", count = "checked")
+    }, 13:60, 1:12)
+  )
+}
+
+validate_other_families <- function() {
+  cases <- c(area_level_cases(), register_cases())
+  cell <- function(row) sapply(
+    cases, function(case) calibration_cell(case$ratio[row], case$coverage[row])
+  )
+  write_table(
+    "other families", list(Estimator = names(cases), Sampled = cell(1), Unsampled = cell(2))
+  )
+  met <- sapply(cases, function(case) all(is_calibrated(case$ratio, case$coverage)))
+  # A posterior variance is not a frequentist MSE; its ratio is reported, not required.
+  names(cases)[!met & !grepl("HB", names(cases))]
+}
