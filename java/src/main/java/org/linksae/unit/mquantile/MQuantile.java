@@ -46,6 +46,9 @@ public final class MQuantile {
               throw new LinksaeException(
                   "The M-quantile predictor has an analytic, a conditional and a block bootstrap MSE.");
         };
+    LinksaeException.require(
+        !(linkage instanceof ExchangeableLinkage given && given.damped()),
+        "The M-quantile predictor has no area effects to damp; the EBLUPs have.");
     Sample sample = data.sample();
     RobustResult.requireIdentified(sample, execution);
     MQuantileModel model =

@@ -16,6 +16,7 @@ import org.linksae.numeric.Matrices;
 import org.linksae.numeric.Normal;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
+import org.linksae.unit.robust.EmIteration;
 import org.linksae.unit.robust.LinkWeights;
 import org.linksae.unit.robust.MQuantileRegression;
 import org.linksae.unit.robust.RateError;
@@ -26,7 +27,7 @@ import org.linksae.unit.robust.RateError;
  * the kernel density of all the responses.
  */
 final class MismatchMixture implements RateError {
-  private static final int PLAIN_STEPS = 10;
+  
 
   /** This many links of either kind are added to the sample, so that no rate sticks at 0 or 1. */
   private static final double PRIOR_LINKS = 0.05;
@@ -71,16 +72,13 @@ final class MismatchMixture implements RateError {
     alpha = model.start(0.2);
     double[] point = Arrays.copyOf(start.coefficients(), width + 1 + alpha.length);
     Vectors.scale(1 / startScale, point);
-    double tolerance = Math.max(settings.tolerance(), 1e-14 * Vectors.maxAbs(point));
+    
     System.arraycopy(alpha, 0, point, width + 1, alpha.length);
-    double[] next = new double[point.length];
-    for (int step = 0; step < PLAIN_STEPS && advance(point, next); step++) {
-      System.arraycopy(next, 0, point, 0, point.length);
-    }
+    
     double[] unbounded = new double[point.length];
     Arrays.fill(unbounded, Double.NEGATIVE_INFINITY);
     outcome =
-        new FixedPoint(unbounded).solve(this::advance, point, tolerance, settings.maxIterations());
+        EmIteration.solve(this::advance, point, unbounded, settings);
     expect(point);
     LinksaeException.require(
         scale > 1e-6 * startScale && Vectors.sum(links.match()) > width + 1,

@@ -13,6 +13,7 @@ import org.linksae.numeric.Matrices;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.robust.AreaLines;
+import org.linksae.unit.robust.EmIteration;
 import org.linksae.unit.robust.MQuantileRegression;
 import org.linksae.unit.robust.NormalErrors;
 import org.linksae.unit.robust.RobustOptions;
@@ -30,7 +31,7 @@ final class OutlierEm {
   private static final double LEAST_RATIO = 4;
   private static final double PRIOR_SQUARE = 9;
   private static final double ZERO_VARIANCE = 1e-16;
-  private static final int PLAIN_STEPS = 10;
+  
 
   final double[] coefficients;
   final double[] effects;
@@ -75,19 +76,16 @@ final class OutlierEm {
     scale = start.scale();
     double[] point = Arrays.copyOf(start.coefficients(), firstSpread + sample.areaCount());
     Vectors.scale(1 / scale, point);
-    double tolerance = Math.max(settings.tolerance(), 1e-14 * Vectors.maxAbs(point));
+    
     point[area] = 0.25;
     point[wide] = Math.log(PRIOR_SQUARE);
     point[share] = Math.log(0.05);
-    double[] next = new double[point.length];
-    for (int step = 0; step < PLAIN_STEPS && advance(point, next); step++) {
-      System.arraycopy(next, 0, point, 0, point.length);
-    }
+    
     double[] bounds = new double[point.length];
     Arrays.fill(bounds, 0, firstSpread, Double.NEGATIVE_INFINITY);
     bounds[area] = 0;
     outcome =
-        new FixedPoint(bounds).solve(this::advance, point, tolerance, settings.maxIterations());
+        EmIteration.solve(this::advance, point, bounds, settings);
     LinksaeException.require(
         Math.exp(point[regular]) > 100 * ZERO_VARIANCE,
         "The variance of the regular units is zero: most responses are tied within their areas, or "

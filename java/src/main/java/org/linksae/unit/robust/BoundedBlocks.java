@@ -115,8 +115,8 @@ final class BoundedBlocks implements ErrorModel {
 
     @Override
     public double sum(RandomStream random, double count) {
-      int drawn = count > LONGEST_SUM ? 0 : (int) Math.rint(count - 0.499);
-      double rest = Math.max(0, count - drawn);
+      int drawn = count > LONGEST_SUM ? 0 : (int) count;
+      double rest = count - drawn;
       double sum = rest * mean + Math.sqrt(rest * variance) * random.nextGaussian();
       for (int index = 0; index < drawn; index++) {
         sum += one(random);

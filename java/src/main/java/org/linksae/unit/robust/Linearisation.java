@@ -220,20 +220,17 @@ public final class Linearisation {
 
   /**
    * The squared mean residual less its sampling variance. Outliers on one side leave it positive:
-   * it is the bias that the robust predictors of all areas share.
+   * it is the bias that the robust predictors of all areas share. Wrong links leave the mean alone,
+   * so every unit counts. Links that cross areas make it noisy, so it must then be significant.
    */
   private double squaredBias(double[] residuals) {
-    double[] match = prediction.links().match();
-    double total = Vectors.sum(match);
-    double mean = Vectors.dot(match, residuals) / total;
+    double mean = Vectors.mean(residuals);
     double bias = mean - prediction.overallShift();
     double variance = 0;
     for (int area = 0; area < sample.areaCount(); area++) {
-      int from = sample.start(area);
-      int to = sample.end(area);
-      double excess = Vectors.dot(match, residuals, from, to) - mean * Vectors.sum(match, from, to);
-      variance += Math.pow(excess / total, 2);
+      double total = Vectors.sum(residuals, sample.start(area), sample.end(area));
+      variance += Math.pow((total - mean * sample.count(area)) / sample.size(), 2);
     }
-    return Math.max(0, bias * bias - variance);
+    return Math.max(0, bias * bias - (prediction.links().withinAreas() ? 1 : 4) * variance);
   }
 }
