@@ -12,7 +12,9 @@
 #' outliers for wrong links, and its estimated rates are rough.
 #'
 #' The predictor does not shrink a small sample toward the others as a mixed model does. It is
-#' therefore noisy where an area has one or two sampled units, or where areas hardly differ.
+#' therefore noisy where an area has one or two sampled units, or where areas hardly differ. With
+#' large samples it shrinks too much, most of all under a linkage model; the local correction
+#' repairs that.
 #'
 #' @inheritSection sae_reblup Outliers and bias
 #' @inheritSection sae_reblup The MSE

@@ -24,7 +24,8 @@
 #' @param k_correction A positive number: Huber's constant in the correction.
 #' @return A list of class `linksae`; see [linksae-fit]. Its `variance` has the elements `area`,
 #'   `unit` (of a regular unit) and `outlier`. It also has the string `correction`, and the list
-#'   `outliers`: their `share`, each row's `probability` of being one, in the order of the rows used,
+#'   `outliers`: their `share`, each row's `probability` of being one, in the order of the rows
+#'   used,
 #'   and the `shift` that the correction adds.
 #' @seealso [sae_reblup()] and [sae_mq()], which allow for wrong links.
 #' @examples

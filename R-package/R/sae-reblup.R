@@ -11,7 +11,8 @@
 #'
 #' `"local"` adds the mean of the area's residuals, each bounded at `k_correction` robust standard
 #' deviations. It is noisy in small samples, and does nothing for an area without sample. Under a
-#' linkage model, each residual counts by the probability that its link is right.
+#' linkage model, each residual counts by the probability that its link is right, so a far outlier
+#' counts only where links are sure.
 #'
 #' `"full"`, which only `sae_reblup()` has, adds bounded weighted residuals of the whole sample
 #' (Jiongo, Haziza and Duchesne, 2013). It needs correct links, and its time grows with the number
@@ -22,9 +23,11 @@
 #'   \item{`"analytic"`}{The default. It linearises the predictor and averages over the area
 #'     effects. It allows for the estimated coefficients, variances, orders and mismatch rates, and
 #'     for the bias that one-sided outliers give all areas alike. It pools the scatter of all areas,
-#'     so it is too small for an area that is far more variable than the others.}
+#'     so it is too small for an area that is far more variable than the others. Intervals are
+#'     Student's, since the MSE rests on the estimated area variance.}
 #'   \item{`"conditional"`}{The linearisation of Chambers et al. (2014), given each area's own
-#'     effect. It is noisy and not calibrated in small samples.}
+#'     effect. It is noisy in small samples: M-quantile intervals then cover too seldom, and under a
+#'     linkage model it can be far too large.}
 #'   \item{`"bootstrap"`}{For `sae_reblup()` only, and the default with the full correction, which
 #'     has no linearisation. It draws normal errors, so it assumes that the population holds no
 #'     outliers.}
@@ -53,7 +56,8 @@
 #' @param correction A string: `"none"`, `"local"` or `"full"`.
 #' @param k A positive number: Huber's constant, in standard deviations. A very large one gives the
 #'   EBLUP by ML.
-#' @param k_correction A positive number: Huber's constant in the correction and the block bootstrap.
+#' @param k_correction A positive number: Huber's constant in the correction and the block
+#' bootstrap.
 #' @param mse A string: `"auto"`, `"analytic"`, `"conditional"`, `"bootstrap"`, `"block_bootstrap"`
 #'   or `"none"`.
 #' @param quantiles `NULL`, or a numeric vector of probabilities at which to estimate each area's
@@ -65,7 +69,8 @@
 #' @return A list of class `linksae`; see [linksae-fit]. It also has the string `correction` and, if
 #'   asked for, the data frames `quantiles` and `distribution`, with the columns `area`,
 #'   `probability` or `threshold`, `estimate`, `mse`, `lower` and `upper`.
-#' @references Sinha, S. K. and Rao, J. N. K. (2009). Robust small area estimation. *Canadian Journal
+#' @references Sinha, S. K. and Rao, J. N. K. (2009). Robust small area estimation. *Canadian
+#' Journal
 #'   of Statistics*, 37, 381-399.
 #'
 #'   Chambers, R., Chandra, H., Salvati, N. and Tzavidis, N. (2014). Outlier robust small area

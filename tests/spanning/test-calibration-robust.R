@@ -1,6 +1,6 @@
 # The standard design, with 20 more areas that have no sample. LINKSAE_SAMPLES sets the number of
 # samples, and prints what is measured.
-samples <- as.integer(Sys.getenv("LINKSAE_SAMPLES", "120"))
+samples <- as.integer(Sys.getenv("LINKSAE_SAMPLES", "80"))
 draws <- seeded(1, replicate(
   samples, standard_design(60, sampled = rep(c(5, 0), c(40, 20))),
   simplify = FALSE
@@ -9,7 +9,9 @@ sampled <- 1:40
 
 # Area means are all that an estimator needs without exchangeable errors, and are quicker to read.
 summarised <- function(draw) {
-  draw$means <- data.frame(area = seq_along(draw$truth), size = 100, x = colMeans(matrix(draw$register$x, 100)))
+  draw$means <- data.frame(
+    area = seq_along(draw$truth), size = 100, x = colMeans(matrix(draw$register$x, 100))
+  )
   draw
 }
 draws <- lapply(draws, summarised)

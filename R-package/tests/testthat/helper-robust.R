@@ -3,7 +3,9 @@
 huber_psi <- function(values, k = 1.345) pmax(-k, pmin(k, values))
 
 robust_case <- function(seed = 3, ...) {
-  seeded(seed, standard_design(20, sampled = c(8, 5, 12, 1, 2, 6, 9, 7, 10, 0), outliers = TRUE, ...))
+  seeded(
+    seed, standard_design(20, sampled = c(8, 5, 12, 1, 2, 6, 9, 7, 10, 0), outliers = TRUE, ...)
+  )
 }
 
 robust_fit <- function(estimator, case, formula = y ~ x, ...) {

@@ -1,4 +1,6 @@
-case <- seeded(5, standard_design(20, sampled = c(rep(25, 9), 0), rates = c(b = 0), outliers = TRUE))
+case <- seeded(
+  5, standard_design(20, sampled = c(rep(25, 9), 0), rates = c(b = 0), outliers = TRUE)
+)
 fit <- robust_fit(sae_outlier, case)
 
 test_that("the outlier mixture solves the equations of the model N2", {

@@ -58,11 +58,15 @@ test_that("the local correction adds each area's mean bounded residual", {
 })
 
 test_that("the full correction bounds the terms by which the EBLUP differs", {
-  full <- function(k) robust_fit(sae_reblup, case, correction = "full", k_correction = k, mse = "none")
+  full <- function(k) robust_fit(
+    sae_reblup, case, correction = "full", k_correction = k, mse = "none"
+  )
   plain <- robust_fit(sae_reblup, case)
   x <- cbind(1, case$sample$x)
   z <- outer(case$sample$area, 1:20, "==") * 1
-  inverse <- solve(plain$variance[["area"]] * tcrossprod(z) + diag(plain$variance[["unit"]], nrow(z)))
+  inverse <- solve(
+    plain$variance[["area"]] * tcrossprod(z) + diag(plain$variance[["unit"]], nrow(z))
+  )
   gls <- solve(crossprod(x, inverse %*% x), crossprod(x, inverse))
   effects <- plain$variance[["area"]] * crossprod(z, inverse) %*% (diag(nrow(z)) - x %*% gls)
   rest <- rowsum(cbind(1, case$register$x), case$register$area) - crossprod(z, x)
@@ -76,7 +80,9 @@ test_that("the full correction bounds the terms by which the EBLUP differs", {
       huber_psi((weights[area, ] - own) * residuals(plain), limits[["unit"]]),
       huber_psi(by_area * for_all_areas(plain$area_effects, case), limits[["area"]])
     )
-    expect_equal(full(3)$estimates$estimate[area], plain$estimates$estimate[area] + sum(terms) / 100)
+    expect_equal(
+      full(3)$estimates$estimate[area], plain$estimates$estimate[area] + sum(terms) / 100
+    )
   }
 })
 

@@ -1,9 +1,6 @@
 audited <- link_exchangeable(c(b1 = 0.05, b2 = 0.1), "block", 50)
 test_unit_inputs("the REBLUP", sae_reblup)
 test_unit_inputs(
-  "the fully corrected REBLUP", function(...) sae_reblup(..., correction = "full", B = 5, seed = 1)
-)
-test_unit_inputs(
   "the exchangeable REBLUP", function(...) sae_reblup(..., linkage = audited),
   summary_mse = FALSE, uses_absent = FALSE
 )

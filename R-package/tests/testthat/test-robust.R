@@ -85,7 +85,9 @@ test_that("bootstraps redraw wrong links, and do not depend on the threads", {
 test_that("the log-scale bootstrap follows multiplicative errors", {
   register <- seeded(1, data.frame(area = rep(1:20, each = 50), x = rlnorm(1000)))
   register$x <- register$x * ifelse(register$area > 10, 10, 1)
-  register$y <- seeded(2, register$x * exp(rnorm(20, sd = 0.1)[register$area] + rnorm(1000, sd = 0.3)))
+  register$y <- seeded(
+    2, register$x * exp(rnorm(20, sd = 0.1)[register$area] + rnorm(1000, sd = 0.3))
+  )
   case <- list(sample = register[seq(1, 1000, 5), ], register = register)
   for (estimator in estimators[1:2]) {
     contrast <- vapply(c("raw", "log"), function(scale) {
@@ -113,7 +115,9 @@ test_that("a fit that does not converge says so, and failed replicates are count
 })
 
 test_that("a combination without a method names those that have one", {
-  refused <- function(estimator, pattern, ...) expect_refusal(robust_fit(estimator, case, ...), pattern)
+  refused <- function(estimator, pattern, ...) expect_refusal(
+    robust_fit(estimator, case, ...), pattern
+  )
   exchangeable <- link_exchangeable(0.1)
   refused(sae_reblup, "sae_mq\\(\\)", linkage = link_mixture())
   refused(sae_reblup, "\"local\"", correction = "full", linkage = exchangeable)

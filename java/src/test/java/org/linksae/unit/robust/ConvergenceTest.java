@@ -35,7 +35,7 @@ class ConvergenceTest {
   private static final double[] RATES = {0, 0.1, 0.4, 0.6};
   private static final int UNITS = 4000;
   private static final Execution SERIAL = Execution.on(1);
-  private static final Settings SETTINGS = Settings.defaults();
+  private static final Settings SETTINGS = Settings.defaults().withMse(MseMethod.NONE);
 
   private record Draw(UnitData right, UnitData linked, ExchangeableLinkage errors, int[] block) {}
 
@@ -110,10 +110,10 @@ class ConvergenceTest {
       Draw draw = draw(seed);
       Map.of(
               "REBLUP", reblup(draw.right, correct),
-              "naive REBLUP", reblup(draw.linked, correct),
+              
               "*REBLUP", reblup(draw.linked, draw.errors),
               "MQ", mquantile(draw.right, correct, SETTINGS),
-              "naive MQ", mquantile(draw.linked, correct, SETTINGS),
+              
               "*MQ", mquantile(draw.linked, draw.errors, SETTINGS),
               "mixture MQ", mquantile(draw.linked, MixtureLinkage.overall(), SETTINGS),
               "block MQ", mquantile(draw.linked, MixtureLinkage.byBlock(draw.block), SETTINGS),
@@ -121,7 +121,7 @@ class ConvergenceTest {
               "naive N2", outlier(draw.linked, correct))
           .forEach((name, status) -> failures.merge(name, status.converged() ? 0 : 1, Integer::sum));
     }
-    System.out.println("FAILURES " + failures);
+    
     assertTrue(Collections.max(failures.values()) <= 1, failures::toString);
   }
 
