@@ -46,7 +46,8 @@ the number of units in each row.}
 \item{k}{A positive number: Huber's constant, in robust standard deviations. A small one gives
 quantile regression, and a large one expectiles.}
 
-\item{k_correction}{A positive number: Huber's constant in the correction and the block bootstrap.}
+\item{k_correction}{A positive number: Huber's constant in the correction and the block
+bootstrap.}
 
 \item{grid}{\code{NULL} for 28 orders from 0.006 to 0.994, or a numeric vector of orders on both sides
 of 0.5, which is always added. Between two orders, the coefficients are interpolated.}
@@ -97,7 +98,9 @@ units of an area are predicted (Fabrizi, Salvati and Slawski, 2024). The mixture
 outliers for wrong links, and its estimated rates are rough.
 
 The predictor does not shrink a small sample toward the others as a mixed model does. It is
-therefore noisy where an area has one or two sampled units, or where areas hardly differ.
+therefore noisy where an area has one or two sampled units, or where areas hardly differ. With
+large samples it shrinks too much, most of all under a linkage model; the local correction
+repairs that.
 }
 \section{Outliers and bias}{
 
@@ -107,7 +110,8 @@ that bias for variance.
 
 \code{"local"} adds the mean of the area's residuals, each bounded at \code{k_correction} robust standard
 deviations. It is noisy in small samples, and does nothing for an area without sample. Under a
-linkage model, each residual counts by the probability that its link is right.
+linkage model, each residual counts by the probability that its link is right, so a far outlier
+counts only where links are sure.
 
 \code{"full"}, which only \code{sae_reblup()} has, adds bounded weighted residuals of the whole sample
 (Jiongo, Haziza and Duchesne, 2013). It needs correct links, and its time grows with the number
@@ -120,9 +124,11 @@ of sampled units times the number of areas.
 \item{\code{"analytic"}}{The default. It linearises the predictor and averages over the area
 effects. It allows for the estimated coefficients, variances, orders and mismatch rates, and
 for the bias that one-sided outliers give all areas alike. It pools the scatter of all areas,
-so it is too small for an area that is far more variable than the others.}
+so it is too small for an area that is far more variable than the others. Intervals are
+Student's, since the MSE rests on the estimated area variance.}
 \item{\code{"conditional"}}{The linearisation of Chambers et al. (2014), given each area's own
-effect. It is noisy and not calibrated in small samples.}
+effect. It is noisy in small samples: M-quantile intervals then cover too seldom, and under a
+linkage model it can be far too large.}
 \item{\code{"bootstrap"}}{For \code{sae_reblup()} only, and the default with the full correction, which
 has no linearisation. It draws normal errors, so it assumes that the population holds no
 outliers.}

@@ -46,7 +46,8 @@ from normal, so the robust \code{variance} of the units is then too low; the MSE
 \item{k}{A positive number: Huber's constant, in standard deviations. A very large one gives the
 EBLUP by ML.}
 
-\item{k_correction}{A positive number: Huber's constant in the correction and the block bootstrap.}
+\item{k_correction}{A positive number: Huber's constant in the correction and the block
+bootstrap.}
 
 \item{mse}{A string: \code{"auto"}, \code{"analytic"}, \code{"conditional"}, \code{"bootstrap"}, \code{"block_bootstrap"}
 or \code{"none"}.}
@@ -89,7 +90,8 @@ that bias for variance.
 
 \code{"local"} adds the mean of the area's residuals, each bounded at \code{k_correction} robust standard
 deviations. It is noisy in small samples, and does nothing for an area without sample. Under a
-linkage model, each residual counts by the probability that its link is right.
+linkage model, each residual counts by the probability that its link is right, so a far outlier
+counts only where links are sure.
 
 \code{"full"}, which only \code{sae_reblup()} has, adds bounded weighted residuals of the whole sample
 (Jiongo, Haziza and Duchesne, 2013). It needs correct links, and its time grows with the number
@@ -102,9 +104,11 @@ of sampled units times the number of areas.
 \item{\code{"analytic"}}{The default. It linearises the predictor and averages over the area
 effects. It allows for the estimated coefficients, variances, orders and mismatch rates, and
 for the bias that one-sided outliers give all areas alike. It pools the scatter of all areas,
-so it is too small for an area that is far more variable than the others.}
+so it is too small for an area that is far more variable than the others. Intervals are
+Student's, since the MSE rests on the estimated area variance.}
 \item{\code{"conditional"}}{The linearisation of Chambers et al. (2014), given each area's own
-effect. It is noisy and not calibrated in small samples.}
+effect. It is noisy in small samples: M-quantile intervals then cover too seldom, and under a
+linkage model it can be far too large.}
 \item{\code{"bootstrap"}}{For \code{sae_reblup()} only, and the default with the full correction, which
 has no linearisation. It draws normal errors, so it assumes that the population holds no
 outliers.}
@@ -151,7 +155,8 @@ fit
 head(update(fit, correction = "local", quantiles = c(0.25, 0.5, 0.75))$quantiles)
 }
 \references{
-Sinha, S. K. and Rao, J. N. K. (2009). Robust small area estimation. \emph{Canadian Journal
+Sinha, S. K. and Rao, J. N. K. (2009). Robust small area estimation. \emph{Canadian
+Journal
 of Statistics}, 37, 381-399.
 
 Chambers, R., Chandra, H., Salvati, N. and Tzavidis, N. (2014). Outlier robust small area

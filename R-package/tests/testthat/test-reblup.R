@@ -58,9 +58,9 @@ test_that("the local correction adds each area's mean bounded residual", {
 })
 
 test_that("the full correction bounds the terms by which the EBLUP differs", {
-  full <- function(k) robust_fit(
-    sae_reblup, case, correction = "full", k_correction = k, mse = "none"
-  )
+  full <- function(k) {
+    robust_fit(sae_reblup, case, correction = "full", k_correction = k, mse = "none")
+  }
   plain <- robust_fit(sae_reblup, case)
   x <- cbind(1, case$sample$x)
   z <- outer(case$sample$area, 1:20, "==") * 1

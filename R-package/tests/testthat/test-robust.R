@@ -115,9 +115,9 @@ test_that("a fit that does not converge says so, and failed replicates are count
 })
 
 test_that("a combination without a method names those that have one", {
-  refused <- function(estimator, pattern, ...) expect_refusal(
-    robust_fit(estimator, case, ...), pattern
-  )
+  refused <- function(estimator, pattern, ...) {
+    expect_refusal(robust_fit(estimator, case, ...), pattern)
+  }
   exchangeable <- link_exchangeable(0.1)
   refused(sae_reblup, "sae_mq\\(\\)", linkage = link_mixture())
   refused(sae_reblup, "\"local\"", correction = "full", linkage = exchangeable)

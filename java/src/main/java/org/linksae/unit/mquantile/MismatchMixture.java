@@ -27,7 +27,6 @@ import org.linksae.unit.robust.RateError;
  * the kernel density of all the responses.
  */
 final class MismatchMixture implements RateError {
-  
 
   /** This many links of either kind are added to the sample, so that no rate sticks at 0 or 1. */
   private static final double PRIOR_LINKS = 0.05;
@@ -72,13 +71,12 @@ final class MismatchMixture implements RateError {
     alpha = model.start(0.2);
     double[] point = Arrays.copyOf(start.coefficients(), width + 1 + alpha.length);
     Vectors.scale(1 / startScale, point);
-    
+
     System.arraycopy(alpha, 0, point, width + 1, alpha.length);
-    
+
     double[] unbounded = new double[point.length];
     Arrays.fill(unbounded, Double.NEGATIVE_INFINITY);
-    outcome =
-        EmIteration.solve(this::advance, point, unbounded, settings);
+    outcome = EmIteration.solve(this::advance, point, unbounded, settings);
     expect(point);
     LinksaeException.require(
         scale > 1e-6 * startScale && Vectors.sum(links.match()) > width + 1,

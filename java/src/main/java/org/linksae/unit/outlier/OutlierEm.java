@@ -31,7 +31,6 @@ final class OutlierEm {
   private static final double LEAST_RATIO = 4;
   private static final double PRIOR_SQUARE = 9;
   private static final double ZERO_VARIANCE = 1e-16;
-  
 
   final double[] coefficients;
   final double[] effects;
@@ -76,16 +75,15 @@ final class OutlierEm {
     scale = start.scale();
     double[] point = Arrays.copyOf(start.coefficients(), firstSpread + sample.areaCount());
     Vectors.scale(1 / scale, point);
-    
+
     point[area] = 0.25;
     point[wide] = Math.log(PRIOR_SQUARE);
     point[share] = Math.log(0.05);
-    
+
     double[] bounds = new double[point.length];
     Arrays.fill(bounds, 0, firstSpread, Double.NEGATIVE_INFINITY);
     bounds[area] = 0;
-    outcome =
-        EmIteration.solve(this::advance, point, bounds, settings);
+    outcome = EmIteration.solve(this::advance, point, bounds, settings);
     LinksaeException.require(
         Math.exp(point[regular]) > 100 * ZERO_VARIANCE,
         "The variance of the regular units is zero: most responses are tied within their areas, or "

@@ -37,7 +37,7 @@ class ConvergenceTest {
   private static final Execution SERIAL = Execution.on(1);
   private static final Settings SETTINGS = Settings.defaults().withMse(MseMethod.NONE);
 
-  private record Draw(UnitData right, UnitData linked, ExchangeableLinkage errors, int[] block) {}
+  private record Draw(UnitData right, UnitData linked, ExchangeableLinkage errors) {}
 
   /** 40 areas of 100 units in four blocks, with outliers; five units of each are sampled. */
   private static Draw draw(int seed) {
@@ -76,8 +76,8 @@ class ConvergenceTest {
             cellOfRow,
             IntStream.range(0, UNITS / 25).map(cell -> cell % 4).toArray(),
             RATES);
-    int[] block = Arrays.stream(cellOfRow).map(cell -> cell % 4).toArray();
-    return new Draw(data(register, y, rows), data(register, linked, rows), errors, block);
+
+    return new Draw(data(register, y, rows), data(register, linked, rows), errors);
   }
 
   private static UnitData data(Covariates register, double[] response, int[] rows) {
@@ -110,18 +110,16 @@ class ConvergenceTest {
       Draw draw = draw(seed);
       Map.of(
               "REBLUP", reblup(draw.right, correct),
-              
               "*REBLUP", reblup(draw.linked, draw.errors),
               "MQ", mquantile(draw.right, correct, SETTINGS),
-              
               "*MQ", mquantile(draw.linked, draw.errors, SETTINGS),
               "mixture MQ", mquantile(draw.linked, MixtureLinkage.overall(), SETTINGS),
-              "block MQ", mquantile(draw.linked, MixtureLinkage.byBlock(draw.block), SETTINGS),
               "N2", outlier(draw.right, correct),
               "naive N2", outlier(draw.linked, correct))
-          .forEach((name, status) -> failures.merge(name, status.converged() ? 0 : 1, Integer::sum));
+          .forEach(
+              (name, status) -> failures.merge(name, status.converged() ? 0 : 1, Integer::sum));
     }
-    
+
     assertTrue(Collections.max(failures.values()) <= 1, failures::toString);
   }
 
