@@ -50,9 +50,9 @@ public final class Reblup {
     if (solution.unitAtBound()) {
       notices.add(
           Notice.of(
-              "The robust unit variance is estimated at zero: the linkage variances exceed the "
-                  + "bounded scatter of the data. The MSE does not rest on it, but check that the "
-                  + "mismatch rates are not too high."));
+              "The robust unit variance is estimated at zero, because the linkage variances exceed "
+                  + "the bounded scatter of the data. Strong covariates do this, and so do rates "
+                  + "that are too high. The estimates and their MSE stand if the rates are right."));
     }
     FixedPoint.Outcome outcome = solution.outcome();
     return new ReblupFit(
