@@ -49,6 +49,10 @@
 #' The fit bounds the influence of outlying responses, not of outlying covariates. If half or more
 #' of the responses are tied, the robust scale may be zero, which is an error.
 #'
+#' With [link_exchangeable()], a robust fit discounts the wrong links and also corrects for them, so
+#' its slopes are too steep unless a good part of the sample has nearly sure links. With one rate of
+#' 25% for all links, simulated slopes were 7% to 10% too steep. [sae_eblup()] has no such bias.
+#'
 #' @inheritSection sae_eblup The data
 #' @inheritParams sae_eblup
 #' @param linkage `NULL` if all links are right, or [link_exchangeable()]. Linkage errors are far

@@ -133,6 +133,10 @@ few sampled units an area. They have an MSE and intervals only from a bootstrap.
 
 The fit bounds the influence of outlying responses, not of outlying covariates. If half or more
 of the responses are tied, the robust scale may be zero, which is an error.
+
+With \code{\link[=link_exchangeable]{link_exchangeable()}}, a robust fit discounts the wrong links and also corrects for them, so
+its slopes are too steep unless a good part of the sample has nearly sure links. With one rate of
+25\% for all links, simulated slopes were 7\% to 10\% too steep. \code{\link[=sae_eblup]{sae_eblup()}} has no such bias.
 }
 
 \section{The data}{
