@@ -78,3 +78,33 @@ plot_match <- function(fit) {
     ggplot2::geom_histogram(breaks = 0:20 / 20, fill = plot_colours[["blue"]], colour = "white") +
     plot_frame("Probability that the link is right", "Records")
 }
+
+plot_lines <- function(lines, covariate) {
+  x <- lines$points$x
+  central <- lines$coefficients[match(0.5, lines$order), ]
+  spread <- apply(x, 2L, stats::sd)
+  if (!any(spread > 0)) abort("The model has no covariate to draw the lines along.")
+  covariate <- covariate %||% names(which.max((abs(central) * spread)[spread > 0]))
+  others <- colnames(x) != check_choice(covariate, colnames(x)[spread > 0], "covariate")
+  means <- colMeans(x)[others]
+  adjustment <- sweep(x[, others, drop = FALSE], 2L, means) %*% central[others]
+  points <- data.frame(x = x[, covariate], y = lines$points$y - drop(adjustment))
+  drawn <- unique(vapply(c(0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98), function(order) {
+    which.min(abs(lines$order - order))
+  }, 0L))
+  fitted <- data.frame(
+    order = lines$order[drawn], slope = lines$coefficients[drawn, covariate],
+    intercept = drop(lines$coefficients[drawn, others, drop = FALSE] %*% means)
+  )
+  ggplot2::ggplot(points, mapped(x = "x", y = "y")) +
+    ggplot2::geom_point(
+      colour = plot_colours[["grey"]], alpha = point_alpha(nrow(x)), size = point_size(nrow(x))
+    ) +
+    ggplot2::geom_abline(
+      mapped(slope = "slope", intercept = "intercept", colour = "order"), fitted
+    ) +
+    ggplot2::scale_colour_viridis_c("Order", limits = 0:1, end = 0.85, breaks = c(0, 0.5, 1)) +
+    plot_frame(
+      covariate, "Response", if (sum(spread > 0) > 1L) "Other covariates are at their means."
+    )
+}

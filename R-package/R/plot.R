@@ -25,6 +25,8 @@
 #' @param fill A string: `"estimate"` or `"cv"`.
 #' @param only `NULL`, or a named list that picks rows of the estimates, such as `list(indicator =
 #'   "gini")`. A fit with several rows for each area gets a panel for each, up to 12.
+#' @param covariate `NULL`, or a string: the coefficient along whose covariate to draw the lines. By
+#'   default it is the one that explains most. The others are held at their means.
 #' @param ... Must be empty.
 #' @return A `ggplot` object, which needs the package ggplot2.
 #' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
@@ -35,7 +37,8 @@
 #' plot(fit, "links")
 #' @export
 plot.linksae <- function(x, type = if (is.null(map)) "estimates" else "map", direct = NULL,
-                         map = NULL, map_area = NULL, fill = "estimate", only = NULL, ...) {
+                         map = NULL, map_area = NULL, fill = "estimate", only = NULL,
+                         covariate = NULL, ...) {
   check_call(...)
   require_package("ggplot2", "Plotting")
   applies <- plot_types(x, direct)
@@ -54,7 +57,7 @@ plot.linksae <- function(x, type = if (is.null(map)) "estimates" else "map", dir
     effects = plot_effects(x),
     links = plot_links(x),
     match = plot_match(x),
-    lines = plot_lines(x),
+    lines = plot_lines(x$lines, covariate),
     map = plot_map(plot_table(x, only), map, map_area %||% area_column(x, map), fill)
   )
 }

@@ -84,10 +84,22 @@ corrected_title <- function(title, correction) {
   if (correction == "none") title else paste0(title, ", with the ", correction, " bias correction")
 }
 
+# Huber's function of a skewed linkage error does not average zero, so without nearly sure links to
+# anchor them the exchangeable equations overcorrect.
+overcorrection_note <- function(linkage) {
+  if (!is_exchangeable(linkage) || min(check_rates(linkage$mismatch, linkage$block)) < 0.05) {
+    return(character())
+  }
+  paste(
+    "No block has nearly sure links, so this robust correction makes the slopes too steep: by 7% to",
+    "10% in simulations with a quarter of the links wrong. Compare with sae_eblup()."
+  )
+}
+
 new_robust_fit <- function(estimator, title, call, reply, units, settings, options, ...) {
   new_unit_fit(
     estimator, corrected_title(title, options$correction), call, reply, units, settings,
-    correction = options$correction,
+    correction = options$correction, notes = overcorrection_note(reply$linkage),
     quantiles = distribution_table(
       units$areas, list(probability = options$quantiles), reply$quantiles
     ),

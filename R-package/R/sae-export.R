@@ -2,8 +2,9 @@
 #'
 #' Writes the estimates with a flag for their reliability, and a description of the model. An xlsx
 #' workbook gets the sheets `Estimates` and `Model`. A CSV file gets the estimates, in UTF-8, and
-#' the model goes beside it in a file whose name ends in `_model.csv`. A file appears only once it
-#' is complete.
+#' the model goes beside it in a file whose name ends in `_model.csv`. Estimates of groups,
+#' quantiles and
+#' distribution functions get a sheet or file of their own. A file appears only once it is complete.
 #'
 #' A spreadsheet program would read a label such as `007`, `1-2` or `=SUM(A1)` in a CSV file as a
 #' number, a date or a formula. Such text is therefore written as `="007"`, which it shows as the
@@ -39,24 +40,30 @@ sae_export <- function(fit, file, cv_limits = c(0.166, 0.333), overwrite = FALSE
   }
   check_flag(overwrite, "overwrite")
   check_flag(protect_text, "protect_text")
-  sheets <- list(Estimates = flagged_estimates(fit, cv_limits), Model = model_sheet(fit, cv_limits))
+  tables <- list(
+    Estimates = fit$estimates, Groups = fit[["groups"]], Quantiles = fit[["quantiles"]],
+    Distribution = fit[["distribution"]]
+  )
+  sheets <- c(
+    lapply(Filter(is.data.frame, tables), flagged_estimates, cv_limits, fit$converged),
+    list(Model = model_sheet(fit, cv_limits))
+  )
   writers <- if (grepl("xlsx$", file, ignore.case = TRUE)) {
     require_package("openxlsx", "Writing xlsx")
     stats::setNames(list(function(path) write_workbook(sheets, path)), file)
   } else {
     stats::setNames(
       lapply(sheets, function(sheet) function(path) write_csv(sheet, path, protect_text)),
-      c(file, sub("(\\.csv)$", "_model\\1", file, ignore.case = TRUE))
+      c(file, paste0(sub("....$", "_", file), tolower(names(sheets)[-1L]), ".csv"))
     )
   }
   write_whole(writers, overwrite)
 }
 
-flagged_estimates <- function(fit, cv_limits) {
-  table <- fit$estimates
+flagged_estimates <- function(table, cv_limits, converged) {
   flags <- c("reliable", "use with caution", "unreliable")
-  flag <- flags[findInterval(table$cv, cv_limits, left.open = TRUE) + 1L]
-  table$reliability <- replace(flag, is.na(flag) | !fit$converged, "not assessed")
+  flag <- flags[findInterval(cv_of(table), cv_limits, left.open = TRUE) + 1L]
+  table$reliability <- replace(flag, is.na(flag) | !converged, "not assessed")
   for (column in names(table)) {
     values <- table[[column]]
     # Long numeric codes would lose digits, or turn into 1E+15.

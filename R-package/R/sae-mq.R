@@ -33,7 +33,8 @@
 #'   It has `correction`, `quantiles` and `distribution` as [sae_reblup()] does, and also:
 #' \describe{
 #'   \item{`lines`}{A list of the grid's `order`s, the matrix of `coefficients` with a row for each
-#'     order, and the robust `scale` of the residuals at each.}
+#'     order, and the robust `scale` of the residuals at each. For `plot()`, `points` holds the
+#'     model matrix `x` and the response `y`, less any offset, of up to 2,000 evenly spaced rows.}
 #'   \item{`area_orders`}{A numeric vector named by sampled area.}
 #'   \item{`unit_orders`}{A numeric vector, in the order of the rows used.}
 #' }
@@ -67,11 +68,21 @@ sae_mq <- function(formula, data, area, population, size = NULL, linkage = NULL,
     dimnames(coefficients) <- list(reply$grid, units$design$names)
     new_robust_fit(
       "mq", "Area means by M-quantile regression", call, reply, units, settings, options,
-      lines = list(order = reply$grid, coefficients = coefficients, scale = reply$scales),
+      lines = list(
+        order = reply$grid, coefficients = coefficients, scale = reply$scales,
+        points = drawn_points(units$design)
+      ),
       area_orders = stats::setNames(reply$area_orders[sampled], units$labels[sampled]),
       unit_orders = reply$unit_orders
     )
   })
+}
+
+drawn_points <- function(design) {
+  rows <- unique(round(seq(1, length(design$y), length.out = 2000L)))
+  x <- design$x[rows, , drop = FALSE]
+  dimnames(x) <- list(NULL, design$names)
+  list(x = x, y = design$y[rows] - (design$offset[rows] %||% 0))
 }
 
 mq_mse_methods <- c("auto", "analytic", "conditional", "block_bootstrap", "none")

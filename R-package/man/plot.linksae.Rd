@@ -12,6 +12,7 @@
   map_area = NULL,
   fill = "estimate",
   only = NULL,
+  covariate = NULL,
   ...
 )
 }
@@ -46,6 +47,9 @@ that the fit's data used.}
 \item{fill}{A string: \code{"estimate"} or \code{"cv"}.}
 
 \item{only}{\code{NULL}, or a named list that picks rows of the estimates, such as \code{list(indicator = "gini")}. A fit with several rows for each area gets a panel for each, up to 12.}
+
+\item{covariate}{\code{NULL}, or a string: the coefficient along whose covariate to draw the lines. By
+default it is the one that explains most. The others are held at their means.}
 
 \item{...}{Must be empty.}
 }

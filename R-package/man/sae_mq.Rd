@@ -79,7 +79,8 @@ A list of class \code{linksae}; see \link{linksae-fit}. Its \code{coefficients} 
 It has \code{correction}, \code{quantiles} and \code{distribution} as \code{\link[=sae_reblup]{sae_reblup()}} does, and also:
 \describe{
 \item{\code{lines}}{A list of the grid's \code{order}s, the matrix of \code{coefficients} with a row for each
-order, and the robust \code{scale} of the residuals at each.}
+order, and the robust \code{scale} of the residuals at each. For \code{plot()}, \code{points} holds the
+model matrix \code{x} and the response \code{y}, less any offset, of up to 2,000 evenly spaced rows.}
 \item{\code{area_orders}}{A numeric vector named by sampled area.}
 \item{\code{unit_orders}}{A numeric vector, in the order of the rows used.}
 }

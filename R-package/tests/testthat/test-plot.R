@@ -37,3 +37,15 @@ test_that("studies, sensitivities and comparisons draw", {
   expect_silent(print(plot(sae_sensitivity(mixture, c(0, 0.2)))))
   expect_silent(print(plot(sae_compare(mixture, update(mixture, linkage = NULL)))))
 })
+
+test_that("M-quantile lines are drawn with the other covariates at their means", {
+  fit <- sae_mq(income ~ age_group + tax_income, linked_survey, "district", linked_register)
+  drawn <- plot(fit, "lines")
+  central <- ggplot2::layer_data(drawn, 2)[4, ]
+  expect_identical(drawn$labels$x, "tax_income")
+  expect_equal(
+    drawn$data$y - central$intercept - central$slope * drawn$data$x,
+    as.vector(linked_survey$income - model.matrix(fit$formula, linked_survey) %*% coef(fit))
+  )
+  expect_refusal(plot(fit, "lines", covariate = "age"), "\"age_group55\\+\"")
+})

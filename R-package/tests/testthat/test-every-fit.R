@@ -1,0 +1,64 @@
+# Whatever the family, a fit can be printed, plotted, tidied, compared, exported and saved.
+for (package in c("ggplot2", "broom", "openxlsx")) skip_if_not_installed(package)
+withr::local_pdf(NULL)
+
+unit_fit <- function(estimator, ...) {
+  register <- cbind(linked_register, region = linked_register$district < "D16")
+  estimator(income ~ tax_income, linked_survey, "district", register, ..., seed = 1)
+}
+
+fits <- seeded(1, suppressWarnings({
+  direct <- sae_direct(~income, linked_survey, "district", "weight")
+  composition <- composition_case()
+  cells <- mortality_case()
+  list(
+    direct = direct,
+    fh = sae_fh(estimate ~ 1, direct$estimates, "area", "mse", transform = "log"),
+    benchmarked = sae_benchmark(unit_fit(sae_eblup), 33),
+    no_mse = unit_fit(sae_eblup, mse = "none"),
+    totals = unit_fit(sae_eblup, type = "total", groups = "region", weights = "weight"),
+    slopes = unit_fit(sae_eblup, slopes = ~tax_income),
+    bayes = unit_fit(sae_eblup, method = "HB"),
+    reblup = unit_fit(sae_reblup, linkage = link_exchangeable(0.1), quantiles = 0.5),
+    mq = unit_fit(sae_mq, linkage = link_mixture()),
+    outlier = unit_fit(sae_outlier),
+    ebp = unit_fit(sae_ebp, B = 5, threshold = 25),
+    spree = sae_spree(composition$proxy, margins = composition$margins),
+    rates = sae_rates(cells, "town", "age", "deaths", "years"),
+    life = sae_life_expectancy(cells, "town", "age", "deaths", "years"),
+    dual = sae_dual_system(dual_system_case(), "town", "register", "found", "both"),
+    coverage = sae_coverage(coverage_case(), "town", "register", "direct", "variance"),
+    progressive = sae_progressive(progressive_case(), "town", "shown", "adults", 0.95, 0.044),
+    audit = sae_linkage_quality(audit_case(), "town", wrong = "wrong", count = "checked")
+  )
+}))
+
+for (name in names(fits)) {
+  test_that(paste("the", name, "fit works with every method"), {
+    fit <- fits[[name]]
+    expect_output(print(fit), "Areas: [0-9]+")
+    expect_output(print(summary(fit)), "MSE: ")
+    for (type in setdiff(names(which(plot_types(fit, NULL))), "map")) {
+      expect_silent(suppressMessages(ggplot2::ggplot_build(plot(fit, type))))
+    }
+    expect_identical(nrow(broom::glance(fit)), 1L)
+    expect_identical(nrow(broom::tidy(fit)), nrow(cbind(fit$coefficients %||% fit$estimates)))
+    expect_equal(sum(sae_compare(fit)$estimates$fit == "fit"), nrow(fit$estimates))
+    path <- withr::local_tempfile(fileext = ".xlsx")
+    sae_export(fit, path)
+    expect_equal(openxlsx::read.xlsx(path)$estimate, fit$estimates$estimate)
+    expect_identical(unserialize(serialize(fit, NULL)), fit)
+  })
+}
+
+test_that("groups and quantiles are exported too", {
+  folder <- withr::local_tempdir()
+  expect_equal(
+    read.csv(sae_export(fits$totals, file.path(folder, "a.csv"))[2])$mse, fits$totals$groups$mse
+  )
+  expect_match(sae_export(fits$reblup, file.path(folder, "b.csv"))[2], "b_quantiles.csv$")
+})
+
+test_that("a robust fit without sure links says that it overcorrects", {
+  expect_match(fits$reblup$notes, "too steep", all = FALSE)
+})
