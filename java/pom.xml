@@ -41,6 +41,13 @@
       <version>2.13.2</version>
     </dependency>
     <dependency>
+      <!-- rJava supplies JRI when a user's own R function is to be called. -->
+      <groupId>org.nuiton.thirdparty</groupId>
+      <artifactId>JRI</artifactId>
+      <version>0.9-9</version>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
       <groupId>org.jspecify</groupId>
       <artifactId>jspecify</artifactId>
       <version>1.0.0</version>

@@ -77,6 +77,15 @@ start_engine <- function() {
   jvm$process <- Sys.getpid()
 }
 
+# Lets the engine call R, through rJava's JRI.
+start_callbacks <- function() {
+  start_engine()
+  if (!nzchar(system.file("jri", "JRI.jar", package = "rJava"))) {
+    abort("An indicator in R needs rJava's JRI, which this rJava lacks. Reinstall rJava with it.")
+  }
+  explaining(rJava::.jengine(start = TRUE), "Java cannot call R, because JRI did not start")
+}
+
 java_remedy <- paste(
   "linksae needs Java 17 or later: install it, point JAVA_HOME at it, run `R CMD javareconf`",
   "(not on Windows) and restart R."

@@ -24,6 +24,7 @@ exchangeable_request <- function(linkage, units, area_means) {
       cell_rate = find_rates(
         rates, unit_area_labels(units), cells$area, blocks$labels, cells$block
       ),
+      cell_multipliers = summary$multipliers[cells$of_row],
       mismatch = rates$values, audit_size = linkage$audit_size
     )
   )
@@ -71,6 +72,7 @@ cells_from_population <- function(units, cells, keys, blocks) {
   )
   summary <- summarise_population(units$design, population, group, length(keys))
   summary$size <- sizes
+  summary$multipliers <- mean_multipliers(population, group, length(keys))
   if (is.null(population$size)) {
     summary$products <- population_products(units$design, population, group, summary)
   }
@@ -89,6 +91,16 @@ cells_from_areas <- function(units, cells, area_means) {
   }
   list(
     size = size, x = area_means$x[cells$area, , drop = FALSE],
-    offset = area_means$offset[cells$area], products = products
+    offset = area_means$offset[cells$area], products = products,
+    multipliers = mean_multipliers(population, population$areas$code, nrow(units$areas))[cells$area]
   )
+}
+
+# Returns the mean variance multiplier of groups of rows, or NULL if the population has none.
+mean_multipliers <- function(population, group, count) {
+  if (is.null(population$multipliers)) {
+    return(NULL)
+  }
+  totals <- list(size = population$multipliers * (population$size %||% 1))
+  group_sizes(totals, group, count) / group_sizes(population, group, count)
 }

@@ -20,31 +20,75 @@
 #' The model assumes that the sampling design is ignorable given the covariates. Outliers inflate
 #' its variances, and with fewer than about ten sampled areas the MSE is itself uncertain.
 #'
+#' With `method = "HB"` the estimate, MSE and interval are the mean, variance and quantiles of the
+#' posterior under flat priors on the coefficients and on both standard deviations. They come from
+#' numerical integration, and the area variance is never zero.
+#'
+#' @section Weights and unequal variances:
+#' With survey weights, the coefficients and area effects are those of You and Rao (2002), which
+#' stay consistent where the chance of being sampled depends on the response. The variances and the
+#' likelihood are those of the unweighted fit, and the MSE is under the model: it makes no use of a
+#' design's strata and clusters. The scale of the weights does not matter, and rows of weight zero
+#' are left out.
+#'
+#' With `unit_variance`, a unit's error has the variance \eqn{\sigma^2 k^\delta}, where \eqn{k} is
+#' that column and \eqn{\delta} is `variance_power` (Bellow and Lahiri, 2012). The fit's unit
+#' variance is \eqn{\sigma^2}, and an estimated power is in its element `variance_power`, with its
+#' standard error. With `size`, the units of a row are taken to share its \eqn{k}.
+#'
+#' @section Random slopes:
+#' The intercept and the `slopes` have an unrestricted covariance matrix between areas, which the
+#' fit keeps as `area_covariance`; its `area_effects` are then a matrix. Slopes need more data than
+#' an intercept: with few areas, or few units in each, the matrix is often singular.
+#'
+#' @section Missing covariates:
+#' With `missing_covariates = "two_group"`, units that lack any covariate of which `population` has
+#' gaps form a second group, in both tables. It is modelled without those covariates, and has its
+#' own coefficients (`incomplete:`), unit variance (`unit_incomplete`) and area effects, which are
+#' correlated with the first group's. The groups may differ in any way, but each needs a sample.
+#'
+#' With `"synthetic"`, such units get the mean prediction of their area's other units. That needs no
+#' sample of them, but is right only if the gaps are unrelated to the response.
+#'
 #' @section The data:
 #' Areas, blocks and factor levels are matched by label, whatever their type. Outer spaces and
 #' encoding are ignored; so are letter case and leading zeros, where that is unambiguous. Rows of
-#' `data` with missing values are dropped with a warning, but `population` must be complete. A
-#' model may have up to 2,000 columns.
+#' `data` with missing values are dropped with a warning, but `population` must be complete
+#' unless `missing_covariates` says otherwise. A model may have up to 2,000 columns.
 #'
 #' With `size`, a row of `population` stands for that many units: numeric covariates hold their
 #' means, and factors their level. The mean of a term such as `log(x)` or `x:z` does not follow from
 #' those, so `population` then needs a column of exactly that name.
 #'
 #' @param formula A formula such as `y ~ x`, as for [lm()], without a term for the area.
-#' @param data A data frame: the sample, with a row for each unit.
+#' @param data A data frame: the sample, with a row for each unit. Or a design of the survey
+#'   package, whose weights are then used.
 #' @param area A string: the column of `data` and `population` that holds the area.
 #' @param population A data frame that covers the whole population, sampled units included, with
 #'   the area and the covariates.
 #' @param size `NULL` if `population` has a row for each unit, or a string: its column that holds
 #'   the number of units in each row.
 #' @param linkage `NULL` if all links are right, or [link_exchangeable()] or [link_mixture()].
-#' @param method A string: `"REML"` or `"ML"`. A mixture is always fitted by ML.
+#' @param method A string: `"REML"`, `"ML"`, or `"HB"` for hierarchical Bayes. A mixture is always
+#'   fitted by ML.
 #' @param mse A string: `"auto"`, `"analytic"`, `"bootstrap"` or `"none"`.
 #' @param B A whole number: the bootstrap's replicates.
 #' @param level A number between 0 and 1: the coverage of the intervals.
 #' @param seed A whole number, which leaves R's random numbers alone; or `NULL` to take one draw
 #'   from them, so that [set.seed()] applies.
 #' @param control The result of [sae_control()].
+#' @param weights `NULL`, or a string: the column of `data` that holds the survey weights.
+#' @param unit_variance `NULL`, or a string: a positive column of `data` and `population`, to a
+#'   power of which the unit variance is proportional.
+#' @param variance_power A number: that power. Or `NULL` to estimate it.
+#' @param type A string: `"mean"` or `"total"`.
+#' @param groups `NULL`, or a string: a column of `population` that joins whole areas into groups.
+#'   The fit then has a data frame `groups`, like `estimates`, whose MSE allows for the coefficients
+#'   that the areas share.
+#' @param slopes `NULL`, or a one-sided formula: the terms of `formula` whose coefficients vary by
+#'   area, with up to 10 columns.
+#' @param missing_covariates A string: what to do if `population` has missing covariates. `"error"`,
+#'   `"two_group"` or `"synthetic"`.
 #' @param ... Must be empty.
 #' @return A list of class `linksae`; see [linksae-fit].
 #' @references Battese, G. E., Harter, R. M. and Fuller, W. A. (1988). An error-components model for
@@ -53,29 +97,70 @@
 #'
 #'   Prasad, N. G. N. and Rao, J. N. K. (1990). The estimation of the mean squared error of
 #'   small-area estimators. *Journal of the American Statistical Association*, 85, 163-171.
+#'
+#'   You, Y. and Rao, J. N. K. (2002). A pseudo-empirical best linear unbiased prediction approach
+#'   to small area estimation using survey weights. *Canadian Journal of Statistics*, 30, 431-439.
+#' @seealso [linksae-options] for the options that go together.
 #' @examples
 #' naive <- sae_eblup(income ~ tax_income + age_group, linked_survey, "district", linked_register)
 #' fit <- update(naive, linkage = link_mixture())
 #' cbind(naive = coef(naive), corrected = coef(fit))
 #' head(fit$estimates)
+#'
+#' register <- transform(linked_register, country = "all")
+#' totals <- update(naive, population = register, type = "total", groups = "country")
+#' totals$groups
+#' head(update(naive, weights = "weight")$estimates)
+#' update(naive, slopes = ~tax_income)$area_covariance
 #' @export
 sae_eblup <- function(formula, data, area, population, size = NULL, linkage = NULL,
                       method = "REML", mse = "auto", B = 200, level = 0.95, seed = NULL,
-                      control = sae_control(), ...) {
+                      control = sae_control(), weights = NULL, unit_variance = NULL,
+                      variance_power = 1, type = "mean", groups = NULL, slopes = NULL,
+                      missing_covariates = "error", ...) {
   check_call(..., required = c("formula", "data", "area", "population"))
   call <- match.call()
-  method <- check_choice(method, c("REML", "ML"), "method")
+  method <- check_choice(method, c("REML", "ML", "HB"), "method")
+  type <- check_choice(type, c("mean", "total"), "type")
+  gaps <- check_choice(
+    missing_covariates, c("error", "two_group", "synthetic"), "missing_covariates"
+  )
   settings <- common_settings(mse, B, level, seed, control)
   with_notes({
-    units <- read_unit_data(formula, data, area, population, size, linkage)
+    terms <- read_unit_terms(data, weights, unit_variance, variance_power)
+    check_combination(c(
+      weights = !is.null(terms$weights), unit_variance = !is.null(unit_variance),
+      power = is.null(variance_power), slopes = !is.null(slopes), hb = method == "HB",
+      two_group = gaps == "two_group", synthetic = gaps == "synthetic",
+      bootstrap = settings$mse == "bootstrap"
+    ), linkage)
+    units <- read_eblup_units(formula, terms, area, population, size, linkage, slopes, gaps)
+    groups <- read_area_groups(groups, units)
     if (is_mixture(linkage)) method <- "ML"
-    reply <- unit_engine_call("Eblup", units, linkage, c(settings, method = method))
-    parameters <- length(reply$coefficients) + 2L + length(reply$rate_parameters)
-    new_unit_fit(
-      "eblup", "Area means by the nested error EBLUP", call, reply, units, settings,
-      method = method,
-      variance = stats::setNames(reply$variance, c("area", "unit")),
-      log_likelihood = new_log_likelihood(reply$log_likelihood, parameters, length(units$area))
+    options <- list(
+      method = method, totals = type == "total", estimates_power = units$estimates_power
     )
+    reply <- unit_engine_call(
+      "Eblup", units, linkage, c(settings, options), eblup_arrays(units, groups)
+    )
+    reply <- split_group_estimates(reply, units, groups)
+    fit <- new_eblup_fit(call, reply, units, settings, method, type, !is.null(terms$weights))
+    with_eblup_options(fit, units, terms, reply)
   })
+}
+
+new_eblup_fit <- function(call, reply, units, settings, method, type, weighted) {
+  parameters <- length(reply$coefficients) + choose(length(units$slopes$names) + 2L, 2L) + 1L +
+    units$estimates_power + length(reply$rate_parameters)
+  predictor <- if (method == "HB") "model" else if (weighted) "pseudo-EBLUP" else "EBLUP"
+  fit <- new_unit_fit(
+    "eblup", paste0("Area ", type, "s by the nested error ", predictor), call, reply, units,
+    settings,
+    method = method, type = type, variance = stats::setNames(reply$variance, c("area", "unit")),
+    log_likelihood = if (method != "HB") {
+      new_log_likelihood(reply$log_likelihood, parameters, length(units$area))
+    }
+  )
+  fit$groups <- reply[["groups"]]
+  fit
 }

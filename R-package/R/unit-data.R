@@ -8,12 +8,14 @@
 #   areas       a data frame of `area`, `n` and `N`, for the population's areas
 #   population  from read_population() and population_frame()
 # `columns` names further columns of `data` that must not be missing, by the argument that names
-# them. With `rows_are_means = FALSE`, the units of a population row share its values.
+# them. With `rows_are_means = FALSE`, the units of a population row share its values. A
+# caller that has read `data` already gives it as `table`.
 read_unit_data <- function(formula, data, area, population, size, linkage,
-                           columns = character(), rows_are_means = TRUE) {
+                           columns = character(), rows_are_means = TRUE,
+                           table = as_table(data, "data")) {
   check_column_name(area, "area")
   check_column_name(size, "size", optional = TRUE)
-  table <- as_table(data, "data")
+  force(table)
   columns <- c(area = area, linkage_columns(linkage, table), columns)
   for (index in seq_along(columns)) {
     table_column(table, columns[index], "data", code(names(columns)[index]))
@@ -127,10 +129,14 @@ sample_arrays <- function(units) {
   list(y = units$design$y, x = units$design$x, x_offset = units$design$offset, area = units$area)
 }
 
+area_means <- function(units) {
+  population <- units$population
+  summarise_population(units$design, population, population$areas$code, nrow(units$areas))
+}
+
 # Calls an estimator of area means with the sample, the area means and the linkage model.
 unit_engine_call <- function(task, units, linkage, options, arrays = list()) {
-  population <- units$population
-  means <- summarise_population(units$design, population, population$areas$code, nrow(units$areas))
+  means <- units[["means"]] %||% area_means(units)
   linked <- linkage_request(linkage, units, means)
   arrays <- c(
     sample_arrays(units),

@@ -17,13 +17,21 @@ sae_eblup(
   level = 0.95,
   seed = NULL,
   control = sae_control(),
+  weights = NULL,
+  unit_variance = NULL,
+  variance_power = 1,
+  type = "mean",
+  groups = NULL,
+  slopes = NULL,
+  missing_covariates = "error",
   ...
 )
 }
 \arguments{
 \item{formula}{A formula such as \code{y ~ x}, as for \code{\link[=lm]{lm()}}, without a term for the area.}
 
-\item{data}{A data frame: the sample, with a row for each unit.}
+\item{data}{A data frame: the sample, with a row for each unit. Or a design of the survey
+package, whose weights are then used.}
 
 \item{area}{A string: the column of \code{data} and \code{population} that holds the area.}
 
@@ -35,7 +43,8 @@ the number of units in each row.}
 
 \item{linkage}{\code{NULL} if all links are right, or \code{\link[=link_exchangeable]{link_exchangeable()}} or \code{\link[=link_mixture]{link_mixture()}}.}
 
-\item{method}{A string: \code{"REML"} or \code{"ML"}. A mixture is always fitted by ML.}
+\item{method}{A string: \code{"REML"}, \code{"ML"}, or \code{"HB"} for hierarchical Bayes. A mixture is always
+fitted by ML.}
 
 \item{mse}{A string: \code{"auto"}, \code{"analytic"}, \code{"bootstrap"} or \code{"none"}.}
 
@@ -47,6 +56,25 @@ the number of units in each row.}
 from them, so that \code{\link[=set.seed]{set.seed()}} applies.}
 
 \item{control}{The result of \code{\link[=sae_control]{sae_control()}}.}
+
+\item{weights}{\code{NULL}, or a string: the column of \code{data} that holds the survey weights.}
+
+\item{unit_variance}{\code{NULL}, or a string: a positive column of \code{data} and \code{population}, to a
+power of which the unit variance is proportional.}
+
+\item{variance_power}{A number: that power. Or \code{NULL} to estimate it.}
+
+\item{type}{A string: \code{"mean"} or \code{"total"}.}
+
+\item{groups}{\code{NULL}, or a string: a column of \code{population} that joins whole areas into groups.
+The fit then has a data frame \code{groups}, like \code{estimates}, whose MSE allows for the coefficients
+that the areas share.}
+
+\item{slopes}{\code{NULL}, or a one-sided formula: the terms of \code{formula} whose coefficients vary by
+area, with up to 10 columns.}
+
+\item{missing_covariates}{A string: what to do if \code{population} has missing covariates. \code{"error"},
+\code{"two_group"} or \code{"synthetic"}.}
 
 \item{...}{Must be empty.}
 }
@@ -74,14 +102,50 @@ the estimated area variance.
 
 The model assumes that the sampling design is ignorable given the covariates. Outliers inflate
 its variances, and with fewer than about ten sampled areas the MSE is itself uncertain.
+
+With \code{method = "HB"} the estimate, MSE and interval are the mean, variance and quantiles of the
+posterior under flat priors on the coefficients and on both standard deviations. They come from
+numerical integration, and the area variance is never zero.
+}
+
+\section{Weights and unequal variances}{
+
+With survey weights, the coefficients and area effects are those of You and Rao (2002), which
+stay consistent where the chance of being sampled depends on the response. The variances and the
+likelihood are those of the unweighted fit, and the MSE is under the model: it makes no use of a
+design's strata and clusters. The scale of the weights does not matter, and rows of weight zero
+are left out.
+
+With \code{unit_variance}, a unit's error has the variance \eqn{\sigma^2 k^\delta}, where \eqn{k} is
+that column and \eqn{\delta} is \code{variance_power} (Bellow and Lahiri, 2012). The fit's unit
+variance is \eqn{\sigma^2}, and an estimated power is in its element \code{variance_power}, with its
+standard error. With \code{size}, the units of a row are taken to share its \eqn{k}.
+}
+
+\section{Random slopes}{
+
+The intercept and the \code{slopes} have an unrestricted covariance matrix between areas, which the
+fit keeps as \code{area_covariance}; its \code{area_effects} are then a matrix. Slopes need more data than
+an intercept: with few areas, or few units in each, the matrix is often singular.
+}
+
+\section{Missing covariates}{
+
+With \code{missing_covariates = "two_group"}, units that lack any covariate of which \code{population} has
+gaps form a second group, in both tables. It is modelled without those covariates, and has its
+own coefficients (\verb{incomplete:}), unit variance (\code{unit_incomplete}) and area effects, which are
+correlated with the first group's. The groups may differ in any way, but each needs a sample.
+
+With \code{"synthetic"}, such units get the mean prediction of their area's other units. That needs no
+sample of them, but is right only if the gaps are unrelated to the response.
 }
 
 \section{The data}{
 
 Areas, blocks and factor levels are matched by label, whatever their type. Outer spaces and
 encoding are ignored; so are letter case and leading zeros, where that is unambiguous. Rows of
-\code{data} with missing values are dropped with a warning, but \code{population} must be complete. A
-model may have up to 2,000 columns.
+\code{data} with missing values are dropped with a warning, but \code{population} must be complete
+unless \code{missing_covariates} says otherwise. A model may have up to 2,000 columns.
 
 With \code{size}, a row of \code{population} stands for that many units: numeric covariates hold their
 means, and factors their level. The mean of a term such as \code{log(x)} or \code{x:z} does not follow from
@@ -93,6 +157,12 @@ naive <- sae_eblup(income ~ tax_income + age_group, linked_survey, "district", l
 fit <- update(naive, linkage = link_mixture())
 cbind(naive = coef(naive), corrected = coef(fit))
 head(fit$estimates)
+
+register <- transform(linked_register, country = "all")
+totals <- update(naive, population = register, type = "total", groups = "country")
+totals$groups
+head(update(naive, weights = "weight")$estimates)
+update(naive, slopes = ~tax_income)$area_covariance
 }
 \references{
 Battese, G. E., Harter, R. M. and Fuller, W. A. (1988). An error-components model for
@@ -101,4 +171,10 @@ Statistical Association}, 83, 28-36.
 
 Prasad, N. G. N. and Rao, J. N. K. (1990). The estimation of the mean squared error of
 small-area estimators. \emph{Journal of the American Statistical Association}, 85, 163-171.
+
+You, Y. and Rao, J. N. K. (2002). A pseudo-empirical best linear unbiased prediction approach
+to small area estimation using survey weights. \emph{Canadian Journal of Statistics}, 30, 431-439.
+}
+\seealso{
+\link{linksae-options} for the options that go together.
 }

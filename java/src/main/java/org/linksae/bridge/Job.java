@@ -12,17 +12,20 @@ import org.linksae.resampling.Execution;
 /**
  * One call from R, and the only class that R sees. R puts the arrays in, calls {@link #await} until
  * it returns true, reads the reply and closes the job. The work runs on another thread, so that R
- * can show progress and notice an interrupt between two waits.
+ * can show progress and notice an interrupt between two waits. While it waits, it answers the
+ * work's calls into R.
  */
 public final class Job {
   private final String task;
   private final Request request;
+  private final @Nullable RCalls calls;
   private Reply reply = new Reply();
   private @Nullable CompletableFuture<?> work;
 
   public Job(String task, String options) {
     this.task = task;
     request = new Request(options);
+    calls = request.has("calls_r") ? new RCalls(request.execution()) : null;
   }
 
   /** Returns the most bytes that the heap may hold. */
@@ -51,6 +54,13 @@ public final class Job {
   public boolean await(int milliseconds) throws InterruptedException, ExecutionException {
     if (work == null) {
       work = Execution.start(this::run);
+      if (calls != null) {
+        var unused = work.thenRun(calls::wake);
+      }
+    }
+    if (calls != null) {
+      calls.serve(work, milliseconds);
+      return work.isDone();
     }
     try {
       work.get(milliseconds, TimeUnit.MILLISECONDS);
@@ -82,7 +92,11 @@ public final class Job {
 
   private void run() {
     try {
-      Task.named(task).run(request, reply);
+      Task named = Task.named(task);
+      if (calls != null && named instanceof RCalls.Caller caller) {
+        caller.connect(calls);
+      }
+      named.run(request, reply);
     } catch (LinksaeException badInput) {
       fail(String.valueOf(badInput.getMessage()), badInput.indexes());
     } catch (OutOfMemoryError full) {

@@ -3,6 +3,7 @@ package org.linksae.bridge;
 import org.linksae.data.Population;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitData;
+import org.linksae.data.UnitTerms;
 import org.linksae.linkage.Cells;
 import org.linksae.linkage.ExchangeableLinkage;
 import org.linksae.linkage.Linkage;
@@ -20,6 +21,21 @@ final class UnitInputs {
   static UnitData data(Request request) {
     return UnitData.of(
         sample(request), Population.of(request.doubles("sizes"), request.covariates("means")));
+  }
+
+  /** Takes an array that R may have left out, as an empty one. */
+  static double[] optional(Request request, String name) {
+    return request.has(name) ? request.doubles(name) : new double[0];
+  }
+
+  static UnitTerms terms(Request request) {
+    return UnitTerms.none()
+        .withWeights(optional(request, "weights"))
+        .withMultipliers(
+            optional(request, "multipliers"),
+            request.has("estimates_power") && request.flag("estimates_power"))
+        .withCellMultipliers(optional(request, "cell_multipliers"))
+        .withSlopes(request.has("slopes") ? request.columns("slopes") : new double[0][]);
   }
 
   static Linkage linkage(Request request) {

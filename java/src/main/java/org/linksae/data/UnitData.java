@@ -10,11 +10,13 @@ public final class UnitData {
   private final Sample sample;
   private final double[] sizes;
   private final Covariates means;
+  private final Domains domains;
 
-  private UnitData(Sample sample, double[] sizes, Covariates means) {
+  private UnitData(Sample sample, double[] sizes, Covariates means, Domains domains) {
     this.sample = sample;
     this.sizes = sizes;
     this.means = means;
+    this.domains = domains;
   }
 
   public static UnitData of(Sample sample, Population population) {
@@ -27,7 +29,8 @@ public final class UnitData {
               + "sampled ones included.",
           overfull);
     }
-    return new UnitData(sample, sizes, population.means().in(sample.basis()));
+    return new UnitData(
+        sample, sizes, population.means().in(sample.basis()), new Domains(sizes, new int[0]));
   }
 
   public Sample sample() {
@@ -83,6 +86,17 @@ public final class UnitData {
   /** Returns the same design with another response, given by unit and not copied. */
   @Internal
   public UnitData withResponse(double[] byUnit) {
-    return new UnitData(sample.withResponse(byUnit), sizes, means);
+    return new UnitData(sample.withResponse(byUnit), sizes, means, domains);
+  }
+
+  /** Returns the same data with estimates wanted for these groups of areas too. */
+  @Internal
+  public UnitData withGroups(int[] groupOfArea) {
+    return new UnitData(sample, sizes, means, new Domains(sizes, groupOfArea));
+  }
+
+  @Internal
+  public Domains domains() {
+    return domains;
   }
 }

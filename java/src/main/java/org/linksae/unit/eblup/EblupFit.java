@@ -9,9 +9,12 @@ import org.linksae.linkage.MismatchEstimates;
 /**
  * The result of {@link Eblup#fit}.
  *
+ * @param estimates of the areas, then of any groups
  * @param areaEffects by area, zero where there is no sample
  * @param fitted x'b plus the area effect, by row of the sample
+ * @param logLikelihood NaN under hierarchical Bayes
  * @param mismatch present under a mixture
+ * @param terms present with weights, unequal variances or slopes
  */
 public record EblupFit(
     AreaEstimates estimates,
@@ -22,4 +25,20 @@ public record EblupFit(
     double[] fitted,
     double logLikelihood,
     Optional<MismatchEstimates> mismatch,
-    FitStatus status) {}
+    FitStatus status,
+    Optional<TermEstimates> terms) {
+
+  EblupFit withEstimates(AreaEstimates replaced) {
+    return new EblupFit(
+        replaced,
+        coefficients,
+        areaVariance,
+        unitVariance,
+        areaEffects,
+        fitted,
+        logLikelihood,
+        mismatch,
+        status,
+        terms);
+  }
+}

@@ -1,7 +1,9 @@
 package org.linksae.unit.eblup;
 
-/** Which likelihood estimates the variance components. A mixture always uses {@link #ML}. */
+/** How the variance components are dealt with. A mixture always uses {@link #ML}. */
 public enum Likelihood {
   REML,
-  ML
+  ML,
+  /** Hierarchical Bayes: the restricted likelihood is integrated in place of being maximised. */
+  HB
 }

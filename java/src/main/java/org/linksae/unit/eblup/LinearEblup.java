@@ -2,6 +2,7 @@ package org.linksae.unit.eblup;
 
 import java.util.List;
 import java.util.Optional;
+import java.util.function.IntFunction;
 import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 import org.linksae.data.AreaEstimates;
@@ -40,15 +41,16 @@ record LinearEblup(
     LinearPredictor predictor = new LinearPredictor(data, fit, design);
     AuditUncertainty audit =
         design != null && design.audited() ? new AuditUncertainty(predictor, design) : null;
-    Replicates.Means mse = mse(predictor, audit);
     DMatrixRMaj covariance = audit == null ? fit.covariance() : audit.coefficientCovariance();
+    Replicates.Means mse = mse(predictor, audit, covariance);
     return new EblupFit(
-        AreaEstimates.withIntervals(
-            sample,
-            predictor.estimates(),
-            mse.values(),
-            fit.uncertainty().areaArea(),
-            settings.level()),
+        data.domains()
+            .withIntervals(
+                sample,
+                data.domains().extend(predictor.estimates()),
+                mse.values(),
+                fit.uncertainty().areaArea(),
+                settings.level()),
         Coefficients.from(sample.basis(), fit.coefficients(), covariance),
         fit.areaVariance(),
         fit.unitVariance(),
@@ -57,10 +59,12 @@ record LinearEblup(
         fit.logLikelihood(),
         Optional.empty(),
         FitStatus.of(
-            fit.converged(), fit.iterations(), settings, mse.failures(), notices(predictor)));
+            fit.converged(), fit.iterations(), settings, mse.failures(), notices(predictor)),
+        Optional.empty());
   }
 
-  private Replicates.Means mse(LinearPredictor predictor, @Nullable AuditUncertainty audit) {
+  private Replicates.Means mse(
+      LinearPredictor predictor, @Nullable AuditUncertainty audit, DMatrixRMaj covariance) {
     if (settings.mse() == MseMethod.BOOTSTRAP) {
       return design == null
           ? new SufficientBootstrap(data, predictor.fit, execution)
@@ -68,13 +72,19 @@ record LinearEblup(
           : bootstrap(predictor.fit, design);
     }
     if (settings.mse() == MseMethod.NONE) {
-      return new Replicates.Means(AreaEstimates.noMse(data.areaCount()), 0);
+      return new Replicates.Means(AreaEstimates.noMse(data.domains().count()), 0);
     }
     double[] mse = PrasadRaoMse.of(predictor);
     if (audit != null) {
       audit.addTo(mse);
     }
-    return new Replicates.Means(mse, 0);
+    double[] loading = new double[covariance.numRows];
+    IntFunction<double[]> loadings =
+        area -> {
+          predictor.loading(area, loading);
+          return loading;
+        };
+    return new Replicates.Means(data.domains().extendMse(mse, loadings, covariance), 0);
   }
 
   private Replicates.Means bootstrap(NestedErrorFit fit, ExchangeableDesign design) {
@@ -95,7 +105,7 @@ record LinearEblup(
               .filter(NestedErrorFit::converged)
               .map(refitted -> new LinearPredictor(drawn, refitted, audited).estimates());
         };
-    return ParametricBootstrap.mse(data.areaCount(), draw, refit, settings, execution);
+    return ParametricBootstrap.mse(data, draw, refit, settings, execution);
   }
 
   private List<Notice> notices(LinearPredictor predictor) {
@@ -106,7 +116,12 @@ record LinearEblup(
     for (double weight : predictor.weight) {
       total += 1 / weight / predictor.weight.length;
     }
-    return predictor.fit.unitVariance() > 100 * ExchangeableFitter.LEAST_UNIT_SHARE * total
+    return notices(predictor.fit.unitVariance(), total);
+  }
+
+  /** Takes the mean of the unit and linkage variances as {@code total}. */
+  static List<Notice> notices(double unitVariance, double total) {
+    return unitVariance > 100 * ExchangeableFitter.LEAST_UNIT_SHARE * total
         ? List.of()
         : List.of(
             Notice.of(

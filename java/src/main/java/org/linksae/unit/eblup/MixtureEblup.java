@@ -35,7 +35,7 @@ final class MixtureEblup {
         switch (settings.mse()) {
           case ANALYTIC -> new Replicates.Means(uncertainty.mse(data), 0);
           case BOOTSTRAP -> bootstrap(data, model, fit, settings, execution);
-          default -> new Replicates.Means(AreaEstimates.noMse(data.areaCount()), 0);
+          default -> new Replicates.Means(AreaEstimates.noMse(data.domains().count()), 0);
         };
     double[] coefficients = fit.parameters().coefficients();
     double[] areaEffects = fit.areaEffects(data.areaCount());
@@ -43,12 +43,13 @@ final class MixtureEblup {
     double[] residuals = sample.toRows(sample.response());
     Vectors.addScaled(-1, fitted, residuals);
     return new EblupFit(
-        AreaEstimates.withIntervals(
-            sample,
-            estimates(data, fit),
-            mse.values(),
-            uncertainty.areaVarianceVariance(),
-            settings.level()),
+        data.domains()
+            .withIntervals(
+                sample,
+                data.domains().extend(estimates(data, fit)),
+                mse.values(),
+                uncertainty.areaVarianceVariance(),
+                settings.level()),
         Coefficients.from(sample.basis(), coefficients, uncertainty.coefficientCovariance()),
         fit.areaVariance(),
         fit.unitVariance(),
@@ -61,7 +62,8 @@ final class MixtureEblup {
             fit.iterations(),
             settings,
             mse.failures(),
-            MixtureChecks.of(residuals, fit.matchProbability(), fit.parameters().unitScale())));
+            MixtureChecks.of(residuals, fit.matchProbability(), fit.parameters().unitScale())),
+        Optional.empty());
   }
 
   private static double[] estimates(UnitData data, MixtureFit fit) {
@@ -87,6 +89,6 @@ final class MixtureEblup {
             Optional.of(MixtureFitter.fit(drawn.sample(), model, settings, serial))
                 .filter(MixtureFit::converged)
                 .map(refitted -> estimates(drawn, refitted));
-    return ParametricBootstrap.mse(data.areaCount(), draw, refit, settings, execution);
+    return ParametricBootstrap.mse(data, draw, refit, settings, execution);
   }
 }

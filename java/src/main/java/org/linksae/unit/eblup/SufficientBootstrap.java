@@ -97,12 +97,13 @@ final class SufficientBootstrap {
 
   Replicates.Means mse(boolean restricted, Settings settings, Execution execution) {
     return new Replicates(settings.replicates(), settings.seed(), execution)
-        .average(data.areaCount(), () -> new Workspace(restricted, execution.serial()));
+        .average(data.domains().count(), () -> new Workspace(restricted, execution.serial()));
   }
 
   private final class Workspace implements Replicates.Replicate {
     private final AreaStatistics drawn = statistics.forAnotherResponse();
     private final double[] cross = new double[statistics.width()];
+    private final double[] errors = new double[data.areaCount()];
     private final ProfileLikelihood profile;
 
     Workspace(boolean restricted, Execution execution) {
@@ -110,22 +111,22 @@ final class SufficientBootstrap {
     }
 
     @Override
-    public boolean run(int index, RandomStream random, double[] errors) {
-      drawAreas(random, errors);
+    public boolean run(int index, RandomStream random, double[] squares) {
+      drawAreas(random);
       drawWithin(random);
       profile.maximiseFrom(areaScale * areaScale / (unitScale * unitScale));
       for (int k = 0; k < cross.length; k++) {
         Vectors.addScaled(profile.correction()[k], unsampled.columns()[k], errors);
       }
       for (int area = 0; area < errors.length; area++) {
-        double error = errors[area] + data.unsampledShare(area) * profile.areaEffect(area);
-        errors[area] = error * error;
+        errors[area] += data.unsampledShare(area) * profile.areaEffect(area);
       }
+      data.domains().square(errors, squares);
       return true;
     }
 
     /** Draws the sample's area means, and starts each error at minus the unsampled units' part. */
-    private void drawAreas(RandomStream random, double[] errors) {
+    private void drawAreas(RandomStream random) {
       double[] means = drawn.means()[cross.length];
       for (int area : order.areas()) {
         double effect = areaScale * random.nextGaussian();

@@ -4,6 +4,7 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.linksae.data.AreaChunks;
 import org.linksae.data.Sample;
+import org.linksae.linkage.MismatchEstimates;
 import org.linksae.linkage.MismatchModel;
 import org.linksae.numeric.KernelDensity;
 import org.linksae.numeric.Normal;
@@ -114,7 +115,7 @@ public final class MixtureLikelihood {
   }
 
   /** Returns the sum of log(1 - h), with one logarithm for many units. */
-  private double logRightLinks(int from, int to) {
+  double logRightLinks(int from, int to) {
     double log = 0;
     double product = 1;
     for (int unit = from; unit < to; unit++) {
@@ -125,6 +126,18 @@ public final class MixtureLikelihood {
       }
     }
     return log + Math.log(product);
+  }
+
+  /** Reports the last evaluation by the caller's rows. Alpha ends the covariance matrix. */
+  MismatchEstimates mismatch(double[] alpha, DMatrixRMaj covariance) {
+    int size = covariance.numRows;
+    DMatrixRMaj ofAlpha = new DMatrixRMaj(alpha.length, alpha.length);
+    if (alpha.length > 0) {
+      CommonOps_DDRM.extract(
+          covariance, size - alpha.length, size, size - alpha.length, size, ofAlpha);
+    }
+    return new MismatchEstimates(
+        model.report(alpha, ofAlpha), sample.toRows(rates), sample.toRows(matchProbability));
   }
 
   /** Returns a workspace for {@link #integrate}. */

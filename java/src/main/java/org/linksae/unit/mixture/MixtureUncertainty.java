@@ -83,24 +83,17 @@ public final class MixtureUncertainty {
 
   /** Returns the rates and match probabilities, by the caller's rows. */
   public MismatchEstimates mismatch() {
-    int size = covariance.numRows;
-    DMatrixRMaj rateCovariance = new DMatrixRMaj(size - width - 2, size - width - 2);
-    if (rateCovariance.numRows > 0) {
-      CommonOps_DDRM.extract(covariance, width + 2, size, width + 2, size, rateCovariance);
-    }
-    return new MismatchEstimates(
-        likelihood.model.report(fit.parameters().alpha(), rateCovariance),
-        sample.toRows(fit.rates()),
-        sample.toRows(fit.matchProbability()));
+    return likelihood.mismatch(fit.parameters().alpha(), covariance);
   }
 
+  /** Returns the MSE of every domain. */
   public double[] mse(UnitData data) {
     double areaVarianceBias = areaVarianceBias();
     double[] mse = new double[data.areaCount()];
-    double[] slope = new double[covariance.numRows];
+    double[][] slopes = new double[mse.length][covariance.numRows];
     for (int area = 0; area < mse.length; area++) {
       double size = data.size(area);
-      Arrays.fill(slope, 0);
+      double[] slope = slopes[area];
       double posterior = fit.areaVariance() + fit.unitVariance() / size;
       if (sample.count(area) > 0) {
         AreaMoments moments = likelihood.areas[area];
@@ -121,7 +114,7 @@ public final class MixtureUncertainty {
               + varianceComponentTerm(slope)
               - areaVarianceBias * shrinkage(area) * shrinkage(area);
     }
-    return mse;
+    return data.domains().extendMse(mse, area -> slopes[area], covariance);
   }
 
   private double varianceComponentTerm(double[] slope) {

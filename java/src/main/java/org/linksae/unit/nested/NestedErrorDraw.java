@@ -10,7 +10,7 @@ import org.linksae.resampling.RandomStream;
  * Draws a population from the normal nested error model, and returns its linked sample and its true
  * area means. Unsampled units enter only through their sum. Threads may share an instance.
  */
-public final class NestedErrorDraw {
+public final class NestedErrorDraw implements PopulationDraw {
   private final UnitData data;
   private final DrawOrder order;
   private final LinkageDraw linkage;
@@ -35,7 +35,7 @@ public final class NestedErrorDraw {
     unitScale = Math.sqrt(unitVariance);
   }
 
-  /** Returns the data with a new response, and overwrites {@code trueMeans}. */
+  @Override
   public UnitData draw(RandomStream random, double[] trueMeans) {
     Sample sample = data.sample();
     double[] response = new double[sample.size()];

@@ -3,6 +3,7 @@ package org.linksae.unit.nested;
 import java.util.Optional;
 import org.linksae.data.Settings;
 import org.linksae.data.UnitData;
+import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 import org.linksae.resampling.RandomStream;
 import org.linksae.resampling.Replicates;
@@ -17,21 +18,19 @@ public final class ParametricBootstrap {
     Optional<double[]> estimate(UnitData data, RandomStream random, Execution execution);
   }
 
+  /** Returns the MSE of each of the data's domains. */
   public static Replicates.Means mse(
-      int areaCount, NestedErrorDraw draw, Refit refit, Settings settings, Execution execution) {
+      UnitData data, PopulationDraw draw, Refit refit, Settings settings, Execution execution) {
     Replicates.Replicate replicate =
-        (index, random, errors) -> {
+        (index, random, squares) -> {
+          double[] errors = new double[data.areaCount()];
           Optional<double[]> estimates =
               refit.estimate(draw.draw(random, errors), random, execution.serial());
-          estimates.ifPresent(
-              values -> {
-                for (int area = 0; area < areaCount; area++) {
-                  errors[area] = (values[area] - errors[area]) * (values[area] - errors[area]);
-                }
-              });
+          estimates.ifPresent(values -> Vectors.addScaled(-1, values, errors));
+          data.domains().square(errors, squares);
           return estimates.isPresent();
         };
     return new Replicates(settings.replicates(), settings.seed(), execution)
-        .average(areaCount, () -> replicate);
+        .average(data.domains().count(), () -> replicate);
   }
 }

@@ -174,6 +174,11 @@ public final class ProfileLikelihood {
     return deviance + (restricted ? cholesky.logDeterminant() : 0);
   }
 
+  /** Returns Q at the present ratio. */
+  public double squares() {
+    return squares;
+  }
+
   /** Returns the coefficients less the pilot's. The array is overwritten by the next solve. */
   public double[] correction() {
     return correction;

@@ -1,0 +1,73 @@
+# How the options of sae_eblup() reach the engine, and what a fit keeps of them.
+
+# Returns what read_unit_data() does, with the areas' `means` and the model's further terms.
+read_eblup_units <- function(formula, terms, area, population, size, linkage, slopes, missing) {
+  marked <- if (missing != "error") {
+    reserved <- c(check_column_name(area, "area"), linkage_columns(linkage, terms$table))
+    mark_incomplete(formula, terms$table, population, reserved, missing == "two_group")
+  }
+  gaps <- marked$columns
+  two_groups <- length(gaps) > 0L && missing == "two_group"
+  units <- read_unit_data(
+    formula, NULL, area, if (length(gaps) > 0L) marked$population else population, size, linkage,
+    c(terms$columns, missing_covariates = if (two_groups) incomplete_column),
+    table = if (two_groups) marked$table else terms$table
+  )
+  units <- with_unit_terms(units, terms)
+  if (two_groups) {
+    return(with_two_groups(units, gaps))
+  }
+  if (length(gaps) > 0L) units <- with_synthetic_part(units) else units$means <- area_means(units)
+  columns <- slope_columns(slopes, units)
+  if (length(columns) > 0L) {
+    units$slopes <- list(
+      sample = units$design$x[, columns, drop = FALSE],
+      means = units$means$x[, columns, drop = FALSE], names = units$design$names[columns]
+    )
+  }
+  units
+}
+
+eblup_arrays <- function(units, groups) {
+  population <- units$population
+  c(
+    list(
+      weights = units$weights, multipliers = units$multipliers, slopes = units$slopes$sample,
+      slope_means = units$slopes$means, unknown_counts = units$unknown_counts, group = groups$code
+    ),
+    if (!is.null(units$multipliers)) {
+      list(
+        population_multipliers = population$multipliers, multiplier_area = population$areas$code,
+        multiplier_counts = population$size %||% rep(1, length(population$multipliers))
+      )
+    }
+  )
+}
+
+# Adds the elements that only some options give.
+with_eblup_options <- function(fit, units, terms, reply) {
+  fit$variance_power <- power_result(terms, reply)
+  if (is.null(units$slopes)) {
+    return(fit)
+  }
+  names <- c("(Intercept)", units$slopes$names)
+  effects <- reply$effects[tabulate(units$area, nrow(reply$effects)) > 0L, , drop = FALSE]
+  fit$area_effects <- structure(effects, dimnames = list(names(fit$area_effects), names))
+  fit$area_covariance <- named_square(reply$effect_covariance, names)
+  if (units$estimates_power && !is.null(terms$power)) {
+    fit$variance[["unit_incomplete"]] <- fit$variance[["unit"]] * exp(reply$variance_power[1L])
+  }
+  fit
+}
+
+# Moves the estimates that follow the areas' to a table `groups`.
+split_group_estimates <- function(reply, units, groups) {
+  if (is.null(groups)) {
+    return(reply)
+  }
+  columns <- c("estimate", "mse", "lower", "upper")
+  areas <- seq_len(nrow(units$areas))
+  reply$groups <- estimates_table(groups$table, lapply(reply[columns], `[`, -areas))
+  reply[columns] <- lapply(reply[columns], `[`, areas)
+  reply
+}

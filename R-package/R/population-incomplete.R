@@ -1,0 +1,97 @@
+# Registers in which some units lack covariates (Bellow and Lahiri, 2012).
+
+incomplete_column <- "(incomplete)"
+least_incomplete_sample <- 10
+
+# Marks the rows that lack a covariate of which the population has gaps, and fills the gaps with
+# values that nothing uses. Returns the `table`, the `population` and those `columns`.
+mark_incomplete <- function(formula, table, population, reserved, in_sample) {
+  population <- as_table(population, "population")
+  covariates <- all.vars(model_terms(formula, table, reserved)[[3L]])
+  shared <- setdiff(intersect(covariates, intersect(names(table), names(population))), reserved)
+  columns <- Filter(function(column) length(missing_rows(population[[column]])) > 0L, shared)
+  mark <- function(table, name) {
+    table[[incomplete_column]] <- FALSE
+    for (column in columns) {
+      gaps <- missing_rows(table[[column]])
+      if (length(gaps) == nrow(table)) {
+        abort(code(column), " is missing in every row of ", code(name), ". Remove it.")
+      }
+      table[[column]][gaps] <- table[[column]][setdiff(seq_len(length(gaps) + 1L), gaps)[1L]]
+      table[[incomplete_column]][gaps] <- TRUE
+    }
+    table
+  }
+  list(
+    table = if (in_sample) mark(table, "data") else table,
+    population = mark(population, "population"), columns = columns
+  )
+}
+
+# Returns the size and covariate means of each area's complete or incomplete units.
+summarise_part <- function(units, incomplete) {
+  population <- units$population
+  group <- replace(population$areas$code, population$table[[incomplete_column]] != incomplete, NA)
+  if (all(is.na(group))) abort("Every row of `population` lacks a covariate, or has size zero.")
+  summarise_population(units$design, population, group, nrow(units$areas))
+}
+
+# The incomplete units take the means of their area's complete ones.
+with_synthetic_part <- function(units) {
+  units$means <- summarise_part(units, FALSE)
+  if (any(units$means$size == 0)) {
+    abort(
+      "No unit has all covariates in ", listed(units$labels[which(units$means$size == 0)], "area"),
+      ". Remove such areas, or use `missing_covariates = \"two_group\"`."
+    )
+  }
+  units$unknown_counts <- pmax(0, units$areas$N - units$means$size)
+  units
+}
+
+# The incomplete units get coefficients of their own, on the terms that they have; a random slope on
+# their indicator gives them their own area effect, and its power their own unit variance.
+with_two_groups <- function(units, columns) {
+  design <- units$design
+  flag <- units$table[[incomplete_column]]
+  if (min(sum(flag), sum(!flag)) < least_incomplete_sample) {
+    abort(
+      "Two groups need at least ", least_incomplete_sample, " sampled units each, but ", sum(flag),
+      " of ", length(flag), " lack ", code(columns), ". Set it to NA in `data` for the units that ",
+      "lack it in `population`, or use `missing_covariates = \"synthetic\"`."
+    )
+  }
+  kept <- complete_columns(design, columns)
+  widen <- function(complete, incomplete, share) {
+    cbind(complete * (1 - share), if (any(kept)) incomplete[, kept, drop = FALSE] * share else share)
+  }
+  parts <- lapply(c(FALSE, TRUE), function(incomplete) {
+    lapply(summarise_part(units, incomplete), function(values) replace(values, is.nan(values), 0))
+  })
+  share <- parts[[2L]]$size / (parts[[1L]]$size + parts[[2L]]$size)
+  units$means <- list(
+    x = widen(parts[[1L]]$x, parts[[2L]]$x, share),
+    offset = if (!is.null(design$offset)) {
+      (1 - share) * parts[[1L]]$offset + share * parts[[2L]]$offset
+    }
+  )
+  units$design$x <- widen(design$x, design$x, flag)
+  own <- if (any(kept)) design$names[kept] else "(Intercept)"
+  units$design$names <- c(design$names, paste0("incomplete:", own))
+  units$slopes <- list(sample = cbind(as.double(flag)), means = cbind(share), names = "incomplete")
+  units$multipliers <- exp(flag)
+  units$population$multipliers <- exp(units$population$table[[incomplete_column]])
+  units$estimates_power <- TRUE
+  units
+}
+
+# Which columns of the model matrix need none of these columns of the data.
+complete_columns <- function(design, columns) {
+  calls <- as.list(attr(design$terms, "variables"))[-1L]
+  affected <- vapply(calls, function(call) any(all.vars(call) %in% columns), NA)
+  if (any(affected[attr(design$terms, "offset")])) {
+    abort("The offset is missing for some units of `population`. Make it a covariate.")
+  }
+  terms <- which(colSums(attr(design$terms, "factors")[affected, , drop = FALSE]) > 0L)
+  !attr(design$x, "assign") %in% terms
+}

@@ -1,0 +1,204 @@
+#' Poverty and inequality indicators by empirical best prediction
+#'
+#' Predicts indicators such as the share of poor people in every area of a census, by the method of
+#' Molina and Rao (2010): the nested error model holds for a transformation of the response, and an
+#' indicator's estimate is its expectation given the sample. With a linkage model it corrects for
+#' wrong links between the sample's responses and their covariates.
+#'
+#' @section Indicators:
+#' \describe{
+#'   \item{`"mean"`}{The mean response.}
+#'   \item{`"head_count"`}{The share of units below the threshold \eqn{t}.}
+#'   \item{`"poverty_gap"`, `"poverty_severity"`}{The mean of \eqn{(t - y) / t} and of its square,
+#'     counting 0 for the units that are not below \eqn{t}.}
+#'   \item{`"gini"`}{The Gini coefficient as a fraction: that of `laeken::gini()` over 100.}
+#'   \item{`"median"`, `"quantile_10"`, ...}{A percentile, as by `laeken::weightedQuantile()`.}
+#'   \item{a function}{It gets the responses of all units of an area, and returns one number. If it
+#'     has an argument `weights`, that gets the units' `population_weights`. It runs in your R
+#'     process, about `draws + 9 * B` times for each area, and must not draw random numbers.}
+#' }
+#' The first four are computed without simulation, and their cost hardly grows with the census. The
+#' others are means over `draws` simulated censuses. There a row of more than 256 units is
+#' represented by 256 weighted values, unless an indicator is a function.
+#'
+#' @section Estimates and their MSE:
+#' A sampled unit enters with its own response, in place of the census unit of its area that is most
+#' like it. Under a linkage model it does so with the probability that its link is right. Under
+#' [link_mixture()] the prediction uses the whole posterior of the area effect, which is not normal.
+#' The model is fitted by REML, and a mixture by ML.
+#'
+#' The parametric bootstrap redraws the area effects, the unit errors, the wrong links and any
+#' audit, and estimates the transformation anew. It holds the threshold fixed, even one that came
+#' from the sample. Intervals are symmetric but for the limits of a share; in an area without sample
+#' they take Student's quantile.
+#'
+#' The estimates depend on the transformed errors being normal far more than those of [sae_eblup()]
+#' do, and the MSE does not show a failure of that. Look at the residuals, and compare with
+#' `direct`. The census passes through Java a few areas at a time, so only the largest area must fit
+#' in its memory.
+#'
+#' @inheritSection sae_eblup Weights and unequal variances
+#' @inheritParams sae_eblup
+#' @param formula A formula such as `income ~ x`, with the response untransformed and without a term
+#'   for the area.
+#' @param population A data frame: the census, sampled units included, with the area and the
+#'   covariates.
+#' @param size `NULL` if `population` has a row for each unit, or a string: its column that holds
+#'   the number of identical units that each row stands for.
+#' @param indicators A character vector, or a list of strings and named functions; see below. Names
+#'   become the indicators' labels.
+#' @param threshold A number: the poverty line. Or `NULL` for 60% of the sample's median, which is
+#'   weighted by `weights` and `population_weights`.
+#' @param transform A string. With \eqn{v} the response plus `shift`, the model holds for
+#'   \eqn{\log v} (`"log"`), for the response itself (`"none"`), for \eqn{\log v} with an estimated
+#'   shift (`"log_shift"`), or for \eqn{((v / g)^\lambda - 1) / \lambda} (`"box_cox"`), where \eqn{g}
+#'   is the sample's geometric mean of \eqn{v} and \eqn{\lambda} is estimated between 0 and 2.
+#' @param shift A number, added to the response before `"log"` or `"box_cox"` to make it positive.
+#' @param mse A string: `"auto"` or `"bootstrap"`, which are the same, or `"none"`.
+#' @param population_weights `NULL`, or a string: the column of `data` and `population` by which a
+#'   unit counts in the indicators, such as the size of a household.
+#' @param type A string: `"mean"`, or `"total"` for sums over the units, such as the number of poor.
+#'   Totals and `groups` exist for the first four indicators.
+#' @param draws A whole number: the simulated censuses behind an indicator without a closed form.
+#' @return A list of class `linksae`; see [linksae-fit]. Its `estimates` and any `groups` have a row
+#'   for each `indicator`. Its coefficients, variances and `sample` are on the transformed scale. It
+#'   also has:
+#'   \describe{
+#'     \item{`threshold`}{The poverty line that was used.}
+#'     \item{`transform`}{A list of the `name`, the `shift` and, for Box-Cox, `lambda` and the
+#'       `scale` \eqn{g}.}
+#'     \item{`direct`}{A data frame of each `area` and `indicator` with the `estimate` from the
+#'       area's own sample and, for the first four indicators, its `variance`. That ignores strata
+#'       and clusters.}
+#'   }
+#' @references Molina, I. and Rao, J. N. K. (2010). Small area estimation of poverty indicators.
+#'   *Canadian Journal of Statistics*, 38, 369-385.
+#' @seealso [linksae-options] for the options that go together, and `vignette("poverty")`.
+#' @examples
+#' fit <- sae_ebp(income ~ tax_income + age_group, linked_survey, "district", linked_register,
+#'   linkage = link_mixture(), transform = "none", B = 20, seed = 1
+#' )
+#' head(fit$estimates)
+#'
+#' spread <- sae_ebp(income ~ log(tax_income), linked_survey, "district", linked_register,
+#'   indicators = list("gini", "median", iqr = IQR), mse = "none", draws = 20, seed = 1
+#' )
+#' head(spread$estimates)
+#' @export
+sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL,
+                    indicators = c("mean", "head_count", "poverty_gap"), threshold = NULL,
+                    transform = "log", shift = 0, mse = "auto", B = 200, level = 0.95, seed = NULL,
+                    control = sae_control(), weights = NULL, unit_variance = NULL,
+                    variance_power = 1, type = "mean", groups = NULL, population_weights = NULL,
+                    draws = 200, ...) {
+  check_call(..., required = c("formula", "data", "area", "population"))
+  call <- match.call()
+  indicators <- read_indicators(indicators)
+  type <- check_choice(type, c("mean", "total"), "type")
+  check_additive(indicators, type, groups)
+  check_column_name(population_weights, "population_weights", optional = TRUE)
+  settings <- c(
+    common_settings(mse, B, level, seed, control, c("auto", "bootstrap", "none")),
+    transform_options(transform, shift),
+    list(
+      threshold = if (!is.null(threshold)) check_number(threshold, "threshold", "NULL or a number"),
+      draws = check_count(draws, "draws", most = 1e6), totals = type == "total",
+      kinds = paste(indicators$kinds, collapse = ",")
+    )
+  )
+  with_notes({
+    terms <- read_unit_terms(data, weights, unit_variance, variance_power)
+    check_combination(
+      c(ebp_weights = !is.null(terms$weights), ebp_variance = !is.null(unit_variance)), linkage
+    )
+    units <- read_unit_data(
+      formula, NULL, area, population, size, linkage,
+      c(terms$columns, population_weights = population_weights),
+      rows_are_means = FALSE, table = terms$table
+    )
+    units <- with_population_weights(with_unit_terms(units, terms), population_weights)
+    check_indicator_functions(indicators, units$population)
+    reply <- ebp_engine_calls(units, linkage, indicators, read_area_groups(groups, units), settings)
+    fit <- new_ebp_fit(call, reply, units, linkage, indicators, settings)
+    fit$variance_power <- power_result(terms, reply)
+    fit
+  })
+}
+
+check_additive <- function(indicators, type, groups) {
+  if ((type == "total" || !is.null(groups)) && !all(indicators$additive)) {
+    abort(
+      "Totals and `groups` exist only for the mean and the poverty indicators, not for ",
+      some(indicators$names[!indicators$additive]), ". Estimate those in a call of their own."
+    )
+  }
+}
+
+transform_options <- function(transform, shift) {
+  transform <- check_choice(transform, c("log", "none", "box_cox", "log_shift"), "transform")
+  shift <- check_number(shift, "shift")
+  if (shift != 0 && transform %in% c("none", "log_shift")) {
+    abort("`transform = \"", transform, "\"` takes no `shift`. Leave it out.")
+  }
+  list(transform = transform, shift = shift)
+}
+
+with_population_weights <- function(units, column) {
+  read <- function(table, name) positive_column(table, column, name, "population_weights")
+  units$unit_weights <- read(units$table, "data")
+  units$population$weights <- read(units$population$table, "population")
+  units
+}
+
+# Fits the model and its replicates in one call, and then predicts the census part by part.
+ebp_engine_calls <- function(units, linkage, indicators, groups, settings) {
+  linked <- linkage_request(linkage, units, area_means(units))
+  options <- c(
+    settings, linked$options,
+    list(estimates_power = units$estimates_power, group_count = nrow(groups$table))
+  )
+  arrays <- c(
+    sample_arrays(units), linked$arrays,
+    list(
+      sizes = units$areas$N, probabilities = indicators$probabilities, weights = units$weights,
+      multipliers = units$multipliers, unit_weights = units$unit_weights, group = groups$code
+    )
+  )
+  labels <- list(areas = units$labels, columns = units$design$names)
+  reply <- engine_call("EbpFit", options, arrays, labels)
+  reply$linkage <- linkage_result(linkage, linked, reply)
+  arrays$refits <- reply$refits
+  census <- serving_indicators(indicators, predict_census(units, indicators, options, arrays, labels))
+  if (!is.null(groups)) {
+    options$future <- NULL
+    sums <- list(group_sums = census$group_sums, probabilities = indicators$probabilities)
+    reply$groups <- estimates_table(
+      by_indicator(groups$table, indicators), engine_call("EbpGroups", options, sums)
+    )
+  }
+  c(reply, census)
+}
+
+new_ebp_fit <- function(call, reply, units, linkage, indicators, settings) {
+  units$areas <- by_indicator(units$areas, indicators)
+  units$design$y <- reply$transformed
+  name <- settings$transform
+  parameters <- length(reply$coefficients) + 2L + length(reply$rate_parameters) +
+    units$estimates_power + name %in% c("box_cox", "log_shift")
+  transform <- list(name = name, shift = reply$transformation[1L])
+  if (name == "box_cox") transform[c("lambda", "scale")] <- as.list(reply$transformation[2:3])
+  fit <- new_unit_fit(
+    "ebp", paste0("Area indicators by empirical best prediction (transform: ", name, ")"),
+    call, reply, units, settings,
+    method = if (is_mixture(linkage)) "ML" else "REML",
+    variance = stats::setNames(reply$variance, c("area", "unit")),
+    log_likelihood = new_log_likelihood(reply$log_likelihood, parameters, length(units$area)),
+    type = if (settings$totals) "total" else "mean", threshold = reply$threshold,
+    transform = transform,
+    direct = cbind(
+      units$areas[c("area", "indicator")], estimate = reply$direct, variance = reply$direct_variance
+    )
+  )
+  fit$groups <- reply[["groups"]]
+  fit
+}

@@ -1,0 +1,121 @@
+# Survey weights, unit variances, random slopes and groups of areas, for unit-level estimators.
+
+design_weight_column <- "(weights)"
+
+is_survey_design <- function(data) inherits(data, c("survey.design", "svyrep.design"))
+
+# Checks the arguments that add terms to the model. Returns the sample as `table`, without its rows
+# of weight zero, and the `columns` that the terms need of it.
+read_unit_terms <- function(data, weights, unit_variance, variance_power) {
+  check_column_name(weights, "weights", optional = TRUE)
+  check_column_name(unit_variance, "unit_variance", optional = TRUE)
+  if (!is.null(variance_power)) check_number(variance_power, "variance_power", "NULL or a number")
+  if (is.null(unit_variance) && !isTRUE(variance_power == 1)) {
+    abort("`variance_power` needs `unit_variance`: the column of which it is a power.")
+  }
+  if (is_survey_design(data)) {
+    if (!is.null(weights)) abort("A survey design has its own weights. Leave `weights` out.")
+    require_package("survey", "A survey design")
+    weights <- design_weight_column
+    sampling <- as.double(stats::weights(data, type = "sampling"))
+    table <- as_table(stats::model.frame(data), "data")
+    table[[weights]] <- sampling[attr(table, "rows")]
+  } else {
+    table <- as_table(data, "data")
+  }
+  if (!is.null(weights)) {
+    unused <- numeric_column(table, weights, "data", "`weights`") %in% 0
+    if (all(unused)) abort("The weight is zero in every row of `data`.")
+    if (any(unused)) table <- take_rows(table, !unused)
+  }
+  list(
+    table = table, columns = c(weights = weights, unit_variance = unit_variance),
+    weights = weights, unit_variance = unit_variance, power = variance_power
+  )
+}
+
+# Returns a column that must be positive in every row, or NULL if `column` is.
+positive_column <- function(table, column, table_name, argument) {
+  if (is.null(column)) {
+    return(NULL)
+  }
+  values <- numeric_column(table, column, table_name, code(argument))
+  invalid <- which(!is.finite(values) | values <= 0)
+  if (length(invalid) > 0L) {
+    abort(
+      code(argument), " must be positive, but ", code(column), " is missing, infinite or not ",
+      "positive in ", listed_rows(table, invalid), " of ", code(table_name), "."
+    )
+  }
+  values
+}
+
+# Adds the sample's `weights`, and the variance `multipliers` of the sample and the population.
+with_unit_terms <- function(units, terms) {
+  multipliers <- function(table, name) {
+    values <- positive_column(table, terms$unit_variance, name, "unit_variance")
+    if (!is.null(values)) values^(terms$power %||% 1)
+  }
+  units$weights <- positive_column(units$table, terms$weights, "data", "weights")
+  units$multipliers <- multipliers(units$table, "data")
+  units$population$multipliers <- multipliers(units$population$table, "population")
+  units$estimates_power <- is.null(terms$power)
+  units
+}
+
+# Returns the `variance_power` element of a fit, where the power was estimated.
+power_result <- function(terms, reply) {
+  if (is.null(terms$power)) stats::setNames(reply$variance_power, c("estimate", "std_error"))
+}
+
+# Returns the columns of the model matrix whose coefficients vary by area.
+slope_columns <- function(slopes, units) {
+  if (is.null(slopes)) {
+    return(integer())
+  }
+  terms <- model_terms(slopes, units$table, name = "slopes", sides = 1L)
+  variables <- function(terms) {
+    coding <- attr(terms, "factors")
+    lapply(colnames(coding), function(term) sort(rownames(coding)[coding[, term] > 0L]))
+  }
+  places <- match(variables(terms), variables(units$design$terms))
+  if (length(places) == 0L || attr(terms, "intercept") == 0L) {
+    abort("`slopes` must name terms, as in ~ x. The intercept always varies by area too.")
+  }
+  if (anyNA(places)) {
+    abort(
+      "`slopes` has ", code(attr(terms, "term.labels")[is.na(places)]), ", which `formula` lacks. ",
+      "Add it there, since a random slope varies about a fixed one."
+    )
+  }
+  columns <- which(attr(units$design$x, "assign") %in% places)
+  if (length(columns) > most_slopes) {
+    abort("`slopes` gives ", length(columns), " columns, and the limit is ", most_slopes, ".")
+  }
+  columns
+}
+
+most_slopes <- 10
+
+# Returns each area's group as `code`, and a `table` of the groups with their `n` and `N`; or NULL.
+read_area_groups <- function(groups, units) {
+  if (is.null(check_column_name(groups, "groups", optional = TRUE))) {
+    return(NULL)
+  }
+  area <- units$population$areas$code
+  labels <- required_labels(units$population$table, groups, "population", "`groups`")
+  of_area <- integer(nrow(units$areas))
+  of_area[area] <- labels$code
+  split <- unique(area[of_area[area] != labels$code])
+  if (length(split) > 0L) {
+    abort(
+      "A group must hold whole areas, but ", code(groups), " varies within ",
+      listed(units$labels[split], "area"), "."
+    )
+  }
+  total <- function(values) as.vector(rowsum(values, of_area))
+  list(
+    code = of_area,
+    table = list2DF(list(group = labels$value, n = total(units$areas$n), N = total(units$areas$N)))
+  )
+}

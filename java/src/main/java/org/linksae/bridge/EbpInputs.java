@@ -1,0 +1,59 @@
+package org.linksae.bridge;
+
+import java.util.List;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import org.linksae.data.AreaEstimates;
+import org.linksae.unit.eblup.Totals;
+import org.linksae.unit.ebp.Ebp;
+import org.linksae.unit.ebp.EbpOptions;
+import org.linksae.unit.ebp.Indicator;
+import org.linksae.unit.ebp.Transformation;
+
+/** Unpacks what {@code sae_ebp()} sends with each of its calls. */
+final class EbpInputs {
+  /** For the calls in which no indicator is evaluated. */
+  static final IntFunction<Indicator.Function> NOT_CALLED =
+      index ->
+          (responses, weights) -> {
+            throw new IllegalStateException("this task cannot call R");
+          };
+
+  private EbpInputs() {}
+
+  static Ebp ebp(Request request, IntFunction<Indicator.Function> functions) {
+    Transformation transformation =
+        Transformation.of(
+            request.choice("transform", Transformation.Family.class), request.number("shift"));
+    EbpOptions options =
+        EbpOptions.of(indicators(request, functions), transformation)
+            .withThreshold(request.has("threshold") ? request.number("threshold") : Double.NaN)
+            .withDraws(request.integer("draws"))
+            .withTerms(UnitInputs.terms(request))
+            .withUnitWeights(UnitInputs.optional(request, "unit_weights"));
+    return Ebp.of(
+        UnitInputs.sample(request),
+        request.doubles("sizes"),
+        UnitInputs.linkage(request),
+        options,
+        request.settings());
+  }
+
+  static List<Indicator> indicators(Request request, IntFunction<Indicator.Function> functions) {
+    String[] kinds = request.text("kinds").split(",", -1);
+    double[] probabilities = request.doubles("probabilities");
+    return IntStream.range(0, kinds.length)
+        .mapToObj(
+            k ->
+                switch (Indicator.Kind.valueOf(kinds[k])) {
+                  case QUANTILE -> Indicator.quantile(probabilities[k]);
+                  case FUNCTION -> Indicator.of(functions.apply(k));
+                  default -> Indicator.of(Indicator.Kind.valueOf(kinds[k]));
+                })
+        .toList();
+  }
+
+  static AreaEstimates ofType(Request request, AreaEstimates means, double[] weights) {
+    return request.flag("totals") ? Totals.of(means, weights) : means;
+  }
+}

@@ -1,0 +1,54 @@
+package org.linksae.data;
+
+import java.util.Arrays;
+import org.linksae.LinksaeException;
+
+/**
+ * What a unit-level model may add to the nested error model. Start from {@link #none()}. Arrays go
+ * by the sample's rows, and are empty where a term is absent.
+ *
+ * @param weights survey weights
+ * @param multipliers k, where the unit variance is s2e k, or s2e k^d if {@code estimatesPower}
+ * @param cellMultipliers under exchangeable linkage errors, the mean k of each row's cell
+ * @param slopes the columns whose coefficients vary by area, besides the intercept
+ */
+public record UnitTerms(
+    double[] weights,
+    double[] multipliers,
+    double[] cellMultipliers,
+    boolean estimatesPower,
+    double[][] slopes) {
+  public UnitTerms {
+    LinksaeException.require(
+        isPositive(weights) && isPositive(multipliers) && isPositive(cellMultipliers),
+        "Weights and variance multipliers must be positive and finite.");
+  }
+
+  private static boolean isPositive(double[] values) {
+    return Arrays.stream(values).allMatch(value -> value > 0 && Double.isFinite(value));
+  }
+
+  public static UnitTerms none() {
+    return new UnitTerms(new double[0], new double[0], new double[0], false, new double[0][]);
+  }
+
+  public UnitTerms withWeights(double[] weights) {
+    return new UnitTerms(weights, multipliers, cellMultipliers, estimatesPower, slopes);
+  }
+
+  public UnitTerms withMultipliers(double[] multipliers, boolean estimatesPower) {
+    return new UnitTerms(weights, multipliers, cellMultipliers, estimatesPower, slopes);
+  }
+
+  public UnitTerms withCellMultipliers(double[] cellMultipliers) {
+    return new UnitTerms(weights, multipliers, cellMultipliers, estimatesPower, slopes);
+  }
+
+  public UnitTerms withSlopes(double[]... slopes) {
+    return new UnitTerms(weights, multipliers, cellMultipliers, estimatesPower, slopes);
+  }
+
+  public boolean isEmpty() {
+    return weights.length + multipliers.length + slopes.length == 0;
+  }
+}

@@ -1,0 +1,66 @@
+package org.linksae.unit.ebp;
+
+import java.util.Arrays;
+import java.util.List;
+import org.linksae.LinksaeException;
+import org.linksae.data.AreaEstimates;
+import org.linksae.numeric.Normal;
+
+/**
+ * Additive indicators for groups of areas. A group's errors are summed within each replicate, so
+ * its MSE allows for the parameters that its areas share.
+ */
+public final class EbpGroups {
+  /** The rows of the sums: the weight, the total, the units' noise, then each replicate's error. */
+  private static final int FIRST_ERROR = 3;
+
+  private EbpGroups() {}
+
+  /**
+   * Returns sums for each group and indicator over a part of the census. Those of separate parts
+   * add up.
+   */
+  public static double[][] sums(EbpPrediction part, int[] groupOfArea, int groupCount) {
+    int width = part.unitNoise().length / part.areas().length;
+    double[][] sums = new double[groupCount * width][FIRST_ERROR + part.errors().length];
+    for (int at = 0; at < part.unitNoise().length; at++) {
+      double weight = part.weights()[at / width];
+      double[] sum = sums[groupOfArea[part.areas()[at / width]] * width + at % width];
+      sum[0] += weight;
+      sum[1] += weight * part.estimates().estimate()[at];
+      sum[2] += weight * weight * part.unitNoise()[at];
+      for (int replicate = 0; replicate < part.errors().length; replicate++) {
+        sum[FIRST_ERROR + replicate] += weight * part.errors()[replicate][at];
+      }
+    }
+    return sums;
+  }
+
+  /** Returns the total weight behind each estimate. */
+  public static double[] weights(double[][] sums) {
+    return Arrays.stream(sums).mapToDouble(sum -> sum[0]).toArray();
+  }
+
+  /** Returns the estimates by group and indicator, from the sums over the whole census. */
+  public static AreaEstimates estimates(double[][] sums, List<Indicator> indicators, double level) {
+    LinksaeException.require(
+        indicators.stream().allMatch(Indicator::isAdditive),
+        "Groups have only the mean and the poverty indicators.");
+    double[] estimate = new double[sums.length];
+    double[] mse = new double[sums.length];
+    for (int at = 0; at < sums.length; at++) {
+      double[] sum = sums[at];
+      double squares =
+          Arrays.stream(sum, FIRST_ERROR, sum.length)
+              .filter(Double::isFinite)
+              .map(error -> error * error)
+              .average()
+              .orElse(Double.NaN);
+      estimate[at] = sum[1] / sum[0];
+      mse[at] = (squares + sum[2]) / (sum[0] * sum[0]);
+    }
+    double[] quantiles = new double[sums.length / indicators.size()];
+    Arrays.fill(quantiles, Normal.quantile(0.5 + level / 2));
+    return EbpIntervals.of(indicators, estimate, mse, quantiles, level);
+  }
+}

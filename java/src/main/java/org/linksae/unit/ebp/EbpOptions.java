@@ -1,0 +1,50 @@
+package org.linksae.unit.ebp;
+
+import java.util.List;
+import org.linksae.LinksaeException;
+import org.linksae.data.UnitTerms;
+
+/**
+ * What to predict, and by which model. Start from {@link #of}.
+ *
+ * @param threshold the poverty line, or NaN for 60% of the sample's median
+ * @param draws the Monte Carlo draws for indicators without a closed form
+ * @param terms survey weights and unit variances, which need correct links
+ * @param unitWeights by row of the sample, what {@link Census#weights} is in the census; or empty
+ */
+public record EbpOptions(
+    List<Indicator> indicators,
+    Transformation transformation,
+    double threshold,
+    int draws,
+    UnitTerms terms,
+    double[] unitWeights) {
+  public EbpOptions {
+    indicators = List.copyOf(indicators);
+    LinksaeException.require(!indicators.isEmpty(), "Name at least one indicator.");
+    LinksaeException.require(draws > 0, "The number of draws must be positive.");
+    LinksaeException.require(
+        terms.slopes().length == 0, "There is no empirical best predictor with random slopes.");
+  }
+
+  public static EbpOptions of(List<Indicator> indicators, Transformation transformation) {
+    return new EbpOptions(
+        indicators, transformation, Double.NaN, 200, UnitTerms.none(), new double[0]);
+  }
+
+  public EbpOptions withThreshold(double threshold) {
+    return new EbpOptions(indicators, transformation, threshold, draws, terms, unitWeights);
+  }
+
+  public EbpOptions withDraws(int draws) {
+    return new EbpOptions(indicators, transformation, threshold, draws, terms, unitWeights);
+  }
+
+  public EbpOptions withTerms(UnitTerms terms) {
+    return new EbpOptions(indicators, transformation, threshold, draws, terms, unitWeights);
+  }
+
+  public EbpOptions withUnitWeights(double[] unitWeights) {
+    return new EbpOptions(indicators, transformation, threshold, draws, terms, unitWeights);
+  }
+}

@@ -1,0 +1,96 @@
+package org.linksae.unit.ebp;
+
+import java.util.Optional;
+import org.linksae.LinksaeException;
+
+/** A function of the responses of an area's units. Get one from a factory. */
+public record Indicator(Kind kind, double probability, Optional<Function> function) {
+  /** The first four are means over the units, and have closed forms; the others are simulated. */
+  public enum Kind {
+    MEAN,
+    /** The share of units below the threshold t. */
+    HEAD_COUNT,
+    /** The mean of (t - y) / t, which counts as 0 above the threshold. */
+    POVERTY_GAP,
+    /** The mean square of that. */
+    POVERTY_SEVERITY,
+    /** The Gini coefficient, as a fraction. */
+    GINI,
+    /** The first value at which the cumulative share of the weights exceeds the probability. */
+    QUANTILE,
+    FUNCTION
+  }
+
+  /** The caller's own indicator. Several threads may call it at once. */
+  public interface Function {
+    /** Returns the indicator of each of several versions of an area, whose units share weights. */
+    double[] apply(double[][] responses, double[] weights);
+
+    /** Returns the indicator of an area's sample, or NaN if the sample is too small to have one. */
+    default double ofSample(double[] responses, double[] weights) {
+      return apply(new double[][] {responses}, weights)[0];
+    }
+  }
+
+  public Indicator {
+    LinksaeException.require(
+        kind != Kind.QUANTILE || (probability > 0 && probability < 1),
+        "A quantile needs a probability between 0 and 1.");
+    LinksaeException.require(
+        function.isPresent() == (kind == Kind.FUNCTION), "The indicator needs its function.");
+  }
+
+  public static Indicator of(Kind kind) {
+    return new Indicator(kind, Double.NaN, Optional.empty());
+  }
+
+  public static Indicator quantile(double probability) {
+    return new Indicator(Kind.QUANTILE, probability, Optional.empty());
+  }
+
+  public static Indicator of(Function function) {
+    return new Indicator(Kind.FUNCTION, Double.NaN, Optional.of(function));
+  }
+
+  boolean isAdditive() {
+    return kind == Kind.MEAN || povertyOrder() >= 0;
+  }
+
+  /** Returns the exponent of Foster, Greer and Thorbecke (1984), or -1 for other indicators. */
+  int povertyOrder() {
+    return switch (kind) {
+      case HEAD_COUNT -> 0;
+      case POVERTY_GAP -> 1;
+      case POVERTY_SEVERITY -> 2;
+      default -> -1;
+    };
+  }
+
+  /** Returns one unit's term of an additive indicator. */
+  double term(double response, double threshold) {
+    if (kind == Kind.MEAN) {
+      return response;
+    }
+    return response < threshold ? Math.pow((threshold - response) / threshold, povertyOrder()) : 0;
+  }
+
+  /** Returns the Gini coefficient or quantile, given the order that sorts the responses. */
+  double ofSorted(double[] responses, double[] weights, int[] order) {
+    double total = 0;
+    for (int unit : order) {
+      total += weights[unit];
+    }
+    double below = 0;
+    double amount = 0;
+    double ranked = 0;
+    for (int unit : order) {
+      below += weights[unit];
+      if (kind == Kind.QUANTILE && below / total > probability) {
+        return responses[unit];
+      }
+      amount += weights[unit] * responses[unit];
+      ranked += weights[unit] * responses[unit] * (2 * below - weights[unit]);
+    }
+    return ranked / (total * amount) - 1;
+  }
+}
