@@ -1,0 +1,115 @@
+package org.linksae.unit.ebp;
+
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.constraints.DoubleRange;
+import net.jqwik.api.constraints.Scale;
+import net.jqwik.api.constraints.Size;
+import org.junit.jupiter.api.Test;
+import org.linksae.LinksaeException;
+import org.linksae.data.Covariates;
+import org.linksae.data.Sample;
+import org.linksae.data.Settings;
+import org.linksae.linkage.Linkage;
+import org.linksae.numeric.Normal;
+import org.linksae.numeric.NormalTable;
+import org.linksae.numeric.SortOrder;
+import org.linksae.resampling.Execution;
+import org.linksae.resampling.RandomStream;
+import org.linksae.unit.ebp.Indicator.Kind;
+import org.linksae.unit.ebp.Transformation.Family;
+
+class EbpTest {
+  @Property(tries = 300, seed = "1")
+  void theTableIsTheNormalDistribution(
+      @ForAll @DoubleRange(min = -20, max = 10) @Scale(6) double z) {
+    assertEquals(Normal.distribution(z), NormalTable.distribution(z), 1e-14);
+    assertEquals(1, NormalTable.distribution(z) / Normal.distribution(z), 1e-7);
+  }
+
+  @Property(tries = 100, seed = "1")
+  void theGiniCoefficientIsHalfTheRelativeMeanDifference(
+      @ForAll @Size(min = 1, max = 30) List<@DoubleRange(min = 1, max = 100) Double> values) {
+    double[] y = values.stream().mapToDouble(value -> value).toArray();
+    double[] weights = IntStream.range(0, y.length).mapToDouble(k -> 1 + k % 3).toArray();
+    double differences = 0;
+    double sums = 0;
+    for (int i = 0; i < y.length; i++) {
+      for (int j = 0; j < y.length; j++) {
+        differences += weights[i] * weights[j] * Math.abs(y[i] - y[j]);
+        sums += weights[i] * weights[j] * (y[i] + y[j]);
+      }
+    }
+    double gini = Indicator.of(Kind.GINI).ofSorted(y, weights, SortOrder.of(y, 0, y.length));
+    assertEquals(differences / sums, gini, 1e-12);
+  }
+
+  @Test
+  void momentsOfEveryTransformationMatchAFineSum() {
+    List<Indicator> indicators =
+        Stream.of(Kind.MEAN, Kind.POVERTY_GAP, Kind.POVERTY_SEVERITY).map(Indicator::of).toList();
+    for (Transformation transformation :
+        List.of(
+            Transformation.of(Family.NONE, 0),
+            Transformation.of(Family.LOG, 3),
+            new Transformation(Family.BOX_COX, 1, 0.3, 5))) {
+      double centre = transformation.forward(4.5);
+      UnitMoments moments = new UnitMoments(transformation, 4, indicators, true);
+      moments.moveTo(centre, 0.6);
+      for (Indicator indicator : indicators) {
+        double first = 0;
+        double second = 0;
+        for (int node = -9000; node <= 9000; node++) {
+          double term = indicator.term(transformation.inverse(centre + 0.6e-3 * node), 4);
+          first += 1e-3 * Normal.density(1e-3 * node) * term;
+          second += 1e-3 * Normal.density(1e-3 * node) * term * term;
+        }
+        assertEquals(first, moments.mean(indicator), 1e-6);
+        assertEquals(second - first * first, moments.variance(indicator), 1e-6);
+      }
+    }
+  }
+
+  private static Census census(int firstArea, int endArea, int size) {
+    int[] area = IntStream.range(size * firstArea, size * endArea).map(row -> row / size).toArray();
+    double[] x = IntStream.range(0, area.length).mapToDouble(row -> row % size).toArray();
+    return Census.of(Covariates.of(Arrays.stream(x).map(value -> 1).toArray(), x), area);
+  }
+
+  @Test
+  void theCensusMayComeInPartsOfWholeAreas() {
+    Census sampled = census(0, 8, 4);
+    RandomStream random = new RandomStream(1, 0);
+    double[] y =
+        Arrays.stream(sampled.area())
+            .mapToDouble(area -> Math.exp(area / 8.0 + random.nextGaussian() / 2))
+            .toArray();
+    double[] sizes = new double[8];
+    Arrays.fill(sizes, 10);
+    EbpOptions options =
+        EbpOptions.of(
+            List.of(Indicator.of(Kind.HEAD_COUNT), Indicator.quantile(0.5)),
+            Transformation.of(Family.LOG, 0));
+    Ebp ebp =
+        Ebp.of(
+            Sample.of(y, sampled.covariates(), sampled.area()),
+            sizes,
+            Linkage.correct(),
+            options,
+            Settings.defaults().withReplicates(10));
+    double[][] refits = ebp.fit(Execution.on(1)).refits();
+    double[] whole = ebp.predict(refits, census(0, 8, 10), Execution.on(1)).estimates().mse();
+    double[] part = ebp.predict(refits, census(5, 8, 10), Execution.on(2)).estimates().mse();
+    assertArrayEquals(Arrays.copyOfRange(whole, 10, 16), part);
+    assertThrows(
+        LinksaeException.class, () -> ebp.predict(refits, census(0, 2, 9), Execution.on(1)));
+  }
+}
