@@ -29,8 +29,8 @@
 #'
 #' The parametric bootstrap redraws the area effects, the unit errors, the wrong links and any
 #' audit, and estimates the transformation anew. It holds the threshold fixed, even one that came
-#' from the sample. Intervals are symmetric but for the limits of a share; in an area without sample
-#' they take Student's quantile.
+#' from the sample. Intervals are symmetric but for the limits of a share, and take Student's
+#' quantile where the area variance is uncertain.
 #'
 #' The estimates depend on the transformed errors being normal far more than those of [sae_eblup()]
 #' do, and the MSE does not show a failure of that. Look at the residuals, and compare with

@@ -43,8 +43,7 @@ final class AreaPredictor {
     simulated = ebp.options.indicators().stream().filter(one -> !one.isAdditive()).toList();
   }
 
-  double[] estimates(Evidence evidence, RandomStream random) {
-    EffectPosterior effect = evidence.posterior().effects().apply(rows.area);
+  double[] estimates(Evidence evidence, EffectPosterior effect, RandomStream random) {
     double[] trust = evidence.posterior().trust();
     double[] totals = new double[additive.size()];
     if (totals.length > 0) {

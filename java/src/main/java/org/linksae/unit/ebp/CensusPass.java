@@ -22,6 +22,9 @@ final class CensusPass {
   private final AreaPredictor[] areas;
   private final List<Indicator> indicators;
 
+  /** The posterior variance of each area's effect, once the estimates are made. */
+  private final double[] effectVariances;
+
   /** Each area's place in the draw order, which names its random streams. */
   private final int[] ranks;
 
@@ -49,6 +52,7 @@ final class CensusPass {
             .toArray();
     double[] fit = census.covariates().predict(fitted.censusCoefficients());
     areas = new AreaPredictor[starts.length - 1];
+    effectVariances = new double[areas.length];
     execution.forEach(areas.length, k -> areas[k] = area(census, fit, starts[k], starts[k + 1]));
   }
 
@@ -108,7 +112,7 @@ final class CensusPass {
     return new EbpPrediction(
         codes,
         Arrays.stream(areas).mapToDouble(area -> area.totalWeight).toArray(),
-        EbpIntervals.of(indicators, estimate, mse, quantiles(codes), ebp.settings.level()),
+        EbpIntervals.of(indicators, estimate, mse, quantiles(), ebp.settings.level()),
         DirectIndicators.of(ebp, codes),
         errors,
         noise);
@@ -127,7 +131,9 @@ final class CensusPass {
           return k -> {
             RandomStream random =
                 new RandomStream(ebp.settings.seed(), -1L - ranks[areas[k].rows.area]);
-            double[] own = areas[k].estimates(evidence, random);
+            EffectPosterior effect = posterior.effects().apply(areas[k].rows.area);
+            effectVariances[k] = effect.variance();
+            double[] own = areas[k].estimates(evidence, effect, random);
             System.arraycopy(own, 0, estimates, k * own.length, own.length);
           };
         });
@@ -171,25 +177,24 @@ final class CensusPass {
     return true;
   }
 
-  /** Returns the quantile that an interval for each area's mean on the model's scale would take. */
-  private double[] quantiles(int[] codes) {
+  /** Returns the quantile of each area's intervals. */
+  private double[] quantiles() {
     double[] areaVariances =
         IntStream.range(1, refits.length)
             .mapToDouble(refit -> scenario(refit).parameters().areaVariance())
             .filter(Double::isFinite)
             .toArray();
-    Parameters parameters = fitted.parameters();
-    double[] variance = AreaEstimates.noMse(ebp.data.areaCount());
-    for (int area : codes) {
-      variance[area] = parameters.areaVariance() + parameters.unitVariance() / ebp.data.size(area);
-    }
     double uncertainty = areaVariances.length < 2 ? 0 : Vectors.variance(areaVariances);
-    double[] upper =
-        AreaEstimates.withIntervals(
-                sample, new double[variance.length], variance, uncertainty, ebp.settings.level())
-            .upper();
-    return Arrays.stream(codes)
-        .mapToDouble(area -> upper[area] / Math.sqrt(variance[area]))
-        .toArray();
+    double[] quantiles = new double[areas.length];
+    Arrays.setAll(
+        quantiles,
+        k ->
+            EbpIntervals.quantile(
+                fitted.parameters(),
+                effectVariances[k],
+                ebp.data.size(areas[k].rows.area),
+                uncertainty,
+                ebp.settings.level()));
+    return quantiles;
   }
 }

@@ -6,7 +6,29 @@ import org.linksae.numeric.Normal;
 
 /** Symmetric intervals, cut off where a poverty indicator leaves its range. */
 final class EbpIntervals {
+  /** Keeps an interval finite where the area variance is estimated at zero. */
+  private static final double LEAST_DEGREES = 4;
+
   private EbpIntervals() {}
+
+  /**
+   * A bootstrap MSE is as uncertain as the area variance s2u that it was drawn with. So the
+   * quantile is Student's, with the degrees of freedom of Satterthwaite (1946) for the area's mean
+   * on the model's scale. Its variance is v + s2e / N, and v, that of the effect, has the
+   * derivative (v / s2u)^2.
+   */
+  static double quantile(
+      Parameters parameters,
+      double effectVariance,
+      double size,
+      double areaVarianceVariance,
+      double level) {
+    double areaVariance = parameters.areaVariance();
+    double left = effectVariance < areaVariance ? effectVariance / areaVariance : 1;
+    double variance = effectVariance + parameters.unitVariance() / size;
+    double degrees = 2 * variance * variance / (Math.pow(left, 4) * areaVarianceVariance);
+    return Normal.studentQuantile(0.5 + level / 2, Math.max(LEAST_DEGREES, degrees));
+  }
 
   /**
    * Takes a quantile for each area. The Gini coefficient owes little of its error to the area

@@ -2,6 +2,7 @@ package org.linksae.unit.ebp;
 
 import java.util.Arrays;
 import org.linksae.numeric.SortOrder;
+import org.linksae.numeric.Vectors;
 import org.linksae.resampling.RandomStream;
 import org.linksae.unit.mixture.MixturePosterior;
 
@@ -34,6 +35,15 @@ record EffectPosterior(double[] means, double[] variances, double[] probabilitie
         Arrays.copyOf(means, last + 1),
         Arrays.copyOf(variances, last + 1),
         Arrays.copyOf(masses, last + 1));
+  }
+
+  double variance() {
+    double mean = Vectors.dot(probabilities, means);
+    double variance = Vectors.dot(probabilities, variances);
+    for (int part = 0; part < means.length; part++) {
+      variance += probabilities[part] * (means[part] - mean) * (means[part] - mean);
+    }
+    return variance;
   }
 
   double draw(RandomStream random) {
