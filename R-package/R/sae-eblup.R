@@ -39,7 +39,8 @@
 #' @section Random slopes:
 #' The intercept and the `slopes` have an unrestricted covariance matrix between areas, which the
 #' fit keeps as `area_covariance`; its `area_effects` are then a matrix. Slopes need more data than
-#' an intercept: with few areas, or few units in each, the matrix is often singular.
+#' an intercept: with few areas, or few units in each, the matrix is often singular, and the MSE
+#' then errs on the high side.
 #'
 #' @section Missing covariates:
 #' With `missing_covariates = "two_group"`, units that lack any covariate of which `population` has

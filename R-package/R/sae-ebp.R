@@ -117,6 +117,7 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
       rows_are_means = FALSE, table = terms$table
     )
     units <- with_population_weights(with_unit_terms(units, terms), population_weights)
+    warn_of_logged_response(units$design$terms[[2L]])
     check_indicator_functions(indicators, units$population)
     reply <- ebp_engine_calls(units, linkage, indicators, read_area_groups(groups, units), settings)
     fit <- new_ebp_fit(call, reply, units, linkage, indicators, settings)
@@ -141,6 +142,15 @@ transform_options <- function(transform, shift) {
     abort("`transform = \"", transform, "\"` takes no `shift`. Leave it out.")
   }
   list(transform = transform, shift = shift)
+}
+
+warn_of_logged_response <- function(response) {
+  if (is.call(response) && deparse1(response[[1L]]) %in% c("log", "log10", "log1p", "log2")) {
+    warn(
+      "The indicators and `threshold` are those of ", code(deparse1(response)), " itself. To model ",
+      "a logarithm, give the plain response and leave the rest to `transform`."
+    )
+  }
 }
 
 with_population_weights <- function(units, column) {

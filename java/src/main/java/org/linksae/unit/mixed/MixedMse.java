@@ -121,15 +121,26 @@ public final class MixedMse {
       Vectors.addScaled(-1, a, slopes[k]);
       Vectors.scale(1 / step, slopes[k]);
     }
+    double times = isSingular() ? 1 : 2;
     for (int k = 0; k < slopes.length; k++) {
       double[] combined = new double[a.length];
       for (int l = 0; l < slopes.length; l++) {
         Vectors.addScaled(varianceCovariance.get(k, l), slopes[l], combined);
       }
       for (int area = 0; area < mse.length; area++) {
-        mse[area] += 2 * v.form(area, slopes[k], combined);
+        mse[area] += times * v.form(area, slopes[k], combined);
       }
     }
+  }
+
+  /**
+   * The second g3 makes up for the downward bias of g1 as an estimate. A covariance of slopes that
+   * stopped at its boundary is biased upward, and needs none.
+   */
+  private boolean isSingular() {
+    double[] values = Matrices.spectrum(v.variances.effects()).values();
+    return values.length > 1
+        && Arrays.stream(values).anyMatch(value -> value < 1e-8 * v.variances.unit());
   }
 
   private double scale(int parameter) {
