@@ -81,19 +81,13 @@ serving_indicators <- function(indicators, calls) {
 answer_indicator <- function(index, values, weights, is_sample) {
   state <- indicator_calls$state
   indicator <- state$functions[[index]]
-  weighted <- takes_weights(indicator)
-  evaluate <- function(draw) {
-    y <- values[(draw - 1) * length(weights) + seq_along(weights)]
-    result <- if (weighted) indicator(y, weights = weights) else indicator(y)
-    if (!(is.numeric(result) || is.logical(result)) || !isTRUE(is.finite(result))) {
-      stop("it must return one finite number, not ", shown(result), ".", call. = FALSE)
-    }
-    as.double(result)
+  if (!is.null(state$failure)) {
+    return(double())
+  }
+  if (is_sample) {
+    return(sample_indicator(indicator, values, weights))
   }
   fail <- function(condition) {
-    if (is_sample && inherits(condition, "error")) {
-      return(NA_real_)
-    }
     state$failure <- condition
     state$failed <- state$names[index]
     double()
@@ -104,15 +98,31 @@ answer_indicator <- function(index, values, weights, is_sample) {
     )
     tryInvokeRestart("muffleWarning")
   }
-  if (!is.null(state$failure)) {
-    return(double())
-  }
-  if (is_sample && !weighted && any(weights != weights[1L])) {
+  tryCatch(
+    withCallingHandlers(apply_indicator(indicator, values, weights), warning = keep),
+    error = fail, interrupt = fail
+  )
+}
+
+apply_indicator <- function(indicator, values, weights) {
+  weighted <- takes_weights(indicator)
+  vapply(seq_len(length(values) / length(weights)), function(draw) {
+    y <- values[(draw - 1) * length(weights) + seq_along(weights)]
+    result <- if (weighted) indicator(y, weights = weights) else indicator(y)
+    if (!(is.numeric(result) || is.logical(result)) || !isTRUE(is.finite(result))) {
+      stop("it must return one finite number, not ", shown(result), ".", call. = FALSE)
+    }
+    as.double(result)
+  }, 0)
+}
+
+# A sample may be too small for a function, or have weights that it cannot take.
+sample_indicator <- function(indicator, values, weights) {
+  if (!takes_weights(indicator) && any(weights != weights[1L])) {
     return(NA_real_)
   }
-  draws <- seq_len(length(values) / length(weights))
   tryCatch(
-    withCallingHandlers(vapply(draws, evaluate, 0), warning = keep),
-    error = fail, interrupt = fail
+    suppressWarnings(apply_indicator(indicator, values, weights)),
+    error = function(error) NA_real_
   )
 }

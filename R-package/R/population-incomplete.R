@@ -63,7 +63,9 @@ with_two_groups <- function(units, columns) {
   }
   kept <- complete_columns(design, columns)
   widen <- function(complete, incomplete, share) {
-    cbind(complete * (1 - share), if (any(kept)) incomplete[, kept, drop = FALSE] * share else share)
+    cbind(
+      complete * (1 - share), if (any(kept)) incomplete[, kept, drop = FALSE] * share else share
+    )
   }
   parts <- lapply(c(FALSE, TRUE), function(incomplete) {
     lapply(summarise_part(units, incomplete), function(values) replace(values, is.nan(values), 0))

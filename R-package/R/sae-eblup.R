@@ -54,16 +54,15 @@
 #' @section The data:
 #' Areas, blocks and factor levels are matched by label, whatever their type. Outer spaces and
 #' encoding are ignored; so are letter case and leading zeros, where that is unambiguous. Rows of
-#' `data` with missing values are dropped with a warning, but `population` must be complete
-#' unless `missing_covariates` says otherwise. A model may have up to 2,000 columns.
+#' `data` with missing values are dropped with a warning, but `population` must be complete. A
+#' model may have up to 2,000 columns.
 #'
 #' With `size`, a row of `population` stands for that many units: numeric covariates hold their
 #' means, and factors their level. The mean of a term such as `log(x)` or `x:z` does not follow from
 #' those, so `population` then needs a column of exactly that name.
 #'
 #' @param formula A formula such as `y ~ x`, as for [lm()], without a term for the area.
-#' @param data A data frame: the sample, with a row for each unit. Or a design of the survey
-#'   package, whose weights are then used.
+#' @param data A data frame: the sample, with a row for each unit.
 #' @param area A string: the column of `data` and `population` that holds the area.
 #' @param population A data frame that covers the whole population, sampled units included, with
 #'   the area and the covariates.
@@ -79,6 +78,7 @@
 #'   from them, so that [set.seed()] applies.
 #' @param control The result of [sae_control()].
 #' @param weights `NULL`, or a string: the column of `data` that holds the survey weights.
+#'   `data` may instead be a design of the survey package, whose weights are then used.
 #' @param unit_variance `NULL`, or a string: a positive column of `data` and `population`, to a
 #'   power of which the unit variance is proportional.
 #' @param variance_power A number: that power. Or `NULL` to estimate it.

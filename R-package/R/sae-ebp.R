@@ -51,7 +51,8 @@
 #'   weighted by `weights` and `population_weights`.
 #' @param transform A string. With \eqn{v} the response plus `shift`, the model holds for
 #'   \eqn{\log v} (`"log"`), for the response itself (`"none"`), for \eqn{\log v} with an estimated
-#'   shift (`"log_shift"`), or for \eqn{((v / g)^\lambda - 1) / \lambda} (`"box_cox"`), where \eqn{g}
+#'   shift (`"log_shift"`), or for \eqn{((v / g)^\lambda - 1) / \lambda} (`"box_cox"`), where
+#'   \eqn{g}
 #'   is the sample's geometric mean of \eqn{v} and \eqn{\lambda} is estimated between 0 and 2.
 #' @param shift A number, added to the response before `"log"` or `"box_cox"` to make it positive.
 #' @param mse A string: `"auto"` or `"bootstrap"`, which are the same, or `"none"`.
@@ -147,7 +148,8 @@ transform_options <- function(transform, shift) {
 warn_of_logged_response <- function(response) {
   if (is.call(response) && deparse1(response[[1L]]) %in% c("log", "log10", "log1p", "log2")) {
     warn(
-      "The indicators and `threshold` are those of ", code(deparse1(response)), " itself. To model ",
+      "The indicators and `threshold` are those of ", code(deparse1(response)),
+      " itself. To model ",
       "a logarithm, give the plain response and leave the rest to `transform`."
     )
   }
@@ -178,7 +180,9 @@ ebp_engine_calls <- function(units, linkage, indicators, groups, settings) {
   reply <- engine_call("EbpFit", options, arrays, labels)
   reply$linkage <- linkage_result(linkage, linked, reply)
   arrays$refits <- reply$refits
-  census <- serving_indicators(indicators, predict_census(units, indicators, options, arrays, labels))
+  census <- serving_indicators(
+    indicators, predict_census(units, indicators, options, arrays, labels)
+  )
   if (!is.null(groups)) {
     options$future <- NULL
     sums <- list(group_sums = census$group_sums, probabilities = indicators$probabilities)

@@ -30,8 +30,7 @@ sae_eblup(
 \arguments{
 \item{formula}{A formula such as \code{y ~ x}, as for \code{\link[=lm]{lm()}}, without a term for the area.}
 
-\item{data}{A data frame: the sample, with a row for each unit. Or a design of the survey
-package, whose weights are then used.}
+\item{data}{A data frame: the sample, with a row for each unit.}
 
 \item{area}{A string: the column of \code{data} and \code{population} that holds the area.}
 
@@ -57,7 +56,8 @@ from them, so that \code{\link[=set.seed]{set.seed()}} applies.}
 
 \item{control}{The result of \code{\link[=sae_control]{sae_control()}}.}
 
-\item{weights}{\code{NULL}, or a string: the column of \code{data} that holds the survey weights.}
+\item{weights}{\code{NULL}, or a string: the column of \code{data} that holds the survey weights.
+\code{data} may instead be a design of the survey package, whose weights are then used.}
 
 \item{unit_variance}{\code{NULL}, or a string: a positive column of \code{data} and \code{population}, to a
 power of which the unit variance is proportional.}
@@ -126,7 +126,8 @@ standard error. With \code{size}, the units of a row are taken to share its \eqn
 
 The intercept and the \code{slopes} have an unrestricted covariance matrix between areas, which the
 fit keeps as \code{area_covariance}; its \code{area_effects} are then a matrix. Slopes need more data than
-an intercept: with few areas, or few units in each, the matrix is often singular.
+an intercept: with few areas, or few units in each, the matrix is often singular, and the MSE
+then errs on the high side.
 }
 
 \section{Missing covariates}{
@@ -144,8 +145,8 @@ sample of them, but is right only if the gaps are unrelated to the response.
 
 Areas, blocks and factor levels are matched by label, whatever their type. Outer spaces and
 encoding are ignored; so are letter case and leading zeros, where that is unambiguous. Rows of
-\code{data} with missing values are dropped with a warning, but \code{population} must be complete
-unless \code{missing_covariates} says otherwise. A model may have up to 2,000 columns.
+\code{data} with missing values are dropped with a warning, but \code{population} must be complete. A
+model may have up to 2,000 columns.
 
 With \code{size}, a row of \code{population} stands for that many units: numeric covariates hold their
 means, and factors their level. The mean of a term such as \code{log(x)} or \code{x:z} does not follow from

@@ -34,8 +34,7 @@ sae_ebp(
 \item{formula}{A formula such as \code{income ~ x}, with the response untransformed and without a term
 for the area.}
 
-\item{data}{A data frame: the sample, with a row for each unit. Or a design of the survey
-package, whose weights are then used.}
+\item{data}{A data frame: the sample, with a row for each unit.}
 
 \item{area}{A string: the column of \code{data} and \code{population} that holds the area.}
 
@@ -55,7 +54,8 @@ weighted by \code{weights} and \code{population_weights}.}
 
 \item{transform}{A string. With \eqn{v} the response plus \code{shift}, the model holds for
 \eqn{\log v} (\code{"log"}), for the response itself (\code{"none"}), for \eqn{\log v} with an estimated
-shift (\code{"log_shift"}), or for \eqn{((v / g)^\lambda - 1) / \lambda} (\code{"box_cox"}), where \eqn{g}
+shift (\code{"log_shift"}), or for \eqn{((v / g)^\lambda - 1) / \lambda} (\code{"box_cox"}), where
+\eqn{g}
 is the sample's geometric mean of \eqn{v} and \eqn{\lambda} is estimated between 0 and 2.}
 
 \item{shift}{A number, added to the response before \code{"log"} or \code{"box_cox"} to make it positive.}
@@ -71,7 +71,8 @@ from them, so that \code{\link[=set.seed]{set.seed()}} applies.}
 
 \item{control}{The result of \code{\link[=sae_control]{sae_control()}}.}
 
-\item{weights}{\code{NULL}, or a string: the column of \code{data} that holds the survey weights.}
+\item{weights}{\code{NULL}, or a string: the column of \code{data} that holds the survey weights.
+\code{data} may instead be a design of the survey package, whose weights are then used.}
 
 \item{unit_variance}{\code{NULL}, or a string: a positive column of \code{data} and \code{population}, to a
 power of which the unit variance is proportional.}
@@ -138,8 +139,8 @@ The model is fitted by REML, and a mixture by ML.
 
 The parametric bootstrap redraws the area effects, the unit errors, the wrong links and any
 audit, and estimates the transformation anew. It holds the threshold fixed, even one that came
-from the sample. Intervals are symmetric but for the limits of a share; in an area without sample
-they take Student's quantile.
+from the sample. Intervals are symmetric but for the limits of a share, and take Student's
+quantile where the area variance is uncertain.
 
 The estimates depend on the transformed errors being normal far more than those of \code{\link[=sae_eblup]{sae_eblup()}}
 do, and the MSE does not show a failure of that. Look at the residuals, and compare with

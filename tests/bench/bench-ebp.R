@@ -1,7 +1,9 @@
 # A census of 52 areas with nine covariates, all rows distinct, and a sample of it.
 poverty_data <- function(rows, sampled) {
   area <- sample(rep_len(1:52, rows))
-  census <- list2DF(c(list(area = area), setNames(replicate(9, rnorm(rows), FALSE), paste0("x", 1:9))))
+  census <- list2DF(
+    c(list(area = area), setNames(replicate(9, rnorm(rows), FALSE), paste0("x", 1:9)))
+  )
   sample <- census[sample(rows, sampled), ]
   sample$y <- exp(
     9 + drop(as.matrix(sample[-1]) %*% (9:1 / 40)) + rnorm(52, sd = 0.15)[sample$area] +

@@ -55,7 +55,9 @@ calibrate_unit_fit <- function(replicates, make_case, estimator, indicators = "m
     columns <- c("estimate", "mse", "lower", "upper")
     list(
       table = rbind(fit$estimates[columns], fit[["groups"]][columns]),
-      truth = c(truth(case$register$area), if (!is.null(fit[["groups"]])) truth(case$register$region))
+      truth = c(
+        truth(case$register$area), if (!is.null(fit[["groups"]])) truth(case$register$region)
+      )
     )
   })
   part <- rep(rep(c("sampled", "unsampled", "regions"), c(40, 10, 5)), each = length(indicators))

@@ -15,7 +15,9 @@ test_that("the income case matches sae", {
 
 test_that("the mixture's head counts have at most 0.75 of the naive MSE", {
   mse <- function(linkage) {
-    study <- ebp_study(log_normal_case(mismatch = 0.25), "head_count", linkage = linkage, mse = "none")
+    study <- ebp_study(
+      log_normal_case(mismatch = 0.25), "head_count", linkage = linkage, mse = "none"
+    )
     seeded(1, study(30))["sampled head_count", "mse"]
   }
   expect_lt(mse(link_mixture()) / mse(NULL), 0.75)

@@ -3,7 +3,9 @@
 options_case <- function(areas = 20, sampled = c(6, 12, 1, 9), mismatch = 0) {
   seeded(5, {
     count <- areas * 40
-    register <- data.frame(area = rep(seq_len(areas), each = 40), block = "b", x = rlnorm(count, 1, 0.5))
+    register <- data.frame(
+      area = rep(seq_len(areas), each = 40), block = "b", x = rlnorm(count, 1, 0.5)
+    )
     register$z <- rnorm(count)
     register$k <- rlnorm(count, 0, 0.7)
     register$level <- rnorm(areas)[register$area]

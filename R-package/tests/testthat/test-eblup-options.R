@@ -136,7 +136,9 @@ test_that("the synthetic estimator gives incomplete units their area's means", {
   gapped <- list(sample = case$sample, register = with_missing_x(case$register))
   fit <- fit_options(gapped, missing_covariates = "synthetic")
   known <- !is.na(gapped$register$x)
-  means <- data.frame(area = 1:20, x = tapply(case$register$x[known], case$register$area[known], mean))
+  means <- data.frame(
+    area = 1:20, x = tapply(case$register$x[known], case$register$area[known], mean)
+  )
   expected <- sae_eblup(y ~ x, case$sample, "area", cbind(means, count = 40), "count")
   expect_equal(fit$estimates$estimate, expected$estimates$estimate)
   spread <- coef(fit)[["x"]]^2 * sigma(lm(x ~ factor(area), case$sample))^2

@@ -40,13 +40,17 @@ test_that("an estimated power gives nlme's fit", {
 })
 
 test_that("estimates and MSEs of areas and groups equal dense computations", {
-  fit <- fit_options(case, unit_variance = "k", variance_power = NULL, slopes = ~x, groups = "region")
+  fit <- fit_options(
+    case, unit_variance = "k", variance_power = NULL, slopes = ~x, groups = "region"
+  )
   model_at <- function(theta) {
     dense_mixed(case, ~x, matrix(theta[c(1, 2, 2, 3)], 2), theta[4] * case$sample$k^theta[5])
   }
   theta <- c(fit$area_covariance[-2], fit$variance[["unit"]], fit$variance_power[["estimate"]])
   model <- model_at(theta)
-  expect_equal(fit$estimates$estimate, as.vector((model$incidence + model$weights) %*% case$sample$y))
+  expect_equal(
+    fit$estimates$estimate, as.vector((model$incidence + model$weights) %*% case$sample$y)
+  )
   powered <- lapply(case, function(table) replace(table, "k", table$k^theta[5]))
   errors <- dense_prasad_rao(model_at, theta, theta[4] * unsampled_total(powered, "k") / 40^2)
   expect_equal(fit$estimates$mse, diag(errors), tolerance = 1e-5)
@@ -164,16 +168,21 @@ test_that("bad variances and slopes are refused", {
   expect_refusal(fit_options(case, unit_variance = "w"), "`population` has no column `w`")
   expect_refusal(fit_options(case, variance_power = 2), "needs `unit_variance`")
   expect_refusal(
-    fit_options(lapply(case, replace, "k", 2), unit_variance = "k", variance_power = NULL), "constant"
+    fit_options(lapply(case, replace, "k", 2), unit_variance = "k", variance_power = NULL),
+    "constant"
   )
   expect_refusal(fit_options(case, slopes = ~z), "`z`, which `formula` lacks")
   expect_refusal(fit_options(case, slopes = ~ 0 + x), "intercept")
-  expect_refusal(fit_options(case, slopes = ~x, linkage = link_exchangeable(0.1)), "within each area")
+  expect_refusal(
+    fit_options(case, slopes = ~x, linkage = link_exchangeable(0.1)), "within each area"
+  )
   expect_refusal(
     fit_options(case, formula = y ~ x + z + k, slopes = ~ x + z + k, linkage = link_mixture()),
     "at most two"
   )
   expect_false(
-    warned(fit_options(case, slopes = ~x, control = sae_control(max_iterations = 2)), "converge")$converged
+    warned(
+      fit_options(case, slopes = ~x, control = sae_control(max_iterations = 2)), "converge"
+    )$converged
   )
 })

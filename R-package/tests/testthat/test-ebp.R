@@ -16,7 +16,9 @@ test_that("closed forms equal the expectation by brute force, under every transf
       })
       # The grid is coarse at the head count's step, and so is quadrature at Box-Cox's kink at zero.
       rough <- name == "head_count" || fit$transform$name == "box_cox"
-      expect_equal(estimates_of(fit, name)[c(2, 12)], expected, tolerance = if (rough) 3e-4 else 1e-5)
+      expect_equal(
+        estimates_of(fit, name)[c(2, 12)], expected, tolerance = if (rough) 3e-4 else 1e-5
+      )
     }
   }
   expect_between(fit$transform$lambda, 0.2, 0.8)
@@ -170,10 +172,14 @@ test_that("a census of cells gives what its units give, whatever their number", 
     sae_ebp(y ~ x, case$sample, "area", census, ..., seed = 1, B = 5, draws = 20)$estimates
   }
   indicators <- c("poverty_gap", "gini", "median")
-  expect_equal(run(cells, "count", indicators = indicators), run(case$census, indicators = indicators))
+  expect_equal(
+    run(cells, "count", indicators = indicators), run(case$census, indicators = indicators)
+  )
   # Every unit alike: the Gini coefficient of a log-normal distribution.
   vast <- data.frame(area = 1:12, count = 1e9)
-  fit <- sae_ebp(y ~ 1, case$sample, "area", vast, "count", indicators = "gini", mse = "none", seed = 1)
+  fit <- sae_ebp(
+    y ~ 1, case$sample, "area", vast, "count", indicators = "gini", mse = "none", seed = 1
+  )
   expect_equal(
     fit$estimates$estimate, rep(2 * pnorm(sqrt(fit$variance[["unit"]] / 2)) - 1, 12),
     tolerance = 2e-3
@@ -198,7 +204,9 @@ test_that("threads and the parts of the census change nothing", {
 })
 
 test_that("what a user's function raises reaches the user, and R stays usable", {
-  run <- function(indicator, ...) fit_poverty(case, indicators = list(own = indicator), draws = 3, ...)
+  run <- function(indicator, ...) {
+    fit_poverty(case, indicators = list(own = indicator), draws = 3, ...)
+  }
   expect_refusal(run(function(y) stop("no such tax band")), "`own` failed: no such tax band")
   expect_refusal(run(range), "one finite number")
   expect_refusal(run(function(y) NA_real_), "one finite number")

@@ -33,11 +33,10 @@ final class RCalls {
   double[] onRThread(Supplier<double[]> call) {
     CompletableFuture<double[]> answer = CompletableFuture.supplyAsync(call, queue::add);
     while (true) {
-      execution.checkpoint();
       try {
         return answer.get(PATIENCE_MILLISECONDS, TimeUnit.MILLISECONDS);
       } catch (TimeoutException stillWaiting) {
-        continue;
+        execution.checkpoint();
       } catch (InterruptedException interrupted) {
         Thread.currentThread().interrupt();
         throw new CancellationException();

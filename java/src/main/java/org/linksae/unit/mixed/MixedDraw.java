@@ -9,10 +9,10 @@ import org.linksae.linkage.LinkageDraw;
 import org.linksae.numeric.Matrices;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.RandomStream;
-import org.linksae.unit.nested.PopulationDraw;
+import org.linksae.unit.nested.ModelDraw;
 
 /** Draws a population from the normal model of a {@link MixedDesign}. */
-public final class MixedDraw implements PopulationDraw {
+public final class MixedDraw implements ModelDraw {
   private final UnitData data;
   private final MixedDesign design;
   private final DrawOrder order;

@@ -10,7 +10,7 @@ import org.linksae.resampling.RandomStream;
  * Draws a population from the normal nested error model, and returns its linked sample and its true
  * area means. Unsampled units enter only through their sum. Threads may share an instance.
  */
-public final class NestedErrorDraw implements PopulationDraw {
+public final class NestedErrorDraw implements ModelDraw {
   private final UnitData data;
   private final DrawOrder order;
   private final LinkageDraw linkage;

@@ -20,7 +20,7 @@ public final class ParametricBootstrap {
 
   /** Returns the MSE of each of the data's domains. */
   public static Replicates.Means mse(
-      UnitData data, PopulationDraw draw, Refit refit, Settings settings, Execution execution) {
+      UnitData data, ModelDraw draw, Refit refit, Settings settings, Execution execution) {
     Replicates.Replicate replicate =
         (index, random, squares) -> {
           double[] errors = new double[data.areaCount()];
