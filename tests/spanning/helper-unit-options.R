@@ -27,8 +27,9 @@ standard_response <- function(register, effect) {
 }
 
 # On the log scale the covariate explains 80% of the variance.
-log_normal_response <- function(register, effect) {
-  exp(3 + sqrt(0.4) * register$z + sqrt(0.02) * effect() + rnorm(nrow(register), sd = sqrt(0.08)))
+log_normal_response <- function(register, effect, area_variance = 0.02) {
+  effects <- sqrt(area_variance) * effect()
+  exp(3 + sqrt(0.4) * register$z + effects + rnorm(nrow(register), sd = sqrt(0.1 - area_variance)))
 }
 
 poverty_line <- 0.6 * exp(3)

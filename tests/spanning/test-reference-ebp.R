@@ -13,11 +13,13 @@ test_that("the income case matches sae", {
   expect_absolute(fit$estimates$estimate, as.vector(t(expected)), 0.005)
 })
 
-test_that("the mixture's head counts have at most 0.75 of the naive MSE", {
+# The area and unit variances are as 3 to 6, as in the standard design. The gain shrinks with the
+# area variance and the sample, since even correct links then add little to the covariates.
+test_that("with 20 units an area, the mixture's head counts have at most 0.75 of the naive MSE", {
+  response <- function(register, effect) log_normal_response(register, effect, 0.1 / 3)
+  make_case <- function() option_case(response, sampled = 20, mismatch = 0.25)
   mse <- function(linkage) {
-    study <- ebp_study(
-      log_normal_case(mismatch = 0.25), "head_count", linkage = linkage, mse = "none"
-    )
+    study <- ebp_study(make_case, "head_count", linkage = linkage, mse = "none")
     seeded(1, study(30))["sampled head_count", "mse"]
   }
   expect_lt(mse(link_mixture()) / mse(NULL), 0.75)

@@ -109,13 +109,15 @@ final class CensusPass {
       Arrays.setAll(mse, k -> Math.max(mse[k] + noise[k], mse[k] / 2));
     }
     int[] codes = Arrays.stream(areas).mapToInt(area -> area.rows.area).toArray();
+    double[] quantiles = quantiles();
     return new EbpPrediction(
         codes,
         Arrays.stream(areas).mapToDouble(area -> area.totalWeight).toArray(),
-        EbpIntervals.of(indicators, estimate, mse, quantiles(), ebp.settings.level()),
+        EbpIntervals.of(indicators, estimate, mse, quantiles, ebp.settings.level()),
         DirectIndicators.of(ebp, codes),
         errors,
-        noise);
+        noise,
+        quantiles);
   }
 
   private double[] estimates() {

@@ -4,15 +4,14 @@ import java.util.Arrays;
 import java.util.List;
 import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
-import org.linksae.numeric.Normal;
 
 /**
  * Additive indicators for groups of areas. A group's errors are summed within each replicate, so
- * its MSE allows for the parameters that its areas share.
+ * its MSE allows for the parameters that its areas share. Its interval takes their mean quantile.
  */
 public final class EbpGroups {
-  /** The rows of the sums: the weight, the total, the units' noise, then each replicate's error. */
-  private static final int FIRST_ERROR = 3;
+  /** The rows of the sums: weight, total, unit noise, quantile, then each replicate's error. */
+  private static final int FIRST_ERROR = 4;
 
   private EbpGroups() {}
 
@@ -29,6 +28,7 @@ public final class EbpGroups {
       sum[0] += weight;
       sum[1] += weight * part.estimates().estimate()[at];
       sum[2] += weight * weight * part.unitNoise()[at];
+      sum[3] += weight * part.quantiles()[at / width];
       for (int replicate = 0; replicate < part.errors().length; replicate++) {
         sum[FIRST_ERROR + replicate] += weight * part.errors()[replicate][at];
       }
@@ -60,7 +60,9 @@ public final class EbpGroups {
       mse[at] = (squares + sum[2]) / (sum[0] * sum[0]);
     }
     double[] quantiles = new double[sums.length / indicators.size()];
-    Arrays.fill(quantiles, Normal.quantile(0.5 + level / 2));
+    Arrays.setAll(
+        quantiles,
+        group -> sums[group * indicators.size()][3] / sums[group * indicators.size()][0]);
     return EbpIntervals.of(indicators, estimate, mse, quantiles, level);
   }
 }

@@ -11,6 +11,7 @@ import org.linksae.data.AreaEstimates;
  *     for additive indicators
  * @param errors for each replicate and estimate, its error given the area effects; NaN if it failed
  * @param unitNoise what the unsampled units' own errors add to each MSE
+ * @param quantiles by area, the quantile of its intervals
  */
 public record EbpPrediction(
     int[] areas,
@@ -18,4 +19,5 @@ public record EbpPrediction(
     AreaEstimates estimates,
     AreaEstimates direct,
     double[][] errors,
-    double[] unitNoise) {}
+    double[] unitNoise,
+    double[] quantiles) {}
