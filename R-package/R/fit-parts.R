@@ -74,7 +74,7 @@ standardised_residuals <- function(fit) {
   scale <- if (!is.null(sample[["variance"]])) {
     sample$variance / sqrt(sample$variance + fit$variance[["area"]])
   } else if ("unit" %in% names(fit$variance) && !is_exchangeable(fit$linkage)) {
-    sqrt(fit$variance[["unit"]])
+    sqrt(fit$variance[["unit"]] * (sample[["multiplier"]] %||% 1))
   } else {
     stats::sd(residual[right])
   }
@@ -91,7 +91,8 @@ standardised_effects <- function(fit) {
     return(NULL)
   }
   area <- fit$variance[["area"]]
-  counts <- table(fit$sample$area)[names(effects)]
+  precision <- rep_len(1 / (fit$sample[["multiplier"]] %||% 1), nrow(fit$sample))
+  counts <- tapply(precision, fit$sample$area, sum)[names(effects)]
   sampling <- fit$sample[["variance"]] %||% (fit$variance[["unit"]] / as.vector(counts))
   effects * sqrt(area + sampling) / area
 }

@@ -18,7 +18,7 @@
 #'     rates, it adds their `std_error` (`NA` for a rate of 0); with `predictors`, that is the
 #'     error of the logistic `coefficients`.}
 #'   \item{`sample`}{A data frame of the rows used: their `row` number in `data`, `area`,
-#'     `response` and `fitted` value.}
+#'     `response` and `fitted` value, and the `multiplier` of the unit variance where that varies.}
 #'   \item{`converged`, `iterations`}{A logical and a whole number.}
 #'   \item{`estimator`, `title`, `method`, `mse_method`}{Strings that say what was computed.}
 #'   \item{`replicates`}{After a bootstrap, a list of the number `run`, the number that `failed`,
@@ -79,14 +79,23 @@ new_unit_fit <- function(estimator, title, call, reply, units, settings, ...) {
     area_effects = if (!is.null(reply$area_effects)) {
       stats::setNames(reply$area_effects[sampled], units$labels[sampled])
     },
-    sample = list2DF(list(
-      row = attr(units$table, "rows"),
-      area = structure(units$area, levels = units$labels, class = "factor"),
-      response = units$design$y, fitted = reply$fitted
-    )),
+    sample = sample_table(units, reply),
     formula = portable_formula(units$design$terms),
     ...
   )
+}
+
+sample_table <- function(units, reply) {
+  table <- list2DF(list(
+    row = attr(units$table, "rows"),
+    area = structure(units$area, levels = units$labels, class = "factor"),
+    response = units$design$y, fitted = reply$fitted
+  ))
+  if (!is.null(units[["multipliers"]])) {
+    power <- if (units$estimates_power) reply$variance_power[1L] else 1
+    table$multiplier <- units$multipliers^power
+  }
+  table
 }
 
 estimates_table <- function(areas, reply) {

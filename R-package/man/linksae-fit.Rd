@@ -62,7 +62,7 @@ adds \code{match_probability}, each row's probability of a right link. If it est
 rates, it adds their \code{std_error} (\code{NA} for a rate of 0); with \code{predictors}, that is the
 error of the logistic \code{coefficients}.}
 \item{\code{sample}}{A data frame of the rows used: their \code{row} number in \code{data}, \code{area},
-\code{response} and \code{fitted} value.}
+\code{response} and \code{fitted} value, and the \code{multiplier} of the unit variance where that varies.}
 \item{\code{converged}, \code{iterations}}{A logical and a whole number.}
 \item{\code{estimator}, \code{title}, \code{method}, \code{mse_method}}{Strings that say what was computed.}
 \item{\code{replicates}}{After a bootstrap, a list of the number \code{run}, the number that \code{failed},

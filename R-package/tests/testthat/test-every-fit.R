@@ -56,7 +56,9 @@ test_that("groups and quantiles are exported too", {
   expect_equal(
     read.csv(sae_export(fits$totals, file.path(folder, "a.csv"))[2])$mse, fits$totals$groups$mse
   )
-  expect_match(sae_export(fits$reblup, file.path(folder, "b.csv"))[2], "b_quantiles.csv$")
+  expect_identical(
+    basename(sae_export(fits$reblup, file.path(folder, "b.csv"))[2]), "b_quantiles.csv"
+  )
 })
 
 test_that("a robust fit without sure links says that it overcorrects", {

@@ -72,3 +72,14 @@ test_that("a comparison has the textbook statistics", {
   )
   expect_refusal(sae_compare(fit, limit = 0.1), "`limit` must be a fit")
 })
+
+test_that("residuals are standardised by their own variance", {
+  unequal <- update(fit, unit_variance = "tax_income", variance_power = NULL)
+  peer <- nlme::lme(
+    income ~ tax_income, linked_survey, ~ 1 | district, weights = nlme::varPower(form = ~tax_income)
+  )
+  expect_equal(
+    standardised_residuals(unequal)$residual, as.vector(residuals(peer, type = "pearson")),
+    tolerance = 1e-3
+  )
+})

@@ -1,0 +1,28 @@
+template:
+  bootstrap: 5
+
+reference:
+  - title: Estimators from unit data
+    contents: [sae_eblup, sae_reblup, sae_mq, sae_outlier, sae_ebp, linksae-options]
+  - title: Wrong links
+    contents: [link_exchangeable, link_mixture, sae_linkage_quality]
+  - title: Estimators from area data
+    contents: [sae_direct, sae_smooth, sae_fh, sae_subsets, sae_benchmark]
+  - title: Estimators from registers
+    contents:
+      [sae_spree, sae_rates, sae_life_expectancy, sae_dual_system, sae_coverage,
+       sae_misclassification, sae_progressive]
+  - title: Working with a fit
+    contents:
+      [linksae-fit, summary.linksae, plot.linksae, predict.linksae, linksae-tidiers, sae_compare,
+       sae_export]
+  - title: Studies and sensitivity
+    contents: [sae_study, study_model, study_estimator, sae_scramble, sae_sensitivity]
+  - title: Settings and data
+    contents: [sae_control, linked_survey]
+
+articles:
+  - title: Tutorials
+    navbar: ~
+    contents:
+      [linksae, linked-data, outliers, area-level, poverty, registers, large-data, migrating]
