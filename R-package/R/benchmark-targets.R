@@ -36,13 +36,12 @@ as_plain_column <- function(values, name) {
 }
 
 # Returns the targets as a `table`, and each estimate's `place` in it, or NA to leave it alone.
-read_targets <- function(target, estimates, groups) {
-  before_n <- seq_len(min(match(c("n", "estimate"), names(estimates)), na.rm = TRUE) - 1L)
-  identifiers <- setdiff(names(estimates)[before_n], "area")
-  keys <- lapply(estimates[identifiers], index_labels)
+read_targets <- function(target, fit, groups) {
+  estimates <- fit$estimates
+  keys <- lapply(identifiers(fit)[-1L], index_labels)
   table <- targets_table(target, !is.null(groups))
   keys <- keys[
-    identifiers %in% names(table) | vapply(keys, function(key) length(key$text) > 1L, NA)
+    names(keys) %in% names(table) | vapply(keys, function(key) length(key$text) > 1L, NA)
   ]
   if (!all(names(keys) %in% names(table))) {
     abort(

@@ -1,12 +1,12 @@
 # Counts and exposures by area and cohort, for sae_rates() and sae_life_expectancy().
 
 # Returns the settings of the smoothing, as options for the engine.
-smoothing_options <- function(method, variance, window) {
+smoothing_options <- function(method, smoothing, window) {
   window <- check_count(window, "window", most = 1e6)
-  variance <- check_choice(variance, c("common", "window", "separate"), "variance")
+  smoothing <- check_choice(smoothing, c("common", "window", "separate"), "smoothing")
   list(
     method = check_choice(method, c("model", "direct", "synthetic"), "method"),
-    window = c(common = -1L, window = window, separate = 0L)[[variance]]
+    window = c(common = -1L, window = window, separate = 0L)[[smoothing]]
   )
 }
 
@@ -30,6 +30,15 @@ read_cohort_cells <- function(data, roles, count, exposure, ordered) {
 
 # Sorts labels such as 5, "5-9", "[5,10)", "<1" and "85+" by the age at which they `start`.
 in_age_order <- function(labels, column, required) {
+  if (!is.null(labels$alias) && !anyNA(labels$alias)) labels[
+    c("text", "value")
+  ] <- list(labels$alias)
+  if (required && any(startsWith(labels$text, "("))) {
+    abort(
+      "The age groups of ", code(column), " are open on the left, so their first age is unclear. ",
+      "Use cut(right = FALSE), or give the age at which each starts."
+    )
+  }
   start <- if (is.numeric(labels$value)) as.double(labels$value) else number_in(labels$text, 1L)
   start[grepl("^(<|under|less|below)", labels$text, ignore.case = TRUE)] <- 0
   unclear <- !is.finite(start) | start %in% start[duplicated(start)]

@@ -2,7 +2,8 @@
 #'
 #' @param object A fit of class `linksae`.
 #' @param newdata `NULL`, or a data frame: another `population` for a unit-level fit, in the same
-#'   form as the first. As for [update()], the fit's other data must still be there.
+#'   form as the first. As for [update()], the fit's other data must still be there. A fit with
+#'   [link_exchangeable()] cannot take one.
 #' @param parm `NULL` for all coefficients, or a character or numeric vector that picks some.
 #' @param level A number between 0 and 1.
 #' @param ... Must be empty.
@@ -22,16 +23,20 @@ predict.linksae <- function(object, newdata = NULL, ...) {
   if (is.null(newdata)) {
     return(object$estimates)
   }
-  call <- object$call
-  if (is.null(call[["population"]])) {
+  if (is.null(object$call[["population"]])) {
     abort(
       "`newdata` is a new `population`, and this fit's call has none. To predict further areas ",
       "with sae_fh(), add them to its data with a missing direct estimate."
     )
   }
-  call$population <- newdata
-  call$seed <- object$replicates$seed %||% call$seed
-  explaining(eval(call, parent.frame()), "The fit cannot be redone")$estimates
+  if (is_exchangeable(object$linkage)) {
+    abort(
+      "Under link_exchangeable() the coefficients depend on the population that was linked, so ",
+      "there is no prediction for another. Use update(fit, population = ) to fit anew."
+    )
+  }
+  caller <- parent.frame()
+  refit(verified_call(object, caller), caller, population = newdata)$estimates
 }
 
 #' @rdname predict.linksae

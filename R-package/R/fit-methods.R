@@ -16,14 +16,15 @@ vcov.linksae <- function(object, ...) fit_element(object, "vcov", "coefficients"
 #' @export
 fitted.linksae <- function(object, ...) {
   sample <- fit_element(object, "sample", "fitted values")
-  stats::setNames(sample$fitted, sample$row)
+  stats::setNames(sample$fitted, rownames(sample))
 }
 
 #' @rdname linksae-fit
 #' @export
 residuals.linksae <- function(object, ...) {
+  check_call(...)
   sample <- fit_element(object, "sample", "residuals")
-  stats::setNames(sample$response - sample$fitted, sample$row)
+  stats::setNames(sample$response - sample$fitted, rownames(sample))
 }
 
 #' @rdname linksae-fit

@@ -7,6 +7,17 @@ check_fit <- function(fit, name = "`fit`") {
 # The columns of the estimates that identify a row: `area`, and any such as `indicator`.
 identifiers <- function(fit) fit$estimates[seq_len(match("n", names(fit$estimates)) - 1L)]
 
+holds_totals <- function(fit) {
+  identical(fit[["type"]], "total") || fit$estimator %in% c("coverage", "dual_system", "spree")
+}
+
+# A Fay-Herriot fit may hold either, so it passes.
+check_same_type <- function(fit, other, name) {
+  if (holds_totals(fit) != holds_totals(other) && !"fh" %in% c(fit$estimator, other$estimator)) {
+    abort("Of the fit and ", code(name), ", one holds totals and the other does not.")
+  }
+}
+
 # A factor of what identifies a row besides its area, in order of appearance, or NULL.
 panel_of <- function(identifiers) {
   others <- identifiers[names(identifiers) != "area"]
@@ -35,6 +46,7 @@ match_rows <- function(identifiers, table, table_name) {
 direct_estimates <- function(fit, direct = NULL) {
   if (!is.null(direct)) {
     check_fit(direct, "`direct`")
+    check_same_type(fit, direct, "direct")
     table <- cbind(
       identifiers(direct), direct$estimates["estimate"], variance = direct$estimates$mse
     )
@@ -44,7 +56,14 @@ direct_estimates <- function(fit, direct = NULL) {
   if (is.null(table)) {
     return(NULL)
   }
-  rows <- match_rows(identifiers(fit), table, "direct")
+  keys <- identifiers(fit)
+  if (!all(names(keys) %in% names(table))) {
+    if (nlevels(panel_of(keys)) > 1L) {
+      abort("`direct` has one estimate for each area, so the fit must too. Fit one indicator.")
+    }
+    keys <- keys["area"]
+  }
+  rows <- match_rows(keys, table, "direct")
   if (all(is.na(rows))) abort("`direct` and the fit have no area in common.")
   data.frame(estimate = table$estimate[rows], variance = table$variance[rows])
 }
@@ -55,7 +74,7 @@ sample_means <- function(fit) {
   }
   means <- suppressWarnings(sae_direct(response ~ 1, fit$sample, "area", strata = "area"))$estimates
   size <- fit$estimates$N[match_rows(means["area"], fit$estimates, "fit")]
-  scale <- if (identical(fit[["type"]], "total")) size else 1
+  scale <- if (holds_totals(fit)) size else 1
   data.frame(
     area = means$area, estimate = scale * means$estimate,
     variance = scale^2 * (1 - means$n / size) * means$mse

@@ -55,8 +55,9 @@ glance.linksae <- function(x, ...) {
 #' @exportS3Method generics::augment
 augment.linksae <- function(x, data = NULL, ...) {
   sample <- fit_element(x, "sample", "fitted values")
-  if (!is.null(data) && (!is.data.frame(data) || nrow(data) < max(sample$row))) {
-    abort("`data` must be the data frame that was fitted, with all its rows.")
+  check_call(...)
+  if (!is.null(data) && !is_fitted_data(x, data)) {
+    abort("`data` must be the data frame that was fitted, with all its rows in the same order.")
   }
   table <- if (is.null(data)) sample[
     c("row", "area", "response")
@@ -68,6 +69,13 @@ augment.linksae <- function(x, data = NULL, ...) {
 }
 
 # nolint end
+
+# Ranks are compared, because the fit may hold a transformation of the response.
+is_fitted_data <- function(fit, data) {
+  response <- tryCatch(eval(fit$formula[[2L]], data, baseenv()), error = function(error) NULL)
+  is.data.frame(data) && length(response) == nrow(data) &&
+    identical(rank(as.double(plain_values(response))[fit$sample$row]), rank(fit$sample$response))
+}
 
 as_tidy <- function(table) {
   rownames(table) <- NULL

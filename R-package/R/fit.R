@@ -35,7 +35,8 @@
 #' @return `coef()` and `vcov()` give those elements, and `as.data.frame()` the estimates.
 #'   `fitted()` gives, for each row used, the value that the model predicts from the row's own
 #'   covariates and its area's effect; `residuals()` gives the response less that. Both are numeric
-#'   vectors named by row number. `nobs()` counts those rows. `logLik()` gives the maximised
+#'   vectors with the row names of `data`. `nobs()` counts those rows. `logLik()` gives the
+#'   maximised
 #'   log-likelihood: restricted under REML, and a pseudo-likelihood under [link_exchangeable()].
 #' @examples
 #' fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register,
@@ -91,6 +92,7 @@ sample_table <- function(units, reply) {
     area = structure(units$area, levels = units$labels, class = "factor"),
     response = units$design$y, fitted = reply$fitted
   ))
+  attr(table, "row.names") <- .row_names_info(units$table, 0L) # nolint: object_name_linter.
   if (!is.null(units[["multipliers"]])) {
     power <- if (units$estimates_power) reply$variance_power[1L] else 1
     table$multiplier <- units$multipliers^power
@@ -99,17 +101,18 @@ sample_table <- function(units, reply) {
 }
 
 estimates_table <- function(areas, reply) {
-  cv <- reply$mse
-  if (!identical(reply$mse_method, "none")) {
-    cv <- sqrt(reply$mse) / abs(reply$estimate)
-    cv[is.nan(cv)] <- NA
-  }
+  cv <- if (identical(reply$mse_method, "none")) reply$mse else cv_of(reply)
   list2DF(c(
     as.list(areas),
     list(
       estimate = reply$estimate, mse = reply$mse, cv = cv, lower = reply$lower, upper = reply$upper
     )
   ))
+}
+
+cv_of <- function(table) {
+  cv <- sqrt(table$mse) / abs(table$estimate)
+  replace(cv, is.nan(cv), NA)
 }
 
 named_square <- function(values, names) {

@@ -80,6 +80,9 @@ link_mixture <- function(mismatch = NULL, block = NULL, predictors = NULL, safe 
   check_column_name(block, "block", optional = TRUE)
   check_column_name(safe, "safe", optional = TRUE)
   if (!is.null(mismatch)) check_rates(mismatch, block)
+  if (is.data.frame(mismatch) && "audit_size" %in% names(mismatch)) {
+    warn("link_mixture() takes given rates as known, so its MSE leaves out the error of the audit.")
+  }
   if (!is.null(predictors)) {
     if (!inherits(predictors, "formula") || length(predictors) != 2L) {
       abort("`predictors` must be a one-sided formula such as ~ score.")

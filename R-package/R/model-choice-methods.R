@@ -80,8 +80,8 @@ add1.linksae <- function(object, scope, ...) {
 
 # The default methods look for the data in the formula's environment, which a fit does not keep.
 stepping_fit <- function(fit, caller) {
-  if (has_restricted_likelihood(fit)) fit <- refit_briefly(fit, caller, method = "ML")
-  fit$call <- likelihood_call(fit)
+  fit$call <- likelihood_call(fit, caller)
+  if (has_restricted_likelihood(fit)) fit <- refit(fit$call, caller, method = "ML")
   environment(fit$formula) <- caller
   fit
 }

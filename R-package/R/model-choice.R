@@ -40,10 +40,13 @@ sae_subsets <- function(fit, keep = NULL, criterion = "AIC", ...) {
   criterion <- check_choice(criterion, c("AIC", "BIC"), "criterion")
   caller <- parent.frame()
   if (is.null(fit$ml_log_likelihood)) fit_element(fit, "log_likelihood", "likelihood")
+  call <- likelihood_call(fit, caller)
   data_of <- function(fit) fit$sample[names(fit$sample) %in% c("response", "variance")]
   rows <- lapply(subset_formulas(stats::terms(fit), keep), function(formula) {
-    other <- refit_briefly(fit, caller, formula = formula)
-    likelihood <- full_likelihood(other, caller)
+    environment(formula) <- caller
+    call$formula <- formula
+    other <- without_notes(refit(call, caller))
+    likelihood <- full_likelihood(other, caller, call)
     if (!identical(data_of(other), data_of(fit))) {
       abort(
         "The model ", deparse1(formula), " gets other data than the fit had. Remove any rows with ",
@@ -95,38 +98,21 @@ subset_formulas <- function(terms, keep) {
 }
 
 # Returns the call of a fit without what a likelihood does not need.
-likelihood_call <- function(fit) {
-  if (!is.null(fit$benchmark)) abort("Choose the model before benchmarking it.")
-  call <- fit$call
-  call$mse <- "none"
-  call$seed <- 1
-  if (!is.null(call$interval)) call$interval <- NULL
-  call
-}
-
-# The fit has already warned of whatever is wrong with its data.
-without_notes <- function(expression) {
-  suppressMessages(suppressWarnings(expression, "linksae_warning"), "linksae_message")
-}
-
-refit_briefly <- function(fit, caller, ...) {
-  call <- likelihood_call(fit)
-  call$formula <- stats::formula(fit)
-  call[...names()] <- list(...)
-  environment(call$formula) <- caller
-  explaining(without_notes(eval(call, caller)), "The model could not be refitted from its call")
+likelihood_call <- function(fit, caller) {
+  if (!fit$estimator %in% c("eblup", "fh")) {
+    abort("Covariates can be chosen for fits of sae_eblup() and sae_fh() only.")
+  }
+  without_mse(verified_call(fit, caller))
 }
 
 has_restricted_likelihood <- function(fit) {
   inherits(fit, "linksae") && is.null(fit$ml_log_likelihood) && identical(fit$method, "REML")
 }
 
-full_likelihood <- function(fit, caller) {
-  likelihood <- fit$ml_log_likelihood %||% stats::logLik(fit)
-  if (!has_restricted_likelihood(fit)) {
-    return(likelihood)
-  }
-  stats::logLik(refit_briefly(fit, caller, method = "ML"))
+# `call` is the fit's own, and is evaluated only if the fit has to be redone by ML.
+full_likelihood <- function(fit, caller, call = likelihood_call(fit, caller)) {
+  if (has_restricted_likelihood(fit)) fit <- without_notes(refit(call, caller, method = "ML"))
+  fit$ml_log_likelihood %||% stats::logLik(fit)
 }
 
 # The frame from which the user called, past those of step() and its like.

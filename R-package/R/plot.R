@@ -82,7 +82,7 @@ plot_table <- function(fit, only, direct = NULL) {
   table <- fit$estimates
   if (!is.null(direct)) {
     table$direct <- direct$estimate
-    table$direct_cv <- sqrt(direct$variance) / abs(direct$estimate)
+    table$direct_cv <- cv_of(list(mse = direct$variance, estimate = direct$estimate))
   }
   keys <- identifiers(fit)
   kept <- rep(TRUE, nrow(table))

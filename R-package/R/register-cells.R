@@ -112,13 +112,6 @@ flat_counts <- function(table, column, table_name, role, labels, places) {
   values
 }
 
-# Returns the sums of `values` in a flat table of `cells` cells.
-add_up_cells <- function(values, places, cells) {
-  sums <- numeric(cells)
-  sums[unique(places)] <- rowsum(values, places, reorder = FALSE)
-  sums
-}
-
 # Drops the rows that lack one of these columns, with a warning. `roles` is as for key_labels().
 complete_roles <- function(table, roles, table_name) {
   for (role in names(roles)) {

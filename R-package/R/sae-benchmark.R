@@ -25,14 +25,15 @@
 #' @param method A string: `"ratio"`, `"difference"` or `"mse"`.
 #' @param group `NULL`, or each area's group: a vector named by area, or a data frame of two
 #'   columns, the area and its group.
-#' @param weights `NULL` for the fit's `N` (for a total, 1), one number for equal weights, or each
-#'   area's weight in either form that `group` takes.
-#' @param type A string: whether a target is the `"mean"` or the `"total"` of the weighted
-#'   estimates. `NULL` stands for `"total"` after direct totals and estimates of population sizes,
-#'   and otherwise for `"mean"`; so give it for a [sae_fh()] fit of totals.
+#' @param weights `NULL`, one number for equal weights, or each area's weight in either form that
+#'   `group` takes. By default totals have weight 1, and means the fit's `N`, or its sum of
+#'   `population_weights`.
+#' @param type A string: whether a target is a `"mean"` or a `"total"`. `NULL` stands for what the
+#'   fit estimates. For [sae_fh()] that is taken to be means, so give `"total"` if they are totals.
 #' @param ... Must be empty.
 #' @return The fit with adjusted `estimates` and this `call`; its other elements still describe the
-#'   model. It gains `benchmark`, a list of the `method` and `type`, the `targets` (a data frame
+#'   model, but it loses any `groups`, `quantiles` and `distribution`. It gains `benchmark`, a list
+#'   of the `method` and `type`, the `targets` (a data frame
 #'   with each value `before`), the `adjustment` of each row of `estimates`, and the `model_call`.
 #' @references Wang, J., Fuller, W. A. and Qu, Y. (2008). Small area estimation under a restriction.
 #'   *Survey Methodology*, 34, 29-36.
@@ -54,15 +55,15 @@ sae_benchmark <- function(fit, target, method = "ratio", group = NULL, weights =
   if (identical(fit$estimator, "spree")) {
     abort("Benchmarking would break the table's area totals. Give its estimator the new margins.")
   }
-  holds_totals <- identical(fit[["type"]], "total") ||
-    fit$estimator %in% c("coverage", "dual_system")
-  type <- check_choice(type %||% if (holds_totals) "total" else "mean", c("mean", "total"), "type")
-  if (type == "total") weights <- weights %||% 1
+  type <- check_choice(
+    type %||% if (holds_totals(fit)) "total" else "mean", c("mean", "total"), "type"
+  )
+  weights <- weights %||% default_weights(fit, type)
   with_notes({
     estimates <- fit_element(fit, "estimates", "estimates")
     areas <- index_labels(estimates$area)
     groups <- if (!is.null(group)) index_labels(values_by_area(group, areas, "group"))
-    targets <- read_targets(target, estimates, groups)
+    targets <- read_targets(target, fit, groups)
     rows <- which(!is.na(targets$place))
     arrays <- c(
       lapply(estimates[rows, c("estimate", "mse", "lower", "upper")], as.double),
@@ -78,6 +79,16 @@ sae_benchmark <- function(fit, target, method = "ratio", group = NULL, weights =
       fit, call, list(method = method, type = type, targets = targets$table), rows, reply
     )
   })
+}
+
+# Returns weights other than `N`, or NULL. Nothing in a Fay-Herriot fit says whether it holds
+# totals,
+# so the target's type does.
+default_weights <- function(fit, type) {
+  if (type == "mean" && holds_totals(fit)) {
+    abort("These estimates are totals, so the target must be their total. Leave `type` out.")
+  }
+  if (holds_totals(fit) || (type == "total" && fit$estimator == "fh")) 1 else fit[["weight_totals"]]
 }
 
 benchmark_weights <- function(fit, weights, areas) {
@@ -109,6 +120,14 @@ benchmarked_fit <- function(fit, call, benchmark, rows, reply) {
   warn_of_broken_shares(before, fit$estimates)
   benchmark$adjustment <- fit$estimates$estimate - before$estimate
   fit$benchmark <- c(benchmark, list(model_call = fit$call))
+  warn_of_large_adjustment(benchmark, before[rows, ], reply$estimate)
+  stale <- intersect(c("groups", "quantiles", "distribution"), names(Filter(Negate(is.null), fit)))
+  if (length(stale) > 0L) {
+    warn(
+      "The fit's ", code(stale), " would contradict the benchmarked estimates, and are left out."
+    )
+    fit[stale] <- NULL
+  }
   fit$call <- call
   fit$title <- paste0(fit$title, " (benchmarked by ", benchmark$method, ")")
   fit$notes <- c(fit$notes, if (all(is.na(reply$mse))) {
@@ -117,6 +136,18 @@ benchmarked_fit <- function(fit, call, benchmark, rows, reply) {
     "The MSE includes the squared adjustment, as for a target from the same survey."
   })
   fit
+}
+
+warn_of_large_adjustment <- function(benchmark, before, adjusted) {
+  targets <- benchmark$targets
+  far <- abs(targets$target - targets$before) > abs(targets$before) / 2
+  shifts <- abs(adjusted - before$estimate) / sqrt(before$mse)
+  if (any(far) && !isTRUE(max(0, shifts, na.rm = !all(is.na(shifts))) < 3)) {
+    warn(
+      "The target ", signif(targets$target[far][1L], 6L), " is far from the estimates' ",
+      benchmark$type, " of ", signif(targets$before[far][1L], 6L), ". Check its units, and `type`."
+    )
+  }
 }
 
 warn_of_leaving_range <- function(before, adjusted, range) {

@@ -37,7 +37,10 @@ sae_compare <- function(..., direct = NULL, cv_limit = 0.2) {
     if (is.name(given)) as.character(given) else "fit"
   }, "")
   names(fits) <- make.unique(c("direct", ifelse(nzchar(labels), labels, written)), "_")[-1L]
-  for (name in names(fits)) check_fit(fits[[name]], code(name))
+  for (name in names(fits)) {
+    check_fit(fits[[name]], code(name))
+    check_same_type(fits[[1L]], fits[[name]], name)
+  }
   check_number(cv_limit, "cv_limit", "a positive number", function(value) value > 0)
   keys <- identifiers(fits[[1L]])
   tables <- Map(aligned_estimates, fits, names(fits), list(keys))
@@ -76,8 +79,6 @@ aligned_estimates <- function(fit, name, keys) {
   if (all(is.na(rows))) abort(code(name), " and the first fit have no estimate in common.")
   data.frame(estimate = fit$estimates$estimate[rows], mse = fit$estimates$mse[rows])
 }
-
-cv_of <- function(table) sqrt(table$mse) / abs(table$estimate)
 
 compare_rows <- function(tables, cv_limit) {
   direct <- tables[["direct"]] %||% (NA * tables[[1L]])

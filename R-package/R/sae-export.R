@@ -14,7 +14,8 @@
 #' @param file A string: a path that ends in `.xlsx` (which needs the package openxlsx) or `.csv`.
 #' @param cv_limits Two increasing numbers. An estimate whose coefficient of variation is at most
 #'   the first is flagged `reliable`, up to the second `use with caution`, and above it
-#'   `unreliable`. One without a CV, or from a fit that did not converge, is `not assessed`.
+#'   `unreliable`. One without a CV, with an MSE of zero short of a census, or from a fit that did
+#'   not converge, is `not assessed`.
 #' @param overwrite `TRUE` or `FALSE`: whether to replace an existing file.
 #' @param protect_text `TRUE` or `FALSE`: whether to guard text in a CSV file as above. Use `FALSE`
 #'   for a file that only programs will read.
@@ -52,9 +53,12 @@ sae_export <- function(fit, file, cv_limits = c(0.166, 0.333), overwrite = FALSE
     require_package("openxlsx", "Writing xlsx")
     stats::setNames(list(function(path) write_workbook(sheets, path)), file)
   } else {
+    side_file <- function(names) paste0(sub("....$", "_", file), tolower(names), ".csv")
+    stale <- Filter(file.exists, side_file(setdiff(names(tables), names(sheets))))
+    if (length(stale) > 0L) warn(some(stale), " is not from this fit, and is left as it is.")
     stats::setNames(
       lapply(sheets, function(sheet) function(path) write_csv(sheet, path, protect_text)),
-      c(file, paste0(sub("....$", "_", file), tolower(names(sheets)[-1L]), ".csv"))
+      c(file, side_file(names(sheets)[-1L]))
     )
   }
   write_whole(writers, overwrite)
@@ -63,7 +67,10 @@ sae_export <- function(fit, file, cv_limits = c(0.166, 0.333), overwrite = FALSE
 flagged_estimates <- function(table, cv_limits, converged) {
   flags <- c("reliable", "use with caution", "unreliable")
   flag <- flags[findInterval(cv_of(table), cv_limits, left.open = TRUE) + 1L]
-  table$reliability <- replace(flag, is.na(flag) | !converged, "not assessed")
+  # Short of a census, an MSE of zero comes from a sample without variation.
+  census <- (table[["n"]] %||% NA) == (table[["N"]] %||% NA)
+  unproven <- table$mse %in% 0 & !census %in% TRUE
+  table$reliability <- replace(flag, is.na(flag) | unproven | !converged, "not assessed")
   for (column in names(table)) {
     values <- table[[column]]
     # Long numeric codes would lose digits, or turn into 1E+15.
@@ -75,7 +82,8 @@ flagged_estimates <- function(table, cv_limits, converged) {
 
 model_sheet <- function(fit, cv_limits) {
   text <- c(
-    Estimator = fit$title, Method = fit$method,
+    Estimator = fit$title, Method = fit$method, Values = if (holds_totals(fit)) "totals",
+    "Poverty line" = if (!is.null(fit[["threshold"]])) format(fit$threshold, digits = 15L),
     Formula = if (!is.null(fit$formula)) deparse1(fit$formula),
     Linkage = if (fit$linkage$model != "none") describe_linkage(fit$linkage, 4L),
     MSE = describe_mse(fit), Intervals = percent_labels(fit$level),

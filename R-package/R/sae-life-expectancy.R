@@ -38,11 +38,11 @@
 #' sae_life_expectancy(cells, "town", "age", "deaths", "years", at = c(0, 65))
 #' @export
 sae_life_expectancy <- function(data, area, age, count, exposure, by = NULL, at = NULL,
-                                method = "model", variance = "common", window = 10, mse = "auto",
+                                method = "model", smoothing = "common", window = 10, mse = "auto",
                                 level = 0.95, control = sae_control(), ...) {
   check_call(..., required = c("data", "area", "age", "count", "exposure"))
   call <- match.call()
-  options <- c(analytic_settings(mse, level, control), smoothing_options(method, variance, window))
+  options <- c(analytic_settings(mse, level, control), smoothing_options(method, smoothing, window))
   roles <- list(
     area = check_column_name(area, "area"), by = check_column_names(by, "by", optional = TRUE),
     age = check_column_name(age, "age")

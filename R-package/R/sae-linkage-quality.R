@@ -141,7 +141,7 @@ audit_quality <- function(table, roles) {
   if (sum(checked) == 0) abort(
     "No link was checked: ", code(roles$wrong), " is missing in every row."
   )
-  totals <- function(values) by_area_rows(add_up_cells(values, places, prod(shape)), labels)
+  totals <- function(values) by_area_rows(group_totals(values, places, prod(shape))[, 1L], labels)
   list(
     title = "Shares of wrong links by area, from an audit", labels = labels,
     arrays = list(wrong = totals(wrong), checked = totals(checked))

@@ -19,7 +19,7 @@
 #' @param p1 The chance that a true 1 is shown as 1: a number, or a string that names a column.
 #'   [sae_misclassification()] estimates it.
 #' @param p0 The chance that a true 0 is shown as **1**, likewise.
-#' @param target A string. `"actual"` is the share among the area's units, which a register without
+#' @param type A string. `"actual"` is the share among the area's units, which a register without
 #'   errors would show exactly. `"underlying"` is the rate at which they are drawn.
 #' @return A list of class `linksae`; see [linksae-fit]. `estimates` has the corrected rate as
 #'   `estimate`, the register's as `observed`, and the derivatives `slope_p1` and `slope_p0`.
@@ -32,12 +32,12 @@
 #' towns$employed <- rbinom(30, towns$adults, 0.044 + 0.906 * rnorm(30, 0.7, 0.04))
 #' sae_progressive(towns, "town", "employed", "adults", p1 = 0.95, p0 = 0.044)
 #' @export
-sae_progressive <- function(data, area, count, size, p1, p0, target = c("actual", "underlying"),
+sae_progressive <- function(data, area, count, size, p1, p0, type = c("actual", "underlying"),
                             mse = "auto", level = 0.95, control = sae_control(), ...) {
   check_call(..., required = c("data", "area", "count", "size", "p1", "p0"))
   call <- match.call()
   settings <- analytic_settings(mse, level, control)
-  target <- check_choice(target, c("actual", "underlying"), "target")
+  type <- check_choice(type, c("actual", "underlying"), "type")
   with_notes({
     areas <- read_area_rows(data, area)
     arrays <- list(
@@ -45,10 +45,10 @@ sae_progressive <- function(data, area, count, size, p1, p0, target = c("actual"
       p1 = area_probabilities(areas, p1, "p1"), p0 = area_probabilities(areas, p0, "p0")
     )
     reply <- engine_call(
-      "Progressive", c(settings, target = target), arrays, list(areas = areas$labels[[1L]]$text)
+      "Progressive", c(settings, target = type), arrays, list(areas = areas$labels[[1L]]$text)
     )
     register_fit(
-      "progressive", paste("The", target, "area rates, corrected for misclassification"), call,
+      "progressive", paste("The", type, "area rates, corrected for misclassification"), call,
       reply, identifying_columns(areas$labels), list(n = NULL, N = arrays$sizes), settings,
       method = "REML", variance = c(area = reply$area_variance),
       coefficients = c(mean = reply$coefficients), vcov = named_square(reply$vcov, "mean"),

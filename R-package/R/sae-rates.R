@@ -30,7 +30,7 @@
 #' @param count A string: the column that holds the number of events.
 #' @param exposure A string: the column that holds the exposure, such as person-years.
 #' @param method A string: `"model"`, `"direct"` or `"synthetic"`.
-#' @param variance A string that says how the variance of a cell's own factor is estimated:
+#' @param smoothing A string that says how the variance of a cell's own factor is estimated:
 #'   `"common"` to all cohorts, in a moving `"window"`, or `"separate"` for each cohort.
 #' @param window A whole number: the neighbours on each side that share in a cohort's variance under
 #'   `"window"`. Neighbours differ only in the age, or the last `cohort` column, which must hold
@@ -54,11 +54,11 @@
 #' cells$deaths <- rpois(160, cells$years * risk * exp((cells$age - 110) / 11))
 #' sae_rates(cells, "town", "age", "deaths", "years")
 #' @export
-sae_rates <- function(data, area, cohort, count, exposure, method = "model", variance = "common",
+sae_rates <- function(data, area, cohort, count, exposure, method = "model", smoothing = "common",
                       window = 10, mse = "auto", level = 0.95, control = sae_control(), ...) {
   check_call(..., required = c("data", "area", "cohort", "count", "exposure"))
   call <- match.call()
-  options <- c(analytic_settings(mse, level, control), smoothing_options(method, variance, window))
+  options <- c(analytic_settings(mse, level, control), smoothing_options(method, smoothing, window))
   roles <- list(
     area = check_column_name(area, "area"), cohort = check_column_names(cohort, "cohort")
   )

@@ -23,14 +23,14 @@ sae_sensitivity <- function(fit, mismatch = seq(0, 0.5, by = 0.1), ...) {
   check_call(..., required = "fit")
   check_fit(fit)
   caller <- parent.frame()
-  takes <- names(formals(explaining(eval(fit$call[[1L]], caller), "The fit cannot be redone")))
-  if (!"linkage" %in% takes || !is.null(fit$benchmark)) {
+  if (is.null(fit$call[["population"]])) {
     abort("`fit` must come straight from an estimator that takes `linkage`, such as sae_eblup().")
   }
   if (fit$mse_method == "none") abort("`fit` needs an MSE, to measure the changes by.")
   if (!is.numeric(mismatch) || length(mismatch) == 0L) abort("`mismatch` must hold rates to try.")
   mismatch <- sort(unique(vapply(unname(mismatch), check_rates, 0, NULL)))
-  refits <- lapply(mismatch, refit_at_rate, fit, caller)
+  call <- without_mse(verified_call(fit, caller))
+  refits <- lapply(mismatch, refit_at_rate, fit, call, caller)
   estimates <- do.call(rbind, Map(function(rate, refit) {
     change <- refit$estimates$estimate - fit$estimates$estimate
     shift <- ifelse(fit$estimates$mse > 0, change / sqrt(fit$estimates$mse), 0)
@@ -53,18 +53,15 @@ sae_sensitivity <- function(fit, mismatch = seq(0, 0.5, by = 0.1), ...) {
   )
 }
 
-refit_at_rate <- function(rate, fit, caller) {
-  linkage <- fit$linkage
-  call <- fit$call
-  call$linkage <- if (is_mixture(linkage)) {
-    link_mixture(rate, safe = linkage$safe)
+refit_at_rate <- function(rate, fit, call, caller) {
+  given <- fit$linkage
+  linkage <- if (is_mixture(given)) {
+    link_mixture(rate, given$block, safe = given$safe)
   } else {
-    link_exchangeable(rate, linkage$block, area_effect = linkage$area_effect %||% "standard")
+    link_exchangeable(rate, given$block, area_effect = given$area_effect %||% "standard")
   }
-  call$mse <- "none"
-  call$seed <- fit$replicates$seed %||% call$seed %||% 1
-  refit <- withCallingHandlers(
-    explaining(eval(call, caller), "The fit cannot be redone"),
+  withCallingHandlers(
+    refit(call, caller, linkage = linkage),
     linksae_message = function(message) invokeRestart("muffleMessage"),
     linksae_warning = function(warning) {
       text <- conditionMessage(warning)
@@ -72,14 +69,6 @@ refit_at_rate <- function(rate, fit, caller) {
       invokeRestart("muffleWarning")
     }
   )
-  columns <- c(names(identifiers(fit)), "n", "N")
-  # A transformation with an estimated parameter changes the responses, but not their order.
-  comparable <- if (is.null(fit[["transform"]])) identity else rank
-  if (!identical(refit$estimates[columns], fit$estimates[columns]) ||
-    !identical(comparable(refit$sample$response), comparable(fit$sample$response))) {
-    abort("The data of `fit` have changed since it was made. Fit it again first.")
-  }
-  refit
 }
 
 #' @rdname sae_sensitivity

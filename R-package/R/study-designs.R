@@ -48,7 +48,7 @@ study_model <- function(areas = 40, size = 100, sample_size = 5, coefficients = 
     "population"
   )
   wild <- seq_len(areas) > areas - round(outliers$areas * areas)
-  if (length(sample_size) == areas) names(sample_size) <- seq_len(areas)
+  if (length(sample_size) == areas) names(sample_size) <- names(sample_size) %||% seq_len(areas)
   new_design(
     paste("Model-based:", counted(areas, "area"), "of", counted(size, "unit")),
     table, "area", "block", sample_size, mismatch, across_areas, audit_size,

@@ -52,7 +52,7 @@ life <- seconds(expectancy(large), 5, 3)
 report("Life expectancy, 3,000 areas by 200 cohorts", life, "one `xtabs`", one_xtabs, 10)
 report(
   "Life expectancy, with variances in a window",
-  seconds(expectancy(large, variance = "window"), 3, 1),
+  seconds(expectancy(large, smoothing = "window"), 3, 1),
   "one `xtabs`", one_xtabs, 10
 )
 report(

@@ -63,8 +63,8 @@ test_that("post-stratification has a calibrated MSE", {
 })
 
 smoothings <- list(
-  common = list(), window = list(variance = "window", window = 3),
-  separate = list(variance = "separate"), direct = list(method = "direct"),
+  common = list(), window = list(smoothing = "window", window = 3),
+  separate = list(smoothing = "separate"), direct = list(method = "direct"),
   synthetic = list(method = "synthetic")
 )
 

@@ -46,7 +46,7 @@ test_that("a register without errors is left as it is", {
 
 test_that("the underlying rates are a random effects fit, and the actual ones follow by Bayes", {
   skip_if_not_installed("metafor")
-  fit <- corrected_of(target = "underlying")
+  fit <- corrected_of(type = "underlying")
   observed <- delayed$shown / delayed$adults
   expect_equal(fit$direct$estimate, (observed - 0.044) / 0.906)
   shown <- 0.044 + 0.906 * coef(fit)[["mean"]]

@@ -24,7 +24,7 @@ test_that("direct and synthetic rates are the plain ratios", {
 
 test_that("smoothed rates are the best linear predictor, by dense algebra", {
   for (variance in c("common", "window", "separate")) {
-    fit <- rates_of(variance = variance, window = 2)
+    fit <- rates_of(smoothing = variance, window = 2)
     shared <- fit$variance[["area"]]
     covariance <- shared + diag((1 + shared) * fit$cohorts$variance)
     dense <- lapply(split(towns, towns$town), function(town) {
@@ -43,14 +43,14 @@ test_that("smoothed rates are the best linear predictor, by dense algebra", {
 
 test_that("a window stays within a series, and a wide one is the common variance", {
   expect_equal(
-    rates_of(variance = "window", window = 18)$cohorts, rates_of()$cohorts, tolerance = 1e-6
+    rates_of(smoothing = "window", window = 18)$cohorts, rates_of()$cohorts, tolerance = 1e-6
   )
   sexes <- seeded(2, rbind(
     cbind(mortality_case(200, 1e5, cell_variance = 0.002), sex = "f"),
     cbind(mortality_case(200, 1e5, cell_variance = 0.1), sex = "m")
   ))
   fit <- sae_rates(
-    sexes, "town", c("sex", "age"), "deaths", "years", variance = "window", window = 18
+    sexes, "town", c("sex", "age"), "deaths", "years", smoothing = "window", window = 18
   )
   by_sex <- split(fit$cohorts$variance, fit$cohorts$sex)
   expect_equal(lengths(lapply(by_sex, function(values) unique(round(values, 10)))), c(f = 1, m = 1))
@@ -150,6 +150,6 @@ test_that("tables that give no rates are refused by name", {
   )
   expect_refusal(life_of(at = 62), "`at` must hold ages")
   expect_refusal(life_of(transform(towns, n = 1), by = "n"), "column `n` of its own")
-  expect_refusal(rates_of(variance = "moving"), "must be one of")
+  expect_refusal(rates_of(smoothing = "moving"), "must be one of")
   expect_false(warned(rates_of(control = sae_control(max_iterations = 1)), "converge")$converged)
 })
