@@ -13,8 +13,13 @@ model_terms <- function(formula, table, reserved = character(), name = "formula"
   if (has_random_term(formula[[sides + 1L]])) {
     abort("Leave terms such as (1 | area) out of ", code(name), ": `area` gives the area effect.")
   }
-  usable <- vapply(table, is.atomic, NA) & !names(table) %in% reserved
-  explaining(stats::terms(formula, data = table[usable]), code(name), " cannot be used")
+  usable <- vapply(table, is.atomic, NA) & !names(table) %in% setdiff(reserved, all.vars(formula))
+  # Simplifying leaves no trace of the variables that the formula subtracts.
+  expanded <- explaining(
+    stats::terms(formula, data = table[usable], simplify = "-" %in% all.names(formula)),
+    code(name), " cannot be used"
+  )
+  stats::terms(stats::formula(expanded))
 }
 
 has_random_term <- function(expression) {

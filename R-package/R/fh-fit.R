@@ -81,3 +81,12 @@ fh_range <- function(model) {
     c(-Inf, Inf)
   }
 }
+
+note_transformed_response <- function(response) {
+  if (is.call(response) && deparse1(response[[1L]]) %in% c("log", "qlogis", "asin", "sqrt")) {
+    inform(
+      "The variances are taken to be those of ", code(deparse1(response)), " itself. If they are ",
+      "on the original scale, give the plain response and use `transform`."
+    )
+  }
+}

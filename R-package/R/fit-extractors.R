@@ -23,7 +23,7 @@ predict.linksae <- function(object, newdata = NULL, ...) {
   if (is.null(newdata)) {
     return(object$estimates)
   }
-  if (is.null(object$call[["population"]])) {
+  if (is.null(object$call[["population"]]) && is.null(object[["benchmark"]])) {
     abort(
       "`newdata` is a new `population`, and this fit's call has none. To predict further areas ",
       "with sae_fh(), add them to its data with a missing direct estimate."

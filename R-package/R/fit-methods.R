@@ -30,7 +30,10 @@ residuals.linksae <- function(object, ...) {
 #' @rdname linksae-fit
 #' @importFrom stats logLik
 #' @export
-logLik.linksae <- function(object, ...) fit_element(object, "log_likelihood", "likelihood")
+logLik.linksae <- function(object, ...) {
+  check_call(...)
+  fit_element(object, "log_likelihood", "likelihood")
+}
 
 #' @rdname linksae-fit
 #' @importFrom stats nobs

@@ -27,6 +27,9 @@ NULL
 tidy.linksae <- function(x, component = NULL, conf.int = FALSE, conf.level = 0.95, ...) {
   component <- component %||% if (is.null(x$coefficients)) "estimates" else "coefficients"
   if (check_choice(component, c("coefficients", "estimates"), "component") == "estimates") {
+    if (!missing(conf.level) && !identical(conf.level, x$level)) {
+      abort("The areas' intervals have the fit's own `level`. Fit again to change it.")
+    }
     return(as_tidy(x$estimates))
   }
   table <- data.frame(names(fixef(x)), coefficient_table(x))

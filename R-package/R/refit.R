@@ -29,5 +29,8 @@ without_mse <- function(call) {
 # Evaluates a call with the arguments in `...` replaced.
 refit <- function(call, caller, ...) {
   if (...length() > 0L) call[...names()] <- list(...)
-  explaining(eval(call, caller), "The model could not be refitted from its call")
+  explaining(
+    eval(call, caller),
+    "The model could not be refitted from its call, whose variables must exist here. The cause"
+  )
 }

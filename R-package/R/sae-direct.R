@@ -148,6 +148,13 @@ new_direct_fit <- function(call, units, reply, type, settings) {
       "alone in its stratum. Merge such strata with others."
     )
   }
+  flat <- which(reply$mse <= (1e-12 * reply$estimate)^2 & !reply$sizes == counts)
+  if (length(flat) > 0L && type != "proportion") {
+    warn(
+      "The variance is zero in ", listed(units$areas$text[flat], "area"), ", whose sample is one ",
+      "cluster or does not vary. Those estimates are not exact; see sae_smooth()."
+    )
+  }
   range <- if (type == "proportion") c(0, 1) else c(-Inf, Inf)
   reply$lower <- pmax(reply$lower, range[1L])
   reply$upper <- pmin(reply$upper, range[2L])

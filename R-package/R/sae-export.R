@@ -69,7 +69,7 @@ flagged_estimates <- function(table, cv_limits, converged) {
   flag <- flags[findInterval(cv_of(table), cv_limits, left.open = TRUE) + 1L]
   # Short of a census, an MSE of zero comes from a sample without variation.
   census <- (table[["n"]] %||% NA) == (table[["N"]] %||% NA)
-  unproven <- table$mse %in% 0 & !census %in% TRUE
+  unproven <- (cv_of(table) < 1e-12) %in% TRUE & !census %in% TRUE
   table$reliability <- replace(flag, is.na(flag) | unproven | !converged, "not assessed")
   for (column in names(table)) {
     values <- table[[column]]

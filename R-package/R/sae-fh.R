@@ -143,6 +143,7 @@ sae_fh <- function(formula, data, area, variance = NULL, method = "REML", mse = 
   )
   with_notes({
     areas <- read_area_data(formula, data, columns, covariate_variance)
+    note_transformed_response(areas$design$terms[[2L]])
     reply <- fh_engine_call(areas, covariate_variance, model, settings)
     new_fh_fit(call, reply, areas, model, settings)
   })

@@ -54,6 +54,7 @@ sae_life_expectancy <- function(data, area, age, count, exposure, by = NULL, at 
     check_ages_adjoin(ages, age)
     groups <- starting_groups(at, ages$start)
     reply <- cohort_engine_call(cells, options, list(ages = ages$start, at = groups))
+    warn_of_cut_table(ages, reply$estimate + ages$start[groups])
     labels <- cells$labels
     names(labels)[last] <- "age"
     cohorts <- cohort_columns(labels)
@@ -68,6 +69,19 @@ sae_life_expectancy <- function(data, area, age, count, exposure, by = NULL, at 
       list(count = from_then_on(cells$counts))
     )
   })
+}
+
+# The last group is taken as open. If the table was cut short, its low rate goes on for ever.
+warn_of_cut_table <- function(ages, ages_at_death) {
+  last <- utils::tail(ages$text, 1L)
+  if (!is.na(
+    number_in(last, 2L)
+  ) && number_in(last, 2L) < 99 || stats::median(ages_at_death) > 110) {
+    warn(
+      "The last age group, ", some(last), ", must hold all older people, but it is closed or its ",
+      "death rate is implausibly low. Life expectancy is then too high."
+    )
+  }
 }
 
 starting_groups <- function(at, starts) {

@@ -68,3 +68,21 @@ test_that("age groups are read from value labels, and never guessed", {
   expect_equal(life(coded), life(cells$age))
   expect_refusal(life(cut(cells$age, c(-1, 19, 59, 100))), "open on the left")
 })
+
+test_that("likely slips get a word", {
+  cells <- data.frame(town = rep(1:2, each = 3), age = c(0, 20, 40), deaths = 1:6, years = 1000)
+  warned(sae_life_expectancy(cells, "town", "age", "deaths", "years"), "all older people")
+  flat <- data.frame(area = c(1, 1, 2, 2), y = c(5, 5, 1, 2), weight = 10)
+  warned(sae_direct(~y, flat, "area", "weight"), "variance is zero in 1 area")
+  direct <- sae_direct(~income, linked_survey, "district")$estimates
+  expect_message(sae_fh(log(estimate) ~ 1, direct, "area", "mse"), "use `transform`")
+  expect_refusal(logLik(means, REML = FALSE), "no argument `REML`")
+  expect_refusal(drop1(sae_direct(~income, linked_survey, "district")), "sae_fh\\(\\) only")
+})
+
+test_that("a dot stands for the columns that are not subtracted", {
+  formula <- income ~ . - weight - wrong_link - district - age_group - link_quality
+  expect_equal(
+    sae_eblup(formula, linked_survey, "district", linked_register)$estimates, means$estimates
+  )
+})
