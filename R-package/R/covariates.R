@@ -71,8 +71,11 @@ align_covariate <- function(values, sampled, column, declared, raw) {
     if (is.logical(sampled)) {
       return(as.logical(values))
     }
-    if (!declared) abort_as_text(values, column, "population")
-    return(values)
+    numbers <- suppressWarnings(as.double(as.character(values)))
+    if (!declared || any(
+      is.na(numbers) & !is.na(values)
+    )) abort_as_text(values, column, "population")
+    return(numbers)
   }
   if (!identical(time_scale(values), time_scale(sampled))) {
     abort(code(column), " is not the same kind of date or time in `data` and `population`.")

@@ -47,7 +47,7 @@ formula_columns <- function(terms, table, table_name) {
 
 # Evaluates the terms on a table without missing covariates.
 #   y, x, offset  the response, the model matrix and the offset; the first and last may be NULL
-#   terms, frame, values, contrasts  what is needed to evaluate the same terms on another table
+#   terms, frame, values, contrasts, value_labels  for evaluating the same terms on another table
 #   as_numbers    logical columns to be taken as 0 and 1, because another table holds their means
 model_design <- function(terms, table, table_name, as_numbers = character()) {
   columns <- formula_columns(terms, table, table_name)
@@ -69,7 +69,8 @@ model_design <- function(terms, table, table_name, as_numbers = character()) {
   if (ncol(x) == 0L) abort("The formula needs an intercept or a covariate.")
   list(
     y = y, x = x, offset = model_offset(frame), names = column_names(x, as_numbers),
-    terms = terms, frame = frame, values = values, contrasts = attr(x, "contrasts")
+    terms = terms, frame = frame, values = values, contrasts = attr(x, "contrasts"),
+    value_labels = lapply(table[columns], attr, "labels", exact = TRUE)
   )
 }
 

@@ -13,6 +13,9 @@ print.linksae <- function(x, digits = 4L, ...) {
   if (nrow(x$estimates) > 6L) {
     cat("... and ", counted(nrow(x$estimates) - 6L, "more row"), " in $estimates\n", sep = "")
   }
+  for (name in intersect(c("groups", "quantiles", "distribution"), names(x)[lengths(x) > 0L])) {
+    cat("... and ", counted(nrow(x[[name]]), "row"), " in $", name, "\n", sep = "")
+  }
   print_notes(x)
   invisible(x)
 }
@@ -29,6 +32,7 @@ print_heading <- function(fit, digits) {
     if (length(unsampled) > 0L) paste0(", of which ", length(unsampled), " without sample")
   )
   if (fit$linkage$model != "none") print_wrapped("Linkage: ", describe_linkage(fit$linkage, digits))
+  if (!is.null(fit[["threshold"]])) print_wrapped("Poverty line: ", format(fit$threshold))
   print_wrapped("MSE: ", describe_mse(fit))
 }
 
@@ -45,7 +49,15 @@ print_variance <- function(fit, digits) {
   }
   cat("\nVariances:\n")
   print(fit$variance, digits = digits)
-  if (isTRUE(fit$variance["area"] == 0)) {
+  if (!is.null(fit[["variance_power"]])) {
+    power <- signif(fit$variance_power, digits)
+    print_wrapped("Power in the unit variance: ", power[[1L]], ", standard error ", power[[2L]])
+  }
+  if (!is.null(fit[["area_covariance"]])) {
+    cat("\nCovariance of the area effects:\n")
+    print(fit$area_covariance, digits = digits)
+  }
+  if (isTRUE(fit$variance["area"] == 0) && all(fit[["area_covariance"]] == 0)) {
     print_wrapped("The area variance is estimated at zero, so no area has an effect of its own.")
   }
 }

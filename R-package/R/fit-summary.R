@@ -73,7 +73,7 @@ normality_checks <- function(values) {
     return(NULL)
   }
   standard <- (values - mean(values)) / sqrt(mean((values - mean(values))^2))
-  tested <- standard[round(seq(1, length(values), length.out = min(5000L, length(values))))]
+  tested <- standard[evenly_spaced(length(values), 5000L)]
   c(
     Skewness = mean(standard^3), Kurtosis = mean(standard^4),
     "Shapiro-Wilk p" = if (stats::sd(tested) > 0) stats::shapiro.test(tested)$p.value else NA

@@ -8,7 +8,7 @@ thinned <- function(table, rank_by) {
     return(table)
   }
   ranked <- order(rank_by)
-  regular <- round(seq(1, nrow(table), length.out = most_points - 1000L))
+  regular <- evenly_spaced(nrow(table), most_points - 1000L)
   table[unique(c(regular, utils::head(ranked, 500L), utils::tail(ranked, 500L))), ]
 }
 

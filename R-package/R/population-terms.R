@@ -23,6 +23,7 @@ population_frame <- function(design, table, rows_are_means, shared) {
     frame[[name]] <- match_levels(frame[[name]], sampled[[name]], name, shared)
   }
   check_finite(c(frame, ready$columns), table, "population")
+  warn_of_other_scale(sampled[computed], frame[computed])
   list(
     frame = structure(frame, row.names = c(NA, -nrow(table)), class = "data.frame", terms = terms),
     supplied = ready$columns
@@ -34,6 +35,7 @@ population_values <- function(design, columns, table) {
   declared <- declared_categories(design$terms)
   values <- read_covariates(table, columns, "population", columns)
   for (column in columns) {
+    check_same_coding(design$value_labels[[column]], table[[column]], column)
     values[[column]] <- align_covariate(
       values[[column]], design$values[[column]], column, column %in% declared, table[[column]]
     )
@@ -58,37 +60,6 @@ match_levels <- function(values, sampled, name, shared) {
     )
   }
   structure(places[labels$code], levels = levels(sampled), class = class(sampled))
-}
-
-# A term such as I(x - mean(x)) or cut(x, 3) would mean something else in the population. It shows
-# by giving other values on a part of the sample than on the whole.
-check_row_wise <- function(design, terms, sampled) {
-  calls <- as.list(attr(terms, "predvars"))[-1L]
-  parts <- list(utils::head(seq_len(nrow(sampled)), 3L), utils::tail(seq_len(nrow(sampled)), 2L))
-  values <- structure(design$values, row.names = c(NA, -nrow(sampled)), class = "data.frame")
-  for (index in which(vapply(calls, is.call, NA))) {
-    agrees <- vapply(parts, function(rows) {
-      whole <- take_rows(sampled[index], rows)[[1L]]
-      part <- tryCatch(
-        suppressWarnings(eval(calls[[index]], take_rows(values, rows), environment(terms))),
-        error = function(error) whole
-      )
-      same_values(part, whole)
-    }, NA)
-    if (!all(agrees)) {
-      abort(
-        "The term ", code(names(sampled)[index]), " depends on the other rows of its table, so it ",
-        "would differ between the sample and the population. Compute it as a column of both."
-      )
-    }
-  }
-}
-
-same_values <- function(part, whole) {
-  if (is.factor(whole)) {
-    return(identical(as.character(part), as.character(whole)))
-  }
-  isTRUE(all.equal(as.double(whole), as.double(part), tolerance = 1e-7))
 }
 
 # Returns a run of the population's rows as `x` and `offset`.

@@ -83,7 +83,7 @@
 #'   power of which the unit variance is proportional.
 #' @param variance_power A number: that power. Or `NULL` to estimate it.
 #' @param type A string: `"mean"` or `"total"`.
-#' @param groups `NULL`, or a string: a column of `population` that joins whole areas into groups.
+#' @param group `NULL`, or a string: a column of `population` that joins whole areas into groups.
 #'   The fit then has a data frame `groups`, like `estimates`, whose MSE allows for the coefficients
 #'   that the areas share.
 #' @param slopes `NULL`, or a one-sided formula: the terms of `formula` whose coefficients vary by
@@ -109,7 +109,7 @@
 #' head(fit$estimates)
 #'
 #' register <- transform(linked_register, country = "all")
-#' totals <- update(naive, population = register, type = "total", groups = "country")
+#' totals <- update(naive, population = register, type = "total", group = "country")
 #' totals$groups
 #' head(update(naive, weights = "weight")$estimates)
 #' update(naive, slopes = ~tax_income)$area_covariance
@@ -117,7 +117,7 @@
 sae_eblup <- function(formula, data, area, population, size = NULL, linkage = NULL,
                       method = "REML", mse = "auto", B = 200, level = 0.95, seed = NULL,
                       control = sae_control(), weights = NULL, unit_variance = NULL,
-                      variance_power = 1, type = "mean", groups = NULL, slopes = NULL,
+                      variance_power = 1, type = "mean", group = NULL, slopes = NULL,
                       missing_covariates = "error", ...) {
   check_call(..., required = c("formula", "data", "area", "population"))
   call <- match.call()
@@ -136,7 +136,7 @@ sae_eblup <- function(formula, data, area, population, size = NULL, linkage = NU
       bootstrap = settings$mse == "bootstrap"
     ), linkage)
     units <- read_eblup_units(formula, terms, area, population, size, linkage, slopes, gaps)
-    groups <- read_area_groups(groups, units)
+    groups <- read_area_groups(group, units)
     if (is_mixture(linkage)) method <- "ML"
     options <- list(
       method = method, totals = type == "total", estimates_power = units$estimates_power

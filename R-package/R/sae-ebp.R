@@ -52,20 +52,21 @@
 #' @param transform A string. With \eqn{v} the response plus `shift`, the model holds for
 #'   \eqn{\log v} (`"log"`), for the response itself (`"none"`), for \eqn{\log v} with an estimated
 #'   shift (`"log_shift"`), or for \eqn{((v / g)^\lambda - 1) / \lambda} (`"box_cox"`), where
-#'   \eqn{g}
-#'   is the sample's geometric mean of \eqn{v} and \eqn{\lambda} is estimated between 0 and 2.
+#'   \eqn{g} is the sample's geometric mean of \eqn{v} and \eqn{\lambda} is estimated between 0 and
+#'   2.
 #' @param shift A number, added to the response before `"log"` or `"box_cox"` to make it positive.
 #' @param mse A string: `"auto"` or `"bootstrap"`, which are the same, or `"none"`.
 #' @param population_weights `NULL`, or a string: the column of `data` and `population` by which a
 #'   unit counts in the indicators, such as the size of a household.
 #' @param type A string: `"mean"`, or `"total"` for sums over the units, such as the number of poor.
-#'   Totals and `groups` exist for the first four indicators.
+#'   Totals and groups exist for the first four indicators.
 #' @param draws A whole number: the simulated censuses behind an indicator without a closed form.
 #' @return A list of class `linksae`; see [linksae-fit]. Its `estimates` and any `groups` have a row
 #'   for each `indicator`. Its coefficients, variances and `sample` are on the transformed scale. It
 #'   also has:
 #'   \describe{
-#'     \item{`threshold`}{The poverty line that was used.}
+#'     \item{`threshold`, `seed`}{The poverty line and the seed that were used.}
+#'     \item{`weight_totals`}{With `population_weights`, their sum in each area.}
 #'     \item{`transform`}{A list of the `name`, the `shift` and, for Box-Cox, `lambda` and the
 #'       `scale` \eqn{g}.}
 #'     \item{`direct`}{A data frame of each `area` and `indicator` with the `estimate` from the
@@ -90,13 +91,13 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
                     indicators = c("mean", "head_count", "poverty_gap"), threshold = NULL,
                     transform = "log", shift = 0, mse = "auto", B = 200, level = 0.95, seed = NULL,
                     control = sae_control(), weights = NULL, unit_variance = NULL,
-                    variance_power = 1, type = "mean", groups = NULL, population_weights = NULL,
+                    variance_power = 1, type = "mean", group = NULL, population_weights = NULL,
                     draws = 200, ...) {
   check_call(..., required = c("formula", "data", "area", "population"))
   call <- match.call()
   indicators <- read_indicators(indicators)
   type <- check_choice(type, c("mean", "total"), "type")
-  check_additive(indicators, type, groups)
+  check_additive(indicators, type, group)
   check_column_name(population_weights, "population_weights", optional = TRUE)
   settings <- c(
     common_settings(mse, B, level, seed, control, c("auto", "bootstrap", "none")),
@@ -119,18 +120,19 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
     )
     units <- with_population_weights(with_unit_terms(units, terms), population_weights)
     warn_of_logged_response(units$design$terms[[2L]])
+    warn_of_remote_threshold(threshold, units$design$y)
     check_indicator_functions(indicators, units$population)
-    reply <- ebp_engine_calls(units, linkage, indicators, read_area_groups(groups, units), settings)
+    reply <- ebp_engine_calls(units, linkage, indicators, read_area_groups(group, units), settings)
     fit <- new_ebp_fit(call, reply, units, linkage, indicators, settings)
     fit$variance_power <- power_result(terms, reply)
     fit
   })
 }
 
-check_additive <- function(indicators, type, groups) {
-  if ((type == "total" || !is.null(groups)) && !all(indicators$additive)) {
+check_additive <- function(indicators, type, group) {
+  if ((type == "total" || !is.null(group)) && !all(indicators$additive)) {
     abort(
-      "Totals and `groups` exist only for the mean and the poverty indicators, not for ",
+      "Totals and groups exist only for the mean and the poverty indicators, not for ",
       some(indicators$names[!indicators$additive]), ". Estimate those in a call of their own."
     )
   }
@@ -145,12 +147,20 @@ transform_options <- function(transform, shift) {
   list(transform = transform, shift = shift)
 }
 
+warn_of_remote_threshold <- function(threshold, response) {
+  if (!is.null(threshold) && (threshold < min(response) / 10 || threshold > 10 * max(response))) {
+    warn(
+      "The `threshold` ", threshold, " is far outside the sample's responses. It is an amount in ",
+      "their units, not a share of the median."
+    )
+  }
+}
+
 warn_of_logged_response <- function(response) {
   if (is.call(response) && deparse1(response[[1L]]) %in% c("log", "log10", "log1p", "log2")) {
     warn(
       "The indicators and `threshold` are those of ", code(deparse1(response)),
-      " itself. To model ",
-      "a logarithm, give the plain response and leave the rest to `transform`."
+      " itself. To model a logarithm, give the plain response and leave the rest to `transform`."
     )
   }
 }
@@ -193,6 +203,13 @@ ebp_engine_calls <- function(units, linkage, indicators, groups, settings) {
   c(reply, census)
 }
 
+weight_totals <- function(population) {
+  if (!is.null(population$weights)) {
+    totals <- rowsum(population$weights * (population$size %||% 1), population$areas$code)
+    stats::setNames(totals[, 1L], population$areas$text)
+  }
+}
+
 new_ebp_fit <- function(call, reply, units, linkage, indicators, settings) {
   units$areas <- by_indicator(units$areas, indicators)
   units$design$y <- reply$transformed
@@ -214,5 +231,7 @@ new_ebp_fit <- function(call, reply, units, linkage, indicators, settings) {
     )
   )
   fit$groups <- reply[["groups"]]
+  fit$seed <- settings$seed
+  fit$weight_totals <- weight_totals(units$population)
   fit
 }

@@ -79,7 +79,7 @@ sae_mq <- function(formula, data, area, population, size = NULL, linkage = NULL,
 }
 
 drawn_points <- function(design) {
-  rows <- unique(round(seq(1, length(design$y), length.out = 2000L)))
+  rows <- evenly_spaced(length(design$y), 2000L)
   x <- design$x[rows, , drop = FALSE]
   dimnames(x) <- list(NULL, design$names)
   list(x = x, y = design$y[rows] - (design$offset[rows] %||% 0))

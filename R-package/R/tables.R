@@ -39,10 +39,12 @@ is_blank <- function(values) {
   values %in% distinct[is.na(clean_text(distinct))]
 }
 
+column_rows <- function(column, rows) {
+  if (is.null(dim(column))) column[rows] else column[rows, , drop = FALSE]
+}
+
 take_rows <- function(table, rows) {
-  taken <- lapply(table, function(column) {
-    if (is.null(dim(column))) column[rows] else column[rows, , drop = FALSE]
-  })
+  taken <- lapply(table, column_rows, rows)
   attributes(taken) <- list(names = names(table))
   result <- structure(taken, row.names = attr(table, "row.names")[rows], class = "data.frame")
   for (name in c("rows", "terms")) attr(result, name) <- attr(table, name)

@@ -12,7 +12,7 @@
 #' | `slopes` | yes | area-level | up to two | no | no |
 #' | `missing_covariates = "two_group"` | yes | no | no | no | no |
 #' | `missing_covariates = "synthetic"` | yes | no | yes | correct links | no |
-#' | `type = "total"`, `groups` | yes | yes | yes | correct links | mean and poverty |
+#' | `type = "total"`, `group` | yes | yes | yes | correct links | mean and poverty |
 #'
 #' The options go with each other, except `weights` with `slopes`, and `"two_group"` with any of
 #' `weights`, `unit_variance` and `slopes`. Those three need `area_effect = "standard"` under

@@ -98,18 +98,18 @@ slope_columns <- function(slopes, units) {
 most_slopes <- 10
 
 # Returns each area's group as `code`, and a `table` of the groups with their `n` and `N`; or NULL.
-read_area_groups <- function(groups, units) {
-  if (is.null(check_column_name(groups, "groups", optional = TRUE))) {
+read_area_groups <- function(group, units) {
+  if (is.null(check_column_name(group, "group", optional = TRUE))) {
     return(NULL)
   }
   area <- units$population$areas$code
-  labels <- required_labels(units$population$table, groups, "population", "`groups`")
+  labels <- required_labels(units$population$table, group, "population", "`group`")
   of_area <- integer(nrow(units$areas))
   of_area[area] <- labels$code
   split <- unique(area[of_area[area] != labels$code])
   if (length(split) > 0L) {
     abort(
-      "A group must hold whole areas, but ", code(groups), " varies within ",
+      "A group must hold whole areas, but ", code(group), " varies within ",
       listed(units$labels[split], "area"), "."
     )
   }

@@ -39,7 +39,8 @@
 \code{coef()} and \code{vcov()} give those elements, and \code{as.data.frame()} the estimates.
 \code{fitted()} gives, for each row used, the value that the model predicts from the row's own
 covariates and its area's effect; \code{residuals()} gives the response less that. Both are numeric
-vectors named by row number. \code{nobs()} counts those rows. \code{logLik()} gives the maximised
+vectors with the row names of \code{data}. \code{nobs()} counts those rows. \code{logLik()} gives the
+maximised
 log-likelihood: restricted under REML, and a pseudo-likelihood under \code{\link[=link_exchangeable]{link_exchangeable()}}.
 }
 \description{

@@ -17,7 +17,7 @@ is an error.
    \code{slopes} \tab yes \tab area-level \tab up to two \tab no \tab no \cr
    \code{missing_covariates = "two_group"} \tab yes \tab no \tab no \tab no \tab no \cr
    \code{missing_covariates = "synthetic"} \tab yes \tab no \tab yes \tab correct links \tab no \cr
-   \code{type = "total"}, \code{groups} \tab yes \tab yes \tab yes \tab correct links \tab mean and poverty \cr
+   \code{type = "total"}, \code{group} \tab yes \tab yes \tab yes \tab correct links \tab mean and poverty \cr
 }
 
 

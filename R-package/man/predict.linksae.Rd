@@ -19,7 +19,8 @@
 \item{object}{A fit of class \code{linksae}.}
 
 \item{newdata}{\code{NULL}, or a data frame: another \code{population} for a unit-level fit, in the same
-form as the first. As for \code{\link[=update]{update()}}, the fit's other data must still be there.}
+form as the first. As for \code{\link[=update]{update()}}, the fit's other data must still be there. A fit with
+\code{\link[=link_exchangeable]{link_exchangeable()}} cannot take one.}
 
 \item{...}{Must be empty.}
 

@@ -25,18 +25,19 @@ columns \code{target}, \code{group} if there are groups, and any that identify a
 \item{group}{\code{NULL}, or each area's group: a vector named by area, or a data frame of two
 columns, the area and its group.}
 
-\item{weights}{\code{NULL} for the fit's \code{N} (for a total, 1), one number for equal weights, or each
-area's weight in either form that \code{group} takes.}
+\item{weights}{\code{NULL}, one number for equal weights, or each area's weight in either form that
+\code{group} takes. By default totals have weight 1, and means the fit's \code{N}, or its sum of
+\code{population_weights}.}
 
-\item{type}{A string: whether a target is the \code{"mean"} or the \code{"total"} of the weighted
-estimates. \code{NULL} stands for \code{"total"} after direct totals and estimates of population sizes,
-and otherwise for \code{"mean"}; so give it for a \code{\link[=sae_fh]{sae_fh()}} fit of totals.}
+\item{type}{A string: whether a target is a \code{"mean"} or a \code{"total"}. \code{NULL} stands for what the
+fit estimates. For \code{\link[=sae_fh]{sae_fh()}} that is taken to be means, so give \code{"total"} if they are totals.}
 
 \item{...}{Must be empty.}
 }
 \value{
 The fit with adjusted \code{estimates} and this \code{call}; its other elements still describe the
-model. It gains \code{benchmark}, a list of the \code{method} and \code{type}, the \code{targets} (a data frame
+model, but it loses any \code{groups}, \code{quantiles} and \code{distribution}. It gains \code{benchmark}, a list
+of the \code{method} and \code{type}, the \code{targets} (a data frame
 with each value \code{before}), the \code{adjustment} of each row of \code{estimates}, and the \code{model_call}.
 }
 \description{

@@ -21,7 +21,7 @@ sae_eblup(
   unit_variance = NULL,
   variance_power = 1,
   type = "mean",
-  groups = NULL,
+  group = NULL,
   slopes = NULL,
   missing_covariates = "error",
   ...
@@ -66,7 +66,7 @@ power of which the unit variance is proportional.}
 
 \item{type}{A string: \code{"mean"} or \code{"total"}.}
 
-\item{groups}{\code{NULL}, or a string: a column of \code{population} that joins whole areas into groups.
+\item{group}{\code{NULL}, or a string: a column of \code{population} that joins whole areas into groups.
 The fit then has a data frame \code{groups}, like \code{estimates}, whose MSE allows for the coefficients
 that the areas share.}
 
@@ -160,7 +160,7 @@ cbind(naive = coef(naive), corrected = coef(fit))
 head(fit$estimates)
 
 register <- transform(linked_register, country = "all")
-totals <- update(naive, population = register, type = "total", groups = "country")
+totals <- update(naive, population = register, type = "total", group = "country")
 totals$groups
 head(update(naive, weights = "weight")$estimates)
 update(naive, slopes = ~tax_income)$area_covariance

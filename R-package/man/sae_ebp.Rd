@@ -24,7 +24,7 @@ sae_ebp(
   unit_variance = NULL,
   variance_power = 1,
   type = "mean",
-  groups = NULL,
+  group = NULL,
   population_weights = NULL,
   draws = 200,
   ...
@@ -55,8 +55,8 @@ weighted by \code{weights} and \code{population_weights}.}
 \item{transform}{A string. With \eqn{v} the response plus \code{shift}, the model holds for
 \eqn{\log v} (\code{"log"}), for the response itself (\code{"none"}), for \eqn{\log v} with an estimated
 shift (\code{"log_shift"}), or for \eqn{((v / g)^\lambda - 1) / \lambda} (\code{"box_cox"}), where
-\eqn{g}
-is the sample's geometric mean of \eqn{v} and \eqn{\lambda} is estimated between 0 and 2.}
+\eqn{g} is the sample's geometric mean of \eqn{v} and \eqn{\lambda} is estimated between 0 and
+2.}
 
 \item{shift}{A number, added to the response before \code{"log"} or \code{"box_cox"} to make it positive.}
 
@@ -80,9 +80,9 @@ power of which the unit variance is proportional.}
 \item{variance_power}{A number: that power. Or \code{NULL} to estimate it.}
 
 \item{type}{A string: \code{"mean"}, or \code{"total"} for sums over the units, such as the number of poor.
-Totals and \code{groups} exist for the first four indicators.}
+Totals and groups exist for the first four indicators.}
 
-\item{groups}{\code{NULL}, or a string: a column of \code{population} that joins whole areas into groups.
+\item{group}{\code{NULL}, or a string: a column of \code{population} that joins whole areas into groups.
 The fit then has a data frame \code{groups}, like \code{estimates}, whose MSE allows for the coefficients
 that the areas share.}
 
@@ -98,7 +98,8 @@ A list of class \code{linksae}; see \link{linksae-fit}. Its \code{estimates} and
 for each \code{indicator}. Its coefficients, variances and \code{sample} are on the transformed scale. It
 also has:
 \describe{
-\item{\code{threshold}}{The poverty line that was used.}
+\item{\code{threshold}, \code{seed}}{The poverty line and the seed that were used.}
+\item{\code{weight_totals}}{With \code{population_weights}, their sum in each area.}
 \item{\code{transform}}{A list of the \code{name}, the \code{shift} and, for Box-Cox, \code{lambda} and the
 \code{scale} \eqn{g}.}
 \item{\code{direct}}{A data frame of each \code{area} and \code{indicator} with the \code{estimate} from the

@@ -20,7 +20,8 @@ sae_export(
 
 \item{cv_limits}{Two increasing numbers. An estimate whose coefficient of variation is at most
 the first is flagged \code{reliable}, up to the second \verb{use with caution}, and above it
-\code{unreliable}. One without a CV, or from a fit that did not converge, is \verb{not assessed}.}
+\code{unreliable}. One without a CV, with an MSE of zero short of a census, or from a fit that did
+not converge, is \verb{not assessed}.}
 
 \item{overwrite}{\code{TRUE} or \code{FALSE}: whether to replace an existing file.}
 

@@ -13,7 +13,7 @@ sae_life_expectancy(
   by = NULL,
   at = NULL,
   method = "model",
-  variance = "common",
+  smoothing = "common",
   window = 10,
   mse = "auto",
   level = 0.95,
@@ -41,7 +41,7 @@ expectancy is wanted. Each must be the start of a group.}
 
 \item{method}{A string: \code{"model"}, \code{"direct"} or \code{"synthetic"}.}
 
-\item{variance}{A string that says how the variance of a cell's own factor is estimated:
+\item{smoothing}{A string that says how the variance of a cell's own factor is estimated:
 \code{"common"} to all cohorts, in a moving \code{"window"}, or \code{"separate"} for each cohort.}
 
 \item{window}{A whole number: the neighbours on each side that share in a cohort's variance under

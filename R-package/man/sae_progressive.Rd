@@ -11,7 +11,7 @@ sae_progressive(
   size,
   p1,
   p0,
-  target = c("actual", "underlying"),
+  type = c("actual", "underlying"),
   mse = "auto",
   level = 0.95,
   control = sae_control(),
@@ -32,7 +32,7 @@ sae_progressive(
 
 \item{p0}{The chance that a true 0 is shown as \strong{1}, likewise.}
 
-\item{target}{A string. \code{"actual"} is the share among the area's units, which a register without
+\item{type}{A string. \code{"actual"} is the share among the area's units, which a register without
 errors would show exactly. \code{"underlying"} is the rate at which they are drawn.}
 
 \item{mse}{A string: \code{"auto"}, \code{"analytic"} or \code{"none"}.}

@@ -5,7 +5,7 @@ local({
   on.exit(setwd(previous))
   helpers <- c(
     file.path("../../R-package/tests/testthat", c("helper-designs.R", "helper-register.R")),
-    "helper-fh-calibration.R"
+    "helper-fh-calibration.R", "helper-unit-options.R"
   )
   for (helper in helpers) source(helper)
 })
@@ -82,8 +82,27 @@ register_cases <- function() {
   )
 }
 
+# An EBP has several indicators; each part shows the one that is furthest from 95% coverage.
+unit_option_cases <- function() {
+  run <- function(study) {
+    table <- seeded(1, study(family_replicates))
+    rows <- sapply(c("sampled", "unsampled"), function(part) {
+      rows <- which(startsWith(rownames(table), part))
+      rows[which.max(abs(table[rows, "coverage"] - 0.95))]
+    })
+    as.data.frame(table[rows, ])
+  }
+  titled <- function(family, studies) {
+    setNames(
+      lapply(studies, run), paste0(family, ", ", gsub("_", " ", sub("hb", "HB", names(studies))))
+    )
+  }
+  options <- setdiff(names(eblup_studies), c("plain", "mixture"))
+  c(titled("EBLUP", eblup_studies[options]), titled("EBP", ebp_studies))
+}
+
 validate_other_families <- function() {
-  cases <- c(area_level_cases(), register_cases())
+  cases <- c(unit_option_cases(), area_level_cases(), register_cases())
   cell <- function(row) sapply(
     cases, function(case) calibration_cell(case$ratio[row], case$coverage[row])
   )

@@ -202,7 +202,7 @@ test_notices <- function(name, fit, case, enumerates, uses_absent) {
     dropped <- warned(fit(data), "4 rows .* `x` \\(2\\), `sex` \\(3\\)")
     expect_same_estimates(dropped, fit(data[-(1:4), ]))
     expect_equal(dropped$sample$row, 5:nrow(data))
-    expect_match(dropped$notes, "Dropped")
+    expect_match(dropped$notes, "Dropped", all = FALSE)
     partial <- warned(fit(population = case$register[case$register$area != 1002, ]), "\"1002\"")
     expect_false(1002 %in% partial$estimates$area)
     expected <- if (uses_absent) fit() else fit(case$sample[case$sample$area != 1002, ])

@@ -11,7 +11,7 @@ test_that("equal weights give the unweighted result", {
 })
 
 test_that("weights give the estimator of You and Rao, also in an area of one unit", {
-  fit <- fit_options(case, weights = "w", groups = "region")
+  fit <- fit_options(case, weights = "w", group = "region")
   sample <- case$sample
   member <- outer(1:20, sample$area, "==")
   shares <- t(t(member) * sample$w / ave(sample$w, sample$area, FUN = sum))
@@ -55,7 +55,7 @@ test_that("a survey design brings its weights, and weights of zero drop rows", {
 
 test_that("hierarchical Bayes equals a dense integral over both standard deviations", {
   small <- options_case(sampled = c(2, 3, 1))
-  fit <- fit_options(small, method = "HB", groups = "region")
+  fit <- fit_options(small, method = "HB", group = "region")
   y <- small$sample$y
   unsampled <- 40 - tabulate(small$sample$area, 20)
   # The midpoint rule in the ratio's angle, and in the logarithm of the unit scale.
@@ -95,10 +95,10 @@ test_that("totals are the means times the sizes, and groups add up", {
   for (linkage in list(NULL, link_exchangeable(0.1), link_mixture(0.1))) {
     for (mse in c("analytic", "bootstrap")) {
       run <- function(...) fit_options(linked, linkage = linkage, mse = mse, B = 10, seed = 1, ...)
-      means <- run(groups = "own")
+      means <- run(group = "own")
       expect_equal(means$groups[2:6], means$estimates[2:6])
       expect_equal(means$estimates, run()$estimates)
-      totals <- run(groups = "region", type = "total")
+      totals <- run(group = "region", type = "total")
       expect_equal(totals$estimates$mse, 40^2 * means$estimates$mse)
       expect_equal(totals$estimates$lower, 40 * means$estimates$lower)
       expect_equal(
@@ -106,7 +106,7 @@ test_that("totals are the means times the sizes, and groups add up", {
       )
     }
   }
-  expect_refusal(fit_options(case, groups = "z"), "`z` varies within 20 areas")
+  expect_refusal(fit_options(case, group = "z"), "`z` varies within 20 areas")
 })
 
 with_missing_x <- function(table) replace(table, "x", ifelse(table$z > 0.3, NA, table$x))
@@ -163,7 +163,7 @@ test_that("each combination works or is refused, as the help page's table says",
     "yyyn" = list(formula = y ~ x + level, slopes = ~level),
     "ynnn" = list(formula = y ~ x + gappy, missing_covariates = "two_group"),
     "ynyy" = list(formula = y ~ x + gappy, missing_covariates = "synthetic"),
-    "yyyy" = list(type = "total", groups = "region"),
+    "yyyy" = list(type = "total", group = "region"),
     "nnnn" = list(weights = "w", slopes = ~x)
   )
   for (row in seq_along(rows)) {

@@ -41,7 +41,7 @@ test_that("an estimated power gives nlme's fit", {
 
 test_that("estimates and MSEs of areas and groups equal dense computations", {
   fit <- fit_options(
-    case, unit_variance = "k", variance_power = NULL, slopes = ~x, groups = "region"
+    case, unit_variance = "k", variance_power = NULL, slopes = ~x, group = "region"
   )
   model_at <- function(theta) {
     dense_mixed(case, ~x, matrix(theta[c(1, 2, 2, 3)], 2), theta[4] * case$sample$k^theta[5])
@@ -61,9 +61,9 @@ test_that("constant multipliers give the plain result, under either likelihood a
   linked <- lapply(options_case(mismatch = 0.2), replace, "k", 7)
   for (linkage in list(NULL, link_exchangeable(0.2))) {
     for (method in c("REML", "ML")) {
-      plain <- fit_options(linked, linkage = linkage, method = method, groups = "region")
+      plain <- fit_options(linked, linkage = linkage, method = method, group = "region")
       fit <- fit_options(
-        linked, linkage = linkage, method = method, groups = "region", unit_variance = "k"
+        linked, linkage = linkage, method = method, group = "region", unit_variance = "k"
       )
       expect_same_estimates(fit, plain, 1e-5)
       expect_equal(fit$groups, plain$groups, tolerance = 1e-5)
@@ -153,8 +153,8 @@ test_that("the bootstrap agrees with the analytic MSE", {
     list(linked, slopes = ~x, linkage = link_mixture(), B = 30)
   )
   for (setting in settings) {
-    analytic <- do.call(fit_options, c(setting, groups = "region"))
-    drawn <- do.call(fit_options, c(setting, groups = "region", mse = "bootstrap", seed = 1))
+    analytic <- do.call(fit_options, c(setting, group = "region"))
+    drawn <- do.call(fit_options, c(setting, group = "region", mse = "bootstrap", seed = 1))
     expect_between(mean(drawn$estimates$mse / analytic$estimates$mse), 0.8, 1.2)
     expect_between(mean(drawn$groups$mse / analytic$groups$mse), 0.65, 1.35)
   }

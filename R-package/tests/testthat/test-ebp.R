@@ -101,7 +101,7 @@ test_that("linkage models without wrong links give the plain result", {
 
 test_that("the untransformed mean is the EBLUP, with its groups and totals", {
   arguments <- list(
-    y ~ x, case$sample, "area", case$census, groups = "region", type = "total", mse = "bootstrap",
+    y ~ x, case$sample, "area", case$census, group = "region", type = "total", mse = "bootstrap",
     B = 4000, seed = 1
   )
   ebp <- do.call(sae_ebp, c(arguments, indicators = "mean", transform = "none"))
@@ -193,13 +193,13 @@ test_that("threads and the parts of the census change nothing", {
       control = sae_control(threads = threads)
     )[c("estimates", "groups", "direct")]
   }
-  whole <- list(run(1, groups = "region"), run(1, indicators = list("gini", spread = sd)))
+  whole <- list(run(1, group = "region"), run(1, indicators = list("gini", spread = sd)))
   namespace <- asNamespace("linksae")
   limit <- namespace$most_part_errors
   withr::defer(utils::assignInNamespace("most_part_errors", limit, "linksae"))
   utils::assignInNamespace("most_part_errors", 50, "linksae")
   expect_gt(length(namespace$census_parts(case$census$area, 2, 14)), 2)
-  parts <- list(run(3, groups = "region"), run(3, indicators = list("gini", spread = sd)))
+  parts <- list(run(3, group = "region"), run(3, indicators = list("gini", spread = sd)))
   expect_equal(parts, whole, tolerance = 1e-12)
 })
 
@@ -235,7 +235,7 @@ test_that("sae_ebp() refuses what it cannot do", {
   expect_refusal(fit_poverty(case, indicators = 0.5), "must hold strings")
   expect_refusal(fit_poverty(case, threshold = 0), "positive `threshold`")
   expect_refusal(fit_poverty(case, mse = "analytic"), "`mse` must be")
-  expect_refusal(fit_poverty(case, indicators = "gini", groups = "region"), "not for \"gini\"")
+  expect_refusal(fit_poverty(case, indicators = "gini", group = "region"), "not for \"gini\"")
   expect_refusal(fit_poverty(case, weights = "w", linkage = link_mixture()), "no method")
   expect_refusal(fit_poverty(case, population_weights = "x"), "must be positive")
 })

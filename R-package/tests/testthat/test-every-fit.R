@@ -16,7 +16,7 @@ fits <- seeded(1, suppressWarnings({
     fh = sae_fh(estimate ~ 1, direct$estimates, "area", "mse", transform = "log"),
     benchmarked = sae_benchmark(unit_fit(sae_eblup), 33),
     no_mse = unit_fit(sae_eblup, mse = "none"),
-    totals = unit_fit(sae_eblup, type = "total", groups = "region", weights = "weight"),
+    totals = unit_fit(sae_eblup, type = "total", group = "region", weights = "weight"),
     slopes = unit_fit(sae_eblup, slopes = ~tax_income),
     bayes = unit_fit(sae_eblup, method = "HB"),
     reblup = unit_fit(sae_reblup, linkage = link_exchangeable(0.1), quantiles = 0.5),

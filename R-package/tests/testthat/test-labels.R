@@ -43,3 +43,25 @@ test_that("a large register is summed in runs", {
   on.exit(assignInNamespace("chunk_values", original, "linksae"))
   expect_same_estimates(expected(), whole)
 })
+
+test_that("a covariate must mean the same in both tables", {
+  skip_if_not_installed("haven")
+  coded <- function(table, codes) replace(
+    table, "sex", list(haven::labelled(codes[table$sex], codes))
+  )
+  data <- coded(case$sample, c(female = 1, male = 2))
+  expect_refusal(
+    sae_eblup(y ~ factor(sex), data, "area", coded(case$register, c(female = 2, male = 1))),
+    "other codes"
+  )
+  as_factor <- transform(case$register, x = factor(x))
+  expect_same_estimates(
+    sae_eblup(y ~ as.numeric(x), case$sample, "area", as_factor), fit(1:12, 1:12)
+  )
+  warned(
+    sae_eblup(y ~ x, case$sample, "area", transform(case$register, x = x / 1000)), "same units"
+  )
+  for (formula in c(y ~ I(x > median(x)), y ~ I(x > 1.5 * mean(x)), y ~ I(x / max(x)))) {
+    expect_refusal(sae_eblup(formula, case$sample, "area", case$register), "other rows")
+  }
+})

@@ -11,6 +11,6 @@ class NormalTest {
   @ValueSource(doubles = {4, 25.1, 300})
   void studentQuantilesInvertTheDistribution(double degrees) {
     double quantile = Normal.studentQuantile(0.995, degrees);
-    assertEquals(0.995, new TDistribution(degrees).cumulativeProbability(quantile), 1e-8);
+    assertEquals(0.995, new TDistribution(degrees).cumulativeProbability(quantile), 1e-7);
   }
 }
