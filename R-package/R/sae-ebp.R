@@ -148,7 +148,7 @@ transform_options <- function(transform, shift) {
 }
 
 warn_of_remote_threshold <- function(threshold, response) {
-  if (!is.null(threshold) && (threshold < min(response) / 10 || threshold > 10 * max(response))) {
+  if (isTRUE(threshold > 0) && (threshold < min(response) / 10 || threshold > 10 * max(response))) {
     warn(
       "The `threshold` ", threshold, " is far outside the sample's responses. It is an amount in ",
       "their units, not a share of the median."

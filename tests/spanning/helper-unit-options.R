@@ -68,13 +68,11 @@ calibrate_unit_fit <- function(replicates, make_case, estimator, indicators = "m
   }))
 }
 
-one_thread <- sae_control(threads = 1)
-
 eblup_study <- function(make_case, formula = y ~ x, ...) {
   function(replicates) {
     calibrate_unit_fit(replicates, make_case, function(case) {
       sae_eblup(formula, case$sample, "area", case$register,
-        group = "region", control = one_thread, ...
+        group = "region", control = sae_control(threads = 1), ...
       )
     })
   }
@@ -85,7 +83,7 @@ ebp_study <- function(make_case, indicators = names(true_indicators)[1:4], ...) 
     calibrate_unit_fit(replicates, make_case, indicators = indicators, function(case) {
       sae_ebp(y ~ z, case$sample, "area", case$register,
         indicators = indicators, threshold = poverty_line, B = bootstrap, draws = 50,
-        group = if (!"gini" %in% indicators) "region", control = one_thread, ...
+        group = if (!"gini" %in% indicators) "region", control = sae_control(threads = 1), ...
       )
     })
   }

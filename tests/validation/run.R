@@ -96,6 +96,17 @@ validate_across_areas <- function() {
   ))
 }
 
+# With one rate for all links, no block anchors the robust exchangeable equations.
+validate_one_rate <- function() {
+  study <- run_study(rival_estimators(0.25), study_model(mismatch = 0.25), 2000)
+  rows <- study_rows(study)
+  write_table("one rate", list(
+    Estimator = rows$estimator, "Slope bias" = fixed(100 * parameter_bias(study, "x"), 1),
+    MSE = fixed(rows$efficiency, 2), Calibration = calibration_cell(rows$mse_ratio, rows$coverage)
+  ))
+  NULL
+}
+
 validate_populations <- function() {
   compare_studies("populations", list(
     Schools = run_study(rival_estimators(0.25), school_design(), 1000),

@@ -46,7 +46,7 @@ test_that("unit-level and direct fits can be benchmarked", {
     expect_equal(weighted.mean(after$estimate, after$N), target)
   }
   totals <- sae_direct(~income, transform(linked_survey, w = 10), "district", "w", "total")
-  expect_equal(sum(sae_benchmark(totals, 1e7)$estimates$estimate), 1e7)
+  expect_equal(sum(sae_benchmark(totals, 1.5e5)$estimates$estimate), 1.5e5)
   expect_equal(sum(sae_benchmark(fit, 210, "mse", type = "total")$estimates$estimate), 210)
   expect_refusal(sae_benchmark(replace(fit, "estimator", "spree"), 11), "margins")
   fit$estimates$estimate[2] <- NA
@@ -102,5 +102,5 @@ test_that("what cannot be benchmarked is refused", {
     sae_benchmark(fit_areas(areas, mse = "none"), 1, "mse", weights = 1), "needs an MSE"
   )
   expect_refusal(sae_benchmark(sae_benchmark(fit, 11), 12), "already benchmarked")
-  warned(sae_benchmark(fit, 1, "difference"), "outside the range 0 to Inf")
+  warned(warned(sae_benchmark(fit, 1, "difference"), "outside the range 0 to Inf"), "far from")
 })

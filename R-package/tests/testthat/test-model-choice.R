@@ -51,7 +51,7 @@ test_that("all subsets are ranked, keeping main effects, offsets and named terms
   expect_refusal(sae_subsets(lost), "could not be refitted")
   wide <- reformulate(sprintf("sin(%d * area)", 1:13), "y")
   expect_refusal(sae_subsets(sae_fh(wide, areas, "area", "v")), "limit is 12")
-  expect_refusal(drop1(sae_benchmark(fit, 10, weights = 1)), "before benchmarking")
+  expect_refusal(drop1(sae_benchmark(fit, 10, weights = 1)), "before it was benchmarked")
 })
 
 test_that("a unit-level REML fit is compared by ML too", {
