@@ -1,6 +1,5 @@
-# The standard design, with 20 more areas that have no sample. LINKSAE_SAMPLES sets the number of
-# samples, and prints what is measured.
-samples <- as.integer(Sys.getenv("LINKSAE_SAMPLES", "80"))
+# The standard design, drawn in R apart from the engine, with 20 more areas that have no sample.
+samples <- 80
 draws <- seeded(1, replicate(
   samples, standard_design(60, sampled = rep(c(5, 0), c(40, 20))),
   simplify = FALSE
@@ -60,9 +59,6 @@ for (name in names(cases)) {
   test_that(paste(name, "is accurate, and its default MSE is calibrated"), {
     result <- do.call(measure, c(list(draws), cases[[name]][-1]))
     relative <- result$sampled[["mse"]] / naive
-    if (nzchar(Sys.getenv("LINKSAE_SAMPLES"))) {
-      cat("\n", name, round(c(relative, result$sampled[-1], result$unsampled[-1]), 3), "\n")
-    }
     expect_lte(relative, cases[[name]][[1]])
     for (part in result[c("sampled", "unsampled")]) {
       expect_between(part[["ratio"]], 0.9, 1.1)
@@ -98,7 +94,6 @@ test_that("the corrections reduce the bias from one-sided outliers", {
     list(sae_outlier, "overall")
   )) {
     biases <- c(bias(choice[[1]], "none"), bias(choice[[1]], choice[[2]]))
-    if (nzchar(Sys.getenv("LINKSAE_SAMPLES"))) cat("\n", choice[[2]], round(biases, 3), "\n")
     expect_lt(biases[1], -0.25)
     expect_lt(abs(biases[2]), 0.9 * abs(biases[1]))
   }
