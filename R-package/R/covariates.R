@@ -55,7 +55,7 @@ declared_categories <- function(terms) {
   undeclared <- function(expression) {
     if (!is.call(expression)) {
       all.vars(expression)
-    } else if (!deparse1(expression[[1L]]) %in% makers) {
+    } else if (!as.character(expression[[1L]])[1L] %in% makers) {
       unlist(lapply(as.list(expression)[-1L], undeclared))
     }
   }

@@ -15,18 +15,21 @@ model_terms <- function(formula, table, reserved = character(), name = "formula"
   }
   usable <- vapply(table, is.atomic, NA) & !names(table) %in% setdiff(reserved, all.vars(formula))
   # Simplifying leaves no trace of the variables that the formula subtracts.
+  subtracts <- "-" %in% all.names(formula)
   expanded <- explaining(
-    stats::terms(formula, data = table[usable], simplify = "-" %in% all.names(formula)),
+    stats::terms(
+      formula, data = if ("." %in% all.vars(formula)) table[usable], simplify = subtracts
+    ),
     code(name), " cannot be used"
   )
-  stats::terms(stats::formula(expanded))
+  if (subtracts) stats::terms(stats::formula(expanded)) else expanded
 }
 
 has_random_term <- function(expression) {
   if (!is.call(expression)) {
     return(FALSE)
   }
-  operator <- deparse1(expression[[1L]])
+  operator <- as.character(expression[[1L]])[1L]
   operator %in% c("|", "||") ||
     (operator %in% c("+", "-", "(") && any(vapply(as.list(expression)[-1L], has_random_term, NA)))
 }
@@ -34,13 +37,12 @@ has_random_term <- function(expression) {
 # The columns of the table that the terms use. Any other name must be a constant.
 formula_columns <- function(terms, table, table_name) {
   names <- all.vars(attr(terms, "variables"))
-  bare <- vapply(as.list(attr(terms, "variables"))[-1L], deparse1, "")
   is_constant <- function(name) {
     value <- get0(name, environment(terms))
-    !name %in% c(names(table), bare) && is.atomic(value) && length(value) > 0L &&
-      NROW(value) < nrow(table)
+    is_bare <- any(vapply(as.list(attr(terms, "variables")), identical, NA, as.name(name)))
+    !is_bare && is.atomic(value) && length(value) > 0L && NROW(value) < nrow(table)
   }
-  columns <- names[!vapply(names, is_constant, NA)]
+  columns <- setdiff(names, Filter(is_constant, setdiff(names, names(table))))
   for (column in columns) table_column(table, column, table_name, "the formula")
   columns
 }
@@ -62,15 +64,17 @@ model_design <- function(terms, table, table_name, as_numbers = character()) {
   terms <- attr(frame, "terms")
   y <- if (!is.null(response)) as_numbers(frame[[1L]], names(frame)[1L], table_name)
   covariates <- setdiff(seq_along(frame), attr(terms, "response"))
-  for (index in covariates) frame[[index]] <- as_model_variable(frame[[index]], names(frame)[index])
-  check_finite(frame[covariates], table, table_name)
+  for (index in setdiff(covariates, which(vapply(frame, is.numeric, NA)))) {
+    frame[[index]] <- as_model_variable(frame[[index]], names(frame)[index])
+  }
+  check_finite(unclass(frame)[covariates], table, table_name)
   check_width(terms, frame)
   x <- explaining(stats::model.matrix(terms, frame), "The formula cannot be used")
   if (ncol(x) == 0L) abort("The formula needs an intercept or a covariate.")
   list(
     y = y, x = x, offset = model_offset(frame), names = column_names(x, as_numbers),
     terms = terms, frame = frame, values = values, contrasts = attr(x, "contrasts"),
-    value_labels = lapply(table[columns], attr, "labels", exact = TRUE)
+    value_labels = lapply(unclass(table)[columns], attr, "labels", exact = TRUE)
   )
 }
 
@@ -101,6 +105,9 @@ as_model_variable <- function(values, name) {
 }
 
 column_names <- function(x, logical_columns) {
+  if (length(logical_columns) == 0L) {
+    return(colnames(x))
+  }
   vapply(strsplit(colnames(x), ":", fixed = TRUE), function(parts) {
     paste0(parts, ifelse(gsub("`", "", parts) %in% logical_columns, "TRUE", ""), collapse = ":")
   }, "")
@@ -127,8 +134,8 @@ check_width <- function(terms, frame) {
     return(invisible())
   }
   is_factor <- vapply(frame, is.factor, NA)
-  levels <- ifelse(is_factor, vapply(frame, nlevels, 0), vapply(frame, NCOL, 0))
-  widths <- apply(coding, 2L, function(use) prod((levels - (is_factor & use == 1L))[use > 0L]))
+  levels <- vapply(frame, function(values) max(nlevels(values), NCOL(values)), 0)
+  widths <- round(exp(colSums(log(levels - (is_factor & coding == 1L)) * (coding > 0L))))
   if (sum(widths) + 1 > most_model_columns) {
     abort(
       "The formula gives ", counted(sum(widths) + 1, "column"), ", and the limit is ",

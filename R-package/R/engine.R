@@ -12,14 +12,18 @@ run_job <- function(task, options, arrays, labels) {
   job <- java(rJava::.jnew(job_class, task, to_json(options), check = FALSE))
   on.exit(rJava::.jcall(job, "V", "close", check = FALSE))
   for (name in names(arrays)[!vapply(arrays, is.null, NA)]) {
-    java(rJava::.jcall(job, "V", "put", name, arrays[[name]], check = FALSE))
-    if (is.matrix(arrays[[name]])) {
-      rJava::.jcall(job, "V", "put", paste0(name, ".dim"), dim(arrays[[name]]), check = FALSE)
-    }
+    values <- arrays[[name]]
+    java(if (is.matrix(values)) {
+      rJava::.jcall(job, "V", "put", name, values, dim(values), check = FALSE)
+    } else {
+      rJava::.jcall(job, "V", "put", name, values, check = FALSE)
+    })
   }
   await_job(job, isTRUE(options$progress))
-  descriptions <- java(rJava::.jcall(job, "[S", "descriptions", check = FALSE))
-  read_reply(descriptions, java(rJava::.jcall(job, "[D", "numbers", check = FALSE)), labels)
+  take <- function(type, method) java(rJava::.jcall(job, type, method, check = FALSE))
+  read_reply(
+    take("[S", "descriptions"), take("[D", "numbers"), function() take("[D", "longEntry"), labels
+  )
 }
 
 # R notices an interrupt between two waits, and run_job() then closes the job.

@@ -105,7 +105,10 @@ required_labels <- function(table, column, table_name, role) {
 }
 
 warn_of_lookalikes <- function(labels, column, table_name) {
-  if (is.numeric(labels$value)) {
+  may_differ <- "[A-Z\\x80-\\xff]|^[0-9]"
+  if (is.numeric(labels$value) || !any(
+    grepl(may_differ, labels$text, perl = TRUE, useBytes = TRUE)
+  )) {
     return(invisible())
   }
   key <- loose_key(labels$text)

@@ -3,31 +3,34 @@
 to_json <- function(value) {
   if (is.list(value)) {
     value <- value[!vapply(value, is.null, NA)]
-    fields <- paste0("\"", names(value), "\":", vapply(value, to_json, ""), recycle0 = TRUE)
-    return(paste0("{", paste(fields, collapse = ","), "}"))
+    fields <- sprintf("\"%s\":%s", names(value), vapply(value, to_json, ""))
+    return(sprintf("{%s}", paste(fields, collapse = ",")))
   }
   items <- if (is.character(value)) {
     encodeString(value, quote = "\"")
   } else if (is.logical(value)) {
-    tolower(value)
+    c("false", "true")[value + 1L]
+  } else if (all(is.finite(value))) {
+    sprintf("%.17g", as.double(value))
   } else {
     sub("Inf", "Infinity", sprintf("%.17g", as.double(value)), fixed = TRUE)
   }
   if (length(items) == 1L) items else paste0("[", paste(items, collapse = ","), "]")
 }
 
-read_reply <- function(descriptions, numbers, labels) {
+read_reply <- function(descriptions, numbers, take_long_entry, labels) {
   entries <- matrix(descriptions, nrow = 4L)
   counts <- as.integer(entries[3L, ])
-  ends <- cumsum(counts)
+  ends <- cumsum(pmax(0L, counts))
   reply <- list()
   for (entry in seq_along(counts)) {
     values <- if (counts[entry] > 0L) {
       numbers[(ends[entry] - counts[entry] + 1L):ends[entry]]
+    } else if (counts[entry] < 0L) {
+      take_long_entry()
     } else {
       numeric()
     }
-    if (anyNA(values)) values[is.na(values)] <- NA_real_
     text <- entries[4L, entry]
     switch(entries[2L, entry],
       error = abort(fill_labels(text, values, labels)),

@@ -18,12 +18,12 @@ as_table <- function(table, name) {
 }
 
 empty_rows <- function(table) {
-  numeric <- vapply(table, is.numeric, NA)
-  for (column in table[numeric]) {
-    if (!anyNA(column)) {
+  for (column in table) {
+    if (is.numeric(column) && !anyNA(column)) {
       return(integer())
     }
   }
+  numeric <- vapply(table, is.numeric, NA)
   rows <- seq_len(nrow(table))
   for (column in table[order(!numeric)]) {
     if (is.atomic(column) && is.null(dim(column))) rows <- rows[is_blank(column[rows])]
@@ -54,7 +54,8 @@ take_rows <- function(table, rows) {
 
 # Returns a column. `role` says where its name came from, as in "`area`" or "the formula".
 table_column <- function(table, column, table_name, role) {
-  places <- which(names(table) == as_utf8(column))
+  places <- which(names(table) == column)
+  if (length(places) == 0L) places <- which(names(table) == as_utf8(column))
   if (length(places) == 0L) {
     abort(
       code(table_name), " has no column ", code(column), ", which ", role, " names.",
@@ -64,7 +65,7 @@ table_column <- function(table, column, table_name, role) {
   if (length(places) > 1L) {
     abort(code(table_name), " has ", length(places), " columns named ", code(column), ".")
   }
-  values <- table[[places]]
+  values <- .subset2(table, places)
   if (!is.atomic(values)) {
     abort("Column ", code(column), " of ", code(table_name), " must hold plain values, not a list.")
   }

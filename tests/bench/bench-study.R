@@ -6,9 +6,12 @@ estimators <- list(
 study <- function(threads) sae_study(estimators, replicates = 1000, control = sae_control(threads))
 sample <- standard_design()$sample
 
-on_two <- seconds(study(2), 5, 3)
+# The JIT compiler takes a core for the first runs. After them, the two settings take turns.
+for (run in 1:12) study(2)
+times <- replicate(9, c(seconds(study(1), 1, 0), seconds(study(2), 1, 0)))
+on_two <- median(times[2, ])
 report(
   "Study of three EBLUPs, 1,000 replicates", on_two,
   "1,000 `lmer` fits", seconds(for (replicate in 1:1000) fit_lmer(sample, y ~ x), 1, 0), 1
 )
-report("The same on two threads", on_two, "one thread", seconds(study(1), 5, 0), 1 / 1.7)
+report("The same on two threads", on_two, "one thread", median(times[1, ]), 1 / 1.7)

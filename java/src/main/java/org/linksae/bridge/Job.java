@@ -37,6 +37,16 @@ public final class Job {
     request.put(name, values);
   }
 
+  /** Takes a matrix, stored by column. */
+  public void put(String name, double[] values, int[] shape) {
+    put(name, values);
+    put(name + ".dim", shape);
+  }
+
+  public void put(String name, double value, int[] shape) {
+    put(name, new double[] {value}, shape);
+  }
+
   public void put(String name, int[] values) {
     request.put(name, values);
   }
@@ -82,9 +92,14 @@ public final class Job {
     return reply.takeNumbers();
   }
 
+  public double[] longEntry() {
+    return reply.takeLongEntry();
+  }
+
   /** Stops the work if it still runs, and frees what R would otherwise hold until it collects. */
   public void close() {
     request.execution().cancel();
+    reply = new Reply();
     if (work == null) {
       request.release();
     }

@@ -1,7 +1,9 @@
 package org.linksae.bridge;
 
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Deque;
 import java.util.List;
 import java.util.Locale;
 import org.linksae.data.AreaEstimates;
@@ -10,16 +12,24 @@ import org.linksae.data.FitStatus;
 import org.linksae.data.Notice;
 
 /**
- * What goes back to R: named entries, each with numbers and a text, which R reads in three calls
- * and turns into a list. The kind of an entry says which R type it becomes.
+ * What goes back to R: named entries, each with numbers and a text. The kind of an entry says which
+ * R type it becomes. The short entries cross together, to save calls, and each long one by itself,
+ * to save copies.
  */
 final class Reply {
+  private static final int LONGEST_SHARED = 10_000;
+
+  /** The NaN that R reads as NA. */
+  private static final double R_MISSING = Double.longBitsToDouble(0x7ff80000000007a2L);
+
+  private final Deque<double[]> longEntries = new ArrayDeque<>();
   private final List<String> descriptions = new ArrayList<>();
   private final List<double[]> numbers = new ArrayList<>();
 
   private void add(String name, String kind, String text, double... values) {
-    descriptions.addAll(List.of(name, kind, Integer.toString(values.length), text));
-    numbers.add(values);
+    boolean alone = values.length > LONGEST_SHARED;
+    descriptions.addAll(List.of(name, kind, Integer.toString(alone ? -1 : values.length), text));
+    (alone ? longEntries : numbers).add(values);
   }
 
   /** Adds a numeric vector. NaN arrives as NA. */
@@ -84,12 +94,12 @@ final class Reply {
     add("", kind, text, Arrays.stream(indexes).mapToDouble(index -> index + 1).toArray());
   }
 
-  /** Returns each entry's name, kind, count of numbers and text. */
+  /** Returns each entry's name, kind, count of shared numbers (-1 if long) and text. */
   String[] descriptions() {
     return descriptions.toArray(String[]::new);
   }
 
-  /** Returns the numbers of all entries, end to end, and lets go of them. */
+  /** Returns the numbers of the short entries, end to end. */
   double[] takeNumbers() {
     double[] all = new double[numbers.stream().mapToInt(values -> values.length).sum()];
     int filled = 0;
@@ -98,6 +108,20 @@ final class Reply {
       filled += values.length;
     }
     numbers.clear();
-    return all;
+    return withRMissing(all);
+  }
+
+  /** Returns the numbers of the next long entry, and lets go of them. */
+  double[] takeLongEntry() {
+    return withRMissing(longEntries.remove());
+  }
+
+  private static double[] withRMissing(double[] values) {
+    for (int i = 0; i < values.length; i++) {
+      if (Double.isNaN(values[i])) {
+        values[i] = R_MISSING;
+      }
+    }
+    return values;
   }
 }
