@@ -44,9 +44,8 @@ sae_subsets <- function(fit, keep = NULL, criterion = "AIC", ...) {
   data_of <- function(fit) fit$sample[names(fit$sample) %in% c("response", "variance")]
   rows <- lapply(subset_formulas(stats::terms(fit), keep), function(formula) {
     environment(formula) <- caller
-    call$formula <- formula
-    other <- without_notes(refit(call, caller))
-    likelihood <- full_likelihood(other, caller, call)
+    other <- without_notes(refit(call, caller, formula = formula))
+    likelihood <- full_likelihood(other, caller, replace(call, "formula", list(formula)))
     if (!identical(data_of(other), data_of(fit))) {
       abort(
         "The model ", deparse1(formula), " gets other data than the fit had. Remove any rows with ",

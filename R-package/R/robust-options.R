@@ -91,8 +91,8 @@ overcorrection_note <- function(linkage) {
     return(character())
   }
   paste(
-    "No block has nearly sure links, so this robust correction makes the slopes too steep: by 7% to",
-    "10% in simulations with a quarter of the links wrong. Compare with sae_eblup()."
+    "No block has nearly sure links, so this robust correction makes the slopes too steep: by",
+    "7% to 10% in simulations with a quarter of the links wrong. Compare with sae_eblup()."
   )
 }
 

@@ -18,10 +18,8 @@ as_table <- function(table, name) {
 }
 
 empty_rows <- function(table) {
-  for (column in table) {
-    if (is.numeric(column) && !anyNA(column)) {
-      return(integer())
-    }
+  if (!is.na(Position(function(column) is.numeric(column) && !anyNA(column), table))) {
+    return(integer())
   }
   numeric <- vapply(table, is.numeric, NA)
   rows <- seq_len(nrow(table))

@@ -103,9 +103,9 @@ unit_option_cases <- function() {
 
 validate_other_families <- function() {
   cases <- c(unit_option_cases(), area_level_cases(), register_cases())
-  cell <- function(row) sapply(
-    cases, function(case) calibration_cell(case$ratio[row], case$coverage[row])
-  )
+  cell <- function(row) {
+    sapply(cases, function(case) calibration_cell(case$ratio[row], case$coverage[row]))
+  }
   write_table(
     "other families", list(Estimator = names(cases), Sampled = cell(1), Unsampled = cell(2))
   )

@@ -46,9 +46,11 @@ test_that("a large register is summed in runs", {
 
 test_that("a covariate must mean the same in both tables", {
   skip_if_not_installed("haven")
-  coded <- function(table, codes) replace(
-    table, "sex", list(haven::labelled(codes[table$sex], codes))
-  )
+  coded <- function(table, codes) {
+    replace(
+      table, "sex", list(haven::labelled(codes[table$sex], codes))
+    )
+  }
   data <- coded(case$sample, c(female = 1, male = 2))
   expect_refusal(
     sae_eblup(y ~ factor(sex), data, "area", coded(case$register, c(female = 2, male = 1))),
