@@ -8,10 +8,11 @@
 #'   \item{`estimates`}{A data frame with a row for each area of the population, sorted by label:
 #'     `area`, the sample size `n`, the population size `N`, the `estimate`, its mean squared error
 #'     `mse`, its coefficient of variation `cv` (a fraction), and the `lower` and `upper` limit of
-#'     its interval.}
+#'     its interval. A fit with several rows for each area tells them apart by columns between
+#'     `area` and `n`, such as `indicator`.}
 #'   \item{`coefficients`, `vcov`}{A numeric vector named as by [lm()], and its covariance matrix.}
 #'   \item{`variance`}{A named numeric vector: `area` and `unit`, as far as the model has them.}
-#'   \item{`area_effects`}{A numeric vector named by sampled area.}
+#'   \item{`area_effects`}{A numeric vector named by sampled area; with random slopes, a matrix.}
 #'   \item{`linkage`}{A list. `model` is `"none"`, `"exchangeable"` or `"mixture"`, and `mismatch`
 #'     holds the rates as given or estimated (with `predictors`, one for each row used). A mixture
 #'     adds `match_probability`, each row's probability of a right link. If it estimated the
@@ -31,13 +32,13 @@
 #'
 #' @param x,object A fit of class `linksae`.
 #' @param digits A whole number: the significant digits to print.
-#' @param ... Not used.
+#' @param ... Not used. `residuals()` and `logLik()` refuse any.
 #' @return `coef()` and `vcov()` give those elements, and `as.data.frame()` the estimates.
 #'   `fitted()` gives, for each row used, the value that the model predicts from the row's own
 #'   covariates and its area's effect; `residuals()` gives the response less that. Both are numeric
 #'   vectors with the row names of `data`. `nobs()` counts those rows. `logLik()` gives the
-#'   maximised
-#'   log-likelihood: restricted under REML, and a pseudo-likelihood under [link_exchangeable()].
+#'   maximised log-likelihood: restricted under REML, and a pseudo-likelihood under
+#'   [link_exchangeable()].
 #' @examples
 #' fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register,
 #'   linkage = link_mixture()

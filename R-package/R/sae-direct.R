@@ -25,8 +25,7 @@
 #' @inheritParams sae_eblup
 #' @return A list of class `linksae`, with the `type` as a string; see [linksae-fit]. In its
 #'   `estimates`, `mse` is the sampling variance. `N` is the sum of the weights, or `NA` if there
-#'   are
-#'   none or they are scaled to less than the sample size.
+#'   are none or they are scaled to less than the sample size.
 #' @examples
 #' direct <- sae_direct(~income, linked_survey, "district")
 #' head(direct$estimates)
@@ -44,7 +43,7 @@ sae_direct <- function(formula, data, area, weights = NULL, type = "mean", strat
   type <- check_choice(type, c("mean", "total", "proportion"), "type")
   settings <- common_settings("analytic", 2, level, 0, sae_control())
   with_notes({
-    is_design <- inherits(data, c("survey.design", "svyrep.design"))
+    is_design <- is_survey_design(data)
     read <- if (is_design) direct_from_design else direct_from_table
     direct <- read(formula, data, columns, type, settings)
     new_direct_fit(call, direct$units, direct$reply, type, settings)
@@ -81,7 +80,7 @@ direct_from_table <- function(formula, data, columns, type, settings) {
 
 direct_from_design <- function(formula, design, columns, type, settings) {
   if (length(columns) > 1L) abort("A survey design has its own weights and strata. Leave them out.")
-  if (!requireNamespace("survey", quietly = TRUE)) abort("A survey design needs package survey.")
+  require_package("survey", "A survey design")
   table <- as_table(stats::model.frame(design), "data")
   weights <- stats::weights(design, type = "sampling")
   table <- take_rows(table, which(weights[attr(table, "rows")] != 0))

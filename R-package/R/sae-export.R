@@ -3,8 +3,8 @@
 #' Writes the estimates with a flag for their reliability, and a description of the model. An xlsx
 #' workbook gets the sheets `Estimates` and `Model`. A CSV file gets the estimates, in UTF-8, and
 #' the model goes beside it in a file whose name ends in `_model.csv`. Estimates of groups,
-#' quantiles and
-#' distribution functions get a sheet or file of their own. A file appears only once it is complete.
+#' quantiles and distribution functions get a sheet or file of their own. A file appears only once
+#' it is complete.
 #'
 #' A spreadsheet program would read a label such as `007`, `1-2` or `=SUM(A1)` in a CSV file as a
 #' number, a date or a formula. Such text is therefore written as `="007"`, which it shows as the

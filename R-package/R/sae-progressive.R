@@ -10,8 +10,7 @@
 #'
 #' The MSE takes `p1` and `p0` as known. In large areas an error in them matters more than all that
 #' the MSE measures, so look at the sensitivity: if `p1` is larger by 0.01 in every area, an
-#' estimate
-#' changes by about 0.01 times its `slope_p1`. For larger changes, refit with [update()].
+#' estimate changes by about 0.01 times its `slope_p1`. For larger changes, refit with [update()].
 #'
 #' @inheritParams sae_dual_system
 #' @param count A string: the column that holds the number of units that the register shows as 1.

@@ -74,8 +74,7 @@
 #'   asked for, the data frames `quantiles` and `distribution`, with the columns `area`,
 #'   `probability` or `threshold`, `estimate`, `mse`, `lower` and `upper`.
 #' @references Sinha, S. K. and Rao, J. N. K. (2009). Robust small area estimation. *Canadian
-#' Journal
-#'   of Statistics*, 37, 381-399.
+#'   Journal of Statistics*, 37, 381-399.
 #'
 #'   Chambers, R., Chandra, H., Salvati, N. and Tzavidis, N. (2014). Outlier robust small area
 #'   estimation. *Journal of the Royal Statistical Society B*, 76, 47-69.

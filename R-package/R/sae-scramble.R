@@ -2,9 +2,8 @@
 #'
 #' Swaps responses between rows, as wrong links would, so that you can see what they do to an
 #' estimator. Within each area and block, the share `mismatch` of the rows pass their responses
-#' round
-#' in a random cycle. The number of such rows is rounded at random, so that its mean is exact; a row
-#' that is alone in its area and block keeps its response.
+#' round in a random cycle. The number of such rows is rounded at random, so that its mean is exact;
+#' a row that is alone in its area and block keeps its response.
 #'
 #' @inheritParams link_exchangeable
 #' @inheritParams sae_eblup
@@ -58,7 +57,7 @@ rate_cells <- function(table, table_name, linkage, area) {
   }
   areas <- labels(area, "area")
   blocks <- labels(linkage$block, "block")
-  key <- (areas$code - 1) * length(blocks$text) + blocks$code
+  key <- cell_key(areas$code, blocks$code, length(blocks$text))
   keys <- sort(unique(key))
   first <- match(keys, key)
   rates <- rate_table(linkage, area)

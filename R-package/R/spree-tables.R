@@ -86,8 +86,7 @@ value_column <- function(table, keys, count, name) {
 }
 
 # Puts `cells` into the shape of the `reference` labels. Labels that the reference lacks are
-# dropped;
-# `absent` is called with those that have a count, and the index of their classification.
+# dropped; `absent` is called with those that have a count, and the index of their classification.
 align_cells <- function(cells, reference, absent) {
   shape <- label_counts(reference)
   found <- lapply(seq_along(reference), function(k) {

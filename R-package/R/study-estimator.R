@@ -5,7 +5,7 @@
 #' @inheritParams sae_eblup
 #' @param estimator One of the functions [sae_eblup()], [sae_reblup()], [sae_mq()] and
 #'   [sae_outlier()].
-#' @param ... Its own options by name, such as `method`, `correction` or `k`.
+#' @param ... Its own options by name: `method`, `correction`, `k`, `k_correction` or `grid`.
 #' @param mse A string: any MSE method of that estimator.
 #' @param correct_links `TRUE` or `FALSE`: whether to spare it the linkage errors, which shows the
 #'   best that a correction could do.
@@ -53,16 +53,18 @@ needs_units <- c("quantiles", "thresholds", "bootstrap_scale")
 # For each estimator, the function that checks its options and returns them for the engine.
 study_families <- function() {
   list(
-    eblup = list(estimator = sae_eblup, options = function(method = "REML", linkage, mse) {
-      list(
-        method = check_choice(method, c("REML", "ML"), "method"),
-        mse = check_choice(mse, c("auto", "analytic", "bootstrap", "none"), "mse")
-      )
-    }),
+    eblup = list(estimator = sae_eblup, options = eblup_study_options),
     reblup = list(estimator = sae_reblup, options = reblup_options),
     mq = list(estimator = sae_mq, options = mq_options),
     outlier = list(estimator = sae_outlier, options = outlier_options)
   )
+}
+
+eblup_study_options <- function(method = "REML", linkage, mse) {
+  method <- check_choice(method, c("REML", "ML", "HB"), "method")
+  mse <- check_choice(mse, c("auto", "analytic", "bootstrap", "none"), "mse")
+  check_combination(c(hb = method == "HB", bootstrap = mse == "bootstrap"), linkage)
+  list(method = method, mse = mse)
 }
 
 # Returns the `options` and `arrays` of an estimator, with its linkage model stated for every unit.

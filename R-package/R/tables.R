@@ -88,7 +88,7 @@ plain_values <- function(values) {
 }
 
 integer64_text <- function(values) {
-  if (!requireNamespace("bit64", quietly = TRUE)) abort("Reading 64-bit integers needs bit64.")
+  require_package("bit64", "Reading 64-bit integers")
   as.character(values)
 }
 

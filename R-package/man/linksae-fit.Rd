@@ -29,7 +29,7 @@
 \method{print}{linksae}(x, digits = 4L, ...)
 }
 \arguments{
-\item{...}{Not used.}
+\item{...}{Not used. \code{residuals()} and \code{logLik()} refuse any.}
 
 \item{x, object}{A fit of class \code{linksae}.}
 
@@ -40,8 +40,8 @@
 \code{fitted()} gives, for each row used, the value that the model predicts from the row's own
 covariates and its area's effect; \code{residuals()} gives the response less that. Both are numeric
 vectors with the row names of \code{data}. \code{nobs()} counts those rows. \code{logLik()} gives the
-maximised
-log-likelihood: restricted under REML, and a pseudo-likelihood under \code{\link[=link_exchangeable]{link_exchangeable()}}.
+maximised log-likelihood: restricted under REML, and a pseudo-likelihood under
+\code{\link[=link_exchangeable]{link_exchangeable()}}.
 }
 \description{
 Every estimator returns a plain list of class \code{linksae}. It holds nothing of Java, so it can be
@@ -53,10 +53,11 @@ saved with \code{\link[=saveRDS]{saveRDS()}} and read anywhere.
 \item{\code{estimates}}{A data frame with a row for each area of the population, sorted by label:
 \code{area}, the sample size \code{n}, the population size \code{N}, the \code{estimate}, its mean squared error
 \code{mse}, its coefficient of variation \code{cv} (a fraction), and the \code{lower} and \code{upper} limit of
-its interval.}
+its interval. A fit with several rows for each area tells them apart by columns between
+\code{area} and \code{n}, such as \code{indicator}.}
 \item{\code{coefficients}, \code{vcov}}{A numeric vector named as by \code{\link[=lm]{lm()}}, and its covariance matrix.}
 \item{\code{variance}}{A named numeric vector: \code{area} and \code{unit}, as far as the model has them.}
-\item{\code{area_effects}}{A numeric vector named by sampled area.}
+\item{\code{area_effects}}{A numeric vector named by sampled area; with random slopes, a matrix.}
 \item{\code{linkage}}{A list. \code{model} is \code{"none"}, \code{"exchangeable"} or \code{"mixture"}, and \code{mismatch}
 holds the rates as given or estimated (with \code{predictors}, one for each row used). A mixture
 adds \code{match_probability}, each row's probability of a right link. If it estimated the

@@ -37,8 +37,8 @@ A character vector of the paths written, invisibly.
 Writes the estimates with a flag for their reliability, and a description of the model. An xlsx
 workbook gets the sheets \code{Estimates} and \code{Model}. A CSV file gets the estimates, in UTF-8, and
 the model goes beside it in a file whose name ends in \verb{_model.csv}. Estimates of groups,
-quantiles and
-distribution functions get a sheet or file of their own. A file appears only once it is complete.
+quantiles and distribution functions get a sheet or file of their own. A file appears only once
+it is complete.
 }
 \details{
 A spreadsheet program would read a label such as \code{007}, \code{1-2} or \verb{=SUM(A1)} in a CSV file as a

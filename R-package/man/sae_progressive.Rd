@@ -61,8 +61,7 @@ fewer than about ten units of either status.
 
 The MSE takes \code{p1} and \code{p0} as known. In large areas an error in them matters more than all that
 the MSE measures, so look at the sensitivity: if \code{p1} is larger by 0.01 in every area, an
-estimate
-changes by about 0.01 times its \code{slope_p1}. For larger changes, refit with \code{\link[=update]{update()}}.
+estimate changes by about 0.01 times its \code{slope_p1}. For larger changes, refit with \code{\link[=update]{update()}}.
 }
 \examples{
 set.seed(1)

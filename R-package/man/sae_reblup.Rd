@@ -160,8 +160,7 @@ head(update(fit, correction = "local", quantiles = c(0.25, 0.5, 0.75))$quantiles
 }
 \references{
 Sinha, S. K. and Rao, J. N. K. (2009). Robust small area estimation. \emph{Canadian
-Journal
-of Statistics}, 37, 381-399.
+Journal of Statistics}, 37, 381-399.
 
 Chambers, R., Chandra, H., Salvati, N. and Tzavidis, N. (2014). Outlier robust small area
 estimation. \emph{Journal of the Royal Statistical Society B}, 76, 47-69.

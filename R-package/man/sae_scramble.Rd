@@ -43,9 +43,8 @@ from them, so that \code{\link[=set.seed]{set.seed()}} applies.}
 \description{
 Swaps responses between rows, as wrong links would, so that you can see what they do to an
 estimator. Within each area and block, the share \code{mismatch} of the rows pass their responses
-round
-in a random cycle. The number of such rows is rounded at random, so that its mean is exact; a row
-that is alone in its area and block keeps its response.
+round in a random cycle. The number of such rows is rounded at random, so that its mean is exact;
+a row that is alone in its area and block keeps its response.
 }
 \examples{
 scrambled <- sae_scramble(mtcars, "mpg", mismatch = 0.25, area = "cyl", seed = 1)

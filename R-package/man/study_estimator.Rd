@@ -17,7 +17,7 @@ study_estimator(
 \item{estimator}{One of the functions \code{\link[=sae_eblup]{sae_eblup()}}, \code{\link[=sae_reblup]{sae_reblup()}}, \code{\link[=sae_mq]{sae_mq()}} and
 \code{\link[=sae_outlier]{sae_outlier()}}.}
 
-\item{...}{Its own options by name, such as \code{method}, \code{correction} or \code{k}.}
+\item{...}{Its own options by name: \code{method}, \code{correction}, \code{k}, \code{k_correction} or \code{grid}.}
 
 \item{linkage}{\code{NULL} if all links are right, or \code{\link[=link_exchangeable]{link_exchangeable()}} or \code{\link[=link_mixture]{link_mixture()}}.}
 

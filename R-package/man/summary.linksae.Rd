@@ -27,8 +27,7 @@ standard errors.}
 \item{\code{sizes}, \code{cv}}{Quantiles of the sampled areas' sample sizes and of the population
 sizes, and of the coefficients of variation.}
 \item{\code{normality}}{The skewness, the kurtosis (3 for a normal) and the Shapiro-Wilk p-value
-of
-the standardised residuals and of the area effects. The test takes at most 5,000 evenly
+of the standardised residuals and of the area effects. The test takes at most 5,000 evenly
 spaced values. Under a mixture the residuals are those of the links that are more likely
 right than wrong; under \code{\link[=link_exchangeable]{link_exchangeable()}} the wrong links make them heavy-tailed.}
 }

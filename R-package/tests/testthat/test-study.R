@@ -76,6 +76,16 @@ test_that("outliers, audits and errors across areas take effect", {
   expect_lt(run(across_areas = TRUE)$mean[7], 0.85 * plain$mean[7])
 })
 
+test_that("a study passes each estimator its own options", {
+  estimators <- list(
+    ml = study_estimator(sae_eblup, method = "ML"), limit = study_estimator(sae_reblup, k = 1e6),
+    bayes = study_estimator(sae_eblup, method = "HB")
+  )
+  efficiency <- sae_study(estimators, study_model(mismatch = 0), 20, seed = 1)$summary$efficiency
+  expect_equal(efficiency[2], 1, tolerance = 1e-5)
+  expect_between(abs(efficiency[3] - 1), 1e-4, 0.05)
+})
+
 test_that("failures are counted and explained, and bad input is named", {
   study <- warned(
     sae_study(list(a = sae_eblup), study_model(sample_size = 1), 3), "`a` failed in 3 of 3.*too few"
