@@ -84,7 +84,8 @@
 #'
 #' spread <- sae_ebp(income ~ log(tax_income), linked_survey, "district", linked_register,
 #'   indicators = list("gini", "median", iqr = IQR), mse = "none", draws = 20, seed = 1
-#' ) head(spread$estimates)
+#' )
+#' head(spread$estimates)
 #' @export
 sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL,
                     indicators = c("mean", "head_count", "poverty_gap"), threshold = NULL,

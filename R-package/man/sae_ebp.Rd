@@ -171,7 +171,8 @@ head(fit$estimates)
 
 spread <- sae_ebp(income ~ log(tax_income), linked_survey, "district", linked_register,
   indicators = list("gini", "median", iqr = IQR), mse = "none", draws = 20, seed = 1
-) head(spread$estimates)
+)
+head(spread$estimates)
 }
 \references{
 Molina, I. and Rao, J. N. K. (2010). Small area estimation of poverty indicators.
