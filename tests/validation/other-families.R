@@ -110,6 +110,26 @@ validate_other_families <- function() {
     "other families", list(Estimator = names(cases), Sampled = cell(1), Unsampled = cell(2))
   )
   met <- sapply(cases, function(case) all(is_calibrated(case$ratio, case$coverage)))
-  # A posterior variance is not a frequentist MSE; its ratio is reported, not required.
-  names(cases)[!met & !grepl("HB", names(cases))]
+  names(cases)[!met]
+}
+
+validate_head_counts <- function() {
+  cells <- expand.grid(sampled = c(5, 20), units = c(2, 4))
+  mse <- function(mismatch, linkage) {
+    mapply(function(sampled, units) {
+      response <- function(register, effect) log_normal_response(
+        register, effect, 0.1 / (1 + units)
+      )
+      make_case <- function() option_case(response, sampled, mismatch)
+      study <- ebp_study(make_case, "head_count", linkage = linkage, mse = "none")
+      seeded(1, study(family_replicates))["sampled head_count", "mse"]
+    }, cells$sampled, cells$units)
+  }
+  naive <- mse(0.25, NULL)
+  write_table("head counts", list(
+    "Area : unit variance" = paste("1 :", cells$units), "Sampled an area" = cells$sampled,
+    Mixture = fixed(mse(0.25, link_mixture()) / naive, 2),
+    "Correct links" = fixed(mse(0, NULL) / naive, 2)
+  ))
+  NULL
 }
