@@ -117,9 +117,9 @@ validate_head_counts <- function() {
   cells <- expand.grid(sampled = c(5, 20), units = c(2, 4))
   mse <- function(mismatch, linkage) {
     mapply(function(sampled, units) {
-      response <- function(register, effect) log_normal_response(
-        register, effect, 0.1 / (1 + units)
-      )
+      response <- function(register, effect) {
+        log_normal_response(register, effect, 0.1 / (1 + units))
+      }
       make_case <- function() option_case(response, sampled, mismatch)
       study <- ebp_study(make_case, "head_count", linkage = linkage, mse = "none")
       seeded(1, study(family_replicates))["sampled head_count", "mse"]
