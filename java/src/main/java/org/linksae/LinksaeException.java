@@ -1,5 +1,8 @@
 package org.linksae;
 
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
+
 /**
  * Input that an estimator cannot use. The message names the cause and the remedy. Where it holds
  * {@code {areas}} or {@code {columns}}, a caller who knows the labels puts in those of {@link
@@ -26,6 +29,15 @@ public final class LinksaeException extends RuntimeException {
   public static void require(boolean condition, String message) {
     if (!condition) {
       throw new LinksaeException(message);
+    }
+  }
+
+  /** Throws if any of the first {@code count} indexes is at fault, and names those that are. */
+  @Internal
+  public static void refuse(int count, IntPredicate atFault, String message) {
+    int[] indexes = IntStream.range(0, count).filter(atFault).toArray();
+    if (indexes.length > 0) {
+      throw new LinksaeException(message, indexes);
     }
   }
 }

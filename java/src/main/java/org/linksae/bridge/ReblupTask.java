@@ -2,21 +2,16 @@ package org.linksae.bridge;
 
 import org.linksae.unit.reblup.Reblup;
 import org.linksae.unit.reblup.ReblupFit;
-import org.linksae.unit.robust.RobustOptions;
 
 /** The entry for {@code sae_reblup()}. */
 final class ReblupTask implements Task {
-  static RobustOptions options(Request request) {
-    return RobustInputs.options(request);
-  }
-
   @Override
   public void run(Request request, Reply reply) {
     ReblupFit fit =
         Reblup.fit(
             UnitInputs.data(request),
             UnitInputs.linkage(request),
-            options(request),
+            RobustInputs.options(request),
             request.settings(),
             request.execution());
     reply.estimates(fit.estimates());

@@ -25,7 +25,7 @@ final class StudyEntrants {
   static Entrant read(Request request) {
     Entrant.Estimator estimator =
         switch (request.text("estimator")) {
-          case "reblup" -> reblup(ReblupTask.options(request));
+          case "reblup" -> reblup(RobustInputs.options(request));
           case "mq" -> mQuantile(MQuantileTask.options(request));
           case "outlier" -> outlier(OutlierMixtureTask.options(request));
           default -> eblup(request.choice("method", Likelihood.class));

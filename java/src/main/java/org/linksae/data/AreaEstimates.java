@@ -1,7 +1,7 @@
 package org.linksae.data;
 
-import java.util.Arrays;
 import org.linksae.Internal;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Normal;
 
 /** An estimate for each area, with its mean squared error and interval: NaN where there is none. */
@@ -45,8 +45,6 @@ public record AreaEstimates(double[] estimate, double[] mse, double[] lower, dou
   /** Returns the MSE of estimates that have none. */
   @Internal
   public static double[] noMse(int count) {
-    double[] mse = new double[count];
-    Arrays.fill(mse, Double.NaN);
-    return mse;
+    return NewVectors.filled(count, Double.NaN);
   }
 }

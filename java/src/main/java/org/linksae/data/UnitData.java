@@ -1,6 +1,5 @@
 package org.linksae.data;
 
-import java.util.stream.IntStream;
 import org.linksae.Internal;
 import org.linksae.LinksaeException;
 import org.linksae.numeric.Vectors;
@@ -21,14 +20,11 @@ public final class UnitData {
 
   public static UnitData of(Sample sample, Population population) {
     double[] sizes = population.sizes();
-    int[] overfull =
-        IntStream.range(0, sizes.length).filter(area -> sizes[area] < sample.count(area)).toArray();
-    if (overfull.length > 0) {
-      throw new LinksaeException(
-          "The population is smaller than the sample in {areas}. It must cover all units, the "
-              + "sampled ones included.",
-          overfull);
-    }
+    LinksaeException.refuse(
+        sizes.length,
+        area -> sizes[area] < sample.count(area),
+        "The population is smaller than the sample in {areas}. It must cover all units, the "
+            + "sampled ones included.");
     return new UnitData(
         sample, sizes, population.means().in(sample.basis()), new Domains(sizes, new int[0]));
   }

@@ -2,6 +2,7 @@ package org.linksae.linkage;
 
 import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
+import org.linksae.numeric.NewVectors;
 
 /**
  * One estimated rate for each group of units, as h = sin^2(alpha). A rate of exactly 0 is then an
@@ -39,8 +40,7 @@ final class GroupRates implements MismatchModel {
 
   @Override
   public double[] start(double rate) {
-    double[] alpha = new double[parameterCount()];
-    Arrays.fill(alpha, angle(rate));
+    double[] alpha = NewVectors.filled(parameterCount(), angle(rate));
     return alpha;
   }
 

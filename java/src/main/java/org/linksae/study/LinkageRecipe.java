@@ -6,6 +6,7 @@ import java.util.stream.IntStream;
 import org.linksae.linkage.ExchangeableLinkage;
 import org.linksae.linkage.Linkage;
 import org.linksae.linkage.MixtureLinkage;
+import org.linksae.numeric.NewVectors;
 import org.linksae.resampling.RandomStream;
 
 /** A linkage model stated for all units of a population, to be cut down to each sample. */
@@ -40,7 +41,7 @@ public final class LinkageRecipe {
         (recipe, draw) ->
             ExchangeableLinkage.of(
                     draw.register().cells(recipe, cell),
-                    StudyDesign.pick(cell, draw.units()),
+                    NewVectors.pick(cell, draw.units()),
                     rateOfCell,
                     rates.seenIn(draw))
                 .withAuditSizes(rates.auditSizes())
@@ -51,17 +52,17 @@ public final class LinkageRecipe {
     return new LinkageRecipe(
         (recipe, draw) ->
             MixtureLinkage.known(
-                StudyDesign.pick(rates.seenIn(draw), StudyDesign.pick(rateOfUnit, draw.units()))));
+                NewVectors.pick(rates.seenIn(draw), NewVectors.pick(rateOfUnit, draw.units()))));
   }
 
   public static LinkageRecipe mixtureByBlock(int[] block) {
     return new LinkageRecipe(
-        (recipe, draw) -> MixtureLinkage.byBlock(StudyDesign.pick(block, draw.units())));
+        (recipe, draw) -> MixtureLinkage.byBlock(NewVectors.pick(block, draw.units())));
   }
 
   public static LinkageRecipe logisticMixture(double[][] predictors) {
     return new LinkageRecipe(
-        (recipe, draw) -> MixtureLinkage.logistic(StudyDesign.pick(predictors, draw.units())));
+        (recipe, draw) -> MixtureLinkage.logistic(NewVectors.pick(predictors, draw.units())));
   }
 
   /** Returns this mixture with the links of these units, given in order, taken to be right. */

@@ -2,6 +2,7 @@ package org.linksae.study;
 
 import java.util.Arrays;
 import org.linksae.data.Covariates;
+import org.linksae.numeric.NewVectors;
 import org.linksae.resampling.RandomStream;
 
 /**
@@ -22,8 +23,7 @@ public record PopulationModel(
   public Register draw(RandomStream random) {
     double[] effects = new double[areaVariances.length];
     Arrays.setAll(effects, code -> Math.sqrt(areaVariances[code]) * random.nextGaussian());
-    double[] ones = new double[area.length];
-    Arrays.fill(ones, 1);
+    double[] ones = NewVectors.filled(area.length, 1);
     double[] x = new double[area.length];
     double[] y = new double[area.length];
     for (int unit = 0; unit < area.length; unit++) {

@@ -7,6 +7,7 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import org.linksae.LinksaeException;
 import org.linksae.data.UnitData;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 import org.linksae.resampling.RandomStream;
@@ -83,8 +84,7 @@ public final class Study {
     StudyDesign.Draw draw = design.draw(random);
     long seed = random.nextLong();
     double[] truth = draw.register().trueMeans;
-    double[] reference = new double[areaSets.length];
-    Arrays.fill(reference, Double.NaN);
+    double[] reference = NewVectors.filled(areaSets.length, Double.NaN);
     for (int entrant = 0; entrant < entrants.size(); entrant++) {
       Optional<Entrant.Outcome> fitted = attempt(entrants.get(entrant), draw, seed, execution);
       if (fitted.isEmpty()) {

@@ -5,6 +5,7 @@ import java.util.function.Function;
 import org.linksae.data.Covariates;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitData;
+import org.linksae.numeric.NewVectors;
 import org.linksae.resampling.RandomStream;
 
 /** How a replicate's data arise: a population, its linkage errors, then a sample by area. */
@@ -13,10 +14,12 @@ public final class StudyDesign {
   record Draw(Register register, int[] units, int[] owners, long auditSeed) {
     UnitData data(boolean correctLinks) {
       Covariates all = register.covariates;
-      Covariates sampled = new Covariates(pick(all.columns(), units), pick(all.offset(), units));
-      double[] response = pick(register.response, correctLinks ? units : owners);
+      Covariates sampled =
+          new Covariates(
+              NewVectors.pick(all.columns(), units), NewVectors.pick(all.offset(), units));
+      double[] response = NewVectors.pick(register.response, correctLinks ? units : owners);
       return UnitData.of(
-          Sample.of(response, sampled, pick(register.area, units)), register.summary);
+          Sample.of(response, sampled, NewVectors.pick(register.area, units)), register.summary);
     }
   }
 
@@ -50,18 +53,6 @@ public final class StudyDesign {
       System.arraycopy(sampled, 0, units, filled, sampled.length);
       filled += sampled.length;
     }
-    return new Draw(register, units, pick(owners, units), random.nextLong());
-  }
-
-  static double[] pick(double[] values, int[] units) {
-    return Arrays.stream(units).mapToDouble(unit -> values[unit]).toArray();
-  }
-
-  static int[] pick(int[] values, int[] units) {
-    return Arrays.stream(units).map(unit -> values[unit]).toArray();
-  }
-
-  static double[][] pick(double[][] columns, int[] units) {
-    return Arrays.stream(columns).map(column -> pick(column, units)).toArray(double[][]::new);
+    return new Draw(register, units, NewVectors.pick(owners, units), random.nextLong());
   }
 }

@@ -1,7 +1,6 @@
 package org.linksae.area.benchmark;
 
 import java.util.Arrays;
-import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.linksae.LinksaeException;
@@ -51,11 +50,11 @@ public final class Benchmark {
     LinksaeException.require(
         weights.length == count && groups.length == count && Vectors.allFinite(targets),
         "Each estimate needs a weight, and a group with a finite target.");
-    refuse(
+    LinksaeException.refuse(
         count,
         row -> !(weights[row] >= 0 && Double.isFinite(weights[row])),
         "The weight is missing, infinite or negative in {areas}.");
-    refuse(
+    LinksaeException.refuse(
         count,
         row -> !Double.isFinite(estimate[row]),
         "There is no estimate for {areas}, so the others cannot be made to meet a target.");
@@ -67,12 +66,12 @@ public final class Benchmark {
     double[] before = sums(weights, row -> estimate[row], groups, targets.length);
     double[] shared = sums(weights, row -> shares[row], groups, targets.length);
     Arrays.setAll(before, group -> before[group] / total[group]);
-    refuse(
+    LinksaeException.refuse(
         count,
         row -> shared[groups[row]] == 0,
         "Nothing can be adjusted in {areas}: their weights, or what the method shares the gap by, are all zero. Check the weights, or use the difference method.");
     if (method == Method.RATIO) {
-      refuse(
+      LinksaeException.refuse(
           count,
           row -> targets[groups[row]] / before[groups[row]] < 0,
           "The target and the estimates differ in sign in {areas}, so a ratio would turn them over. Use the difference method.");
@@ -92,13 +91,13 @@ public final class Benchmark {
   private static double[] shares(AreaEstimates given, double[] weights, Method method) {
     int count = weights.length;
     if (method == Method.MSE) {
-      refuse(
+      LinksaeException.refuse(
           count,
           row -> !(given.mse()[row] >= 0),
           "This method needs an MSE, and there is none for {areas}. Refit with one, or use the ratio or difference method.");
     }
     if (method == Method.RATIO && Arrays.stream(given.estimate()).anyMatch(value -> value > 0)) {
-      refuse(
+      LinksaeException.refuse(
           count,
           row -> given.estimate()[row] < 0,
           "The ratio method needs estimates of one sign, but they are negative in {areas}. Use the difference method.");
@@ -138,12 +137,5 @@ public final class Benchmark {
       sums[groups[row]] += weights[row] * values.applyAsDouble(row);
     }
     return sums;
-  }
-
-  private static void refuse(int count, IntPredicate atFault, String message) {
-    int[] rows = IntStream.range(0, count).filter(atFault).toArray();
-    if (rows.length > 0) {
-      throw new LinksaeException(message, rows);
-    }
   }
 }

@@ -5,6 +5,7 @@ import java.util.stream.IntStream;
 import org.linksae.LinksaeException;
 import org.linksae.data.Covariates;
 import org.linksae.numeric.Basis;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 
 /** Stable sampling variances for direct estimates from small samples. */
@@ -83,10 +84,7 @@ public final class VarianceSmoothing {
             + " coefficients, and there are "
             + used.length
             + ".");
-    double[][] columns =
-        Arrays.stream(covariates.columns())
-            .map(column -> Arrays.stream(used).mapToDouble(area -> column[area]).toArray())
-            .toArray(double[][]::new);
+    double[][] columns = NewVectors.pick(covariates.columns(), used);
     Basis basis = Basis.orthonormalise(columns);
     double[] centred =
         Arrays.stream(used)

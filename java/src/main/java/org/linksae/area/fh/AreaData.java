@@ -1,7 +1,6 @@
 package org.linksae.area.fh;
 
 import java.util.function.IntPredicate;
-import java.util.stream.IntStream;
 import org.linksae.LinksaeException;
 import org.linksae.data.Covariates;
 
@@ -60,12 +59,7 @@ public record AreaData(
 
   /** Throws, naming the sampled areas that are at fault. */
   static void refuse(double[] direct, IntPredicate atFault, String message) {
-    int[] areas =
-        IntStream.range(0, direct.length)
-            .filter(area -> !Double.isNaN(direct[area]) && atFault.test(area))
-            .toArray();
-    if (areas.length > 0) {
-      throw new LinksaeException(message, areas);
-    }
+    LinksaeException.refuse(
+        direct.length, area -> !Double.isNaN(direct[area]) && atFault.test(area), message);
   }
 }

@@ -1,6 +1,5 @@
 package org.linksae.area.fh;
 
-import java.util.stream.IntStream;
 import org.linksae.LinksaeException;
 
 /**
@@ -16,15 +15,10 @@ public record CovariateErrors(boolean structural, int[] columns, double[][] vari
         columns.length > 0 && columns.length == variances.length,
         "Each covariate with errors needs its variances.");
     for (double[] column : variances) {
-      int[] faulty =
-          IntStream.range(0, column.length)
-              .filter(area -> !(column[area] >= 0 && Double.isFinite(column[area])))
-              .toArray();
-      if (faulty.length > 0) {
-        throw new LinksaeException(
-            "The error variance of a covariate is missing, infinite or negative in {areas}. Give 0 where the covariate is exact.",
-            faulty);
-      }
+      LinksaeException.refuse(
+          column.length,
+          area -> !(column[area] >= 0 && Double.isFinite(column[area])),
+          "The error variance of a covariate is missing, infinite or negative in {areas}. Give 0 where the covariate is exact.");
     }
   }
 }

@@ -6,6 +6,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.linksae.data.Notice;
+import org.linksae.numeric.Interpolation;
 import org.linksae.numeric.Normal;
 import org.linksae.numeric.Roots;
 import org.linksae.resampling.Execution;
@@ -109,9 +110,7 @@ final class EfficientInterval {
         });
   }
 
-  /** Interpolates values at -1, 0, 1 and 2. */
   private static double cubic(double[] values, double t) {
-    return t * (t - 1) * ((t + 1) * values[3] - (t - 2) * values[0]) / 6
-        + (t + 1) * (t - 2) * ((t - 1) * values[1] - t * values[2]) / 2;
+    return Interpolation.cubic(values[0], values[1], values[2], values[3], t);
   }
 }

@@ -11,6 +11,7 @@ import org.linksae.data.FitStatus;
 import org.linksae.data.MseMethod;
 import org.linksae.data.Notice;
 import org.linksae.data.Settings;
+import org.linksae.numeric.NewVectors;
 import org.linksae.resampling.Execution;
 
 /**
@@ -233,11 +234,11 @@ public final class FayHerriot {
     Arrays.setAll(effects, area -> fit.fitted()[area] - effects[area]);
     return new FayHerriotFit.Used(
         areas,
-        Observations.pick(scale.response(), areas),
+        NewVectors.pick(scale.response(), areas),
         scale.used().variance(),
-        Observations.pick(fit.fitted(), areas),
-        Observations.pick(effects, areas),
-        Observations.pick(fit.shrinkage(), areas),
-        Observations.pick(fit.shrinkageVariance(), areas));
+        NewVectors.pick(fit.fitted(), areas),
+        NewVectors.pick(effects, areas),
+        NewVectors.pick(fit.shrinkage(), areas),
+        NewVectors.pick(fit.shrinkageVariance(), areas));
   }
 }

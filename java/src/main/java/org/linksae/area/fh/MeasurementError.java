@@ -9,6 +9,7 @@ import org.linksae.numeric.Basis;
 import org.linksae.numeric.Cholesky;
 import org.linksae.numeric.FixedPoint;
 import org.linksae.numeric.Matrices;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 
@@ -62,8 +63,7 @@ final class MeasurementError {
     WeightedFit ordinary = WeightedFit.ordinary(data);
     double[] origin = ordinary.regression().coefficients();
     double unit = Math.sqrt((ordinary.squares() + Vectors.sum(data.variance())) / data.size());
-    double[] free = new double[origin.length];
-    Arrays.fill(free, Double.NEGATIVE_INFINITY);
+    double[] free = NewVectors.filled(origin.length, Double.NEGATIVE_INFINITY);
     double[] point = new double[origin.length];
     FixedPoint.Outcome outcome =
         new FixedPoint(free)

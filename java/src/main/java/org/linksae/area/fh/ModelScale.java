@@ -7,6 +7,7 @@ import org.apache.commons.math3.stat.descriptive.rank.Percentile;
 import org.linksae.LinksaeException;
 import org.linksae.data.Covariates;
 import org.linksae.numeric.Basis;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 
 /**
@@ -55,15 +56,14 @@ record ModelScale(
     for (int area : areas) {
       response[area] = transform.apply(direct[area]);
     }
-    double[][] columns = Observations.pick(covariates.columns(), areas);
+    double[][] columns = NewVectors.pick(covariates.columns(), areas);
     Basis basis = basisOf(columns);
-    double[] centred = Observations.pick(response, areas);
+    double[] centred = NewVectors.pick(response, areas);
     LinksaeException.require(
         !Vectors.isConstant(centred),
         "The direct estimate is constant over the sampled areas, so there is nothing to model.");
-    Vectors.addScaled(-1, Observations.pick(covariates.offset(), areas), centred);
-    Observations used =
-        new Observations(areas, centred, Observations.pick(variance, areas), columns);
+    Vectors.addScaled(-1, NewVectors.pick(covariates.offset(), areas), centred);
+    Observations used = new Observations(areas, centred, NewVectors.pick(variance, areas), columns);
     return new ModelScale(response, variance, covariates.in(basis), basis, used, exact);
   }
 
@@ -147,7 +147,7 @@ record ModelScale(
   /** Takes new responses for the used areas. */
   ModelScale withResponse(double[] values) {
     double[] centred = values.clone();
-    Vectors.addScaled(-1, Observations.pick(covariates.offset(), used.areas()), centred);
+    Vectors.addScaled(-1, NewVectors.pick(covariates.offset(), used.areas()), centred);
     return new ModelScale(
         spread(values, response), variance, covariates, basis, used.withResponse(centred), exact);
   }

@@ -4,6 +4,7 @@ import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
 import org.linksae.numeric.Cholesky;
 import org.linksae.numeric.CrossProducts;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 
 /**
@@ -32,7 +33,7 @@ record Observations(int[] areas, double[] response, double[] variance, double[][
 
   /** Adds to each sampling variance the entry of its area. */
   Observations inflatedBy(double[] byArea) {
-    double[] sum = pick(byArea, areas);
+    double[] sum = NewVectors.pick(byArea, areas);
     Vectors.addScaled(1, variance, sum);
     return withVariance(sum);
   }
@@ -41,10 +42,10 @@ record Observations(int[] areas, double[] response, double[] variance, double[][
     int[] rows = new int[size() - 1];
     Arrays.setAll(rows, index -> index < row ? index : index + 1);
     return new Observations(
-        Arrays.stream(rows).map(index -> areas[index]).toArray(),
-        pick(response, rows),
-        pick(variance, rows),
-        pick(columns, rows));
+        NewVectors.pick(areas, rows),
+        NewVectors.pick(response, rows),
+        NewVectors.pick(variance, rows),
+        NewVectors.pick(columns, rows));
   }
 
   /** Overwrites and returns {@code residuals}. */
@@ -78,17 +79,5 @@ record Observations(int[] areas, double[] response, double[] variance, double[][
       product[i] = a[i] * b[i];
     }
     return product;
-  }
-
-  static double[] pick(double[] values, int[] rows) {
-    double[] picked = new double[rows.length];
-    for (int i = 0; i < rows.length; i++) {
-      picked[i] = values[rows[i]];
-    }
-    return picked;
-  }
-
-  static double[][] pick(double[][] columns, int[] rows) {
-    return Arrays.stream(columns).map(column -> pick(column, rows)).toArray(double[][]::new);
   }
 }

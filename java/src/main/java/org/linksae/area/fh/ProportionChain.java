@@ -1,6 +1,7 @@
 package org.linksae.area.fh;
 
 import java.util.Arrays;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.RandomStream;
 
@@ -96,8 +97,8 @@ final class ProportionChain {
   /** The basis has Z'Z = m I, so the coefficients are independent given A. */
   private void drawParameters() {
     Observations used = scale.used();
-    double[] centred = Observations.pick(theta, used.areas());
-    Vectors.addScaled(-1, Observations.pick(scale.covariates().offset(), used.areas()), centred);
+    double[] centred = NewVectors.pick(theta, used.areas());
+    Vectors.addScaled(-1, NewVectors.pick(scale.covariates().offset(), used.areas()), centred);
     Arrays.setAll(coefficients, k -> Vectors.dot(used.columns()[k], centred) / used.size());
     double[] residuals =
         used.withResponse(centred).residuals(coefficients, new double[used.size()]);

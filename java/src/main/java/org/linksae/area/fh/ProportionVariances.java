@@ -1,9 +1,9 @@
 package org.linksae.area.fh;
 
-import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.linksae.data.Settings;
 import org.linksae.numeric.FixedPoint;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 
 /**
@@ -18,13 +18,11 @@ record ProportionVariances(ModelScale scale, FixedPoint.Outcome outcome) {
   static ProportionVariances of(
       ModelScale scale, double[] effectiveSizes, Linking.Fitter fitter, Settings settings) {
     int[] areas = scale.used().areas();
-    double[] sizes = Observations.pick(effectiveSizes, areas);
+    double[] sizes = NewVectors.pick(effectiveSizes, areas);
     double pooled =
-        Vectors.dot(sizes, Observations.pick(scale.response(), areas)) / Vectors.sum(sizes);
-    double[] logSpread = new double[areas.length];
-    Arrays.fill(logSpread, Math.log(pooled * (1 - pooled)));
-    double[] floor = new double[areas.length];
-    Arrays.fill(floor, Double.NEGATIVE_INFINITY);
+        Vectors.dot(sizes, NewVectors.pick(scale.response(), areas)) / Vectors.sum(sizes);
+    double[] logSpread = NewVectors.filled(areas.length, Math.log(pooled * (1 - pooled)));
+    double[] floor = NewVectors.filled(areas.length, Double.NEGATIVE_INFINITY);
     FixedPoint.Outcome outcome =
         new FixedPoint(floor)
             .solve(

@@ -6,6 +6,7 @@ import org.apache.commons.math3.stat.descriptive.rank.Percentile;
 import org.linksae.LinksaeException;
 import org.linksae.data.Notice;
 import org.linksae.data.Settings;
+import org.linksae.numeric.NewVectors;
 import org.linksae.resampling.Execution;
 import org.linksae.resampling.Replicates;
 
@@ -112,7 +113,7 @@ final class Resampling {
           response[area] = truth[area] + Math.sqrt(scale.variance()[area]) * random.nextGaussian();
         }
       }
-      ModelScale drawn = scale.withResponse(Observations.pick(response, scale.used().areas()));
+      ModelScale drawn = scale.withResponse(NewVectors.pick(response, scale.used().areas()));
       Linking refit = fitter.fit(drawn.used());
       Predictions other = Predictions.of(drawn, refit);
       for (int area = 0; area < truth.length; area++) {

@@ -128,7 +128,7 @@ public final class Composition {
     }
     double[] sampled = sampleSizes();
     String remedy = " The MSE needs the survey's counts of sampled units, not weighted totals.";
-    Results.refuse(
+    LinksaeException.refuse(
         totals.length,
         area -> sampled[area] > totals[area] * (1 + 1e-6) + 1e-6,
         "The total of {areas} is smaller than its sample." + remedy);

@@ -2,6 +2,7 @@ package org.linksae.register.composition;
 
 import java.util.Arrays;
 import org.linksae.data.Settings;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Normal;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
@@ -39,8 +40,7 @@ record PopulationModel(
       return new PopulationModel(
           categories, shares, withTotals(data.proxy(), totals), sampled, departure);
     }
-    double[] ones = new double[totals.length];
-    Arrays.fill(ones, 1);
+    double[] ones = NewVectors.filled(totals.length, 1);
     Arrays.setAll(shares, cell -> Math.max(0, estimate.table()[cell]));
     // The survey's own category totals, so that its overall error is not taken for departure.
     LogitModel level = new LogitModel(CompositionMethod.SPREE, shares, categories, survey);

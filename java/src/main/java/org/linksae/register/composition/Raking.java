@@ -6,6 +6,7 @@ import java.util.stream.IntStream;
 import org.linksae.LinksaeException;
 import org.linksae.data.Settings;
 import org.linksae.numeric.FixedPoint.Outcome;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 
@@ -66,8 +67,7 @@ final class Raking {
    * a complete cross-classification, one sweep is exact. Works in place.
    */
   Outcome shift(double[] table) {
-    double[] ones = new double[table.length];
-    Arrays.fill(ones, 1);
+    double[] ones = NewVectors.filled(table.length, 1);
     for (int sweep = 1; sweep <= settings.maxIterations(); sweep++) {
       execution.checkpoint();
       boolean met = true;

@@ -75,12 +75,12 @@ public record Coverage(
     LinksaeException.require(
         power >= 0 && power <= 4 && (Double.isNaN(factor) || factor > 0),
         "The power must lie between 0 and 4, and the factor must be positive.");
-    Results.refuse(
+    LinksaeException.refuse(
         listed.length,
         area -> !(listed[area] > 0 && Double.isFinite(listed[area])),
         "The model scales the list count, so that must be positive, but it is not in {areas}. "
             + "Merge them with other areas, or leave them out.");
-    Results.refuse(
+    LinksaeException.refuse(
         listed.length,
         area ->
             !Double.isNaN(direct[area])

@@ -93,11 +93,11 @@ public record DualSystem(AreaEstimates estimates, FitStatus status) {
     LinksaeException.require(
         Vectors.maxAbs(overcoverage) < 1, "The over-coverage must be a share below 1.");
     LinksaeException.require(Vectors.sum(matched) > 0, "No surveyed unit was matched in any area.");
-    Results.refuse(
+    LinksaeException.refuse(
         listed.length,
         area -> matched[area] > Math.min(surveyed[area], listed[area]),
         "More units are matched than are surveyed or listed in {areas}. Check the columns.");
-    Results.refuse(
+    LinksaeException.refuse(
         checked.length,
         area -> checked[area] > listed[area] || (checked[area] == 0 && matched[area] > 0),
         "The units checked for over-coverage are none, or more than are listed, in {areas}.");

@@ -119,11 +119,11 @@ public record ProgressiveRates(
     Results.requireOneForEachArea(counts, sizes, p1, p0);
     Results.requireCounts(counts, "counts");
     Results.requireCounts(sizes, "sizes");
-    Results.refuse(
+    LinksaeException.refuse(
         sizes.length,
         area -> sizes[area] == 0 || sizes[area] < counts[area],
         "The size is zero, or smaller than the count, in {areas}. Check the two columns.");
-    Results.refuse(
+    LinksaeException.refuse(
         sizes.length,
         area -> !(p0[area] >= 0 && p1[area] <= 1 && p1[area] - p0[area] > 10 * STEP),
         "p1 must be larger than p0, and both between 0 and 1, which fails in {areas}. p0 is the "

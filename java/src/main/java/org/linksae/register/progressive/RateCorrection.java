@@ -1,6 +1,7 @@
 package org.linksae.register.progressive;
 
 import java.util.Arrays;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.register.support.RatioModel;
 
@@ -31,8 +32,7 @@ final class RateCorrection {
     this.p0 = p0;
     corrected = new double[sizes.length];
     Arrays.setAll(corrected, area -> (observed[area] - p0[area]) / (p1[area] - p0[area]));
-    double[] ones = new double[sizes.length];
-    Arrays.fill(ones, 1);
+    double[] ones = NewVectors.filled(sizes.length, 1);
     double mean = Vectors.dot(corrected, sizes) / Vectors.sum(sizes);
     double variance = 0;
     int iteration = 0;

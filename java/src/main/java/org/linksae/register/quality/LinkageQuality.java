@@ -71,7 +71,7 @@ public record LinkageQuality(
       test = test.plus(Homogeneity.ofCounts(counts[block]));
     }
     requireAreas(checked);
-    Results.refuse(
+    LinksaeException.refuse(
         blocks,
         block -> Vectors.sum(checked[block]) == 0,
         "No link was checked in {columns}, so it has no rate. Merge it with another block.");
@@ -104,7 +104,7 @@ public record LinkageQuality(
       means[areaOfLink[link]] += wrong[link];
     }
     requireAreas(sizes);
-    Results.refuse(sizes.length, area -> sizes[area] == 0, "There is no link in {areas}.");
+    LinksaeException.refuse(sizes.length, area -> sizes[area] == 0, "There is no link in {areas}.");
     Arrays.setAll(means, area -> means[area] / sizes[area]);
     double[] none = AreaEstimates.noMse(sizes.length);
     return new LinkageQuality(

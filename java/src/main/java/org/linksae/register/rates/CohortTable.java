@@ -43,7 +43,7 @@ public final class CohortTable {
         pooledRates[cohort] += counts[row + cohort];
       }
     }
-    Results.refuse(
+    LinksaeException.refuse(
         cohorts,
         cohort -> totalExposures[cohort] == 0,
         "No area has any exposure in {columns}, so there is no rate. Merge or remove it.");

@@ -5,7 +5,6 @@ import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Settings;
 import org.linksae.register.UnsmoothedEstimates;
-import org.linksae.register.support.Results;
 import org.linksae.resampling.Execution;
 
 /**
@@ -91,7 +90,7 @@ public final class LifeExpectancy {
     LinksaeException.require(
         ages.length == length && Arrays.stream(at).allMatch(group -> group >= 0 && group < length),
         "Give an age for each cohort of a series, and ask for life expectancy at some of them.");
-    Results.refuse(
+    LinksaeException.refuse(
         table.cohorts,
         cohort -> cohort % length == length - 1 && table.pooledRates[cohort] == 0,
         "No area has a death in the open age group, {columns}, so life would never end. Start "

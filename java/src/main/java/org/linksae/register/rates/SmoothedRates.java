@@ -1,8 +1,8 @@
 package org.linksae.register.rates;
 
-import java.util.Arrays;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Settings;
+import org.linksae.numeric.NewVectors;
 import org.linksae.register.UnsmoothedEstimates;
 import org.linksae.register.support.GammaLimits;
 import org.linksae.register.support.Results;
@@ -23,8 +23,7 @@ public final class SmoothedRates {
     AreaEstimates estimates = Results.blank(table.counts.length);
     UnsmoothedEstimates direct = UnsmoothedEstimates.blank(table.counts.length);
     double[] effects = new double[table.areas];
-    double[] ones = new double[table.cohorts];
-    Arrays.fill(ones, 1);
+    double[] ones = NewVectors.filled(table.cohorts, 1);
     GammaLimits limits = new GammaLimits(settings.level());
     AreaRates rates = new AreaRates(model);
     for (int area = 0, cell = 0; area < table.areas; area++) {

@@ -2,6 +2,7 @@ package org.linksae.register.support;
 
 import java.util.Arrays;
 import org.apache.commons.math3.special.Gamma;
+import org.linksae.numeric.Interpolation;
 import org.linksae.numeric.Normal;
 import org.linksae.numeric.Roots;
 
@@ -62,8 +63,7 @@ public final class GammaLimits {
       int first = (int) place;
       double t = place - first;
       return Math.exp(
-          t * (t - 1) * ((t + 1) * node(first + 3) - (t - 2) * node(first)) / 6
-              + (t + 1) * (t - 2) * ((t - 1) * node(first + 1) - t * node(first + 2)) / 2);
+          Interpolation.cubic(node(first), node(first + 1), node(first + 2), node(first + 3), t));
     }
 
     private double node(int index) {

@@ -3,7 +3,6 @@ package org.linksae.register.support;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntPredicate;
-import java.util.stream.IntStream;
 import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.FitStatus;
@@ -52,14 +51,6 @@ public final class Results {
       if (!(value >= 0 && value < Double.POSITIVE_INFINITY)) {
         throw new LinksaeException("The " + name + " must be finite and not negative.");
       }
-    }
-  }
-
-  /** Throws if any of the first {@code count} indexes is at fault, and names those that are. */
-  public static void refuse(int count, IntPredicate atFault, String message) {
-    int[] indexes = IntStream.range(0, count).filter(atFault).toArray();
-    if (indexes.length > 0) {
-      throw new LinksaeException(message, indexes);
     }
   }
 

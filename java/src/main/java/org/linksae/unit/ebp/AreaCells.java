@@ -5,6 +5,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.linksae.data.Covariates;
+import org.linksae.numeric.NewVectors;
 
 /**
  * An area's rows, joined into cells of nearly equal x'b and variance, for the additive indicators.
@@ -26,7 +27,7 @@ final class AreaCells {
     this.rows = rows;
     int[] cellOfRow = assign(rows, parameters, width);
     int count = Arrays.stream(cellOfRow).max().orElseThrow() + 1;
-    cellOfUnit = Arrays.stream(rows.rowOfUnit).map(row -> cellOfRow[row]).toArray();
+    cellOfUnit = NewVectors.pick(cellOfRow, rows.rowOfUnit);
     weight = new double[count];
     squares = new double[count];
     double[] share = new double[rows.count];

@@ -6,6 +6,7 @@ import java.util.stream.IntStream;
 import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Sample;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 import org.linksae.resampling.RandomStream;
@@ -162,8 +163,7 @@ final class CensusPass {
             refitted,
             drawn.model().posterior(refitted.parameters(), transformed, 0.75, execution),
             responses);
-    double[] certainty = new double[sample.size()];
-    Arrays.fill(certainty, 1);
+    double[] certainty = NewVectors.filled(sample.size(), 1);
     AreaPredictor.Truth truth =
         new AreaPredictor.Truth(
             fitted, drawn.effects(), linked ? drawnBy.inverse(drawn.own()) : responses, certainty);

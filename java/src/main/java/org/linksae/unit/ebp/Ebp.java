@@ -17,6 +17,7 @@ import org.linksae.linkage.ExchangeableDesign;
 import org.linksae.linkage.ExchangeableLinkage;
 import org.linksae.linkage.Linkage;
 import org.linksae.linkage.MixtureLinkage;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.SortOrder;
 import org.linksae.resampling.Execution;
 import org.linksae.resampling.Replicates;
@@ -173,8 +174,7 @@ public final class Ebp {
     Replicates.Table table =
         new Replicates(settings.replicates(), settings.seed(), execution)
             .collect(packed.length, () -> replicate);
-    double[] failed = new double[packed.length];
-    Arrays.fill(failed, Double.NaN);
+    double[] failed = NewVectors.filled(packed.length, Double.NaN);
     double[][] refits = new double[settings.replicates() + 1][];
     Arrays.fill(refits, failed);
     refits[0] = packed;

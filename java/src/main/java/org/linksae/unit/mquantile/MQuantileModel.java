@@ -10,6 +10,7 @@ import org.linksae.linkage.ExchangeableDesign;
 import org.linksae.linkage.LinkageDraw;
 import org.linksae.linkage.MismatchModel;
 import org.linksae.linkage.MixtureDraw;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.robust.AreaLines;
@@ -162,7 +163,7 @@ final class MQuantileModel implements RobustModel {
     for (int area = 0; area < sample.areaCount(); area++) {
       Vectors.scale(1 - loss * mixing[area], share, sample.start(area), sample.end(area));
     }
-    return new Influence(share, noise, LinkWeights.ones(sample.size()));
+    return new Influence(share, noise, NewVectors.filled(sample.size(), 1));
   }
 
   @Override

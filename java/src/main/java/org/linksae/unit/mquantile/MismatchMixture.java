@@ -13,6 +13,7 @@ import org.linksae.numeric.FixedPoint;
 import org.linksae.numeric.Huber;
 import org.linksae.numeric.KernelDensity;
 import org.linksae.numeric.Matrices;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Normal;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
@@ -74,8 +75,7 @@ final class MismatchMixture implements RateError {
 
     System.arraycopy(alpha, 0, point, width + 1, alpha.length);
 
-    double[] unbounded = new double[point.length];
-    Arrays.fill(unbounded, Double.NEGATIVE_INFINITY);
+    double[] unbounded = NewVectors.filled(point.length, Double.NEGATIVE_INFINITY);
     outcome = EmIteration.solve(this::advance, point, unbounded, settings);
     expect(point);
     LinksaeException.require(

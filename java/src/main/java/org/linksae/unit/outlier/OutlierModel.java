@@ -9,6 +9,7 @@ import org.linksae.linkage.ExchangeableDesign;
 import org.linksae.numeric.AbsoluteMedian;
 import org.linksae.numeric.Huber;
 import org.linksae.numeric.KernelDensity;
+import org.linksae.numeric.NewVectors;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.robust.AreaLines;
 import org.linksae.unit.robust.Correction;
@@ -68,8 +69,7 @@ record OutlierModel(
       totalSlope += weight - z * (1 - z) * gap * gap * scores[unit] * scores[unit];
       scores[unit] *= weight;
     }
-    double[] weights = new double[scores.length];
-    Arrays.fill(weights, high);
+    double[] weights = NewVectors.filled(scores.length, high);
     Influence influence = Influence.ofScores(scores, weights, totalSlope);
     return Expansion.ofMixedModel(
         prediction.data().sample(), influence, influence, em.errors.areaVariance());

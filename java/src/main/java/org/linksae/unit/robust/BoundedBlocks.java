@@ -9,6 +9,7 @@ import org.linksae.LinksaeException;
 import org.linksae.data.DrawOrder;
 import org.linksae.data.Sample;
 import org.linksae.numeric.Huber;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.RandomStream;
 
@@ -38,11 +39,10 @@ final class BoundedBlocks implements ErrorModel {
     DoubleStream.Builder means = DoubleStream.builder();
     for (int area : order.areas()) {
       int[] units = Arrays.copyOfRange(order.units(), sample.start(area), sample.end(area));
-      double[] weights = Arrays.stream(units).mapToDouble(unit -> links.match()[unit]).toArray();
+      double[] weights = NewVectors.pick(links.match(), units);
       double total = Vectors.sum(weights);
       if (total >= 0.5) {
-        Pool pool =
-            new Pool(Arrays.stream(units).mapToDouble(unit -> residuals[unit]).toArray(), weights);
+        Pool pool = new Pool(NewVectors.pick(residuals, units), weights);
         means.add(pool.mean);
         if (total >= LEAST_DONOR) {
           // Residuals about their own mean are too small by this factor.
@@ -55,7 +55,7 @@ final class BoundedBlocks implements ErrorModel {
         !donors.isEmpty(), "The block bootstrap needs an area with two rightly linked units.");
     double[] areaMeans = means.build().toArray();
     List<Pool> between =
-        new ArrayList<>(List.of(new Pool(areaMeans, LinkWeights.ones(areaMeans.length))));
+        new ArrayList<>(List.of(new Pool(areaMeans, NewVectors.filled(areaMeans.length, 1))));
     bound(between, model.areaVariance(), c);
     bound(donors, model.unitVariance(), c);
     effects = between.get(0);

@@ -1,6 +1,5 @@
 package org.linksae.unit.robust;
 
-import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import org.linksae.Internal;
 import org.linksae.LinksaeException;
@@ -9,6 +8,7 @@ import org.linksae.linkage.ExchangeableDesign;
 import org.linksae.numeric.AbsoluteMedian;
 import org.linksae.numeric.FixedPoint;
 import org.linksae.numeric.Huber;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 
 /**
@@ -22,15 +22,9 @@ import org.linksae.numeric.Vectors;
 public record LinkWeights(double[] match, double[] slope, boolean withinAreas) {
   private static final double SCALE_K = 2.5;
 
-  public static double[] ones(int size) {
-    double[] ones = new double[size];
-    Arrays.fill(ones, 1);
-    return ones;
-  }
-
   /** Every link is right. */
   public static LinkWeights certain(int size) {
-    return new LinkWeights(ones(size), new double[size], true);
+    return new LinkWeights(NewVectors.filled(size, 1), new double[size], true);
   }
 
   /**
@@ -124,6 +118,6 @@ public record LinkWeights(double[] match, double[] slope, boolean withinAreas) {
       }
     }
     Vectors.scale(Math.max(Influence.LEAST_SLOPE, realised / Vectors.sum(match)), share);
-    return new Influence(share, noise, ones(sample.size()));
+    return new Influence(share, noise, NewVectors.filled(sample.size(), 1));
   }
 }

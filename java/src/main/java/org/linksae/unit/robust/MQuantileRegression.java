@@ -1,6 +1,5 @@
 package org.linksae.unit.robust;
 
-import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 import org.linksae.Internal;
@@ -14,6 +13,7 @@ import org.linksae.numeric.Cholesky;
 import org.linksae.numeric.CrossProducts;
 import org.linksae.numeric.FixedPoint;
 import org.linksae.numeric.Huber;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 
@@ -85,8 +85,7 @@ public final class MQuantileRegression {
     median = new AbsoluteMedian(sample.size());
     normal = new DMatrixRMaj(width, width);
     cholesky = new Cholesky(width);
-    double[] unbounded = new double[width];
-    Arrays.fill(unbounded, Double.NEGATIVE_INFINITY);
+    double[] unbounded = NewVectors.filled(width, Double.NEGATIVE_INFINITY);
     solver = new FixedPoint(unbounded);
     leastScale = COLLAPSED * typicalGap();
   }
@@ -95,7 +94,7 @@ public final class MQuantileRegression {
   public static Line start(
       Sample sample, @Nullable ExchangeableDesign design, double k, Execution execution) {
     Settings rough = Settings.defaults().withConvergence(1e-2, 200);
-    double[] equal = LinkWeights.ones(sample.size());
+    double[] equal = NewVectors.filled(sample.size(), 1);
     return new MQuantileRegression(sample, design, equal, k, rough, execution).central();
   }
 

@@ -24,6 +24,7 @@ import org.linksae.linkage.Cells;
 import org.linksae.linkage.ExchangeableLinkage;
 import org.linksae.linkage.Linkage;
 import org.linksae.linkage.MixtureLinkage;
+import org.linksae.numeric.NewVectors;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.mquantile.MQuantile;
 import org.linksae.unit.mquantile.MQuantileOptions;
@@ -68,7 +69,7 @@ class ConvergenceTest {
         IntStream.range(0, 40)
             .flatMap(area -> random.ints(100 * area, 100 * area + 100).distinct().limit(5))
             .toArray();
-    Covariates register = Covariates.of(LinkWeights.ones(UNITS), x);
+    Covariates register = Covariates.of(NewVectors.filled(UNITS, 1), x);
     int[] cellOfRow = Arrays.stream(rows).map(row -> row / 25).toArray();
     ExchangeableLinkage errors =
         ExchangeableLinkage.of(
@@ -85,7 +86,7 @@ class ConvergenceTest {
     return UnitData.of(
         Sample.of(
             Arrays.stream(rows).mapToDouble(row -> response[row]).toArray(),
-            Covariates.of(LinkWeights.ones(rows.length), x),
+            Covariates.of(NewVectors.filled(rows.length, 1), x),
             Arrays.stream(rows).map(row -> row / 100).toArray()),
         CellMoments.summarise(register, IntStream.range(0, UNITS).map(u -> u / 100).toArray()));
   }
