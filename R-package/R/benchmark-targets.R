@@ -77,9 +77,9 @@ targets_table <- function(target, has_groups) {
     if (!is.numeric(target) || length(target) == 0L) {
       abort("`target` must be numbers or a data frame, not ", shown(target), ".")
     }
-    if (has_groups && is.null(names(target))) abort(
-      "With `group`, name each `target` by its group."
-    )
+    if (has_groups && is.null(names(target))) {
+      abort("With `group`, name each `target` by its group.")
+    }
     if (!has_groups && length(target) > 1L) abort("Several targets need `group`.")
     target <- list2DF(
       c(if (has_groups) list(group = names(target)), list(target = as.double(target)))

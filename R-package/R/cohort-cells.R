@@ -30,9 +30,9 @@ read_cohort_cells <- function(data, roles, count, exposure, ordered) {
 
 # Sorts labels such as 5, "5-9", "[5,10)", "<1" and "85+" by the age at which they `start`.
 in_age_order <- function(labels, column, required) {
-  if (!is.null(labels$alias) && !anyNA(labels$alias)) labels[
-    c("text", "value")
-  ] <- list(labels$alias)
+  if (!is.null(labels$alias) && !anyNA(labels$alias)) {
+    labels[c("text", "value")] <- list(labels$alias)
+  }
   if (required && any(startsWith(labels$text, "("))) {
     abort(
       "The age groups of ", code(column), " are open on the left, so their first age is unclear. ",

@@ -72,9 +72,9 @@ align_covariate <- function(values, sampled, column, declared, raw) {
       return(as.logical(values))
     }
     numbers <- suppressWarnings(as.double(as.character(values)))
-    if (!declared || any(
-      is.na(numbers) & !is.na(values)
-    )) abort_as_text(values, column, "population")
+    if (!declared || any(is.na(numbers) & !is.na(values))) {
+      abort_as_text(values, column, "population")
+    }
     return(numbers)
   }
   if (!identical(time_scale(values), time_scale(sampled))) {

@@ -62,9 +62,11 @@ augment.linksae <- function(x, data = NULL, ...) {
   if (!is.null(data) && !is_fitted_data(x, data)) {
     abort("`data` must be the data frame that was fitted, with all its rows in the same order.")
   }
-  table <- if (is.null(data)) sample[
-    c("row", "area", "response")
-  ] else data[sample$row, , drop = FALSE]
+  table <- if (is.null(data)) {
+    sample[c("row", "area", "response")]
+  } else {
+    data[sample$row, , drop = FALSE]
+  }
   table$.fitted <- sample$fitted
   table$.resid <- sample$response - sample$fitted
   table$.match_probability <- x$linkage[["match_probability"]]

@@ -106,9 +106,8 @@ required_labels <- function(table, column, table_name, role) {
 
 warn_of_lookalikes <- function(labels, column, table_name) {
   may_differ <- "[A-Z\\x80-\\xff]|^[0-9]"
-  if (is.numeric(labels$value) || !any(
-    grepl(may_differ, labels$text, perl = TRUE, useBytes = TRUE)
-  )) {
+  if (is.numeric(labels$value) ||
+    !any(grepl(may_differ, labels$text, perl = TRUE, useBytes = TRUE))) {
     return(invisible())
   }
   key <- loose_key(labels$text)

@@ -39,9 +39,8 @@ check_audit <- function(audit_size, mismatch, rates) {
   if (is.null(audit_size)) {
     return(NULL)
   }
-  if (!is.numeric(audit_size) || !isTRUE(
-    all(audit_size %in% round(audit_size) & audit_size >= 1)
-  )) {
+  if (!is.numeric(audit_size) ||
+    !isTRUE(all(audit_size %in% round(audit_size) & audit_size >= 1))) {
     abort("`audit_size` must hold whole numbers of at least 1, not ", shown(audit_size), ".")
   }
   as.integer(pmin(audit_for_each_rate(audit_size, mismatch, length(rates)), 1e9))

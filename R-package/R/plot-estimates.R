@@ -6,9 +6,9 @@ plot_estimates <- function(table, level) {
   kinds <- c("With sample", "Without sample")
   table$kind <- factor(kinds[1L + table$n %in% 0], kinds)
   count <- length(unique(table$area))
-  caption <- if (any(is.finite(table$lower))) paste(
-    "Lines are", percent_labels(level), "intervals."
-  )
+  caption <- if (any(is.finite(table$lower))) {
+    paste("Lines are", percent_labels(level), "intervals.")
+  }
   plot <- if (count <= most_labelled_areas) labelled_estimates(table) else ranked_estimates(table)
   plot + two_colours(kinds) + plot_frame(plot$labels$x, plot$labels$y, caption) +
     if (all(table$kind == kinds[1L])) ggplot2::theme(legend.position = "none")

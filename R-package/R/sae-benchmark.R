@@ -82,8 +82,7 @@ sae_benchmark <- function(fit, target, method = "ratio", group = NULL, weights =
 }
 
 # Returns weights other than `N`, or NULL. Nothing in a Fay-Herriot fit says whether it holds
-# totals,
-# so the target's type does.
+# totals, so the target's type does.
 default_weights <- function(fit, type) {
   if (type == "mean" && holds_totals(fit)) {
     abort("These estimates are totals, so the target must be their total. Leave `type` out.")

@@ -45,9 +45,9 @@ sae_compare <- function(..., direct = NULL, cv_limit = 0.2) {
   keys <- identifiers(fits[[1L]])
   tables <- Map(aligned_estimates, fits, names(fits), list(keys))
   direct <- direct_estimates(fits[[1L]], direct)
-  if (!is.null(direct)) tables$direct <- data.frame(
-    estimate = direct$estimate, mse = direct$variance
-  )
+  if (!is.null(direct)) {
+    tables$direct <- data.frame(estimate = direct$estimate, mse = direct$variance)
+  }
   panels <- split(seq_len(nrow(keys)), panel_of(keys) %||% 1L)
   parts <- lapply(panels, function(rows) compare_rows(lapply(tables, `[`, rows, ), cv_limit))
   summary <- do.call(rbind, c(lapply(parts, `[[`, "summary"), make.row.names = FALSE))
@@ -59,11 +59,10 @@ sae_compare <- function(..., direct = NULL, cv_limit = 0.2) {
     make.row.names = FALSE
   ))
   several <- length(keys) > 1L
+  if (several) summary <- cbind(panel = rep(names(panels), each = length(tables)), summary)
   structure(
     list(
-      summary = if (several) cbind(
-        panel = rep(names(panels), each = length(tables)), summary
-      ) else summary,
+      summary = summary,
       correlation = if (several) correlation else correlation[[1L]],
       estimates = estimates, cv_limit = cv_limit, format_version = fit_format_version
     ),

@@ -34,9 +34,8 @@ sae_export <- function(fit, file, cv_limits = c(0.166, 0.333), overwrite = FALSE
   if (!is_string(file) || !grepl("\\.(xlsx|csv)$", file, ignore.case = TRUE)) {
     abort("`file` must be a path that ends in .xlsx or .csv, not ", shown(file), ".")
   }
-  if (!is.numeric(cv_limits) || length(cv_limits) != 2L || !isTRUE(
-    all(diff(c(0, cv_limits, 5)) > 0)
-  )) {
+  if (!is.numeric(cv_limits) || length(cv_limits) != 2L ||
+    !isTRUE(all(diff(c(0, cv_limits, 5)) > 0))) {
     abort("`cv_limits` must be two increasing fractions, such as c(0.166, 0.333).")
   }
   check_flag(overwrite, "overwrite")
@@ -66,10 +65,11 @@ sae_export <- function(fit, file, cv_limits = c(0.166, 0.333), overwrite = FALSE
 
 flagged_estimates <- function(table, cv_limits, converged) {
   flags <- c("reliable", "use with caution", "unreliable")
-  flag <- flags[findInterval(cv_of(table), cv_limits, left.open = TRUE) + 1L]
+  cv <- cv_of(table)
+  flag <- flags[findInterval(cv, cv_limits, left.open = TRUE) + 1L]
   # Short of a census, an MSE of zero comes from a sample without variation.
   census <- (table[["n"]] %||% NA) == (table[["N"]] %||% NA)
-  unproven <- (cv_of(table) < 1e-12) %in% TRUE & !census %in% TRUE
+  unproven <- (cv < 1e-12) %in% TRUE & !census %in% TRUE
   table$reliability <- replace(flag, is.na(flag) | unproven | !converged, "not assessed")
   for (column in names(table)) {
     values <- table[[column]]

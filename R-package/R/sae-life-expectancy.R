@@ -74,9 +74,7 @@ sae_life_expectancy <- function(data, area, age, count, exposure, by = NULL, at 
 # The last group is taken as open. If the table was cut short, its low rate goes on for ever.
 warn_of_cut_table <- function(ages, ages_at_death) {
   last <- utils::tail(ages$text, 1L)
-  if (!is.na(
-    number_in(last, 2L)
-  ) && number_in(last, 2L) < 99 || stats::median(ages_at_death) > 110) {
+  if (isTRUE(number_in(last, 2L) < 99) || stats::median(ages_at_death) > 110) {
     warn(
       "The last age group, ", some(last), ", must hold all older people, but it is closed or its ",
       "death rate is implausibly low. Life expectancy is then too high."

@@ -138,9 +138,9 @@ audit_quality <- function(table, roles) {
       listed_cells(labels, places[wrong > checked]), ". Without `count`, a row is one link."
     )
   }
-  if (sum(checked) == 0) abort(
-    "No link was checked: ", code(roles$wrong), " is missing in every row."
-  )
+  if (sum(checked) == 0) {
+    abort("No link was checked: ", code(roles$wrong), " is missing in every row.")
+  }
   totals <- function(values) by_area_rows(group_totals(values, places, prod(shape))[, 1L], labels)
   list(
     title = "Shares of wrong links by area, from an audit", labels = labels,

@@ -72,9 +72,9 @@ status_labels <- function(column, table) {
 
 # Returns the flat table of the rows, each of which stands for one unit or for `count`.
 tally_rows <- function(table, count, labels) {
-  shape <- label_counts(labels)
-  places <- cell_places(lapply(labels, `[[`, "code"), shape)
   if (is.null(count)) {
+    shape <- label_counts(labels)
+    places <- cell_places(lapply(labels, `[[`, "code"), shape)
     return(as.double(tabulate(places, prod(shape))))
   }
   flat_counts(table, count, "data", "count", labels, row_cells(labels, "data"))

@@ -38,9 +38,9 @@ sae_outlier <- function(formula, data, area, population, size = NULL, linkage = 
                         level = 0.95, seed = NULL, control = sae_control(), ...) {
   check_call(..., required = c("formula", "data", "area", "population"))
   call <- match.call()
-  if ("k" %in% names(sys.call())) abort(
-    "sae_outlier() has no `k`: it estimates the outliers' share."
-  )
+  if ("k" %in% names(sys.call())) {
+    abort("sae_outlier() has no `k`: it estimates the outliers' share.")
+  }
   options <- outlier_options(correction, k_correction, linkage, mse)
   settings <- common_settings(mse, B, level, seed, control)
   with_notes({

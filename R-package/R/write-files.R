@@ -25,9 +25,9 @@ write_whole <- function(writers, overwrite) {
 most_sheet_rows <- 1048575L
 
 write_workbook <- function(sheets, path) {
-  if (max(vapply(sheets, nrow, 0L)) > most_sheet_rows) abort(
-    "A sheet cannot hold this many rows. Use CSV."
-  )
+  if (max(vapply(sheets, nrow, 0L)) > most_sheet_rows) {
+    abort("A sheet cannot hold this many rows. Use CSV.")
+  }
   workbook <- openxlsx::createWorkbook(creator = "linksae")
   for (name in names(sheets)) {
     sheet <- sheets[[name]]
