@@ -10,6 +10,9 @@ public final class Normal {
   private static final double ROOT_TWO = Math.sqrt(2);
   private static final double PEAK = 1 / Math.sqrt(2 * Math.PI);
 
+  /** Keeps an interval finite where a variance is estimated at zero. */
+  private static final double LEAST_DEGREES = 4;
+
   private Normal() {}
 
   public static double density(double z) {
@@ -36,5 +39,18 @@ public final class Normal {
     double g3 = (((3 * s + 19) * s + 17) * s - 15) / 384 + g4 / degrees;
     double g2 = ((5 * s + 16) * s + 3) / 96 + g3 / degrees;
     return z * (1 + ((s + 1) / 4 + g2 / degrees) / degrees);
+  }
+
+  /**
+   * Returns the multiple of a root MSE that an interval spans, where the MSE is itself an estimate
+   * with this variance: Student's quantile with the degrees of freedom 2 mse^2 / mseVariance of
+   * Satterthwaite (1946), at least 4.
+   */
+  public static double satterthwaiteQuantile(double level, double mse, double mseVariance) {
+    double degrees = 2 * mse * mse / mseVariance;
+    double probability = 0.5 + level / 2;
+    return Double.isFinite(degrees)
+        ? studentQuantile(probability, Math.max(LEAST_DEGREES, degrees))
+        : quantile(probability);
   }
 }

@@ -12,7 +12,6 @@ import org.linksae.numeric.Roots;
  */
 public final class RatioModel {
   private static final int GRID = 60;
-  private static final double LEAST_DEGREES = 4;
 
   private final double[] z;
   private final double[] x;
@@ -151,7 +150,7 @@ public final class RatioModel {
     if (!Double.isNaN(z[area])) {
       return Normal.quantile(0.5 + level / 2);
     }
-    double degrees = 2 * fit.information * Math.pow(mse(area) / scale[area], 2);
-    return Normal.studentQuantile(0.5 + level / 2, Math.max(LEAST_DEGREES, degrees));
+    double mseVariance = scale[area] * scale[area] / fit.information;
+    return Normal.satterthwaiteQuantile(level, mse(area), mseVariance);
   }
 }
