@@ -1,13 +1,9 @@
 package org.linksae.area.fh;
 
-import java.util.ArrayList;
-import java.util.Comparator;
-import java.util.List;
-import java.util.NavigableMap;
-import java.util.TreeMap;
 import org.linksae.LinksaeException;
 import org.linksae.data.Settings;
-import org.linksae.numeric.Roots;
+import org.linksae.numeric.VarianceSearch;
+import org.linksae.numeric.VarianceSearch.Maximum;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 
@@ -16,31 +12,27 @@ import org.linksae.resampling.Execution;
  * second method on the same data needs few more. One for each thread.
  */
 final class AreaVariance {
-  /** The ratio of neighbouring points in the search for local maxima. */
-  private static final double STRIDE = 3;
-
-  private static final int MOST_STRIDES = 40;
-
-  /** The estimate, and the number of fits that refined it. */
-  record Solution(WeightedFit fit, int iterations) {}
-
   private final Observations data;
   private final double tolerance;
-  private final Execution execution;
   private final WeightedFit ordinary;
-  private final WeightedFit.Workspace work;
-  private final NavigableMap<Double, WeightedFit> fits = new TreeMap<>();
+  private final VarianceSearch<WeightedFit> search;
 
   AreaVariance(Observations data, Settings settings, Execution execution) {
     this.data = data;
-    this.execution = execution;
     tolerance = settings.tolerance() / 100;
     ordinary = WeightedFit.ordinary(data);
-    work = new WeightedFit.Workspace(data);
+    WeightedFit.Workspace work = new WeightedFit.Workspace(data);
+    search =
+        new VarianceSearch<>(
+            area -> {
+              execution.checkpoint();
+              return new WeightedFit(data, area, work);
+            },
+            0);
   }
 
   /** For the Bayesian methods, the estimate is the posterior mode of log A. */
-  Solution estimate(VarianceMethod method) {
+  Maximum<WeightedFit> estimate(VarianceMethod method) {
     int least = method == VarianceMethod.HB ? 5 : timesArea(method) ? 3 : 1;
     if (freedom() < least) {
       throw new LinksaeException(
@@ -54,17 +46,17 @@ final class AreaVariance {
     }
     if (method == VarianceMethod.ANOVA) {
       double noise = Vectors.sum(data.variance()) - ordinary.trace(data.variance());
-      return new Solution(at(Math.max(0, (ordinary.squares() - noise) / freedom())), 1);
+      return new Maximum<>(search.at(Math.max(0, (ordinary.squares() - noise) / freedom())), 1);
     }
-    scan(method);
-    return maxima(method).stream()
-        .max(Comparator.comparingDouble(found -> objective(method, found.fit())))
-        .orElseThrow();
-  }
-
-  private WeightedFit at(double area) {
-    execution.checkpoint();
-    return fits.computeIfAbsent(area, key -> new WeightedFit(data, key, work));
+    double leastVariance = Double.POSITIVE_INFINITY;
+    for (double variance : data.variance()) {
+      leastVariance = Math.min(leastVariance, variance);
+    }
+    double upper = Math.max(ordinary.squares() / freedom(), leastVariance);
+    LinksaeException.require(
+        Double.isFinite(upper), "The direct estimates are too large. Rescale them.");
+    return search.maximise(
+        fit -> objective(method, fit), fit -> step(method, fit), leastVariance, upper);
   }
 
   private int freedom() {
@@ -75,49 +67,12 @@ final class AreaVariance {
     return method == VarianceMethod.LI_LAHIRI || method.isBayesian();
   }
 
-  /** Fits on a grid from zero to beyond the last root. */
-  private void scan(VarianceMethod method) {
-    double least = Double.POSITIVE_INFINITY;
-    for (double variance : data.variance()) {
-      least = Math.min(least, variance);
-    }
-    double upper = Math.max(ordinary.squares() / freedom(), least);
-    LinksaeException.require(
-        Double.isFinite(upper), "The direct estimates are too large. Rescale them.");
-    while (step(method, upper) > 0) {
-      upper *= STRIDE;
-    }
-    for (int stride = 0; upper > least && stride < MOST_STRIDES; stride++) {
-      upper /= STRIDE;
-      at(upper);
-    }
-    at(0);
-  }
-
-  /** Uneven sampling variances can give several local maxima, so all are refined. */
-  private List<Solution> maxima(VarianceMethod method) {
-    double[] points = fits.keySet().stream().mapToDouble(point -> point).toArray();
-    List<Solution> maxima = new ArrayList<>();
-    if (step(method, 0) <= 0) {
-      maxima.add(new Solution(at(0), 1));
-    }
-    for (int k = 1; k < points.length; k++) {
-      if (step(method, points[k - 1]) > 0 && step(method, points[k]) <= 0) {
-        int before = fits.size();
-        double root =
-            Roots.between(area -> step(method, area), points[k - 1], points[k], 1e-14 * points[k]);
-        maxima.add(new Solution(at(root), fits.size() - before));
-      }
-    }
-    return maxima;
-  }
-
   /**
    * The method's equation, scaled to about the distance to its root, which makes it nearly linear.
    * It is zero within the tolerance.
    */
-  private double step(VarianceMethod method, double area) {
-    WeightedFit fit = at(area);
+  private double step(VarianceMethod method, WeightedFit fit) {
+    double area = fit.regression().areaVariance();
     double information = fit.squaredWeightSum() / 2;
     // An adjusted score is multiplied by A, to be finite at zero.
     double adjusted = area * information + fit.weightSum() / data.size();

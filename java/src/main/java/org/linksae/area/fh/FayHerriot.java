@@ -12,6 +12,7 @@ import org.linksae.data.MseMethod;
 import org.linksae.data.Notice;
 import org.linksae.data.Settings;
 import org.linksae.numeric.NewVectors;
+import org.linksae.numeric.VarianceSearch.Maximum;
 import org.linksae.resampling.Execution;
 
 /**
@@ -85,7 +86,7 @@ public final class FayHerriot {
       return result(fit, Double.NaN, Double.NaN);
     }
     AreaVariance search = new AreaVariance(scale.used(), settings, execution);
-    AreaVariance.Solution solution = search.estimate(model.method());
+    Maximum<WeightedFit> solution = search.estimate(model.method());
     Linking linking = Linking.of(solution, scale.size(), settings);
     Inference fit =
         model.method() == VarianceMethod.HB

@@ -1,6 +1,7 @@
 package org.linksae.area.fh;
 
 import org.linksae.data.Settings;
+import org.linksae.numeric.VarianceSearch.Maximum;
 
 /**
  * The fitted distribution of the true values given the covariates: N(x'b, A + extra).
@@ -14,7 +15,7 @@ record Linking(Regression regression, double[] extra, boolean converged, int ite
   }
 
   /** Returns the fit for covariates without error. */
-  static Linking of(AreaVariance.Solution solution, int areaCount, Settings settings) {
+  static Linking of(Maximum<WeightedFit> solution, int areaCount, Settings settings) {
     return new Linking(
         solution.fit().regression(),
         new double[areaCount],

@@ -4,14 +4,15 @@ import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.linksae.LinksaeException;
 import org.linksae.numeric.Normal;
-import org.linksae.numeric.Roots;
+import org.linksae.numeric.VarianceSearch;
 
 /**
  * The area model z = x b + v + e with Var(v) = c s2 and known Var(e), fitted by REML. An area whose
  * z is NaN is predicted but not fitted.
  */
 public final class RatioModel {
-  private static final int GRID = 60;
+  /** The share of the largest plausible s2 that is lost in rounding. */
+  private static final double NEGLIGIBLE = 0x1p-60;
 
   private final double[] z;
   private final double[] x;
@@ -50,7 +51,6 @@ public final class RatioModel {
     fit = maximise();
   }
 
-  /** Scans s2 by halves, since the likelihood may have two peaks, and refines the best. */
   private Point maximise() {
     double reference = Double.isNaN(knownSlope) ? z[observed[0]] / x[observed[0]] : knownSlope;
     double top = 0;
@@ -61,20 +61,13 @@ public final class RatioModel {
     LinksaeException.require(
         top > 0,
         "The estimates have no sampling variance and do not vary: nothing is to be fitted.");
-    Point best = at(top);
-    for (int halving = 1; halving <= GRID; halving++) {
-      Point point = at(Math.scalb(top, -halving));
-      best = point.logLikelihood > best.logLikelihood ? point : best;
-    }
+    LinksaeException.require(Double.isFinite(top), "The estimates are too large. Rescale them.");
+    double least = NEGLIGIBLE * top;
+    // An area without noise would have infinite weight at s2 = 0.
     boolean noisy = Arrays.stream(observed).allMatch(area -> noise[area] > 0);
-    if (noisy && at(0).score <= 0 && at(0).logLikelihood >= best.logLikelihood - 1e-9) {
-      return at(0);
-    }
-    double from = best.variance / 2;
-    double to = best.variance * 2;
-    return at(from).score > 0 && at(to).score < 0
-        ? at(from * Roots.between(ratio -> from * at(from * ratio).score, 1, 4, 1e-13))
-        : best;
+    return new VarianceSearch<>(this::at, noisy ? 0 : least)
+        .maximise(Point::logLikelihood, point -> point.score / point.information, least, top)
+        .fit();
   }
 
   private Point at(double variance) {
