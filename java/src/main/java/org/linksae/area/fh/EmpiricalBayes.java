@@ -114,9 +114,10 @@ final class EmpiricalBayes {
     Limits limits = Limits.missing(scale.size());
     for (int area = 0; area < estimate.length; area++) {
       double value = predictions.value()[area];
-      estimate[area] = Moments.of(model.transform(), value, predictions.conditional()[area]).mean();
+      estimate[area] =
+          ValueMoments.of(model.transform(), value, predictions.conditional()[area]).mean();
       mse[area] =
-          Moments.of(model.transform(), value, modelMse[area]).squaredErrorOf(estimate[area]);
+          ValueMoments.of(model.transform(), value, modelMse[area]).squaredErrorOf(estimate[area]);
       limits.set(area, value, z * Math.sqrt(modelMse[area] + allowance(area, modelMse[area], z)));
     }
     return limits.around(estimate, mse, model.transform());

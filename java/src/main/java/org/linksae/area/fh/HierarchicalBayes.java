@@ -76,13 +76,13 @@ final class HierarchicalBayes {
     double z = Normal.quantile(0.5 + settings.level() / 2);
     for (int area = 0; area < size; area++) {
       execution.checkpoint();
-      Moments factor = condition(area);
+      ValueMoments factor = condition(area);
       shrinkage[area] = factor.mean();
       shrinkageVariance[area] = factor.variance();
-      Moments value = posterior(Transform.NONE);
-      Moments original =
+      ValueMoments value = posterior(Transform.NONE);
+      ValueMoments original =
           model.transform() == Transform.LOG
-              ? Moments.of(Transform.LOG, value.mean(), value.variance())
+              ? ValueMoments.of(Transform.LOG, value.mean(), value.variance())
               : posterior(model.transform());
       fitted[area] = value.mean();
       estimate[area] = original.mean();
@@ -106,29 +106,29 @@ final class HierarchicalBayes {
   }
 
   /** Sets an area's mean and variance at each node, and returns its shrinkage factor's moments. */
-  private Moments condition(int area) {
-    Moments[] factors = new Moments[weights.length];
+  private ValueMoments condition(int area) {
+    ValueMoments[] factors = new ValueMoments[weights.length];
     for (int k = 0; k < weights.length; k++) {
       Regression node = nodes.get(k);
       double factor = scale.shrinkage(area, node.areaVariance());
-      factors[k] = new Moments(factor, 0);
+      factors[k] = new ValueMoments(factor, 0);
       means[k] = scale.shrink(area, scale.covariates().predict(area, node.coefficients()), factor);
       variances[k] =
           factor
               * (node.areaVariance() + factor * node.predictionVariance(scale.covariates(), area));
     }
-    return Moments.mix(weights, factors);
+    return ValueMoments.mix(weights, factors);
   }
 
   /** Not for the logarithm: without sample, the tail of A makes those moments infinite. */
-  private Moments posterior(Transform transform) {
-    Moments[] parts = new Moments[weights.length];
-    Arrays.setAll(parts, k -> Moments.of(transform, means[k], variances[k]));
-    return Moments.mix(weights, parts);
+  private ValueMoments posterior(Transform transform) {
+    ValueMoments[] parts = new ValueMoments[weights.length];
+    Arrays.setAll(parts, k -> ValueMoments.of(transform, means[k], variances[k]));
+    return ValueMoments.mix(weights, parts);
   }
 
   /** Newton's method from the normal quantile, within the bracket of Cantelli's inequality. */
-  private double quantile(double probability, double start, Moments value) {
+  private double quantile(double probability, double start, ValueMoments value) {
     double deviation = Math.sqrt(value.variance());
     double lower = value.mean() - deviation / Math.sqrt(probability);
     double upper = value.mean() + deviation / Math.sqrt(1 - probability);

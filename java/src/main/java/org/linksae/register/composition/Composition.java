@@ -55,9 +55,9 @@ public final class Composition {
           "The additive adjustment gave negative counts in {areas}. SPREE never does.",
           areasWith(cell -> table[cell] < -rounding));
     }
-    Optional<PopulationModel> model =
+    Optional<MultinomialPopulation> model =
         data.hasSurvey()
-            ? Optional.of(PopulationModel.of(data, method, estimate, settings, execution))
+            ? Optional.of(MultinomialPopulation.of(data, method, estimate, settings, execution))
             : Optional.empty();
     double departure = model.map(drawn -> drawn.departure().rho()).orElse(Double.NaN);
     Optional<Replicates.Means> mse =
@@ -122,7 +122,7 @@ public final class Composition {
     return CompositionData.rowSums(data.survey(), data.survey().length / data.areas());
   }
 
-  private boolean canBootstrap(PopulationModel model, double[] totals) {
+  private boolean canBootstrap(MultinomialPopulation model, double[] totals) {
     if (settings.mse() == MseMethod.NONE) {
       return false;
     }
@@ -150,7 +150,7 @@ public final class Composition {
     return !Double.isNaN(model.departure().rho());
   }
 
-  private Replicates.Means bootstrap(PopulationModel model) {
+  private Replicates.Means bootstrap(MultinomialPopulation model) {
     Replicates.Replicate replicate =
         (index, random, errors) -> {
           double[] survey = model.draw(random, errors);
@@ -171,7 +171,7 @@ public final class Composition {
 
   /** Gamma intervals, for the cell or the rest of its area, whichever is nearer to zero. */
   private AreaEstimates withIntervals(
-      double[] table, Replicates.Means means, double[] totals, PopulationModel model) {
+      double[] table, Replicates.Means means, double[] totals, MultinomialPopulation model) {
     int drawn = settings.replicates() - means.failures();
     double[] widened = model.intervalVariances(means.values(), drawn, settings.level());
     AreaEstimates estimates = AreaEstimates.withNormalIntervals(table, widened, settings.level());

@@ -26,10 +26,10 @@ record RiskVariances(
             .solve(
                 (at, next) -> {
                   execution.checkpoint();
-                  Moments moments = Moments.at(table, at[0], cells(at));
-                  next[0] = Math.max(0, ratio(moments.areaExcess(), moments.areaWeight()));
-                  double[] excess = pool(moments.excess(), window, table.seriesLength);
-                  double[] weight = pool(moments.weight(), window, table.seriesLength);
+                  VarianceEquations equations = VarianceEquations.at(table, at[0], cells(at));
+                  next[0] = Math.max(0, ratio(equations.areaExcess(), equations.areaWeight()));
+                  double[] excess = pool(equations.excess(), window, table.seriesLength);
+                  double[] weight = pool(equations.weight(), window, table.seriesLength);
                   for (int cohort = 0; cohort < table.cohorts; cohort++) {
                     next[cohort + 1] = Math.max(0, ratio(excess[cohort], weight[cohort]));
                   }
@@ -38,12 +38,12 @@ record RiskVariances(
                 state,
                 settings.tolerance(),
                 settings.maxIterations());
-    Moments moments = Moments.at(table, state[0], cells(state));
-    double[] weight = pool(moments.weight(), window, table.seriesLength);
+    VarianceEquations equations = VarianceEquations.at(table, state[0], cells(state));
+    double[] weight = pool(equations.weight(), window, table.seriesLength);
     // Twice the variance 2 / weight: once for the error, once for the bias of the plug-in MSE.
     double[] cellError = Arrays.stream(weight).map(value -> ratio(4, value)).toArray();
     return new RiskVariances(
-        state[0], cells(state), ratio(2, moments.areaWeight()), cellError, outcome);
+        state[0], cells(state), ratio(2, equations.areaWeight()), cellError, outcome);
   }
 
   /**
@@ -52,14 +52,14 @@ record RiskVariances(
    * a variance of its own that is zero or far too large, so an MSE is judged by these instead.
    */
   RiskVariances relaxed(CohortTable table) {
-    Moments moments = Moments.at(table, area, cell);
-    double[] precision = moments.weight().clone();
+    VarianceEquations equations = VarianceEquations.at(table, area, cell);
+    double[] precision = equations.weight().clone();
     Vectors.scale(0.5, precision);
     double[] gap = new double[cell.length];
     double spread = 1;
     for (int cohort = 0; cohort < cell.length; cohort++) {
       if (precision[cohort] > 0) {
-        gap[cohort] = moments.excess()[cohort] / moments.weight()[cohort] - cell[cohort];
+        gap[cohort] = equations.excess()[cohort] / equations.weight()[cohort] - cell[cohort];
         spread += precision[cohort] * gap[cohort] * gap[cohort] - 1;
       }
     }

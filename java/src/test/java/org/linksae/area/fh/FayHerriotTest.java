@@ -83,10 +83,10 @@ class FayHerriotTest {
   void theArcsineHasItsClosedFormAwayFromTheEnds() {
     assertEquals(
         (1 - Math.cos(1.4) * Math.exp(-0.01)) / 2,
-        Moments.of(Transform.ARCSINE, 0.7, 0.005).mean(),
+        ValueMoments.of(Transform.ARCSINE, 0.7, 0.005).mean(),
         1e-12);
-    assertEquals(0, Moments.of(Transform.ARCSINE, -2, 0.005).mean());
-    assertEquals(1, Moments.of(Transform.ARCSINE, 4, 0.005).mean());
+    assertEquals(0, ValueMoments.of(Transform.ARCSINE, -2, 0.005).mean());
+    assertEquals(1, ValueMoments.of(Transform.ARCSINE, 4, 0.005).mean());
   }
 
   @Test

@@ -6,8 +6,8 @@ package org.linksae.register.rates;
  * over Poisson variation about the area's effect, as the other cohorts predict it. Both allow for
  * the area's own part in the pooled rates.
  */
-record Moments(double areaExcess, double areaWeight, double[] excess, double[] weight) {
-  static Moments at(CohortTable table, double areaVariance, double[] cellVariance) {
+record VarianceEquations(double areaExcess, double areaWeight, double[] excess, double[] weight) {
+  static VarianceEquations at(CohortTable table, double areaVariance, double[] cellVariance) {
     double areaExcess = 0;
     double areaWeight = 0;
     double[] excess = new double[table.cohorts];
@@ -39,6 +39,6 @@ record Moments(double areaExcess, double areaWeight, double[] excess, double[] w
       areaExcess += precision * products;
       areaWeight += precision * pairs * (1 - 2 * table.areaShares[area] + table.areaConcentration);
     }
-    return new Moments(areaExcess, areaWeight, excess, weight);
+    return new VarianceEquations(areaExcess, areaWeight, excess, weight);
   }
 }

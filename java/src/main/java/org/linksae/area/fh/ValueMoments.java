@@ -5,7 +5,7 @@ import org.apache.commons.math3.analysis.integration.gauss.GaussIntegratorFactor
 import org.linksae.numeric.Normal;
 
 /** The mean and variance of an area's value on the original scale. */
-record Moments(double mean, double variance) {
+record ValueMoments(double mean, double variance) {
   private static final double REACH = 8;
 
   /** Holds the rule apart, so that only the fits that need it pay for building it. */
@@ -14,18 +14,18 @@ record Moments(double mean, double variance) {
   }
 
   /** Returns the moments of the back-transformed value of a normal variable. */
-  static Moments of(Transform transform, double mean, double variance) {
+  static ValueMoments of(Transform transform, double mean, double variance) {
     if (transform == Transform.NONE || !(variance > 0)) {
-      return new Moments(transform.invert(mean), variance);
+      return new ValueMoments(transform.invert(mean), variance);
     }
     if (transform == Transform.LOG) {
       double expected = Math.exp(mean + variance / 2);
-      return new Moments(expected, expected * expected * Math.expm1(variance));
+      return new ValueMoments(expected, expected * expected * Math.expm1(variance));
     }
     return byQuadrature(transform, mean, Math.sqrt(variance));
   }
 
-  private static Moments byQuadrature(Transform transform, double mean, double deviation) {
+  private static ValueMoments byQuadrature(Transform transform, double mean, double deviation) {
     double centre = transform.invert(mean);
     double from = -REACH;
     double to = REACH;
@@ -48,11 +48,11 @@ record Moments(double mean, double variance) {
       first += weight * gap;
       second += weight * gap * gap;
     }
-    return new Moments(centre + first, Math.max(0, second - first * first));
+    return new ValueMoments(centre + first, Math.max(0, second - first * first));
   }
 
   /** Returns the moments of a mixture. */
-  static Moments mix(double[] weights, Moments[] parts) {
+  static ValueMoments mix(double[] weights, ValueMoments[] parts) {
     double mean = 0;
     for (int k = 0; k < weights.length; k++) {
       mean += weights[k] * parts[k].mean;
@@ -61,7 +61,7 @@ record Moments(double mean, double variance) {
     for (int k = 0; k < weights.length; k++) {
       variance += weights[k] * parts[k].squaredErrorOf(mean);
     }
-    return new Moments(mean, variance);
+    return new ValueMoments(mean, variance);
   }
 
   double squaredErrorOf(double estimate) {

@@ -17,11 +17,11 @@ import org.linksae.resampling.RandomStream;
  * @param sizes the population of each row
  * @param sampled the sample of each row
  */
-record PopulationModel(
+record MultinomialPopulation(
     int categories, double[] shares, double[] sizes, double[] sampled, Departure departure) {
   private static final double LEAST_DEGREES = 10;
 
-  static PopulationModel of(
+  static MultinomialPopulation of(
       CompositionData data,
       CompositionMethod method,
       TableEstimate estimate,
@@ -37,7 +37,7 @@ record PopulationModel(
       Arrays.setAll(shares, cell -> transitions[cell % transitions.length]);
       int parameters = (int) Arrays.stream(transitions).filter(p -> p > 0).count() - categories;
       Departure departure = Departure.estimate(survey, shares, categories, Math.max(0, parameters));
-      return new PopulationModel(
+      return new MultinomialPopulation(
           categories, shares, withTotals(data.proxy(), totals), sampled, departure);
     }
     double[] ones = NewVectors.filled(totals.length, 1);
@@ -47,7 +47,8 @@ record PopulationModel(
     double[] expected = new LogitFit(level, survey, settings, execution).table(ones, true);
     int parameters = level.parameters() + estimate.logit().map(LogitFit::slopes).orElse(0);
     Departure departure = Departure.estimate(survey, expected, categories, parameters);
-    return new PopulationModel(categories, withTotals(shares, ones), totals, sampled, departure);
+    return new MultinomialPopulation(
+        categories, withTotals(shares, ones), totals, sampled, departure);
   }
 
   private static double[] withTotals(double[] table, double[] totals) {
