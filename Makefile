@@ -10,8 +10,8 @@ R_SOURCE := $(shell find R-package/DESCRIPTION R-package/NAMESPACE R-package/R R
 export R_LIBS := $(CURDIR)/build/library$(if $(R_LIBS),:$(R_LIBS))
 
 .NOTPARALLEL:
-.PHONY: demo test test-java test-r test-spanning lint check bench validate dist install format \
-	manual clean
+.PHONY: demo test test-java test-r test-spanning compatibility lint check bench validate dist \
+	install format manual clean
 
 demo:
 	tools/setup.sh demo
@@ -31,6 +31,11 @@ test-r: install
 
 test-spanning: install $(if $(filter-out install,$(FILTER)),,$(TARBALL))
 	Rscript tests/run.R tests/spanning $(if $(FILTER),'$(FILTER)')
+
+compatibility:
+	tools/setup.sh test
+	$(MAKE) install
+	tests/compatibility/run.sh
 
 lint: install
 	$(MVN) --no-transfer-progress --activate-profiles lint spotless:check test-compile
