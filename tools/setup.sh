@@ -3,7 +3,7 @@
 # it says what is missing. Usage: tools/setup.sh demo|test|ci
 set -eu
 
-packages="rJava nlme survey"
+packages="rJava codetools nlme survey"
 programs="R:r-base-core javac:openjdk-17-jdk-headless mvn:maven"
 if [ "$1" != demo ]; then
   # The tests need every package that the R package suggests.

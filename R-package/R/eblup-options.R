@@ -14,10 +14,13 @@ read_eblup_units <- function(formula, terms, area, population, size, linkage, sl
     table = if (two_groups) marked$table else terms$table
   )
   units <- with_unit_terms(units, terms)
+  if (length(gaps) > 0L) units$population$given <- as_table(population, "population")
   if (two_groups) {
+    rows <- match(attr(units$table, "rows"), attr(terms$table, "rows"))
+    units$unmarked <- take_rows(terms$table, rows)
     return(with_two_groups(units, gaps))
   }
-  if (length(gaps) > 0L) units <- with_synthetic_part(units) else units$means <- area_means(units)
+  units <- if (length(gaps) > 0L) with_synthetic_part(units) else with_area_means(units)
   columns <- slope_columns(slopes, units)
   if (length(columns) > 0L) {
     units$slopes <- list(

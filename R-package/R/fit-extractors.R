@@ -2,8 +2,10 @@
 #'
 #' @param object A fit of class `linksae`.
 #' @param newdata `NULL`, or a data frame: another `population` for a unit-level fit, in the same
-#'   form as the first. As for [update()], the fit's other data must still be there. A fit with
-#'   [link_exchangeable()] cannot take one.
+#'   form as the first. The fit needs nothing else, and is not fitted again; a bootstrap MSE is
+#'   drawn anew. Under [link_exchangeable()], the correction stays that of the population that was
+#'   linked. A fit whose `format_version` is 1 is refitted from its call, so its data must still be
+#'   there, and it cannot have [link_exchangeable()].
 #' @param parm `NULL` for all coefficients, or a character or numeric vector that picks some.
 #' @param level A number between 0 and 1.
 #' @param ... Must be empty.
@@ -28,6 +30,10 @@ predict.linksae <- function(object, newdata = NULL, ...) {
       "`newdata` is a new `population`, and this fit's call has none. To predict further areas ",
       "with sae_fh(), add them to its data with a missing direct estimate."
     )
+  }
+  if (!is.null(object[["inputs"]])) {
+    check_not_benchmarked(object)
+    return(fit_for(object, newdata)$estimates)
   }
   if (is_exchangeable(object$linkage)) {
     abort(

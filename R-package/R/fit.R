@@ -25,6 +25,9 @@
 #'   \item{`replicates`}{After a bootstrap, a list of the number `run`, the number that `failed`,
 #'     and the `seed`.}
 #'   \item{`log_likelihood`}{A `logLik` object, where the model has a likelihood.}
+#'   \item{`inputs`}{Of a unit-level fit: its parameters, arguments and the columns of the sample
+#'     that it used, for [predict()] and [sae_sensitivity()]. Its layout is not for other use. Like
+#'     `sample`, it holds the respondents' own values, so treat a saved fit as microdata.}
 #'   \item{`notes`}{A character vector of the warnings and messages that the fit gave.}
 #'   \item{`call`, `formula`, `level`, `format_version`}{The call, its formula and interval level,
 #'     and the version of this layout.}
@@ -48,7 +51,7 @@
 #' @name linksae-fit
 NULL
 
-fit_format_version <- 1L
+fit_format_version <- 2L
 
 # Builds a fit from an engine's reply, and warns of anything that went wrong in it.
 #   areas  a data frame of `area`, `n`, `N` and any other columns that identify an estimate

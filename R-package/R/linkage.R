@@ -119,14 +119,22 @@ predictor_terms <- function(linkage, table) {
 }
 
 # Returns the `options` and `arrays` that describe a linkage model to the engine.
-linkage_request <- function(linkage, units, area_means) {
+linkage_request <- function(linkage, units) {
   if (is_exchangeable(linkage)) {
-    exchangeable_request(linkage, units, area_means)
+    earlier_fit(units)[["linked"]] %||% exchangeable_request(linkage, units, units$means)
   } else if (is_mixture(linkage)) {
     mixture_request(linkage, units)
   } else {
     list(options = list(linkage = "none"))
   }
+}
+
+# Adds a fit's `linkage` to a reply and, as `linked`, a request that describes the population which
+# was linked: it stays the same whichever population is predicted.
+with_linkage <- function(reply, linkage, request) {
+  reply$linkage <- linkage_result(linkage, request, reply)
+  reply$linked <- if (is_exchangeable(linkage)) request
+  reply
 }
 
 # Returns the `linkage` element of a fit.

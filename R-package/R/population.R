@@ -4,12 +4,12 @@
 chunk_values <- 4e6
 
 # Returns the population's `table`, its `areas` (from index_labels) and each row's `size`, which is
-# NULL where a row is a unit. Rows of size zero are left out.
+# NULL where a row is a unit. Rows of size zero are left out of all but the table as `given`.
 read_population <- function(population, area, size) {
   table <- as_table(population, "population")
   areas <- required_labels(table, area, "population", "`area`")
   if (is.null(size)) {
-    return(list(table = table, areas = areas))
+    return(list(table = table, given = table, areas = areas))
   }
   sizes <- numeric_column(table, size, "population", "`size`")
   invalid <- !is.finite(sizes) | sizes < 0
@@ -20,6 +20,7 @@ read_population <- function(population, area, size) {
     )
   }
   if (all(sizes == 0)) abort("The size ", code(size), " is zero in every row of `population`.")
+  given <- table
   empty <- character()
   if (any(sizes == 0)) {
     table <- take_rows(table, sizes > 0)
@@ -27,7 +28,9 @@ read_population <- function(population, area, size) {
     areas <- index_labels(table[[area]])
     sizes <- sizes[sizes > 0]
   }
-  list(table = table, areas = areas, size = if (any(sizes != 1)) sizes, empty = empty)
+  list(
+    table = table, given = given, areas = areas, size = if (any(sizes != 1)) sizes, empty = empty
+  )
 }
 
 row_chunks <- function(rows, width) {

@@ -1,4 +1,4 @@
-# Fitting a model again from a fit's call.
+# Fitting a model again: from the inputs that a unit-level fit keeps, or else from its call.
 
 # The fit has already warned of whatever is wrong with its data.
 without_notes <- function(expression) {
@@ -8,17 +8,44 @@ without_notes <- function(expression) {
 # Returns the fit's call, after checking that it still gives the fit: the variables that it names
 # may have changed since. `caller` is the frame to evaluate it in.
 verified_call <- function(fit, caller) {
-  if (!is.null(fit[["benchmark"]])) abort("Use the fit from before it was benchmarked.")
+  check_not_benchmarked(fit)
   call <- fit$call
   call$formula <- stats::formula(fit)
   environment(call$formula) <- caller
-  call$seed <- fit[["seed"]] %||% fit$replicates$seed %||% 1
+  call$seed <- own_seed(fit)
   again <- without_notes(refit(without_mse(call), caller))
+  check_unchanged(fit, again)
+  call
+}
+
+check_not_benchmarked <- function(fit) {
+  if (!is.null(fit[["benchmark"]])) abort("Use the fit from before it was benchmarked.")
+}
+
+own_seed <- function(fit) fit[["seed"]] %||% fit$replicates$seed %||% 1
+
+check_unchanged <- function(fit, again, tolerance = 1.5e-8) {
   compared <- function(fit) list(fit$estimates$estimate, fit$estimates$N, fit$sample$response)
-  if (!isTRUE(all.equal(compared(fit), compared(again)))) {
+  if (!isTRUE(all.equal(compared(fit), compared(again), tolerance = tolerance))) {
     abort("The data or arguments of the fit have changed since it was made. Fit it again first.")
   }
-  call
+}
+
+# Returns a function that refits a unit-level model, without an MSE, under the linkage it is given.
+relinker <- function(fit, population, caller) {
+  if (is.null(fit[["inputs"]])) {
+    if (!is.null(population)) fit$call$population <- population
+    call <- without_mse(verified_call(fit, caller))
+    return(function(linkage) refit(call, caller, linkage = linkage))
+  }
+  check_not_benchmarked(fit)
+  population <- population %||% held_population(fit) %||% explaining(
+    eval(fit$call$population, caller),
+    "A fit does not contain its population, and it is no longer there. Give it as `population`. ",
+    "The cause"
+  )
+  check_unchanged(fit, without_notes(fit_for(fit, population, mse = "none")), 1e-6)
+  function(linkage) call_again(fit, population, mse = "none", linkage = linkage)
 }
 
 without_mse <- function(call) {

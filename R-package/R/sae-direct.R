@@ -51,16 +51,15 @@ sae_direct <- function(formula, data, area, weights = NULL, type = "mean", strat
 }
 
 direct_from_table <- function(formula, data, columns, type, settings) {
-  table <- as_table(data, "data")
+  weighted <- "weights" %in% names(columns)
+  table <- read_weighted_sample(data, if (weighted) columns[["weights"]])$table
   for (name in names(columns)) table_column(table, columns[[name]], "data", code(name))
-  if ("weights" %in% names(columns)) {
+  if (weighted) {
     weights <- numeric_column(table, columns[["weights"]], "data", "`weights`")
     invalid <- which(weights < 0 | is.infinite(weights))
     if (length(invalid) > 0L) {
       abort("The weight is negative or infinite in ", listed_rows(table, invalid), ". Correct it.")
     }
-    if (all(weights %in% 0)) abort("The weight is zero in every row of `data`.")
-    if (any(weights %in% 0)) table <- take_rows(table, !weights %in% 0)
   } else if (type == "total") {
     abort("A total needs `weights`: the number of units that each sampled unit stands for.")
   }
@@ -80,14 +79,11 @@ direct_from_table <- function(formula, data, columns, type, settings) {
 
 direct_from_design <- function(formula, design, columns, type, settings) {
   if (length(columns) > 1L) abort("A survey design has its own weights and strata. Leave them out.")
-  require_package("survey", "A survey design")
-  table <- as_table(stats::model.frame(design), "data")
-  weights <- stats::weights(design, type = "sampling")
-  table <- take_rows(table, which(weights[attr(table, "rows")] != 0))
+  table <- read_weighted_sample(design, NULL)$table
   table_column(table, columns[["area"]], "data", "`area`")
   units <- read_direct_units(formula, table, columns, type)
   rows <- attr(units$table, "rows")
-  spread <- function(values, other) replace(rep(other, length(weights)), rows, values)
+  spread <- function(values, other) replace(rep(other, nrow(stats::model.frame(design))), rows, values)
   design <- do.call(stats::update, list(
     design,
     .response = spread(units$y, 0), .area = spread(units$areas$code, NA)
@@ -102,7 +98,7 @@ direct_from_design <- function(formula, design, columns, type, settings) {
   list(units = units, reply = list(
     estimate = unname(stats::coef(result))[place], mse = unname(survey::SE(result))[place]^2,
     lower = limits[place, 1L], upper = limits[place, 2L],
-    sizes = as.vector(rowsum(as.double(weights[rows]), units$areas$code))
+    sizes = as.vector(rowsum(units$table[[design_weight_column]], units$areas$code))
   ))
 }
 

@@ -129,24 +129,22 @@ sae_eblup <- function(formula, data, area, population, size = NULL, linkage = NU
   settings <- common_settings(mse, B, level, seed, control)
   with_notes({
     terms <- read_unit_terms(data, weights, unit_variance, variance_power)
-    check_combination(c(
-      weights = !is.null(terms$weights), unit_variance = !is.null(unit_variance),
-      power = is.null(variance_power), slopes = !is.null(slopes), hb = method == "HB",
-      two_group = gaps == "two_group", synthetic = gaps == "synthetic",
-      bootstrap = settings$mse == "bootstrap"
-    ), linkage)
+    check_combination("eblup", linkage, settings$mse, c(
+      term_choices(terms), slopes = !is.null(slopes), hb = method == "HB",
+      two_group = gaps == "two_group", synthetic = gaps == "synthetic"
+    ))
     units <- read_eblup_units(formula, terms, area, population, size, linkage, slopes, gaps)
     groups <- read_area_groups(group, units)
-    if (is_mixture(linkage)) method <- "ML"
+    fitted_by <- if (is_mixture(linkage)) "ML" else method
     options <- list(
-      method = method, totals = type == "total", estimates_power = units$estimates_power
+      method = fitted_by, totals = type == "total", estimates_power = units$estimates_power
     )
     reply <- unit_engine_call(
       "Eblup", units, linkage, c(settings, options), eblup_arrays(units, groups)
     )
     reply <- split_group_estimates(reply, units, groups)
-    fit <- new_eblup_fit(call, reply, units, settings, method, type, !is.null(terms$weights))
-    with_eblup_options(fit, units, terms, reply)
+    fit <- new_eblup_fit(call, reply, units, settings, fitted_by, type, !is.null(terms$weights))
+    with_inputs(with_eblup_options(fit, units, terms, reply), environment(), units, reply)
   })
 }
 

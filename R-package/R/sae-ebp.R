@@ -95,24 +95,17 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
                     draws = 200, ...) {
   check_call(..., required = c("formula", "data", "area", "population"))
   call <- match.call()
-  indicators <- read_indicators(indicators)
+  wanted <- read_indicators(indicators)
   type <- check_choice(type, c("mean", "total"), "type")
-  check_additive(indicators, type, group)
+  check_additive(wanted, type, group)
   check_column_name(population_weights, "population_weights", optional = TRUE)
   settings <- c(
-    common_settings(mse, B, level, seed, control, c("auto", "bootstrap", "none")),
-    transform_options(transform, shift),
-    list(
-      threshold = if (!is.null(threshold)) check_number(threshold, "threshold", "NULL or a number"),
-      draws = check_count(draws, "draws", most = 1e6), totals = type == "total",
-      kinds = paste(indicators$kinds, collapse = ",")
-    )
+    common_settings(mse, B, level, seed, control, ebp_mse_methods),
+    indicator_options(wanted, threshold, transform, shift, draws), list(totals = type == "total")
   )
   with_notes({
     terms <- read_unit_terms(data, weights, unit_variance, variance_power)
-    check_combination(
-      c(ebp_weights = !is.null(terms$weights), ebp_variance = !is.null(unit_variance)), linkage
-    )
+    check_combination("ebp", linkage, NULL, term_choices(terms))
     units <- read_unit_data(
       formula, NULL, area, population, size, linkage,
       c(terms$columns, population_weights = population_weights),
@@ -121,13 +114,16 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
     units <- with_population_weights(with_unit_terms(units, terms), population_weights)
     warn_of_logged_response(units$design$terms[[2L]])
     warn_of_remote_threshold(threshold, units$design$y)
-    check_indicator_functions(indicators, units$population)
-    reply <- ebp_engine_calls(units, linkage, indicators, read_area_groups(group, units), settings)
-    fit <- new_ebp_fit(call, reply, units, linkage, indicators, settings)
+    check_indicator_functions(wanted, units$population)
+    if (is_exchangeable(linkage)) units <- with_area_means(units)
+    reply <- ebp_engine_calls(units, linkage, wanted, read_area_groups(group, units), settings)
+    fit <- new_ebp_fit(call, reply, units, linkage, wanted, settings)
     fit$variance_power <- power_result(terms, reply)
-    fit
+    with_inputs(fit, environment(), units, reply)
   })
 }
+
+ebp_mse_methods <- c("auto", "bootstrap", "none")
 
 check_additive <- function(indicators, type, group) {
   if ((type == "total" || !is.null(group)) && !all(indicators$additive)) {
@@ -138,13 +134,19 @@ check_additive <- function(indicators, type, group) {
   }
 }
 
-transform_options <- function(transform, shift) {
+# Checks what is to be predicted and on which scale, and returns it as options for the engine.
+indicator_options <- function(indicators, threshold, transform, shift, draws) {
   transform <- check_choice(transform, c("log", "none", "box_cox", "log_shift"), "transform")
   shift <- check_number(shift, "shift")
   if (shift != 0 && transform %in% c("none", "log_shift")) {
     abort("`transform = \"", transform, "\"` takes no `shift`. Leave it out.")
   }
-  list(transform = transform, shift = shift)
+  list(
+    transform = transform, shift = shift, draws = check_count(draws, "draws", most = 1e6),
+    threshold = if (!is.null(threshold)) check_number(threshold, "threshold", "NULL or a number"),
+    kinds = paste(indicators$kinds, collapse = ","),
+    probabilities = replace(indicators$probabilities, is.na(indicators$probabilities), 0)
+  )
 }
 
 warn_of_remote_threshold <- function(threshold, response) {
@@ -174,7 +176,7 @@ with_population_weights <- function(units, column) {
 
 # Fits the model and its replicates in one call, and then predicts the census part by part.
 ebp_engine_calls <- function(units, linkage, indicators, groups, settings) {
-  linked <- linkage_request(linkage, units, area_means(units))
+  linked <- linkage_request(linkage, units)
   options <- c(
     settings, linked$options,
     list(estimates_power = units$estimates_power, group_count = nrow(groups$table))
@@ -182,20 +184,19 @@ ebp_engine_calls <- function(units, linkage, indicators, groups, settings) {
   arrays <- c(
     sample_arrays(units), linked$arrays,
     list(
-      sizes = units$areas$N, probabilities = indicators$probabilities, weights = units$weights,
-      multipliers = units$multipliers, unit_weights = units$unit_weights, group = groups$code
+      sizes = units$areas$N, weights = units$weights, multipliers = units$multipliers,
+      unit_weights = units$unit_weights, group = groups$code
     )
   )
   labels <- list(areas = units$labels, columns = units$design$names)
-  reply <- engine_call("EbpFit", options, arrays, labels)
-  reply$linkage <- linkage_result(linkage, linked, reply)
+  reply <- with_linkage(engine_call("EbpFit", options, arrays, labels), linkage, linked)
   arrays$refits <- reply$refits
   census <- serving_indicators(
     indicators, predict_census(units, indicators, options, arrays, labels)
   )
   if (!is.null(groups)) {
     options$future <- NULL
-    sums <- list(group_sums = census$group_sums, probabilities = indicators$probabilities)
+    sums <- list(group_sums = census$group_sums)
     reply$groups <- estimates_table(
       by_indicator(groups$table, indicators), engine_call("EbpGroups", options, sums)
     )
@@ -223,7 +224,9 @@ new_ebp_fit <- function(call, reply, units, linkage, indicators, settings) {
     call, reply, units, settings,
     method = if (is_mixture(linkage)) "ML" else "REML",
     variance = stats::setNames(reply$variance, c("area", "unit")),
-    log_likelihood = new_log_likelihood(reply$log_likelihood, parameters, length(units$area)),
+    log_likelihood = new_log_likelihood(
+      reply$response_log_likelihood, parameters, length(units$area)
+    ),
     type = if (settings$totals) "total" else "mean", threshold = reply$threshold,
     transform = transform,
     direct = cbind(

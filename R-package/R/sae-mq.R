@@ -60,13 +60,13 @@ sae_mq <- function(formula, data, area, population, size = NULL, linkage = NULL,
   )
   settings <- common_settings(mse, B, level, seed, control, mq_mse_methods)
   with_notes({
-    units <- read_unit_data(formula, data, area, population, size, linkage)
+    units <- with_area_means(read_unit_data(formula, data, area, population, size, linkage))
     arrays <- robust_unit_arrays(units, options)
     reply <- unit_engine_call("MQuantile", units, linkage, c(settings, options), arrays)
     sampled <- which(tabulate(units$area) > 0L)
     coefficients <- t(reply$lines)
     dimnames(coefficients) <- list(reply$grid, units$design$names)
-    new_robust_fit(
+    fit <- new_robust_fit(
       "mq", "Area means by M-quantile regression", call, reply, units, settings, options,
       lines = list(
         order = reply$grid, coefficients = coefficients, scale = reply$scales,
@@ -75,6 +75,7 @@ sae_mq <- function(formula, data, area, population, size = NULL, linkage = NULL,
       area_orders = stats::setNames(reply$area_orders[sampled], units$labels[sampled]),
       unit_orders = reply$unit_orders
     )
+    with_inputs(fit, environment(), units, reply)
   })
 }
 
@@ -93,12 +94,7 @@ mq_options <- function(correction = c("none", "local"), k = 1.345, k_correction 
                        linkage = NULL, mse = "auto") {
   correction <- check_choice(correction, c("none", "local"), "correction")
   mse <- check_choice(mse, mq_mse_methods, "mse")
-  if (is.list(linkage) && identical(linkage$area_effect, "damped")) {
-    abort(
-      "sae_mq() has no area effects to damp. Use `area_effect = \"standard\"`, or sae_reblup() or ",
-      "sae_eblup()."
-    )
-  }
+  check_combination("mq", linkage, mse)
   # Rounding merges orders that differ only by the arithmetic of seq().
   grid <- if (!is.null(grid)) unique(signif(check_probabilities(grid, "grid"), 12L))
   if (!is.null(grid) && (min(grid) >= 0.5 || max(grid) <= 0.5)) {

@@ -25,8 +25,7 @@
 #' @return A list of class `linksae`; see [linksae-fit]. Its `variance` has the elements `area`,
 #'   `unit` (of a regular unit) and `outlier`. It also has the string `correction`, and the list
 #'   `outliers`: their `share`, each row's `probability` of being one, in the order of the rows
-#'   used,
-#'   and the `shift` that the correction adds.
+#'   used, and the `shift` that the correction adds.
 #' @seealso [sae_reblup()] and [sae_mq()], which allow for wrong links.
 #' @examples
 #' fit <- sae_outlier(income ~ tax_income + age_group, linked_survey, "district", linked_register)
@@ -44,30 +43,28 @@ sae_outlier <- function(formula, data, area, population, size = NULL, linkage = 
   options <- outlier_options(correction, k_correction, linkage, mse)
   settings <- common_settings(mse, B, level, seed, control)
   with_notes({
-    units <- read_unit_data(formula, data, area, population, size, linkage)
+    units <- with_area_means(read_unit_data(formula, data, area, population, size, linkage))
     reply <- unit_engine_call("OutlierMixture", units, linkage, c(settings, options))
-    new_unit_fit(
+    fit <- new_unit_fit(
       "outlier", corrected_title("Area means by the outlier mixture", options$correction),
       call, reply, units, settings,
       correction = options$correction,
-      variance = stats::setNames(reply$variance, c("area", "unit", "outlier")),
+      variance = stats::setNames(
+        c(reply$variance, reply$outlier_variance), c("area", "unit", "outlier")
+      ),
       outliers = list(
         share = reply$outlier_share, probability = reply$outlier_probability, shift = reply$shift
       )
     )
+    with_inputs(fit, environment(), units, reply)
   })
 }
 
 # Checks the estimator's own arguments, and returns them as options for the engine.
 outlier_options <- function(correction = c("none", "overall"), k_correction = 5, linkage = NULL,
                             mse = "auto") {
-  check_choice(mse, c("auto", "analytic", "bootstrap", "none"), "mse")
-  if (!is.null(linkage)) {
-    abort(
-      "sae_outlier() needs correct links, so `linkage` must be NULL. sae_reblup() takes ",
-      "link_exchangeable(), and sae_mq() takes that or link_mixture()."
-    )
-  }
+  mse <- check_choice(mse, c("auto", "analytic", "bootstrap", "none"), "mse")
+  check_combination("outlier", linkage, mse)
   list(
     correction = check_choice(correction, c("none", "overall"), "correction"),
     k_correction = check_huber_constant(k_correction, "k_correction")

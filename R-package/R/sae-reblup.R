@@ -98,13 +98,14 @@ sae_reblup <- function(formula, data, area, population, size = NULL, linkage = N
   )
   settings <- common_settings(mse, B, level, seed, control, reblup_mse_methods)
   with_notes({
-    units <- read_unit_data(formula, data, area, population, size, linkage)
+    units <- with_area_means(read_unit_data(formula, data, area, population, size, linkage))
     arrays <- robust_unit_arrays(units, options)
     reply <- unit_engine_call("Reblup", units, linkage, c(settings, options), arrays)
-    new_robust_fit(
+    fit <- new_robust_fit(
       "reblup", "Area means by the robust EBLUP", call, reply, units, settings, options,
       variance = stats::setNames(reply$variance, c("area", "unit"))
     )
+    with_inputs(fit, environment(), units, reply)
   })
 }
 
@@ -116,28 +117,8 @@ reblup_options <- function(correction = c("none", "local", "full"), k = 1.345, k
                            linkage = NULL, mse = "auto") {
   correction <- check_choice(correction, c("none", "local", "full"), "correction")
   mse <- check_choice(mse, reblup_mse_methods, "mse")
-  if (is.list(linkage) && is_mixture(linkage)) {
-    abort(
-      "sae_reblup() takes link_exchangeable() or no `linkage`. For link_mixture(), use sae_mq() ",
-      "or sae_eblup()."
-    )
-  }
-  if (correction == "full") check_full_correction(linkage, mse, c(quantiles, thresholds))
+  check_combination("reblup", linkage, mse, c(
+    full = correction == "full", distribution = !is.null(c(quantiles, thresholds))
+  ))
   robust_options(correction, k, k_correction, mse, quantiles, thresholds, bootstrap_scale)
-}
-
-check_full_correction <- function(linkage, mse, points) {
-  if (!is.null(linkage) || !is.null(points)) {
-    abort(
-      "`correction = \"full\"` has no form for ",
-      if (is.null(linkage)) "`quantiles` or `thresholds`" else "a `linkage` model",
-      ". Use \"local\" or \"none\"."
-    )
-  }
-  if (mse %in% c("analytic", "conditional")) {
-    abort(
-      "`correction = \"full\"` has no ", mse, " MSE. Use `mse = \"bootstrap\"` or ",
-      "\"block_bootstrap\", or the correction \"local\" or \"none\"."
-    )
-  }
 }

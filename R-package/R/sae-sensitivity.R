@@ -2,10 +2,15 @@
 #'
 #' Refits a unit-level model at each of several assumed rates, and compares the estimates with those
 #' of the fit. The fit's linkage model is kept, with its blocks and safe links; a fit without one is
-#' refitted with [link_exchangeable()]. As for [update()], the fit's data must still be there.
+#' refitted with [link_exchangeable()].
+#'
+#' A fit keeps its sample but not its population. While the fit is in memory, the R process that
+#' made it holds the population too, up to 25 million values for all fits. Otherwise, as after
+#' [readRDS()], it is looked up by the name that the fit's call gave it, or you give it again.
 #'
 #' @param fit A fit of class `linksae` with an MSE, from an estimator that takes `linkage`.
 #' @param mismatch A numeric vector: the probabilities of a wrong link to try, each for all blocks.
+#' @param population `NULL`, or a data frame: the fit's population, if it cannot be found.
 #' @param ... Must be empty.
 #' @return A list of class `linksae_sensitivity`, with two data frames. `estimates` has a row for
 #'   each rate and area: the `estimate`, its `change` from the fit's, that `shift` in the fit's
@@ -19,7 +24,7 @@
 #' )
 #' sae_sensitivity(fit, mismatch = c(0, 0.1, 0.2))
 #' @export
-sae_sensitivity <- function(fit, mismatch = seq(0, 0.5, by = 0.1), ...) {
+sae_sensitivity <- function(fit, mismatch = seq(0, 0.5, by = 0.1), population = NULL, ...) {
   check_call(..., required = "fit")
   check_fit(fit)
   caller <- parent.frame()
@@ -29,8 +34,8 @@ sae_sensitivity <- function(fit, mismatch = seq(0, 0.5, by = 0.1), ...) {
   if (fit$mse_method == "none") abort("`fit` needs an MSE, to measure the changes by.")
   if (!is.numeric(mismatch) || length(mismatch) == 0L) abort("`mismatch` must hold rates to try.")
   mismatch <- sort(unique(vapply(unname(mismatch), check_rates, 0, NULL)))
-  call <- without_mse(verified_call(fit, caller))
-  refits <- lapply(mismatch, refit_at_rate, fit, call, caller)
+  relink <- relinker(fit, population, caller)
+  refits <- lapply(mismatch, refit_at_rate, fit, relink)
   estimates <- do.call(rbind, Map(function(rate, refit) {
     change <- refit$estimates$estimate - fit$estimates$estimate
     shift <- ifelse(fit$estimates$mse > 0, change / sqrt(fit$estimates$mse), 0)
@@ -53,7 +58,7 @@ sae_sensitivity <- function(fit, mismatch = seq(0, 0.5, by = 0.1), ...) {
   )
 }
 
-refit_at_rate <- function(rate, fit, call, caller) {
+refit_at_rate <- function(rate, fit, relink) {
   given <- fit$linkage
   linkage <- if (is_mixture(given)) {
     link_mixture(rate, given$block, safe = given$safe)
@@ -61,7 +66,7 @@ refit_at_rate <- function(rate, fit, call, caller) {
     link_exchangeable(rate, given$block, area_effect = given$area_effect %||% "standard")
   }
   withCallingHandlers(
-    refit(call, caller, linkage = linkage),
+    relink(linkage),
     linksae_message = function(message) invokeRestart("muffleMessage"),
     linksae_warning = function(warning) {
       text <- conditionMessage(warning)

@@ -1,11 +1,11 @@
 #' Compare estimators by simulation
 #'
 #' Runs several estimators on the same simulated samples, and measures their errors against the true
-#' area means. The whole loop runs in the engine.
+#' area means, or the true values of an indicator. The whole loop runs in the engine.
 #'
 #' @inheritParams sae_eblup
 #' @param estimators A named list, each from [study_estimator()] or just an estimator's function.
-#'   The first is the reference for `efficiency`.
+#'   All must estimate the same thing. The first is the reference for `efficiency`.
 #' @param design The result of [study_model()] or [study_population()].
 #' @param replicates A whole number: how many samples to draw.
 #' @return A list of class `linksae_study`, with three data frames.
@@ -18,7 +18,7 @@
 #'     \item{`mse`, `rrmse`}{The mean squared error, and its root over the mean true value.}
 #'     \item{`efficiency`}{The MSE over that of the first estimator: below 1 is better.}
 #'     \item{`mse_ratio`}{The root of the mean estimated MSE over the true root MSE: 1 is right.}
-#'     \item{`coverage`}{The share of intervals that hold the true mean.}
+#'     \item{`coverage`}{The share of intervals that hold the true value.}
 #'   }
 #'   `failures` counts the replicates in which the estimator gave an error or did not converge,
 #'   which its measures leave out, and `warnings` those in which it gave a warning.
@@ -52,6 +52,10 @@ sae_study <- function(estimators, design = study_model(), replicates = 500, leve
   arrays <- c(design$arrays, unlist(lapply(entrants, `[[`, "arrays"), recursive = FALSE))
   reply <- engine_call("Study", options, arrays)
   tables <- lapply(seq_along(estimators), function(number) {
+    # The design's true coefficients and variances are those of the untransformed response.
+    if (!(estimators[[number]]$options[["transform"]] %||% "none") == "none") {
+      design$truth[-length(design$truth)] <- NA
+    }
     study_tables(reply, number, names(estimators)[number], design, replicates)
   })
   stacked <- function(name) do.call(rbind, c(lapply(tables, `[[`, name), make.row.names = FALSE))
@@ -72,9 +76,14 @@ check_estimators <- function(estimators) {
       "`estimators` must be a list with a different name for each, such as list(a = sae_eblup)."
     )
   }
-  lapply(estimators, function(estimator) {
+  estimators <- lapply(estimators, function(estimator) {
     if (inherits(estimator, "linksae_estimator")) estimator else study_estimator(estimator)
   })
+  targets <- unique(vapply(estimators, study_target, ""))
+  if (length(targets) > 1L) {
+    abort("The estimators of a study must estimate the same thing, not ", some(targets), ".")
+  }
+  estimators
 }
 
 study_measures <- c("bias", "relative_bias", "mse", "rrmse", "efficiency", "mse_ratio", "coverage")

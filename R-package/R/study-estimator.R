@@ -1,11 +1,13 @@
 #' An estimator for a simulation study
 #'
-#' Pairs an estimator of area means with its arguments, leaving the data to [sae_study()].
+#' Pairs a unit-level estimator with its arguments, leaving the data to [sae_study()].
 #'
 #' @inheritParams sae_eblup
-#' @param estimator One of the functions [sae_eblup()], [sae_reblup()], [sae_mq()] and
-#'   [sae_outlier()].
-#' @param ... Its own options by name: `method`, `correction`, `k`, `k_correction` or `grid`.
+#' @param estimator One of the functions [sae_eblup()], [sae_reblup()], [sae_mq()],
+#'   [sae_outlier()] and [sae_ebp()].
+#' @param ... Its own options by name: `method`, `correction`, `k`, `k_correction` or `grid`; for
+#'   [sae_ebp()] one of its named `indicators` (by default the mean), `threshold`, `transform`,
+#'   `shift` and `draws`. A poverty indicator needs a `threshold`.
 #' @param mse A string: any MSE method of that estimator.
 #' @param correct_links `TRUE` or `FALSE`: whether to spare it the linkage errors, which shows the
 #'   best that a correction could do.
@@ -50,20 +52,48 @@ study_estimator <- function(estimator, ..., linkage = NULL, mse = "auto", B = 20
 # Options that need the population's units, which a study does not pass on.
 needs_units <- c("quantiles", "thresholds", "bootstrap_scale")
 
-# For each estimator, the function that checks its options and returns them for the engine.
+# For each estimator, its task and the function that checks its options and returns them for that.
 study_families <- function() {
   list(
-    eblup = list(estimator = sae_eblup, options = eblup_study_options),
-    reblup = list(estimator = sae_reblup, options = reblup_options),
-    mq = list(estimator = sae_mq, options = mq_options),
-    outlier = list(estimator = sae_outlier, options = outlier_options)
+    eblup = list(estimator = sae_eblup, task = "Eblup", options = eblup_study_options),
+    reblup = list(estimator = sae_reblup, task = "Reblup", options = reblup_options),
+    mq = list(estimator = sae_mq, task = "MQuantile", options = mq_options),
+    outlier = list(estimator = sae_outlier, task = "OutlierMixture", options = outlier_options),
+    ebp = list(estimator = sae_ebp, task = "EbpFit", options = ebp_study_options)
   )
+}
+
+ebp_study_options <- function(indicators = "mean", threshold = NULL, transform = "log", shift = 0,
+                              draws = 200, linkage, mse) {
+  wanted <- read_indicators(indicators)
+  if (length(wanted$names) > 1L || wanted$calls_r) {
+    abort("In a study, `indicators` must be one string, such as \"head_count\".")
+  }
+  if (wanted$additive && wanted$kinds != "MEAN" && is.null(threshold)) {
+    abort("In a study, a poverty indicator needs a `threshold`, which fixes its true value.")
+  }
+  c(
+    indicator_options(wanted, threshold, transform, shift, draws),
+    list(mse = check_choice(mse, ebp_mse_methods, "mse"))
+  )
+}
+
+# What an estimator estimates, as text that is the same for the same true values.
+study_target <- function(entrant) {
+  options <- entrant$options
+  kind <- options[["kinds"]] %||% "MEAN"
+  detail <- if (kind == "QUANTILE") {
+    options$probabilities
+  } else if (!kind %in% c("MEAN", "GINI")) {
+    options$threshold
+  }
+  paste(c(tolower(kind), detail), collapse = " at ")
 }
 
 eblup_study_options <- function(method = "REML", linkage, mse) {
   method <- check_choice(method, c("REML", "ML", "HB"), "method")
   mse <- check_choice(mse, c("auto", "analytic", "bootstrap", "none"), "mse")
-  check_combination(c(hb = method == "HB", bootstrap = mse == "bootstrap"), linkage)
+  check_combination("eblup", linkage, mse, c(hb = method == "HB"))
   list(method = method, mse = mse)
 }
 
@@ -72,7 +102,10 @@ entrant_request <- function(entrant, design, settings) {
   linkage <- entrant$linkage
   options <- c(
     entrant$options, settings[c("level", "seed", "tolerance", "max_iterations")],
-    list(linkage = linkage$model %||% "none", damped = identical(linkage$area_effect, "damped"))
+    list(
+      task = study_families()[[entrant$options$estimator]]$task,
+      linkage = linkage$model %||% "none", damped = identical(linkage$area_effect, "damped")
+    )
   )
   if (is.null(linkage)) {
     return(list(options = options))

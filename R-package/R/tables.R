@@ -1,7 +1,7 @@
 # Reading users' tables, whatever class they have, as plain columns.
 
 # Returns a plain data frame that shares the table's columns, without its wholly empty rows. The
-# attribute "rows" gives each row's place in the original.
+# attribute "rows" gives each row's place in the original, and "linksae_fitted" is call_again()'s.
 as_table <- function(table, name) {
   if (!is.data.frame(table)) {
     abort(code(name), " must be a data frame, not ", shown(table), ".")
@@ -9,7 +9,10 @@ as_table <- function(table, name) {
   row_names <- .row_names_info(table, 0L)
   columns <- unclass(table)
   attributes(columns) <- list(names = as_utf8(names(table)))
-  table <- structure(columns, row.names = row_names, class = "data.frame")
+  table <- structure(
+    columns,
+    row.names = row_names, class = "data.frame", linksae_fitted = attr(table, "linksae_fitted")
+  )
   attr(table, "rows") <- seq_len(nrow(table))
   empty <- empty_rows(table)
   if (length(empty) > 0L) table <- take_rows(table, -empty)
@@ -45,7 +48,7 @@ take_rows <- function(table, rows) {
   taken <- lapply(table, column_rows, rows)
   attributes(taken) <- list(names = names(table))
   result <- structure(taken, row.names = attr(table, "row.names")[rows], class = "data.frame")
-  for (name in c("rows", "terms")) attr(result, name) <- attr(table, name)
+  for (name in c("terms", "linksae_fitted")) attr(result, name) <- attr(table, name)
   attr(result, "rows") <- attr(table, "rows")[rows]
   result
 }

@@ -2,6 +2,7 @@
 
 # Returns
 #   table       the rows of `data` that are used
+#   columns     the columns of it that are used
 #   design      their response and model matrix, from model_design()
 #   area        their areas, as indexes into `labels`
 #   labels      the population's areas, then the sampled areas that it lacks
@@ -21,9 +22,11 @@ read_unit_data <- function(formula, data, area, population, size, linkage,
     table_column(table, columns[index], "data", code(names(columns)[index]))
   }
   terms <- model_terms(formula, table, reserved = columns)
-  table <- complete_rows(table, c(formula_columns(terms, table, "data"), columns), "data")
+  columns <- c(formula_columns(terms, table, "data"), columns)
+  table <- complete_rows(table, columns, "data")
   population <- read_population(population, area, size)
-  matched <- match_areas(table, area, population, needs_population = is_exchangeable(linkage))
+  needs_population <- is_exchangeable(linkage) && is.null(attr(table, "linksae_fitted"))
+  matched <- match_areas(table, area, population, needs_population)
   table <- matched$table
   rows_are_means <- rows_are_means && !is.null(population$size)
   design <- model_design(terms, table, "data", averaged_flags(terms, table, population$table))
@@ -41,7 +44,7 @@ read_unit_data <- function(formula, data, area, population, size, linkage,
   areas$N <- check_sizes(areas$N, areas$n, population$areas$text, "area", size)
   list(
     table = table, design = design, area = matched$area, labels = matched$labels, areas = areas,
-    population = population, area_column = area, size_column = size
+    population = population, columns = columns, area_column = area, size_column = size
   )
 }
 
@@ -126,18 +129,23 @@ averaged_flags <- function(terms, table, population) {
 
 # What the engine needs of the sample.
 sample_arrays <- function(units) {
-  list(y = units$design$y, x = units$design$x, x_offset = units$design$offset, area = units$area)
+  list(
+    y = units$design$y, x = units$design$x, x_offset = units$design$offset, area = units$area,
+    parameters = earlier_fit(units)[["parameters"]]
+  )
 }
 
-area_means <- function(units) {
+with_area_means <- function(units) {
   population <- units$population
-  summarise_population(units$design, population, population$areas$code, nrow(units$areas))
+  count <- nrow(units$areas)
+  units$means <- summarise_population(units$design, population, population$areas$code, count)
+  units
 }
 
 # Calls an estimator of area means with the sample, the area means and the linkage model.
 unit_engine_call <- function(task, units, linkage, options, arrays = list()) {
-  means <- units[["means"]] %||% area_means(units)
-  linked <- linkage_request(linkage, units, means)
+  means <- units$means
+  linked <- linkage_request(linkage, units)
   arrays <- c(
     sample_arrays(units),
     list(sizes = units$areas$N, means = means$x, means_offset = means$offset),
@@ -145,7 +153,5 @@ unit_engine_call <- function(task, units, linkage, options, arrays = list()) {
     arrays
   )
   labels <- list(areas = units$labels, columns = units$design$names)
-  reply <- engine_call(task, c(options, linked$options), arrays, labels)
-  reply$linkage <- linkage_result(linkage, linked, reply)
-  reply
+  with_linkage(engine_call(task, c(options, linked$options), arrays, labels), linkage, linked)
 }

@@ -13,6 +13,24 @@ read_unit_terms <- function(data, weights, unit_variance, variance_power) {
   if (is.null(unit_variance) && !isTRUE(variance_power == 1)) {
     abort("`variance_power` needs `unit_variance`: the column of which it is a power.")
   }
+  sample <- read_weighted_sample(data, weights)
+  list(
+    table = sample$table, columns = c(weights = sample$weights, unit_variance = unit_variance),
+    weights = sample$weights, unit_variance = unit_variance, power = variance_power
+  )
+}
+
+# Says which of the terms are in use, for check_combination().
+term_choices <- function(terms) {
+  c(
+    weights = !is.null(terms$weights), unit_variance = !is.null(terms$unit_variance),
+    power = is.null(terms$power)
+  )
+}
+
+# Returns a data frame or a survey design as a `table` without its rows of weight zero, and the name
+# of its column of `weights`, or NULL.
+read_weighted_sample <- function(data, weights) {
   if (is_survey_design(data)) {
     if (!is.null(weights)) abort("A survey design has its own weights. Leave `weights` out.")
     require_package("survey", "A survey design")
@@ -28,10 +46,7 @@ read_unit_terms <- function(data, weights, unit_variance, variance_power) {
     if (all(unused)) abort("The weight is zero in every row of `data`.")
     if (any(unused)) table <- take_rows(table, !unused)
   }
-  list(
-    table = table, columns = c(weights = weights, unit_variance = unit_variance),
-    weights = weights, unit_variance = unit_variance, power = variance_power
-  )
+  list(table = table, weights = weights)
 }
 
 # Returns a column that must be positive in every row, or NULL if `column` is.
@@ -56,6 +71,7 @@ with_unit_terms <- function(units, terms) {
     values <- positive_column(table, terms$unit_variance, name, "unit_variance")
     if (!is.null(values)) values^(terms$power %||% 1)
   }
+  units$weight_column <- terms$weights
   units$weights <- positive_column(units$table, terms$weights, "data", "weights")
   units$multipliers <- multipliers(units$table, "data")
   units$population$multipliers <- multipliers(units$population$table, "population")

@@ -2,12 +2,19 @@ package org.linksae;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.junit.jupiter.api.Assertions.assertEquals;
 
+import com.tngtech.archunit.base.DescribedPredicate;
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.Collections;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.linksae.unit.ebp.Census;
+import org.linksae.unit.ebp.Indicator;
+import org.linksae.unit.ebp.Transformation;
 
 class ArchitectureTest {
   private static final JavaClasses ENGINE =
@@ -56,7 +63,52 @@ class ArchitectureTest {
 
   @Test
   void packagesFormNoCycle() {
-    slices().matching("org.linksae.(**)").should().beFreeOfCycles().check(ENGINE);
+    // These three inputs are released at the address of their entry, above the code that reads
+    // them.
+    slices()
+        .matching("org.linksae.(**)")
+        .should()
+        .beFreeOfCycles()
+        .ignoreDependency(
+            DescribedPredicate.alwaysTrue(),
+            JavaClass.Predicates.belongToAnyOf(Census.class, Indicator.class, Transformation.class))
+        .check(ENGINE);
+  }
+
+  @Test
+  void modelsKnowNoTargetAndNeitherKnowsTheErrors() {
+    forbid("unit.model", "unit.target");
+    forbid("unit.model", "unit.error");
+    forbid("unit.target", "unit.error");
+  }
+
+  @Test
+  void targetsAndErrorsKnowNoModelsInsides() {
+    for (String part : List.of("unit.target", "unit.error")) {
+      for (String model :
+          List.of(
+              "normal.general",
+              "quadrature",
+              "mismatch",
+              "robust.reblup",
+              "robust.mquantile",
+              "robust.outlier")) {
+        forbid(part, "unit.model." + model);
+      }
+    }
+    forbid("unit.target", "unit.model.normal");
+  }
+
+  @Test
+  void eachClassHasANameOfItsOwn() {
+    List<String> names =
+        ENGINE.stream()
+            .filter(JavaClass::isTopLevelClass)
+            .map(JavaClass::getSimpleName)
+            .filter(name -> !name.equals("package-info"))
+            .toList();
+    assertEquals(
+        List.of(), names.stream().filter(name -> Collections.frequency(names, name) > 1).toList());
   }
 
   @Test

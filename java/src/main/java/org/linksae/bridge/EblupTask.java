@@ -1,27 +1,33 @@
 package org.linksae.bridge;
 
 import org.linksae.data.PopulationMultipliers;
+import org.linksae.study.UnitEstimator;
 import org.linksae.unit.eblup.Eblup;
 import org.linksae.unit.eblup.EblupFit;
 import org.linksae.unit.eblup.EblupOptions;
 import org.linksae.unit.eblup.Likelihood;
 
 /** The entry for {@code sae_eblup()}. */
-final class EblupTask implements Task {
+final class EblupTask implements UnitTask<EblupFit> {
   @Override
-  public void run(Request request, Reply reply) {
-    EblupFit fit =
-        Eblup.fit(
-            UnitInputs.data(request),
-            UnitInputs.linkage(request),
-            request.choice("method", Likelihood.class),
-            options(request),
-            request.settings(),
-            request.execution());
-    reply.estimates(fit.estimates());
-    replyModel(reply, fit);
+  public UnitEstimator<EblupFit> estimator(Request request) {
+    Likelihood likelihood = request.choice("method", Likelihood.class);
+    EblupOptions options = options(request);
+    return (data, linkage, settings, execution) ->
+        Eblup.fit(data, linkage, likelihood, options, settings, execution);
+  }
+
+  @Override
+  public void replyOwn(Reply reply, EblupFit fit) {
+    reply.numbers("area_effects", fit.areaEffects());
     reply.numbers("log_likelihood", fit.logLikelihood());
-    reply.status(fit.status());
+    fit.terms()
+        .ifPresent(
+            terms -> {
+              reply.numbers("effect_covariance", terms.effectCovariance());
+              reply.columns("effects", terms.effects());
+              reply.numbers("variance_power", terms.power(), terms.powerError());
+            });
   }
 
   private static EblupOptions options(Request request) {
@@ -42,21 +48,5 @@ final class EblupTask implements Task {
                   request.doubles("multiplier_counts")));
     }
     return request.has("group") ? options.withGroups(request.indexes("group")) : options;
-  }
-
-  /** Adds all of a fit but its estimates, likelihood and status. */
-  static void replyModel(Reply reply, EblupFit fit) {
-    reply.coefficients(fit.coefficients());
-    reply.numbers("variance", fit.areaVariance(), fit.unitVariance());
-    reply.numbers("area_effects", fit.areaEffects());
-    reply.numbers("fitted", fit.fitted());
-    fit.mismatch().ifPresent(mismatch -> UnitInputs.reply(reply, mismatch));
-    fit.terms()
-        .ifPresent(
-            terms -> {
-              reply.numbers("effect_covariance", terms.effectCovariance());
-              reply.columns("effects", terms.effects());
-              reply.numbers("variance_power", terms.power(), terms.powerError());
-            });
   }
 }

@@ -4,11 +4,11 @@ import java.util.List;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.linksae.data.AreaEstimates;
-import org.linksae.unit.eblup.Totals;
 import org.linksae.unit.ebp.Ebp;
 import org.linksae.unit.ebp.EbpOptions;
 import org.linksae.unit.ebp.Indicator;
 import org.linksae.unit.ebp.Transformation;
+import org.linksae.unit.target.Totals;
 
 /** Unpacks what {@code sae_ebp()} sends with each of its calls. */
 final class EbpInputs {
@@ -21,27 +21,29 @@ final class EbpInputs {
 
   private EbpInputs() {}
 
-  static Ebp ebp(Request request, IntFunction<Indicator.Function> functions) {
+  static EbpOptions options(Request request, IntFunction<Indicator.Function> functions) {
     Transformation transformation =
         Transformation.of(
             request.choice("transform", Transformation.Family.class), request.number("shift"));
-    EbpOptions options =
-        EbpOptions.of(indicators(request, functions), transformation)
-            .withThreshold(request.has("threshold") ? request.number("threshold") : Double.NaN)
-            .withDraws(request.integer("draws"))
-            .withTerms(UnitInputs.terms(request))
-            .withUnitWeights(UnitInputs.optional(request, "unit_weights"));
+    return EbpOptions.of(indicators(request, functions), transformation)
+        .withThreshold(request.has("threshold") ? request.number("threshold") : Double.NaN)
+        .withDraws(request.integer("draws"))
+        .withTerms(UnitInputs.terms(request))
+        .withUnitWeights(UnitInputs.optional(request, "unit_weights"));
+  }
+
+  static Ebp ebp(Request request, IntFunction<Indicator.Function> functions) {
     return Ebp.of(
         UnitInputs.sample(request),
         request.doubles("sizes"),
         UnitInputs.linkage(request),
-        options,
+        options(request, functions),
         request.settings());
   }
 
   static List<Indicator> indicators(Request request, IntFunction<Indicator.Function> functions) {
     String[] kinds = request.text("kinds").split(",", -1);
-    double[] probabilities = request.doubles("probabilities");
+    double[] probabilities = request.numbers("probabilities");
     return IntStream.range(0, kinds.length)
         .mapToObj(
             k ->

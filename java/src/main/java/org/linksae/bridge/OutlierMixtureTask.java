@@ -1,34 +1,28 @@
 package org.linksae.bridge;
 
+import org.linksae.study.UnitEstimator;
 import org.linksae.unit.outlier.OutlierFit;
 import org.linksae.unit.outlier.OutlierMixture;
 import org.linksae.unit.outlier.OutlierOptions;
 import org.linksae.unit.robust.Correction;
 
 /** The entry for {@code sae_outlier()}. */
-final class OutlierMixtureTask implements Task {
-  static OutlierOptions options(Request request) {
-    return new OutlierOptions(
-        request.choice("correction", Correction.class), request.number("k_correction"));
+final class OutlierMixtureTask implements UnitTask<OutlierFit> {
+  @Override
+  public UnitEstimator<OutlierFit> estimator(Request request) {
+    OutlierOptions options =
+        new OutlierOptions(
+            request.choice("correction", Correction.class), request.number("k_correction"));
+    return (data, linkage, settings, execution) ->
+        OutlierMixture.fit(data, linkage, options, settings, execution);
   }
 
   @Override
-  public void run(Request request, Reply reply) {
-    OutlierFit fit =
-        OutlierMixture.fit(
-            UnitInputs.data(request),
-            UnitInputs.linkage(request),
-            options(request),
-            request.settings(),
-            request.execution());
-    reply.estimates(fit.estimates());
-    reply.coefficients(fit.coefficients());
-    reply.numbers("variance", fit.areaVariance(), fit.unitVariance(), fit.outlierVariance());
+  public void replyOwn(Reply reply, OutlierFit fit) {
+    reply.numbers("outlier_variance", fit.outlierVariance());
     reply.numbers("outlier_share", fit.outlierShare());
     reply.numbers("outlier_probability", fit.outlierProbability());
     reply.numbers("shift", fit.shift());
     reply.numbers("area_effects", fit.areaEffects());
-    reply.numbers("fitted", fit.fitted());
-    reply.status(fit.status());
   }
 }

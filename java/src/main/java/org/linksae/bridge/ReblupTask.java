@@ -1,25 +1,22 @@
 package org.linksae.bridge;
 
+import org.linksae.study.UnitEstimator;
 import org.linksae.unit.reblup.Reblup;
 import org.linksae.unit.reblup.ReblupFit;
+import org.linksae.unit.robust.RobustOptions;
 
 /** The entry for {@code sae_reblup()}. */
-final class ReblupTask implements Task {
+final class ReblupTask implements UnitTask<ReblupFit> {
   @Override
-  public void run(Request request, Reply reply) {
-    ReblupFit fit =
-        Reblup.fit(
-            UnitInputs.data(request),
-            UnitInputs.linkage(request),
-            RobustInputs.options(request),
-            request.settings(),
-            request.execution());
-    reply.estimates(fit.estimates());
+  public UnitEstimator<ReblupFit> estimator(Request request) {
+    RobustOptions options = RobustInputs.options(request);
+    return (data, linkage, settings, execution) ->
+        Reblup.fit(data, linkage, options, settings, execution);
+  }
+
+  @Override
+  public void replyOwn(Reply reply, ReblupFit fit) {
     RobustInputs.reply(reply, fit.distributions());
-    reply.coefficients(fit.coefficients());
-    reply.numbers("variance", fit.areaVariance(), fit.unitVariance());
     reply.numbers("area_effects", fit.areaEffects());
-    reply.numbers("fitted", fit.fitted());
-    reply.status(fit.status());
   }
 }

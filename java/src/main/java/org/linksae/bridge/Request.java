@@ -65,6 +65,18 @@ final class Request {
     return option(name).getAsDouble();
   }
 
+  /** Reads an option of any length: R leaves out an empty one, and sends one number bare. */
+  double[] numbers(String name) {
+    if (!has(name)) {
+      return new double[0];
+    }
+    return option(name).isJsonArray()
+        ? option(name).getAsJsonArray().asList().stream()
+            .mapToDouble(JsonElement::getAsDouble)
+            .toArray()
+        : new double[] {number(name)};
+  }
+
   int integer(String name) {
     return option(name).getAsInt();
   }

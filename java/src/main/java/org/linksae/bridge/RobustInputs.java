@@ -16,25 +16,13 @@ final class RobustInputs {
         request.choice("correction", Correction.class),
         request.number("k"),
         request.number("k_correction"),
-        numbers(request, "quantiles"),
-        numbers(request, "thresholds"),
+        request.numbers("quantiles"),
+        request.numbers("thresholds"),
         request.flag("log_bootstrap"),
         request.has("unit_x")
             ? Optional.of(
                 PopulationUnits.of(request.covariates("unit_x"), request.indexes("unit_area")))
             : Optional.empty());
-  }
-
-  /** Reads an option of any length: R leaves out an empty one, and sends one number bare. */
-  static double[] numbers(Request request, String name) {
-    if (!request.has(name)) {
-      return new double[0];
-    }
-    return request.option(name).isJsonArray()
-        ? request.option(name).getAsJsonArray().asList().stream()
-            .mapToDouble(item -> item.getAsDouble())
-            .toArray()
-        : new double[] {request.number(name)};
   }
 
   static void reply(Reply reply, AreaDistributions distributions) {

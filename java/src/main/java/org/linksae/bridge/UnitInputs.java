@@ -15,7 +15,8 @@ final class UnitInputs {
   private UnitInputs() {}
 
   static Sample sample(Request request) {
-    return Sample.of(request.doubles("y"), request.covariates("x"), request.indexes("area"));
+    return Sample.of(request.doubles("y"), request.covariates("x"), request.indexes("area"))
+        .withFittedParameters(optional(request, "parameters"));
   }
 
   static UnitData data(Request request) {

@@ -4,6 +4,7 @@ import java.util.Arrays;
 import org.linksae.Internal;
 import org.linksae.LinksaeException;
 import org.linksae.numeric.Basis;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 
 /**
@@ -69,6 +70,12 @@ public record Covariates(double[][] columns, double[] offset) {
     double[][] converted = Arrays.stream(columns).map(double[]::clone).toArray(double[][]::new);
     basis.convert(converted);
     return new Covariates(converted, offset);
+  }
+
+  /** Returns a copy of these rows. */
+  @Internal
+  public Covariates pick(int[] rows) {
+    return new Covariates(NewVectors.pick(columns, rows), NewVectors.pick(offset, rows));
   }
 
   @Internal

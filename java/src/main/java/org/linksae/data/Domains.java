@@ -38,8 +38,8 @@ public final class Domains {
     return sizes.length;
   }
 
-  public double size(int domain) {
-    return sizes[domain];
+  public double[] sizes() {
+    return sizes;
   }
 
   private int place(int area) {
@@ -57,14 +57,6 @@ public final class Domains {
       values[place(area)] += share(area) * byArea[area];
     }
     return values;
-  }
-
-  /** Writes the square of each domain's error, given the areas' errors. */
-  public void square(double[] errors, double[] squares) {
-    double[] extended = groupOfArea.length == 0 ? errors : extend(errors);
-    for (int domain = 0; domain < squares.length; domain++) {
-      squares[domain] = extended[domain] * extended[domain];
-    }
   }
 
   /** Returns the variances of errors that are independent between areas, with the groups'. */
@@ -90,17 +82,5 @@ public final class Domains {
       Vectors.addScaled(share(area), loading, sum);
     }
     return values;
-  }
-
-  /** Takes values for all domains. See {@link AreaEstimates#withIntervals}; groups' are normal. */
-  public AreaEstimates withIntervals(
-      Sample sample, double[] estimate, double[] mse, double areaVarianceVariance, double level) {
-    AreaEstimates areas =
-        AreaEstimates.withIntervals(
-            sample, Arrays.copyOf(estimate, areaCount), mse, areaVarianceVariance, level);
-    AreaEstimates all = AreaEstimates.withNormalIntervals(estimate, mse, level);
-    System.arraycopy(areas.lower(), 0, all.lower(), 0, areaCount);
-    System.arraycopy(areas.upper(), 0, all.upper(), 0, areaCount);
-    return all;
   }
 }

@@ -2,6 +2,7 @@ package org.linksae.data;
 
 import java.util.List;
 import org.linksae.Internal;
+import org.linksae.numeric.FixedPoint;
 
 /**
  * How a fit went.
@@ -22,6 +23,12 @@ public record FitStatus(
   }
 
   /** Takes the MSE method, and the replicates if it is a bootstrap, from resolved settings. */
+  @Internal
+  public static FitStatus of(
+      FixedPoint.Outcome outcome, Settings settings, int failures, List<Notice> notices) {
+    return of(outcome.converged(), outcome.iterations(), settings, failures, notices);
+  }
+
   @Internal
   public static FitStatus of(
       boolean converged, int iterations, Settings settings, int failures, List<Notice> notices) {

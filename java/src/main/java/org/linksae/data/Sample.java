@@ -16,9 +16,16 @@ public final class Sample {
   private final Basis basis;
   private final int[] starts;
   private final int[] rowOfUnit;
+  private final double[] fittedParameters;
 
   private Sample(
-      double[] response, Covariates covariates, Basis basis, int[] starts, int[] rowOfUnit) {
+      double[] response,
+      Covariates covariates,
+      Basis basis,
+      int[] starts,
+      int[] rowOfUnit,
+      double... fittedParameters) {
+    this.fittedParameters = fittedParameters;
     this.response = response;
     this.covariates = covariates;
     this.basis = basis;
@@ -117,6 +124,27 @@ public final class Sample {
     return start(area + 1);
   }
 
+  /** Returns the sum of values, given by unit, over an area. */
+  @Internal
+  public double sum(int area, double[] values) {
+    return Vectors.sum(values, start(area), end(area));
+  }
+
+  @Internal
+  public double dot(int area, double[] a, double[] b) {
+    return Vectors.dot(a, b, start(area), end(area));
+  }
+
+  /** Returns an area's weighted total of each column. */
+  @Internal
+  public double[] totals(int area, double[] weights, double[][] columns) {
+    double[] totals = new double[columns.length];
+    for (int k = 0; k < totals.length; k++) {
+      totals[k] = dot(area, weights, columns[k]);
+    }
+    return totals;
+  }
+
   /** Returns the response by unit. The array is shared: do not change it. */
   @Internal
   public double[] response() {
@@ -138,6 +166,20 @@ public final class Sample {
   @Internal
   public Sample withResponse(double[] byUnit) {
     return new Sample(byUnit, covariates, basis, starts, rowOfUnit);
+  }
+
+  /**
+   * Returns this sample with the parameters that an estimator fitted to it before. Given the same
+   * linkage and options, that estimator then predicts any population without fitting again.
+   */
+  public Sample withFittedParameters(double[] parameters) {
+    return new Sample(response, covariates, basis, starts, rowOfUnit, parameters.clone());
+  }
+
+  /** Returns the parameters of an earlier fit, or an empty array. */
+  @Internal
+  public double[] fittedParameters() {
+    return fittedParameters;
   }
 
   @Internal
@@ -170,18 +212,6 @@ public final class Sample {
       byRow[rowOfUnit[unit]] = byUnit[unit];
     }
     return byRow;
-  }
-
-  /** Returns x'b plus the area's effect, by the caller's rows. */
-  @Internal
-  public double[] fittedByRow(double[] coefficients, double[] areaEffects) {
-    double[] fitted = covariates.predict(coefficients);
-    for (int area = 0; area < areaCount(); area++) {
-      for (int unit = start(area); unit < end(area); unit++) {
-        fitted[unit] += areaEffects[area];
-      }
-    }
-    return toRows(fitted);
   }
 
   private void requireOneForEachRow(int length) {

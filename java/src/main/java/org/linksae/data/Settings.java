@@ -1,5 +1,7 @@
 package org.linksae.data;
 
+import java.util.List;
+import org.linksae.Internal;
 import org.linksae.LinksaeException;
 
 /**
@@ -24,6 +26,18 @@ public record Settings(
 
   public Settings withMse(MseMethod mse) {
     return new Settings(mse, replicates, level, seed, tolerance, maxIterations);
+  }
+
+  /**
+   * Puts the first of an estimator's MSE methods in place of AUTO, and refuses any that it lacks.
+   */
+  @Internal
+  public Settings resolved(MseMethod... methods) {
+    List<MseMethod> offered = List.of(methods);
+    LinksaeException.require(
+        mse == MseMethod.AUTO || mse == MseMethod.NONE || offered.contains(mse),
+        "This estimator has the MSE methods " + offered + ", not " + mse + ".");
+    return mse == MseMethod.AUTO ? withMse(methods[0]) : this;
   }
 
   public Settings withReplicates(int replicates) {

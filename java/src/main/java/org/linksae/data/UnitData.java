@@ -79,12 +79,6 @@ public final class UnitData {
     return part;
   }
 
-  /** Returns the same design with another response, given by unit and not copied. */
-  @Internal
-  public UnitData withResponse(double[] byUnit) {
-    return new UnitData(sample.withResponse(byUnit), sizes, means, domains);
-  }
-
   /** Returns the same data with estimates wanted for these groups of areas too. */
   @Internal
   public UnitData withGroups(int[] groupOfArea) {

@@ -150,6 +150,16 @@ public final class ExchangeableDesign {
     return mismatch[rate] * (1 - mismatch[rate]) / linkage.auditSizes()[rate];
   }
 
+  /** Returns the variance v that wrong links add to each unit at these coefficients. */
+  public double[] variances(double[] coefficients) {
+    Moments moments = at(coefficients);
+    double[] variances = sample.covariates().predict(coefficients);
+    for (int unit = 0; unit < variances.length; unit++) {
+      variances[unit] = moments.variance(unit, variances[unit]);
+    }
+    return variances;
+  }
+
   /** Returns the moments of the linkage errors at these coefficients. */
   public Moments at(double[] coefficients) {
     return new Moments(cellMeans.predict(coefficients), spread.at(coefficients));

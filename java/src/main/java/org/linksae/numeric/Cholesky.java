@@ -4,6 +4,7 @@ import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.decomposition.TriangularSolver_DDRM;
 import org.ejml.dense.row.decomposition.chol.CholeskyDecompositionInner_DDRM;
+import org.linksae.LinksaeException;
 
 /** A reusable Cholesky factorisation A = L L' that allocates nothing. One for each thread. */
 public final class Cholesky {
@@ -20,6 +21,13 @@ public final class Cholesky {
     this.order = order;
     lower = new DMatrixRMaj(order, order);
     work = new double[order];
+  }
+
+  /** Factors a matrix, and throws with this message unless it is positive definite. */
+  public static Cholesky of(DMatrixRMaj matrix, String message) {
+    Cholesky cholesky = new Cholesky(matrix.numRows);
+    LinksaeException.require(cholesky.factor(matrix), message);
+    return cholesky;
   }
 
   /** Factors the leading block of the matrix, and returns whether it is positive definite. */

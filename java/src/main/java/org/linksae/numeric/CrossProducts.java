@@ -1,5 +1,6 @@
 package org.linksae.numeric;
 
+import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
 
 /** Accumulates X'X and X'WX from columns, a cache-sized tile at a time. One for each thread. */
@@ -18,6 +19,18 @@ public final class CrossProducts {
         }
       }
     }
+  }
+
+  /** Returns X' diag(weight) X. */
+  public static DMatrixRMaj weighted(double[][] columns, double[] weight) {
+    DMatrixRMaj sum = new DMatrixRMaj(columns.length, columns.length);
+    new CrossProducts().add(columns, weight, 0, weight.length, sum);
+    return sum;
+  }
+
+  /** Returns X'v. */
+  public static double[] with(double[][] columns, double[] v) {
+    return Arrays.stream(columns).mapToDouble(column -> Vectors.dot(column, v)).toArray();
   }
 
   /** Adds X' diag(weight) X over rows {@code [from, to)} to the symmetric {@code sum}. */

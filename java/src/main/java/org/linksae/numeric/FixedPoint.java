@@ -18,7 +18,10 @@ public final class FixedPoint {
   }
 
   /** How the iteration ended. */
-  public record Outcome(boolean converged, int iterations) {}
+  public record Outcome(boolean converged, int iterations) {
+    /** That of parameters which were given. */
+    public static final Outcome GIVEN = new Outcome(true, 0);
+  }
 
   private final double[] lowerBounds;
   private final double[] image;

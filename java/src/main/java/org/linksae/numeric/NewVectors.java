@@ -12,6 +12,20 @@ public final class NewVectors {
     return values;
   }
 
+  /** Returns the arrays end to end. */
+  public static double[] joined(double[] first, double... second) {
+    double[] both = Arrays.copyOf(first, first.length + second.length);
+    System.arraycopy(second, 0, both, first.length, second.length);
+    return both;
+  }
+
+  /** Returns a - b. */
+  public static double[] difference(double[] a, double[] b) {
+    double[] difference = a.clone();
+    Vectors.addScaled(-1, b, difference);
+    return difference;
+  }
+
   public static double[] pick(double[] values, int[] rows) {
     double[] picked = new double[rows.length];
     for (int i = 0; i < rows.length; i++) {

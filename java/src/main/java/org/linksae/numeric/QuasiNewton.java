@@ -10,7 +10,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class QuasiNewton {
   private static final int MOST_HALVINGS = 25;
-  private static final double FLAT = 1e-8;
 
   /** A search that can go no higher has converged if its step is this short. */
   private static final double NEAR_ENOUGH = 1e-5;
@@ -102,7 +101,7 @@ public final class QuasiNewton {
   }
 
   /** Returns the inverse of minus the Hessian at x, where the gradient is as given. */
-  public DMatrixRMaj inverseInformation(double[] x, double[] gradient) {
+  private DMatrixRMaj inverseInformation(double[] x, double[] gradient) {
     DMatrixRMaj information = new DMatrixRMaj(x.length, x.length);
     double[] moved = new double[x.length];
     for (int k = 0; k < x.length; k++) {
@@ -115,31 +114,6 @@ public final class QuasiNewton {
         information.add(l, k, half);
       }
     }
-    return positiveInverse(information);
-  }
-
-  /**
-   * Inverts a symmetric matrix with each eigenvalue replaced by its size, and with flat directions
-   * left out. A matrix that is not finite gives NaN.
-   */
-  public static DMatrixRMaj positiveInverse(DMatrixRMaj matrix) {
-    int order = matrix.numRows;
-    DMatrixRMaj inverse = new DMatrixRMaj(order, order);
-    if (!Vectors.allFinite(matrix.data)) {
-      Arrays.fill(inverse.data, Double.NaN);
-      return inverse;
-    }
-    double[] scales = new double[order];
-    Arrays.setAll(scales, k -> matrix.get(k, k) == 0 ? 1 : Math.sqrt(Math.abs(matrix.get(k, k))));
-    DMatrixRMaj scaled = matrix.copy();
-    Arrays.setAll(scaled.data, at -> matrix.data[at] / (scales[at / order] * scales[at % order]));
-    Matrices.Spectrum spectrum = Matrices.spectrum(scaled);
-    for (int k = 0; k < order; k++) {
-      double size = Math.abs(spectrum.values()[k]);
-      double[] vector = spectrum.vectors()[k];
-      Arrays.setAll(vector, l -> vector[l] / scales[l]);
-      Matrices.addOuter(size > FLAT ? 1 / size : 0, vector, inverse);
-    }
-    return inverse;
+    return Information.positiveInverse(information);
   }
 }

@@ -7,6 +7,7 @@ import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import org.linksae.Internal;
 import org.linksae.LinksaeException;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 
 /**
@@ -29,7 +30,17 @@ public final class Replicates {
   public record Means(double[] values, int failures) {}
 
   /** The values of each replicate that succeeded, in index order, and the index of each. */
-  public record Table(double[][] rows, int[] indexes, int failures) {}
+  public record Table(double[][] rows, int[] indexes, int failures) {
+    /** Returns the first {@code width} values of every replicate, which are NaN if it failed. */
+    public double[][] byIndex(int width) {
+      double[][] all = new double[rows.length + failures][];
+      Arrays.fill(all, NewVectors.filled(width, Double.NaN));
+      for (int row = 0; row < rows.length; row++) {
+        all[indexes[row]] = Arrays.copyOf(rows[row], width);
+      }
+      return all;
+    }
+  }
 
   /** Sums are taken block by block, so that processes can share out the blocks. */
   private static final int MOST_BLOCKS = 100;

@@ -31,9 +31,13 @@ final class Groups {
     return starts[group + 1] - starts[group];
   }
 
+  int[] members(int group) {
+    return Arrays.copyOfRange(members, starts[group], starts[group + 1]);
+  }
+
   /** Returns so many of the group's units, in random order. */
   int[] draw(int group, int count, RandomStream random) {
-    int[] units = Arrays.copyOfRange(members, starts[group], starts[group + 1]);
+    int[] units = members(group);
     for (int place = 0; place < count; place++) {
       int other = place + random.nextInt(units.length - place);
       int held = units[other];

@@ -12,6 +12,7 @@ import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 import org.linksae.resampling.RandomStream;
 import org.linksae.resampling.Replicates;
+import org.linksae.unit.UnitFit;
 
 /** Runs estimators on the same simulated samples, and measures their errors. */
 public final class Study {
@@ -56,7 +57,7 @@ public final class Study {
     return setAt(areaSets.length) + parameter * ErrorMoments.ratioWidth();
   }
 
-  /** Efficiency is measured against the first entrant. */
+  /** The first entrant says what is estimated, and efficiency is measured against it. */
   public List<Result> run(int replicates, long seed, Execution execution) {
     Execution serial = execution.serial();
     double[] means =
@@ -83,14 +84,14 @@ public final class Study {
   private boolean replicate(RandomStream random, double[] values, Execution execution) {
     StudyDesign.Draw draw = design.draw(random);
     long seed = random.nextLong();
-    double[] truth = draw.register().trueMeans;
+    double[] truth = draw.register().truth(entrants.get(0).estimator());
     double[] reference = NewVectors.filled(areaSets.length, Double.NaN);
     for (int entrant = 0; entrant < entrants.size(); entrant++) {
-      Optional<Entrant.Outcome> fitted = attempt(entrants.get(entrant), draw, seed, execution);
+      Optional<UnitFit> fitted = attempt(entrants.get(entrant), draw, seed, execution);
       if (fitted.isEmpty()) {
         continue;
       }
-      Entrant.Outcome outcome = fitted.get();
+      UnitFit outcome = fitted.get();
       int at = entrant * entrantWidth;
       values[at] = 1;
       boolean warned =
@@ -105,10 +106,15 @@ public final class Study {
               outcome.estimates(), truth, areaSets[set], reference[set], values, at + setAt(set));
         }
       }
-      double[] parameters = Arrays.copyOf(outcome.coefficients(), parameterCount);
+      double[] parameters = Arrays.copyOf(outcome.coefficients().values(), parameterCount);
       parameters[parameterCount - 3] = outcome.areaVariance();
       parameters[parameterCount - 2] = outcome.unitVariance();
-      parameters[parameterCount - 1] = outcome.mismatch();
+      parameters[parameterCount - 1] =
+          outcome
+              .mismatch()
+              .filter(rates -> rates.parameters().values().length > 0)
+              .map(rates -> Vectors.mean(rates.mismatch()))
+              .orElse(Double.NaN);
       for (int k = 0; k < parameterCount; k++) {
         ErrorMoments.put(parameters[k], 1, values, at + parameterAt(k));
       }
@@ -116,15 +122,16 @@ public final class Study {
     return true;
   }
 
-  private static Entrant.Outcome fit(
+  private static UnitFit fit(
       Entrant entrant, StudyDesign.Draw draw, long seed, Execution execution) {
     UnitData data = draw.data(entrant.correctLinks());
     return entrant
         .estimator()
+        .over(draw.register().covariates, draw.register().area)
         .fit(data, entrant.linkage().linkage(draw), entrant.settings().withSeed(seed), execution);
   }
 
-  private static Optional<Entrant.Outcome> attempt(
+  private static Optional<UnitFit> attempt(
       Entrant entrant, StudyDesign.Draw draw, long seed, Execution execution) {
     try {
       return Optional.of(fit(entrant, draw, seed, execution))

@@ -13,10 +13,7 @@ public final class StudyDesign {
   /** One replicate's population, and the units sampled with the owner of each one's response. */
   record Draw(Register register, int[] units, int[] owners, long auditSeed) {
     UnitData data(boolean correctLinks) {
-      Covariates all = register.covariates;
-      Covariates sampled =
-          new Covariates(
-              NewVectors.pick(all.columns(), units), NewVectors.pick(all.offset(), units));
+      Covariates sampled = register.covariates.pick(units);
       double[] response = NewVectors.pick(register.response, correctLinks ? units : owners);
       return UnitData.of(
           Sample.of(response, sampled, NewVectors.pick(register.area, units)), register.summary);

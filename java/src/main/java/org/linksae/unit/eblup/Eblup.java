@@ -1,18 +1,26 @@
 package org.linksae.unit.eblup;
 
-import org.jspecify.annotations.Nullable;
+import java.util.Set;
 import org.linksae.LinksaeException;
+import org.linksae.data.AreaEstimates;
+import org.linksae.data.FitStatus;
 import org.linksae.data.MseMethod;
 import org.linksae.data.Settings;
 import org.linksae.data.UnitData;
 import org.linksae.data.UnitTerms;
-import org.linksae.linkage.ExchangeableDesign;
-import org.linksae.linkage.ExchangeableLinkage;
 import org.linksae.linkage.Linkage;
-import org.linksae.linkage.MixtureLinkage;
 import org.linksae.resampling.Execution;
-import org.linksae.unit.mixed.AreaTargets;
-import org.linksae.unit.mixed.MixedDesign;
+import org.linksae.unit.Choice;
+import org.linksae.unit.LikelihoodModels;
+import org.linksae.unit.error.Intervals;
+import org.linksae.unit.error.MeanEstimates;
+import org.linksae.unit.model.LikelihoodFit;
+import org.linksae.unit.model.PopulationMeans;
+import org.linksae.unit.model.UnitDesign;
+import org.linksae.unit.model.UnitModel;
+import org.linksae.unit.model.normal.intercept.BayesFit;
+import org.linksae.unit.target.Totals;
+import org.linksae.unit.target.UnknownCovariates;
 
 /** Area means under the nested error model y = x'b + u + e, allowing for wrong links. */
 public final class Eblup {
@@ -46,72 +54,35 @@ public final class Eblup {
       EblupOptions options,
       Settings settings,
       Execution execution) {
-    UnitData grouped = data.withGroups(options.groupOfArea());
-    ExchangeableDesign design =
-        linkage instanceof ExchangeableLinkage exchangeable
-            ? ExchangeableDesign.of(data.sample(), exchangeable)
-            : null;
-    Settings resolved =
-        resolve(settings, design != null && design.audited() && !options.terms().isEmpty());
-    EblupFit fit;
-    if (likelihood == Likelihood.HB) {
-      LinksaeException.require(
-          linkage instanceof Linkage.Correct
-              && options.terms().isEmpty()
-              && resolved.mse() != MseMethod.BOOTSTRAP,
-          "Hierarchical Bayes is for the plain nested error model, and its MSE is the posterior "
-              + "variance.");
-      fit = new HierarchicalBayes(grouped, execution).fit(resolved);
-    } else if (!options.terms().isEmpty()) {
-      fit = withTerms(grouped, linkage, design, likelihood, options, resolved, execution);
-    } else if (linkage instanceof MixtureLinkage mixture) {
-      fit = MixtureEblup.fit(grouped, mixture.model(data.sample()), resolved, execution);
-    } else {
-      fit =
-          new LinearEblup(grouped, design, likelihood == Likelihood.REML, resolved, execution)
-              .fit();
-    }
-    return FinalEstimates.of(fit, grouped, options);
-  }
-
-  private static Settings resolve(Settings settings, boolean needsBootstrap) {
-    LinksaeException.require(
-        !needsBootstrap || settings.mse() != MseMethod.ANALYTIC,
-        "With weights, unit variances or slopes, only `mse = \"bootstrap\"` allows for an audit.");
-    return switch (settings.mse()) {
-      case AUTO -> settings.withMse(needsBootstrap ? MseMethod.BOOTSTRAP : MseMethod.ANALYTIC);
-      case ANALYTIC, BOOTSTRAP, NONE -> settings;
-      default -> throw new LinksaeException("The EBLUP has an analytic or a bootstrap MSE.");
-    };
-  }
-
-  private static EblupFit withTerms(
-      UnitData data,
-      Linkage linkage,
-      @Nullable ExchangeableDesign exchangeable,
-      Likelihood likelihood,
-      EblupOptions options,
-      Settings settings,
-      Execution execution) {
     UnitTerms terms = options.terms();
-    MixedDesign design = MixedDesign.of(data.sample(), exchangeable, terms);
-    AreaTargets targets =
-        new AreaTargets(data, design, options.slopeMeans(), options.multipliers());
-    if (linkage instanceof MixtureLinkage mixture) {
-      LinksaeException.require(
-          terms.weights().length + terms.multipliers().length == 0,
-          "There is no method for a mixture with survey weights or unequal unit variances.");
-      return new SlopeMixtureEblup(
-              data, design, targets, mixture.model(data.sample()), settings, execution)
-          .fit();
+    Set<Choice> choices = Choice.EBLUP.with(linkage, terms, settings);
+    Choice.HB.addTo(choices, likelihood == Likelihood.HB);
+    Choice.SYNTHETIC.addTo(choices, options.unknownCounts().length > 0);
+    Choice.requireCompatible(choices);
+    Settings resolved =
+        choices.contains(Choice.AUDITED_TERMS)
+            ? settings.resolved(MseMethod.BOOTSTRAP)
+            : settings.resolved(MseMethod.ANALYTIC, MseMethod.BOOTSTRAP);
+    UnitData grouped = data.withGroups(options.groupOfArea());
+    UnitDesign design = UnitDesign.of(data.sample(), linkage, terms);
+    PopulationMeans population =
+        new PopulationMeans(grouped, design, options.slopeMeans(), options.multipliers());
+    UnitModel<LikelihoodFit> model =
+        likelihood == Likelihood.HB
+            ? BayesFit.MODEL
+            : LikelihoodModels.of(data.sample(), linkage, terms, likelihood == Likelihood.REML);
+    LikelihoodFit fit = model.fit(design, resolved, execution);
+    MeanEstimates means = MeanEstimates.of(model, fit, population, resolved, execution);
+    AreaEstimates estimates = means.estimates();
+    if (options.unknownCounts().length > 0) {
+      estimates =
+          Intervals.widened(
+              estimates, UnknownCovariates.variances(fit, grouped, options.unknownCounts()));
     }
-    if (exchangeable != null) {
-      LinksaeException.require(
-          !exchangeable.damped(),
-          "Damped area effects do not go with weights, unit variances or slopes.");
-      targets.requireAreaLevel(design);
+    if (options.totals()) {
+      estimates = Totals.of(estimates, grouped.domains().sizes());
     }
-    return new MixedEblup(data, design, targets, likelihood == Likelihood.REML, settings, execution)
-        .fit();
+    FitStatus status = FitStatus.of(fit.outcome(), resolved, means.failures(), fit.notices());
+    return EblupFit.of(fit, !terms.isEmpty(), data.areaCount(), estimates, status);
   }
 }

@@ -1,10 +1,15 @@
 package org.linksae.unit.eblup;
 
 import java.util.Optional;
+import org.linksae.Internal;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Coefficients;
 import org.linksae.data.FitStatus;
 import org.linksae.linkage.MismatchEstimates;
+import org.linksae.unit.UnitFit;
+import org.linksae.unit.model.LikelihoodFit;
+import org.linksae.unit.model.UnitDesign;
+import org.linksae.unit.model.Variances;
 
 /**
  * The result of {@link Eblup#fit}.
@@ -26,9 +31,43 @@ public record EblupFit(
     double logLikelihood,
     Optional<MismatchEstimates> mismatch,
     FitStatus status,
-    Optional<TermEstimates> terms) {
+    Optional<TermEstimates> terms,
+    double[] parameters)
+    implements UnitFit {
+  /** Reports a fitted model in the caller's rows and columns. */
+  @Internal
+  public static EblupFit of(
+      LikelihoodFit fit,
+      boolean withTerms,
+      int areaCount,
+      AreaEstimates estimates,
+      FitStatus status) {
+    UnitDesign design = fit.design();
+    Variances variances = fit.variances();
+    TermEstimates terms =
+        new TermEstimates(
+            design.zBasis().originalCovariance(variances.effects()),
+            fit.originalEffects(areaCount),
+            variances.power(),
+            Math.sqrt(fit.uncertainty().power()));
+    return new EblupFit(
+        estimates,
+        Coefficients.from(
+            design.sample().basis(), fit.coefficients(), fit.uncertainty().coefficients()),
+        terms.effectCovariance()[0],
+        variances.unit(-design.logCentre()),
+        terms.effects()[0],
+        design.sample().toRows(fit.fitted()),
+        fit.logLikelihood(),
+        fit.mismatch(),
+        status,
+        withTerms ? Optional.of(terms) : Optional.empty(),
+        fit.parameters());
+  }
 
-  EblupFit withEstimates(AreaEstimates replaced) {
+  /** Returns this fit as the part of a larger one. */
+  @Internal
+  public EblupFit completed(AreaEstimates replaced, double[] allParameters) {
     return new EblupFit(
         replaced,
         coefficients,
@@ -39,6 +78,7 @@ public record EblupFit(
         logLikelihood,
         mismatch,
         status,
-        terms);
+        terms,
+        allParameters);
   }
 }

@@ -1,6 +1,7 @@
 package org.linksae.unit.ebp;
 
 import java.util.Arrays;
+import org.linksae.Internal;
 import org.linksae.LinksaeException;
 import org.linksae.data.Covariates;
 
@@ -41,7 +42,8 @@ public record Census(
     return new Census(covariates, area, counts, weights, multipliers);
   }
 
-  static double at(double[] values, int index) {
+  @Internal
+  public static double at(double[] values, int index) {
     return values.length == 0 ? 1 : values[index];
   }
 }

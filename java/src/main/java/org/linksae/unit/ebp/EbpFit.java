@@ -1,6 +1,7 @@
 package org.linksae.unit.ebp;
 
 import org.linksae.data.FitStatus;
+import org.linksae.data.Sample;
 import org.linksae.unit.eblup.EblupFit;
 
 /**
@@ -9,8 +10,9 @@ import org.linksae.unit.eblup.EblupFit;
  * @param model the fit to the transformed response; its area estimates mean nothing
  * @param transformed that response, by row of the sample
  * @param logLikelihood that of the response as it was given
- * @param refits for {@link Ebp#predict}: the parameters of the fit, then those of each bootstrap
- *     replicate, which are NaN if it failed
+ * @param refits for {@link Ebp#predict}: the parameters of the fit, which are also those for {@link
+ *     Sample#withFittedParameters}, then those of each bootstrap replicate, which are NaN if it
+ *     failed
  */
 public record EbpFit(
     EblupFit model,

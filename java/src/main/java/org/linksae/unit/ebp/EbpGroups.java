@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.List;
 import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
+import org.linksae.unit.error.IndicatorErrors;
 
 /**
  * Additive indicators for groups of areas. A group's errors are summed within each replicate, so
@@ -63,6 +64,6 @@ public final class EbpGroups {
     Arrays.setAll(
         quantiles,
         group -> sums[group * indicators.size()][3] / sums[group * indicators.size()][0]);
-    return EbpIntervals.of(indicators, estimate, mse, quantiles, level);
+    return IndicatorErrors.intervals(indicators, estimate, mse, quantiles, level);
   }
 }

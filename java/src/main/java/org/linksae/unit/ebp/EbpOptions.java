@@ -9,7 +9,7 @@ import org.linksae.data.UnitTerms;
  *
  * @param threshold the poverty line, or NaN for 60% of the sample's median
  * @param draws the Monte Carlo draws for indicators without a closed form
- * @param terms survey weights and unit variances, which need correct links
+ * @param terms survey weights and unit variances
  * @param unitWeights by row of the sample, what {@link Census#weights} is in the census; or empty
  */
 public record EbpOptions(
@@ -23,8 +23,6 @@ public record EbpOptions(
     indicators = List.copyOf(indicators);
     LinksaeException.require(!indicators.isEmpty(), "Name at least one indicator.");
     LinksaeException.require(draws > 0, "The number of draws must be positive.");
-    LinksaeException.require(
-        terms.slopes().length == 0, "There is no empirical best predictor with random slopes.");
   }
 
   public static EbpOptions of(List<Indicator> indicators, Transformation transformation) {

@@ -1,7 +1,11 @@
 package org.linksae.unit.ebp;
 
+import java.util.Arrays;
 import java.util.Optional;
+import org.linksae.Internal;
 import org.linksae.LinksaeException;
+import org.linksae.numeric.SortOrder;
+import org.linksae.numeric.Vectors;
 
 /** A function of the responses of an area's units. Get one from a factory. */
 public record Indicator(Kind kind, double probability, Optional<Function> function) {
@@ -52,12 +56,14 @@ public record Indicator(Kind kind, double probability, Optional<Function> functi
     return new Indicator(Kind.FUNCTION, Double.NaN, Optional.of(function));
   }
 
-  boolean isAdditive() {
+  @Internal
+  public boolean isAdditive() {
     return kind == Kind.MEAN || povertyOrder() >= 0;
   }
 
   /** Returns the exponent of Foster, Greer and Thorbecke (1984), or -1 for other indicators. */
-  int povertyOrder() {
+  @Internal
+  public int povertyOrder() {
     return switch (kind) {
       case HEAD_COUNT -> 0;
       case POVERTY_GAP -> 1;
@@ -67,15 +73,30 @@ public record Indicator(Kind kind, double probability, Optional<Function> functi
   }
 
   /** Returns one unit's term of an additive indicator. */
-  double term(double response, double threshold) {
+  @Internal
+  public double term(double response, double threshold) {
     if (kind == Kind.MEAN) {
       return response;
     }
     return response < threshold ? Math.pow((threshold - response) / threshold, povertyOrder()) : 0;
   }
 
+  /** Returns the indicator of a sample or a whole area. */
+  @Internal
+  public double valueOf(double[] responses, double[] weights, double threshold) {
+    if (isAdditive()) {
+      return Vectors.dot(weights, Arrays.stream(responses).map(y -> term(y, threshold)).toArray())
+          / Vectors.sum(weights);
+    }
+    return function
+        .map(own -> own.ofSample(responses, weights))
+        .orElseGet(
+            () -> ofSorted(responses, weights, SortOrder.of(responses, 0, responses.length)));
+  }
+
   /** Returns the Gini coefficient or quantile, given the order that sorts the responses. */
-  double ofSorted(double[] responses, double[] weights, int[] order) {
+  @Internal
+  public double ofSorted(double[] responses, double[] weights, int[] order) {
     double total = 0;
     for (int unit : order) {
       total += weights[unit];

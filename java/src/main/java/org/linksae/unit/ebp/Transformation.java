@@ -1,6 +1,7 @@
 package org.linksae.unit.ebp;
 
 import java.util.Arrays;
+import org.linksae.Internal;
 
 /**
  * The increasing map from a response y to the scale on which the model holds. With v = (y + shift)
@@ -20,15 +21,18 @@ public record Transformation(Family family, double shift, double power, double s
     return new Transformation(family, shift, 0, 1);
   }
 
-  boolean isEstimated() {
+  @Internal
+  public boolean isEstimated() {
     return family == Family.BOX_COX || family == Family.LOG_SHIFT;
   }
 
-  boolean isLogarithm() {
+  @Internal
+  public boolean isLogarithm() {
     return family != Family.NONE && power == 0;
   }
 
-  double forward(double response) {
+  @Internal
+  public double forward(double response) {
     if (family == Family.NONE) {
       return response;
     }
@@ -39,7 +43,8 @@ public record Transformation(Family family, double shift, double power, double s
     return (v > 0 ? Math.expm1(power * Math.log(v)) : -Math.pow(-v, power) - 1) / power;
   }
 
-  double inverse(double value) {
+  @Internal
+  public double inverse(double value) {
     if (family == Family.NONE) {
       return value;
     }
@@ -51,16 +56,19 @@ public record Transformation(Family family, double shift, double power, double s
     return scale * v - shift;
   }
 
-  double[] forward(double[] responses) {
+  @Internal
+  public double[] forward(double[] responses) {
     return Arrays.stream(responses).map(this::forward).toArray();
   }
 
-  double[] inverse(double[] values) {
+  @Internal
+  public double[] inverse(double[] values) {
     return Arrays.stream(values).map(this::inverse).toArray();
   }
 
   /** Returns the mean log of the derivative at these responses. */
-  double meanLogSlope(double[] responses) {
+  @Internal
+  public double meanLogSlope(double[] responses) {
     if (family == Family.NONE) {
       return 0;
     }

@@ -1,26 +1,20 @@
 package org.linksae.unit.mquantile;
 
-import java.util.Arrays;
-import java.util.List;
-import java.util.Optional;
+import java.util.stream.IntStream;
 import org.linksae.LinksaeException;
-import org.linksae.data.FitStatus;
 import org.linksae.data.MseMethod;
-import org.linksae.data.Notice;
 import org.linksae.data.Sample;
 import org.linksae.data.Settings;
 import org.linksae.data.UnitData;
-import org.linksae.linkage.ExchangeableDesign;
-import org.linksae.linkage.ExchangeableLinkage;
+import org.linksae.data.UnitTerms;
 import org.linksae.linkage.Linkage;
-import org.linksae.linkage.MismatchEstimates;
-import org.linksae.linkage.MixtureChecks;
 import org.linksae.linkage.MixtureLinkage;
-import org.linksae.numeric.AbsoluteMedian;
 import org.linksae.resampling.Execution;
-import org.linksae.unit.robust.MQuantileRegression;
-import org.linksae.unit.robust.Prediction;
-import org.linksae.unit.robust.RobustResult;
+import org.linksae.unit.Choice;
+import org.linksae.unit.error.robust.RobustEstimates;
+import org.linksae.unit.model.robust.MQuantileRegression;
+import org.linksae.unit.model.robust.mquantile.AreaLinesFit;
+import org.linksae.unit.model.robust.mquantile.AreaLinesModel;
 
 /** Area means from M-quantile regression, in which each area has the line of its own order. */
 public final class MQuantile {
@@ -38,54 +32,35 @@ public final class MQuantile {
       MQuantileOptions options,
       Settings settings,
       Execution execution) {
+    Choice.requireCompatible(Choice.MQ.with(linkage, UnitTerms.none(), settings));
     Settings resolved =
-        switch (settings.mse()) {
-          case AUTO -> settings.withMse(MseMethod.ANALYTIC);
-          case ANALYTIC, CONDITIONAL, BLOCK_BOOTSTRAP, NONE -> settings;
-          default ->
-              throw new LinksaeException(
-                  "The M-quantile predictor has an analytic, a conditional and a block bootstrap MSE.");
-        };
-    LinksaeException.require(
-        !(linkage instanceof ExchangeableLinkage given && given.damped()),
-        "The M-quantile predictor has no area effects to damp; the EBLUPs have.");
+        settings.resolved(MseMethod.ANALYTIC, MseMethod.CONDITIONAL, MseMethod.BLOCK_BOOTSTRAP);
     Sample sample = data.sample();
-    RobustResult.requireIdentified(sample, execution);
-    MQuantileModel model =
-        new MQuantileModel(
-            data,
-            linkage instanceof ExchangeableLinkage errors
-                ? ExchangeableDesign.of(sample, errors)
-                : null,
+
+    AreaLinesModel model =
+        new AreaLinesModel(
+            options.grid(),
             linkage instanceof MixtureLinkage mixture ? mixture.model(sample) : null,
-            options,
-            resolved,
-            execution);
-    Optional<MismatchEstimates> mismatch =
-        Optional.ofNullable(model.mixture).map(MismatchMixture::estimates);
-    RobustResult result = RobustResult.of(model, options.robust(), resolved, execution);
-    Prediction prediction = model.prediction();
-    List<Notice> notices = List.of();
-    if (mismatch.isPresent()) {
-      double[] residuals = prediction.marginalResiduals();
-      double[] match = prediction.links().match();
-      notices = MixtureChecks.of(residuals, match, AbsoluteMedian.scaleOf(residuals, match));
-    }
-    MQuantileRegression.Line[] lines = model.ensemble.lines;
+            options.robust());
+    RobustEstimates<AreaLinesFit> result =
+        RobustEstimates.of(model, data, linkage, resolved, execution);
+    AreaLinesFit fit = result.fit();
     return new MQuantileFit(
         result.means(),
         result.distributions(),
         result.coefficients(),
         options.grid().clone(),
-        Arrays.stream(lines)
+        fit.lines().stream()
             .map(line -> sample.basis().originalCoefficients(line.coefficients()))
             .toArray(double[][]::new),
-        Arrays.stream(lines).mapToDouble(MQuantileRegression.Line::scale).toArray(),
-        model.areaOrders,
-        sample.toRows(
-            Arrays.stream(model.unitOrders.centred()).map(order -> order + 0.5).toArray()),
-        sample.toRows(prediction.fitted()),
-        mismatch,
-        FitStatus.of(model.converged(), model.iterations(), resolved, result.failures(), notices));
+        fit.lines().stream().mapToDouble(MQuantileRegression.Line::scale).toArray(),
+        IntStream.range(0, Math.max(sample.areaCount(), data.areaCount()))
+            .mapToDouble(fit::areaOrder)
+            .toArray(),
+        sample.toRows(fit.unitOrders()),
+        sample.toRows(fit.fitted()),
+        fit.mismatch(),
+        result.status(),
+        fit.parameters());
   }
 }

@@ -5,6 +5,7 @@ import org.linksae.data.AreaEstimates;
 import org.linksae.data.Coefficients;
 import org.linksae.data.FitStatus;
 import org.linksae.linkage.MismatchEstimates;
+import org.linksae.unit.UnitFit;
 import org.linksae.unit.robust.AreaDistributions;
 
 /**
@@ -29,4 +30,6 @@ public record MQuantileFit(
     double[] unitOrders,
     double[] fitted,
     Optional<MismatchEstimates> mismatch,
-    FitStatus status) {}
+    FitStatus status,
+    double[] parameters)
+    implements UnitFit {}

@@ -3,6 +3,7 @@ package org.linksae.unit.outlier;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Coefficients;
 import org.linksae.data.FitStatus;
+import org.linksae.unit.UnitFit;
 
 /**
  * The result of {@link OutlierMixture#fit}.
@@ -26,4 +27,6 @@ public record OutlierFit(
     double[] areaEffects,
     double[] fitted,
     double[] outlierProbability,
-    FitStatus status) {}
+    FitStatus status,
+    double[] parameters)
+    implements UnitFit {}

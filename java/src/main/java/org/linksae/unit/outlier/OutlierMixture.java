@@ -1,16 +1,18 @@
 package org.linksae.unit.outlier;
 
-import java.util.List;
 import org.linksae.LinksaeException;
-import org.linksae.data.FitStatus;
 import org.linksae.data.MseMethod;
 import org.linksae.data.Sample;
 import org.linksae.data.Settings;
 import org.linksae.data.UnitData;
+import org.linksae.data.UnitTerms;
 import org.linksae.linkage.Linkage;
 import org.linksae.resampling.Execution;
+import org.linksae.unit.Choice;
+import org.linksae.unit.error.robust.RobustEstimates;
+import org.linksae.unit.model.UnitModel;
+import org.linksae.unit.model.robust.outlier.OutlierErrorsFit;
 import org.linksae.unit.robust.RobustOptions;
-import org.linksae.unit.robust.RobustResult;
 
 /** Area means under the model N2 of Gershunskaya and Lahiri (2018), which discounts outliers. */
 public final class OutlierMixture {
@@ -28,36 +30,28 @@ public final class OutlierMixture {
       OutlierOptions options,
       Settings settings,
       Execution execution) {
-    LinksaeException.require(
-        linkage instanceof Linkage.Correct,
-        "The outlier mixture needs correct links. The robust EBLUP and the M-quantile predictor "
-            + "allow for wrong ones.");
-    MseMethod method = settings.mse() == MseMethod.AUTO ? MseMethod.ANALYTIC : settings.mse();
-    LinksaeException.require(
-        List.of(MseMethod.ANALYTIC, MseMethod.BOOTSTRAP, MseMethod.NONE).contains(method),
-        "The outlier mixture has an analytic or a bootstrap MSE.");
-    Settings resolved = settings.withMse(method);
+    Choice.requireCompatible(Choice.OUTLIER.with(linkage, UnitTerms.none(), settings));
+    Settings resolved = settings.resolved(MseMethod.ANALYTIC, MseMethod.BOOTSTRAP);
     Sample sample = data.sample();
-    RobustResult.requireIdentified(sample, execution);
-    OutlierModel model = OutlierModel.fit(data, options, resolved, execution);
-    RobustResult result = RobustResult.of(model, RobustOptions.defaults(), resolved, execution);
-    OutlierEm em = model.em();
+
+    UnitModel<OutlierErrorsFit> model =
+        OutlierErrorsFit.model(
+            RobustOptions.defaults().withCorrection(options.correction(), options.correctionK()));
+    RobustEstimates<OutlierErrorsFit> result =
+        RobustEstimates.of(model, data, linkage, resolved, execution);
+    OutlierErrorsFit fit = result.fit();
     return new OutlierFit(
         result.means(),
         result.coefficients(),
-        em.errors.areaVariance(),
-        em.errors.unitVariance(),
-        em.errors.outlierVariance(),
-        em.errors.outlierShare(),
-        model.shift(),
-        em.effects,
-        sample.toRows(model.prediction().fitted()),
-        sample.toRows(em.probabilities),
-        FitStatus.of(
-            em.outcome.converged(),
-            em.outcome.iterations(),
-            resolved,
-            result.failures(),
-            List.of()));
+        fit.variances().area(),
+        fit.variances().unit(),
+        fit.outlierVariance(),
+        fit.outlierShare(),
+        fit.overallShift(),
+        fit.originalEffects(data.areaCount())[0],
+        sample.toRows(fit.fitted()),
+        sample.toRows(fit.probabilities()),
+        result.status(),
+        fit.parameters());
   }
 }

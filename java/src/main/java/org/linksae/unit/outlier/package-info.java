@@ -1,4 +1,4 @@
-/** The nested error model whose unit errors are a mixture of two normal distributions. */
+/** Area means under a mixture of regular units and outliers. */
 @NullMarked
 package org.linksae.unit.outlier;
 

@@ -1,23 +1,18 @@
 package org.linksae.unit.reblup;
 
-import java.util.ArrayList;
-import java.util.List;
+import java.util.Set;
 import org.linksae.LinksaeException;
-import org.linksae.data.FitStatus;
 import org.linksae.data.MseMethod;
-import org.linksae.data.Notice;
-import org.linksae.data.Sample;
 import org.linksae.data.Settings;
 import org.linksae.data.UnitData;
-import org.linksae.linkage.ExchangeableDesign;
-import org.linksae.linkage.ExchangeableLinkage;
+import org.linksae.data.UnitTerms;
 import org.linksae.linkage.Linkage;
-import org.linksae.linkage.MixtureLinkage;
-import org.linksae.numeric.FixedPoint;
 import org.linksae.resampling.Execution;
+import org.linksae.unit.Choice;
+import org.linksae.unit.error.robust.RobustEstimates;
+import org.linksae.unit.model.robust.reblup.RobustEffectsFit;
 import org.linksae.unit.robust.Correction;
 import org.linksae.unit.robust.RobustOptions;
-import org.linksae.unit.robust.RobustResult;
 
 /** Area means under the nested error model, fitted so that outliers have bounded influence. */
 public final class Reblup {
@@ -36,56 +31,33 @@ public final class Reblup {
       RobustOptions options,
       Settings settings,
       Execution execution) {
-    Settings resolved = resolve(linkage, options.correction(), settings);
-    Sample sample = data.sample();
-    RobustResult.requireIdentified(sample, execution);
-    ExchangeableDesign design =
-        linkage instanceof ExchangeableLinkage errors
-            ? ExchangeableDesign.of(sample, errors)
-            : null;
-    ReblupModel model = ReblupModel.fit(data, design, options, resolved, execution);
-    RobustResult result = RobustResult.of(model, options, resolved, execution);
-    RobustEquations.Solution solution = model.solution();
-    List<Notice> notices = new ArrayList<>();
-    if (solution.unitAtBound()) {
-      notices.add(
-          Notice.of(
-              "The robust unit variance is estimated at zero, because the linkage variances exceed "
-                  + "the bounded scatter of the data. Strong covariates do this, and so do rates "
-                  + "that are too high. The estimates and their MSE stand if the rates are right."));
-    }
-    FixedPoint.Outcome outcome = solution.outcome();
+    LinksaeException.require(
+        options.correction() != Correction.OVERALL,
+        "The robust EBLUP has a local and a full correction.");
+    boolean full = options.correction() == Correction.FULL;
+    Set<Choice> choices = Choice.REBLUP.with(linkage, UnitTerms.none(), settings);
+    Choice.FULL.addTo(choices, full);
+    Choice.requireCompatible(choices);
+    Settings resolved =
+        full
+            ? settings.resolved(MseMethod.BOOTSTRAP, MseMethod.BLOCK_BOOTSTRAP)
+            : settings.resolved(
+                MseMethod.ANALYTIC,
+                MseMethod.CONDITIONAL,
+                MseMethod.BOOTSTRAP,
+                MseMethod.BLOCK_BOOTSTRAP);
+    RobustEstimates<RobustEffectsFit> result =
+        RobustEstimates.of(RobustEffectsFit.model(options), data, linkage, resolved, execution);
+    RobustEffectsFit fit = result.fit();
     return new ReblupFit(
         result.means(),
         result.distributions(),
         result.coefficients(),
-        solution.areaVariance(),
-        solution.unitVariance(),
-        model.effects().effects,
-        sample.toRows(model.prediction().fitted()),
-        FitStatus.of(
-            outcome.converged(), outcome.iterations(), resolved, result.failures(), notices));
-  }
-
-  private static Settings resolve(Linkage linkage, Correction correction, Settings settings) {
-    LinksaeException.require(
-        !(linkage instanceof MixtureLinkage),
-        "The robust EBLUP takes correct links or exchangeable errors. The EBLUP and the M-quantile "
-            + "predictor take a mixture.");
-    LinksaeException.require(
-        correction != Correction.OVERALL, "The robust EBLUP has a local and a full correction.");
-    boolean full = correction == Correction.FULL;
-    LinksaeException.require(
-        !full || linkage instanceof Linkage.Correct,
-        "The full correction needs correct links; the local one allows for wrong links.");
-    MseMethod method = settings.mse();
-    LinksaeException.require(
-        method != MseMethod.JACKKNIFE
-            && !(full && (method == MseMethod.ANALYTIC || method == MseMethod.CONDITIONAL)),
-        "The robust EBLUP has the parametric and the block bootstrap and, without the full "
-            + "correction, an analytic and a conditional MSE.");
-    return method == MseMethod.AUTO
-        ? settings.withMse(full ? MseMethod.BOOTSTRAP : MseMethod.ANALYTIC)
-        : settings;
+        fit.robustVariances().area(),
+        fit.robustVariances().unit(),
+        fit.originalEffects(data.areaCount())[0],
+        data.sample().toRows(fit.fitted()),
+        result.status(),
+        fit.parameters());
   }
 }

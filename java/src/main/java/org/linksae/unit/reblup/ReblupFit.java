@@ -3,6 +3,7 @@ package org.linksae.unit.reblup;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Coefficients;
 import org.linksae.data.FitStatus;
+import org.linksae.unit.UnitFit;
 import org.linksae.unit.robust.AreaDistributions;
 
 /**
@@ -19,4 +20,6 @@ public record ReblupFit(
     double unitVariance,
     double[] areaEffects,
     double[] fitted,
-    FitStatus status) {}
+    FitStatus status,
+    double[] parameters)
+    implements UnitFit {}

@@ -1,4 +1,4 @@
-/** The robust EBLUP of Sinha and Rao (2009), with its bias corrections. */
+/** Area means by the robust EBLUP, with its bias corrections. */
 @NullMarked
 package org.linksae.unit.reblup;
 

@@ -1,4 +1,4 @@
-/** What the outlier-robust estimators share: options, corrections, distributions and MSEs. */
+/** The options and results that the outlier-robust entries share. */
 @NullMarked
 package org.linksae.unit.robust;
 

@@ -1,0 +1,66 @@
+# What a unit-level fit keeps of its call, so that it can predict and be refitted by itself.
+
+# Adds the element `inputs`. `frame` is that of the estimator's call.
+with_inputs <- function(fit, frame, units, reply) {
+  given <- setdiff(names(fit$call)[-1L], c("formula", "data", "population", "seed"))
+  arguments <- c(list(formula = stats::formula(units$design$terms)), mget(given, frame))
+  # A survey design's weights have become a column.
+  arguments$weights <- units[["weight_column"]]
+  sample <- some_columns(units[["unmarked"]] %||% units$table, units$columns)
+  fit$inputs <- list(
+    arguments = portable(arguments, names(sample)), sample = sample,
+    contrasts = getOption("contrasts"), columns = units$design$names, parameters = reply$parameters,
+    linked = reply[["linked"]],
+    population = hold_population(units, arguments[["group"]], fit$estimates$estimate)
+  )
+  fit
+}
+
+some_columns <- function(table, columns) {
+  columns <- unclass(table)[names(table) %in% as_utf8(columns)]
+  structure(columns, row.names = c(NA, -nrow(table)), class = "data.frame")
+}
+
+# Calls the fit's estimator on its own sample, with the arguments in `...` replaced. `fitted` holds
+# what the call is to take from the fit in place of finding it again.
+call_again <- function(fit, population, fitted = NULL, ...) {
+  inputs <- fit$inputs
+  arguments <- inputs$arguments
+  arguments$data <- structure(inputs$sample, linksae_fitted = fitted)
+  arguments$population <- population
+  arguments$seed <- own_seed(fit)
+  arguments[...names()] <- list(...)
+  if (identical(arguments[["mse"]], "none")) arguments$bootstrap_scale <- NULL
+  before <- options(contrasts = inputs$contrasts)
+  on.exit(options(before))
+  do.call(paste0("sae_", fit$estimator), arguments)
+}
+
+# Returns the fit for another population, from its parameters.
+fit_for <- function(fit, population, ...) {
+  fitted <- fit$inputs[c("columns", "parameters", "linked")]
+  again <- call_again(fit, population, fitted, ...)
+  # Another locale or population can code the same columns otherwise, and then the parameters are
+  # of no use.
+  scale <- stats::sd(fit$sample$response)
+  if (any(abs(again$sample$fitted - fit$sample$fitted) > 1e-5 * scale)) {
+    fitted$parameters <- NULL
+    return(without_notes(call_again(fit, population, fitted, ...)))
+  }
+  warn_of_trouble(fit[c("converged", "iterations")])
+  again
+}
+
+# What call_again() sent with the sample, as far as it suits these model columns.
+earlier_fit <- function(units) {
+  fitted <- attr(units$table, "linksae_fitted")
+  if (identical(fitted$columns, units$design$names)) {
+    return(fitted)
+  }
+  if (!is.null(fitted[["linked"]])) {
+    abort(
+      "The formula now gives other model columns than the fit has, as in another locale. Fit the ",
+      "model again."
+    )
+  }
+}

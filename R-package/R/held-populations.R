@@ -1,0 +1,71 @@
+# A fit does not contain its population. While the fit is in memory, this process holds the
+# population for it, so that sae_sensitivity() finds one that was local to a function.
+
+# By key: the `table`, its number of `values`, its place in the `order` of use, and its `tokens`.
+held <- new.env(parent = emptyenv())
+held_totals <- list2env(list(values = 0, order = 0), parent = emptyenv())
+
+# Past this many values in all, the populations of the older fits are let go.
+most_held_values <- 2.5e7
+
+# Returns the population's key. It carries a token, and the end of the last token frees the table.
+# Populations that give the same estimates share a key.
+hold_population <- function(units, group, estimates) {
+  design <- units$design
+  wanted <- c(units$columns, units$size_column, group, design$names, names(design$frame))
+  table <- some_columns(units$population$given, wanted)
+  values <- c(units$areas$N, estimates)
+  key <- paste(
+    nrow(table), sprintf("%a", sum(values * sqrt(seq_along(values)))),
+    substr(paste(names(table), collapse = " "), 1L, 1000L)
+  )
+  key <- iconv(key, "UTF-8", "ASCII", sub = "byte")
+  entry <- held[[key]] %||% list2env(list(tokens = 0L, values = 0), parent = emptyenv())
+  held_totals$values <- held_totals$values - entry$values + prod(dim(table))
+  held_totals$order <- held_totals$order + 1
+  list2env(
+    list(
+      table = table, values = prod(dim(table)), order = held_totals$order,
+      tokens = entry$tokens + 1L
+    ),
+    entry
+  )
+  held[[key]] <- entry
+  if (held_totals$values > most_held_values) release_older()
+  structure(key, token = new_token(key, entry))
+}
+
+# A null pointer is collected like an environment, but equals any other and is saved as nothing.
+new_token <- function(key, entry) {
+  token <- unserialize(serialize(null_pointer, NULL))
+  reg.finalizer(token, token_finalizer(key, entry))
+  token
+}
+
+null_pointer <- methods::new("externalptr")
+
+token_finalizer <- function(key, entry) {
+  force(key)
+  force(entry)
+  function(token) {
+    entry$tokens <- entry$tokens - 1L
+    if (entry$tokens == 0L) release(key, entry)
+  }
+}
+
+release <- function(key, entry) {
+  held_totals$values <- held_totals$values - entry$values
+  entry$values <- 0
+  entry$table <- NULL
+  if (identical(held[[key]], entry)) rm(list = key, envir = held)
+}
+
+# Keeps the newest table, and the next newest up to half of the limit.
+release_older <- function() {
+  entries <- as.list(held)
+  entries <- entries[order(-vapply(entries, `[[`, 0, "order"))]
+  beyond <- cumsum(vapply(entries, `[[`, 0, "values")) > most_held_values / 2
+  for (index in setdiff(which(beyond), 1L)) release(names(entries)[index], entries[[index]])
+}
+
+held_population <- function(fit) held[[as.vector(fit$inputs$population)]]$table

@@ -1,0 +1,232 @@
+package org.linksae.unit.error.robust;
+
+import java.util.Arrays;
+import java.util.Optional;
+import java.util.function.IntToDoubleFunction;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+import org.jspecify.annotations.Nullable;
+import org.linksae.data.Covariates;
+import org.linksae.data.Sample;
+import org.linksae.linkage.ExchangeableDesign;
+import org.linksae.numeric.Matrices;
+import org.linksae.numeric.Vectors;
+import org.linksae.unit.model.PopulationMeans;
+import org.linksae.unit.model.robust.Expansion;
+import org.linksae.unit.model.robust.Influence;
+import org.linksae.unit.model.robust.LocalCorrection;
+import org.linksae.unit.model.robust.RateError;
+import org.linksae.unit.model.robust.ResidualVariances;
+import org.linksae.unit.model.robust.RobustFit;
+
+/**
+ * The MSE of a robust predictor from its first-order expansion, in the manner of Chambers et al.
+ * (2014). The error of an area's estimate is F ((g - 1) u + sum a_j e_j) + L'(b - beta), less the
+ * predicted units' own errors. F is the predicted share of the area, and g = sum a_j.
+ */
+final class Linearisation {
+  private final RobustFit fit;
+  private final PopulationMeans population;
+  private final Covariates predicted;
+  private final Sample sample;
+  private final ResidualVariances model;
+  private final Influence scores;
+  private final Influence effect;
+  private final double dispersion;
+  private final Covariates effectCovariates;
+  private final double[] gainSlopes;
+  private final CoefficientError coefficients;
+  private final @Nullable RateTerms rates;
+
+  /** By unit, under exchangeable errors. */
+  private final double[] linkageVariances;
+
+  Linearisation(RobustFit fit, PopulationMeans population) {
+    this.fit = fit;
+    this.population = population;
+    predicted = population.predicted(fit);
+    model = fit.moments();
+    sample = fit.design().sample();
+    Expansion expansion = fit.expansion(population.data());
+    LocalCorrection local = fit.local();
+    gainSlopes = expansion.gainSlopes().clone();
+    if (local == null) {
+      effect = expansion.effect();
+    } else {
+      effect = local.addTo(expansion.effect(), sample, fit.links());
+      double[] remainder = local.remainder(sample, fit.links());
+      Arrays.setAll(gainSlopes, area -> gainSlopes[area] * remainder[area]);
+    }
+    boolean fromExpected = local == null && expansion.effectFromExpected();
+    effectCovariates = fromExpected ? fit.design().expected() : sample.covariates();
+    scores = expansion.scores();
+    dispersion = effect.dispersion(sample);
+    coefficients =
+        new CoefficientError(sample, fit.design().expected(), expansion, model.areaVariance());
+    ExchangeableDesign design = fit.design().linkage();
+    Optional<RateError> error =
+        design != null && design.audited()
+            ? Optional.of(
+                new AuditError(population.data(), fit.coefficients(), design, fromExpected))
+            : fit.rateError();
+    rates = error.map(rate -> new RateTerms(sample, rate, scores, coefficients)).orElse(null);
+    linkageVariances = design == null ? new double[0] : design.variances(fit.coefficients());
+  }
+
+  DMatrixRMaj coefficientCovariance() {
+    return rates == null
+        ? coefficients.covariance
+        : CommonOps_DDRM.add(coefficients.covariance, rates.addedCovariance, null);
+  }
+
+  /** Returns the MSE over the distribution of the area effects. */
+  double[] mse() {
+    double[] marginal = fit.marginalResiduals();
+    double[] corrected = fit.residuals();
+    for (int area = 0; area < sample.areaCount(); area++) {
+      double shift = fit.localShift(area);
+      for (int unit = sample.start(area); unit < sample.end(area); unit++) {
+        corrected[unit] -= shift;
+      }
+    }
+    double sampledBias = squaredBias(corrected);
+    double unsampledBias = squaredBias(marginal);
+    return byArea(
+        area -> {
+          double share = population.predictedShare(fit, area);
+          double[] loading = loading(area);
+          double missed = gain(area) - 1;
+          double variance =
+              share * share * model.areaVariance() * missed * missed
+                  + noiseVariance(area, loading, coefficients.covariance);
+          double second = unsampledBias;
+          if (sample.count(area) > 0) {
+            double common =
+                Matrices.form(loading, coefficients.inverse, coefficients.effectLoading(area));
+            variance += 2 * share * missed * model.areaVariance() * common;
+            second = sampledBias + 2 * gainVariance(area);
+          }
+          return Math.max(0, variance) + share * share * second + otherTerms(area, loading);
+        });
+  }
+
+  /**
+   * Returns the MSE given the area effects: (38) of Salvati et al. (2021). Its bias term takes each
+   * area's effect to be the area's mean residual, unshrunk.
+   */
+  double[] conditionalMse() {
+    Optional<IntToDoubleFunction> offered = fit.conditionalMse(population);
+    if (offered.isPresent()) {
+      return byArea(area -> offered.get().applyAsDouble(area) + otherTerms(area, loading(area)));
+    }
+    double[] residuals = fit.design().residuals(fit.coefficients());
+    double[] effects = new double[sample.areaCount()];
+    double[] pull = new double[coefficients.inverse.numRows];
+    for (int area = 0; area < effects.length; area++) {
+      if (sample.count(area) > 0) {
+        effects[area] = sample.sum(area, residuals) / sample.count(area);
+        Vectors.addScaled(effects[area], coefficients.effectLoading(area), pull);
+      }
+    }
+    return byArea(
+        area -> {
+          double share = population.predictedShare(fit, area);
+          double[] loading = loading(area);
+          boolean sampled = sample.count(area) > 0;
+          double bias =
+              Matrices.form(loading, coefficients.inverse, pull)
+                  + (sampled ? share * (gain(area) - 1) * effects[area] : 0);
+          return Math.max(0, noiseVariance(area, loading, coefficients.conditional))
+              + (sampled && fit.local() != null ? 0 : bias * bias)
+              + share * share * (sampled ? gainVariance(area) : model.areaVariance())
+              + otherTerms(area, loading);
+        });
+  }
+
+  /** Returns the sampling variance of the area's MSE, which comes from the area variance. */
+  double mseVariance(int area) {
+    return Math.pow(population.predictedShare(fit, area) * (gain(area) - 1), 4)
+        * model.areaVarianceVariance();
+  }
+
+  /** Returns the terms for an area that hold however its effect and coefficients are treated. */
+  private double otherTerms(int area, double[] loading) {
+    double share = population.predictedShare(fit, area);
+    double size = population.data().size(area);
+    // Where all units are predicted, the sampled ones' errors are in the estimate and the truth.
+    double own = fit.links().withinAreas() ? share : 1 - 2 * Math.min(1, gain(area));
+    double sum = own * model.unitVariance() / size;
+    ExchangeableDesign design = fit.design().linkage();
+    if (design != null) {
+      for (int unit = sample.start(area); unit < sample.end(area); unit++) {
+        // A bounded effect picks up no more of a linkage error than its own variance allows.
+        double variance = design.finiteCorrection(unit) * linkageVariances[unit];
+        double common = Math.min(variance, dispersion / effect.precision()[unit]);
+        sum += (variance / size + 2 * share * effect.share()[unit] * common) / size;
+      }
+    }
+    return sum + (rates == null ? 0 : rates.variance(area, loading, effect, share));
+  }
+
+  /** Evaluates a term for each area that is not fully observed. */
+  private double[] byArea(IntToDoubleFunction term) {
+    double[] values = new double[population.data().areaCount()];
+    Arrays.setAll(
+        values,
+        area ->
+            population.predictedShare(fit, area) > 0 ? Math.max(0, term.applyAsDouble(area)) : 0);
+    return values;
+  }
+
+  private double gain(int area) {
+    return effect.gain(sample.start(area), sample.end(area));
+  }
+
+  private double[] loading(int area) {
+    double[] loading = sample.totals(area, effect.share(), effectCovariates.columns());
+    Arrays.setAll(
+        loading,
+        k -> predicted.columns()[k][area] - population.predictedShare(fit, area) * loading[k]);
+    return loading;
+  }
+
+  /** The variance from the area's unit errors and the coefficients, and their covariance. */
+  private double noiseVariance(int area, double[] loading, DMatrixRMaj covariance) {
+    double share = population.predictedShare(fit, area);
+    double[] common = coefficients.contrastTotal(area, effect.share());
+    return share * share * dispersion * effect.spread(sample.start(area), sample.end(area))
+        + Matrices.form(loading, covariance, loading)
+        + 2
+            * share
+            * coefficients.dispersion
+            * Matrices.form(loading, coefficients.inverse, common);
+  }
+
+  /** What the estimated area variance adds through the gain: g3 of Prasad and Rao (1990). */
+  private double gainVariance(int area) {
+    if (gainSlopes[area] == 0) {
+      return 0;
+    }
+    double noise = coefficients.dispersion / scores.gain(sample.start(area), sample.end(area));
+    return gainSlopes[area]
+        * gainSlopes[area]
+        * model.areaVarianceVariance()
+        * (model.areaVariance() + noise);
+  }
+
+  /**
+   * The squared mean residual less its sampling variance. Outliers on one side leave it positive:
+   * it is the bias that the robust predictors of all areas share. Wrong links leave the mean alone,
+   * so every unit counts. Links that cross areas make it noisy, so it must then be significant.
+   */
+  private double squaredBias(double[] residuals) {
+    double mean = Vectors.mean(residuals);
+    double bias = mean - fit.overallShift();
+    double variance = 0;
+    for (int area = 0; area < sample.areaCount(); area++) {
+      double total = sample.sum(area, residuals);
+      variance += Math.pow((total - mean * sample.count(area)) / sample.size(), 2);
+    }
+    return Math.max(0, bias * bias - (fit.links().withinAreas() ? 1 : 4) * variance);
+  }
+}

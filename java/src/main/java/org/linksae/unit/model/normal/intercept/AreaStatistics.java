@@ -1,0 +1,104 @@
+package org.linksae.unit.model.normal.intercept;
+
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+import org.linksae.data.Covariates;
+import org.linksae.data.Sample;
+import org.linksae.numeric.CrossProducts;
+import org.linksae.numeric.NewVectors;
+import org.linksae.numeric.Vectors;
+import org.linksae.resampling.ChunkSums;
+import org.linksae.resampling.Execution;
+
+/**
+ * The sufficient statistics of the nested error model: the area means and within-area products of
+ * the covariates and, as a last column, of the residuals from a pilot fit. Working from residuals
+ * keeps a large mean or a close fit from costing accuracy.
+ *
+ * @param counts the sample size of each area, zeros included
+ */
+record AreaStatistics(double[] pilot, double[] counts, double[][] means, DMatrixRMaj within) {
+  private static final int CHUNK_UNITS = 16_384;
+
+  /** Reduces the sample's response and these covariates of its units. */
+  static AreaStatistics of(Sample sample, Covariates covariates, Execution execution) {
+    int width = covariates.width();
+    double[] residual = NewVectors.difference(sample.response(), covariates.offset());
+    double[] pilot = new double[width];
+    for (int k = 0; k < width; k++) {
+      double[] column = covariates.columns()[k];
+      pilot[k] = Vectors.dot(column, residual) / sample.size();
+      Vectors.addScaled(-pilot[k], column, residual);
+    }
+    double[][] columns = Arrays.copyOf(covariates.columns(), width + 1);
+    columns[width] = residual;
+    double[][] means = new double[width + 1][sample.areaCount()];
+    DMatrixRMaj within =
+        ChunkSums.of(
+            sample,
+            CHUNK_UNITS,
+            execution,
+            (first, end) -> reduce(sample, columns, first, end, means, execution),
+            CommonOps_DDRM::addEquals);
+    double[] counts = IntStream.range(0, sample.areaCount()).mapToDouble(sample::count).toArray();
+    return new AreaStatistics(pilot, counts, means, within);
+  }
+
+  private static DMatrixRMaj reduce(
+      Sample sample,
+      double[][] columns,
+      int firstArea,
+      int endArea,
+      double[][] means,
+      Execution execution) {
+    DMatrixRMaj within = new DMatrixRMaj(columns.length, columns.length);
+    double[][] tile = new double[columns.length][Math.min(CrossProducts.TILE, sample.size())];
+    int filled = 0;
+    for (int area = firstArea; area < endArea; area++) {
+      int end = sample.end(area);
+      for (int k = 0; k < columns.length && sample.count(area) > 0; k++) {
+        means[k][area] = Vectors.sum(columns[k], sample.start(area), end) / sample.count(area);
+      }
+      for (int from = sample.start(area); from < end; ) {
+        int length = Math.min(end - from, tile[0].length - filled);
+        for (int k = 0; k < columns.length; k++) {
+          centre(columns[k], from, means[k][area], tile[k], filled, length);
+        }
+        from += length;
+        filled += length;
+        if (filled == tile[0].length) {
+          execution.checkpoint();
+          CrossProducts.add(tile, 0, filled, within);
+          filled = 0;
+        }
+      }
+    }
+    CrossProducts.add(tile, 0, filled, within);
+    return within;
+  }
+
+  private static void centre(
+      double[] column, int from, double mean, double[] tile, int at, int length) {
+    for (int i = 0; i < length; i++) {
+      tile[at + i] = column[from + i] - mean;
+    }
+  }
+
+  /** Returns the number of covariates. */
+  int width() {
+    return pilot.length;
+  }
+
+  int sampledAreas() {
+    return (int) Arrays.stream(counts).filter(count -> count > 0).count();
+  }
+
+  /** Returns a copy that shares the covariates' means, and whose response may be overwritten. */
+  AreaStatistics forAnotherResponse() {
+    double[][] columns = means.clone();
+    columns[width()] = new double[counts.length];
+    return new AreaStatistics(new double[width()], counts, columns, within.copy());
+  }
+}

@@ -1,0 +1,90 @@
+package org.linksae.unit.model.normal.intercept;
+
+import java.util.function.ObjDoubleConsumer;
+import java.util.function.Supplier;
+import org.linksae.data.Covariates;
+import org.linksae.data.Sample;
+import org.linksae.data.Settings;
+import org.linksae.linkage.ExchangeableDesign;
+import org.linksae.numeric.FixedPoint;
+import org.linksae.numeric.Lazy;
+import org.linksae.resampling.Execution;
+import org.linksae.unit.model.LikelihoodFit;
+import org.linksae.unit.model.UnitDesign;
+import org.linksae.unit.model.UnitModel;
+
+/** The nested error model by REML or ML, with correct links or exchangeable linkage errors. */
+public record InterceptModel(boolean restricted) implements UnitModel<LikelihoodFit> {
+  @Override
+  public LikelihoodFit fit(
+      UnitDesign design, double[] start, Settings settings, Execution execution) {
+    InterceptEstimates found = estimate(design, start, settings, execution);
+    return new InterceptFit(
+        design, found.parameters(), found.outcome(), () -> found, restricted, execution);
+  }
+
+  @Override
+  public LikelihoodFit at(UnitDesign design, double[] parameters, Execution execution) {
+    Supplier<InterceptEstimates> estimates =
+        new Lazy<>(() -> evaluate(design, parameters, execution));
+    return new InterceptFit(
+        design, parameters, FixedPoint.Outcome.GIVEN, estimates, restricted, execution);
+  }
+
+  /** Takes b, s2u and s2e to start from, or nothing. The design's other terms play no part. */
+  public InterceptEstimates estimate(
+      UnitDesign design, double[] start, Settings settings, Execution execution) {
+    ExchangeableDesign linkage = design.linkage();
+    if (linkage == null) {
+      return start.length == 0
+          ? plain(design, execution)
+          : profile(design, start, ProfileLikelihood::maximiseFrom, execution);
+    }
+    double[] first = start.length == 0 ? plain(design, execution).parameters() : start;
+    return new ExchangeableFitter(
+            design.sample(), linkage, restricted, first, start.length == 0, execution)
+        .solve(settings);
+  }
+
+  private InterceptEstimates evaluate(UnitDesign design, double[] parameters, Execution execution) {
+    ExchangeableDesign linkage = design.linkage();
+    return linkage == null
+        ? profile(design, parameters, ProfileLikelihood::solve, execution)
+        : new ExchangeableFitter(design.sample(), linkage, restricted, parameters, false, execution)
+            .result(FixedPoint.Outcome.GIVEN);
+  }
+
+  /** Checks that the model is identified, and fits it with X* but without the linkage variances. */
+  public InterceptEstimates plain(UnitDesign design, Execution execution) {
+    ProfileLikelihood profile =
+        new ProfileLikelihood(identified(design, execution), restricted, execution);
+    profile.maximise();
+    return profile.result(design.sample().basis().logDeterminantShift());
+  }
+
+  private InterceptEstimates profile(
+      UnitDesign design,
+      double[] parameters,
+      ObjDoubleConsumer<ProfileLikelihood> move,
+      Execution execution) {
+    ProfileLikelihood profile =
+        new ProfileLikelihood(identified(design, execution), restricted, execution);
+    move.accept(profile, parameters[parameters.length - 2] / parameters[parameters.length - 1]);
+    return profile.result(design.sample().basis().logDeterminantShift());
+  }
+
+  /** Throws unless the sample can tell area effects from unit errors. */
+  public static void requireIdentified(Sample sample, Execution execution) {
+    identified(sample, sample.covariates(), execution);
+  }
+
+  private static AreaStatistics identified(UnitDesign design, Execution execution) {
+    return identified(design.sample(), design.expected(), execution);
+  }
+
+  static AreaStatistics identified(Sample sample, Covariates covariates, Execution execution) {
+    AreaStatistics statistics = AreaStatistics.of(sample, covariates, execution);
+    WithinSpace.of(statistics).requireIdentified(statistics);
+    return statistics;
+  }
+}

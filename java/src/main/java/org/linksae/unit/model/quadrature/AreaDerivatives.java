@@ -1,0 +1,195 @@
+package org.linksae.unit.model.quadrature;
+
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
+import org.linksae.numeric.Vectors;
+import org.linksae.unit.model.UnitDesign;
+import org.linksae.unit.model.Variances;
+
+/**
+ * Adds an area's gradient and the lower triangle of its Hessian by the identity of Louis (1982):
+ * the posterior mean of the Hessian given t, plus the posterior covariance of the score given t.
+ * Column l of L acts as a further channel, whose derivative is t_l times that by eta. One for each
+ * thread.
+ */
+final class AreaDerivatives {
+  private final UnitDesign design;
+  private final UnitLikelihood units;
+  private final QuadraturePoint point;
+  private final double[] gradient;
+  private final double[] hessian;
+  private final int width;
+  private final int size;
+  private final int firstColumn;
+  private final UnitDerivatives unit;
+  private final double[] row;
+
+  /** The parameters that the area's units depend on. */
+  private final boolean[] isActive;
+
+  /** By parameter and node: the area's score. By dimension and node: the probability times t. */
+  private double[][] scores;
+
+  private double[][] tilted = new double[1][0];
+
+  AreaDerivatives(
+      UnitDesign design,
+      UnitLikelihood units,
+      QuadraturePoint point,
+      double[] gradient,
+      DMatrixRMaj hessian) {
+    this.design = design;
+    this.units = units;
+    this.point = point;
+    this.gradient = gradient;
+    this.hessian = hessian.data;
+    width = point.width();
+    size = gradient.length;
+    firstColumn = units.channelCount();
+    unit = new UnitDerivatives(firstColumn + point.order(), point.firstOwn(), size);
+    row = new double[width];
+    isActive = new boolean[size];
+    scores = new double[size][0];
+  }
+
+  /** Takes the rule at the area's nodes, and writes each unit's probability of a right link. */
+  AreaMoments add(int area, EffectRule rule, double[] trust) {
+    unit.beginArea(rule);
+    if (tilted[0].length < rule.count) {
+      scores = new double[size][2 * rule.count];
+      tilted = new double[point.order()][2 * rule.count];
+    }
+    for (int l = 0; l < tilted.length; l++) {
+      multiply(rule.weights, rule.nodes[l], tilted[l]);
+    }
+    Arrays.fill(isActive, 0, width, true);
+    int from = design.sample().start(area);
+    int to = design.sample().end(area);
+    for (int index = from; index < to; index++) {
+      rule.shifts(index, unit.shifts);
+      unit.termCount = 0;
+      units.differentiate(index, unit);
+      trust[index] = unit.trust;
+      addEffectChannels(index, rule);
+      addChainRule(index);
+    }
+    return summarise(rule, Vectors.sum(trust, from, to));
+  }
+
+  private void multiply(double[] a, double[] b, double[] product) {
+    for (int node = 0; node < unit.count; node++) {
+      product[node] = a[node] * b[node];
+    }
+  }
+
+  /** Completes the posterior mean curvature with the channels of eta and L. */
+  private void addEffectChannels(int index, EffectRule rule) {
+    for (int channel = 0; channel < firstColumn; channel++) {
+      unit.curvature[channel][0] =
+          Vectors.dot(unit.weights, unit.byPredictor[channel], 0, unit.count);
+    }
+    for (int l = 0; l < tilted.length; l++) {
+      int column = firstColumn + l;
+      multiply(unit.scores[0], rule.nodes[l], unit.scores[column]);
+      multiply(unit.byPredictor[0], rule.nodes[l], unit.byPredictor[column]);
+      for (int channel = 0; channel <= column; channel++) {
+        unit.curvature[column][channel] =
+            Vectors.dot(tilted[l], unit.byPredictor[channel], 0, unit.count);
+      }
+      for (int k = l; k < tilted.length; k++) {
+        unit.addTerm(column, width + Variances.triangle(k) + l, design.z()[k][index]);
+      }
+    }
+  }
+
+  private void addChainRule(int index) {
+    double[][] columns = design.sample().covariates().columns();
+    for (int j = 0; j < width; j++) {
+      row[j] = columns[j][index];
+      Vectors.addScaled(row[j], unit.scores[0], scores[j], 0, unit.count);
+      addToRow(j, unit.curvature[0][0] * row[j], j + 1);
+    }
+    for (int term = 0; term < unit.termCount; term++) {
+      int channel = unit.channels[term];
+      int parameter = unit.parameters[term];
+      double value = unit.values[term];
+      isActive[parameter] = true;
+      Vectors.addScaled(value, unit.scores[channel], scores[parameter], 0, unit.count);
+      addToRow(parameter, value * unit.curvature[channel][0], width);
+      for (int other = 0; other <= term; other++) {
+        int second = unit.channels[other];
+        int paired = unit.parameters[other];
+        hessian[Math.max(parameter, paired) * size + Math.min(parameter, paired)] +=
+            value
+                * unit.values[other]
+                * unit.curvature[Math.max(channel, second)][Math.min(channel, second)];
+      }
+    }
+  }
+
+  private void addToRow(int parameter, double factor, int length) {
+    for (int j = 0; j < length; j++) {
+      hessian[parameter * size + j] += factor * row[j];
+    }
+  }
+
+  /** Turns the scores by node into moments, and clears them for the next area. */
+  private AreaMoments summarise(EffectRule rule, double matches) {
+    int order = point.order();
+    int count = rule.count;
+    double[] effects = new double[order];
+    double[][] centred = new double[order][count];
+    double[][] slopes = new double[order][size];
+    for (int k = 0; k < order; k++) {
+      for (int l = 0; l <= k; l++) {
+        Vectors.addScaled(rule.factor.get(k, l), rule.nodes[l], centred[k], 0, count);
+        slopes[k][width + Variances.triangle(k) + l] = Vectors.sum(tilted[l], 0, count);
+      }
+      effects[k] = centre(centred[k]);
+    }
+    double[] weighted = new double[count];
+    int[] active = IntStream.range(0, size).filter(parameter -> isActive[parameter]).toArray();
+    for (int place = 0; place < active.length; place++) {
+      int parameter = active[place];
+      gradient[parameter] += centre(scores[parameter]);
+      multiply(rule.weights, scores[parameter], weighted);
+      for (int k = 0; k < order; k++) {
+        slopes[k][parameter] += Vectors.dot(weighted, centred[k]);
+      }
+      for (int other = 0; other <= place; other++) {
+        hessian[parameter * size + active[other]] += Vectors.dot(weighted, scores[active[other]]);
+      }
+    }
+    for (int parameter : active) {
+      isActive[parameter] = false;
+      Arrays.fill(scores[parameter], 0, count, 0);
+    }
+    DMatrixRMaj covariance = new DMatrixRMaj(order, order);
+    for (int k = 0; k < order; k++) {
+      multiply(rule.weights, centred[k], weighted);
+      for (int l = 0; l < order; l++) {
+        covariance.set(k, l, Vectors.dot(weighted, centred[l]));
+      }
+    }
+    multiply(rule.weights, unit.errorSums, weighted);
+    double[] withErrors = new double[order];
+    Arrays.setAll(withErrors, k -> Vectors.dot(weighted, centred[k]));
+    return new AreaMoments(
+        effects,
+        covariance,
+        slopes,
+        matches,
+        unit.errorVariance + Vectors.dot(weighted, unit.errorSums),
+        withErrors);
+  }
+
+  /** Subtracts the posterior mean from values by node, and returns it. */
+  private double centre(double[] values) {
+    double mean = Vectors.dot(unit.weights, values, 0, unit.count);
+    for (int node = 0; node < unit.count; node++) {
+      values[node] -= mean;
+    }
+    return mean;
+  }
+}

@@ -1,0 +1,110 @@
+package org.linksae.unit.model.quadrature;
+
+import java.util.Arrays;
+import org.ejml.data.DMatrixRMaj;
+
+/**
+ * Quadrature for a random intercept alone. The curvature of the log posterior of t is at least
+ * -1/s^2, where 1/s^2 is one plus s2u times the units' precision. A mixture of normals then has no
+ * part narrower than s, so the trapezoid rule with spacing 0.9 s has a relative error below 1e-10,
+ * whatever the number of modes. The curvature also bounds the posterior between two known points;
+ * bisection with that bound finds every node that carries mass, and looks at few others.
+ */
+final class LineRule extends EffectRule {
+  private static final double SPACING = 0.9;
+  private static final double CURVATURE = SPACING * SPACING;
+
+  /** Nodes this far below the highest log density are dropped. */
+  private static final double NEGLIGIBLE = 24;
+
+  private static final int FIRST_STRIDE = 12;
+  private static final double FARTHEST_GUESS = 50;
+
+  private final double scale;
+  private double[] unitShifts = new double[0];
+  private int from;
+  private int to;
+  private double spacing;
+  private double peak;
+
+  LineRule(UnitDensity units, DMatrixRMaj factor) {
+    super(units, factor);
+    scale = factor.get(0);
+  }
+
+  @Override
+  double integrate(int from, int to, double guess) {
+    this.from = from;
+    this.to = to;
+    unitShifts = unitShifts.length < to - from ? new double[to - from] : unitShifts;
+    spacing = SPACING / Math.sqrt(1 + scale * scale * units.precision(from, to));
+    count = 0;
+    peak = Double.NEGATIVE_INFINITY;
+    double start =
+        Math.abs(guess) < FARTHEST_GUESS * scale ? Math.rint(guess / scale / spacing) : 0;
+    double height = visit(start);
+    if (!Double.isFinite(height)) {
+      return Double.NaN;
+    }
+    march(start, height, FIRST_STRIDE);
+    march(start, height, -FIRST_STRIDE);
+    return normalise(peak, peak - NEGLIGIBLE) + Math.log(spacing);
+  }
+
+  @Override
+  void shifts(int unit, double[] shifts) {
+    if (unit == from) {
+      for (int node = 0; node < count; node++) {
+        shifts[node] = scale * nodes[0][node];
+      }
+    }
+  }
+
+  /** Strides outward until nothing beyond can matter, then fills in from the far end. */
+  private void march(double index, double height, double stride) {
+    double next = index + stride;
+    double nextHeight = visit(next);
+    if (nextHeight > peak - NEGLIGIBLE
+        || logDensity(next * spacing, Math.signum(stride)) > peak - NEGLIGIBLE) {
+      march(next, nextHeight, 2 * stride);
+    }
+    bisect(index, height, next, nextHeight);
+  }
+
+  private void bisect(double a, double heightA, double b, double heightB) {
+    double length = Math.abs(b - a);
+    if (length < 2) {
+      return;
+    }
+    double slope = (heightB - heightA) / length;
+    double top = Math.max(1, Math.min(length - 1, length / 2 + slope / CURVATURE));
+    if (heightA + top * (slope + CURVATURE * (length - top) / 2) < peak - NEGLIGIBLE) {
+      return;
+    }
+    double middle = Math.floor((a + b) / 2);
+    double height = visit(middle);
+    if (heightA > heightB) {
+      bisect(a, heightA, middle, height);
+      bisect(middle, height, b, heightB);
+    } else {
+      bisect(middle, height, b, heightB);
+      bisect(a, heightA, middle, height);
+    }
+  }
+
+  private double visit(double index) {
+    double height = logDensity(index * spacing, 0);
+    peak = Math.max(peak, height);
+    if (height > peak - NEGLIGIBLE) {
+      int place = add(height);
+      nodes[0][place] = index * spacing;
+    }
+    return height;
+  }
+
+  /** Returns the log density at t or, if {@code side} is 1 or -1, a bound for it on that side. */
+  private double logDensity(double t, double side) {
+    Arrays.fill(unitShifts, 0, to - from, scale * t);
+    return (t * side < 0 ? 0 : -0.5 * t * t) + units.logDensity(from, to, unitShifts, side);
+  }
+}

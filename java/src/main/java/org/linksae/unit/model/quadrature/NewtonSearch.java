@@ -1,0 +1,110 @@
+package org.linksae.unit.model.quadrature;
+
+import java.util.Arrays;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+import org.linksae.LinksaeException;
+import org.linksae.data.Sample;
+import org.linksae.data.Settings;
+import org.linksae.numeric.Cholesky;
+import org.linksae.numeric.FixedPoint;
+import org.linksae.numeric.Information;
+import org.linksae.numeric.Vectors;
+
+/**
+ * Maximises an {@link IntegratedLikelihood} by Newton's method. A step that would lower it is
+ * damped in the manner of Levenberg and Marquardt.
+ */
+final class NewtonSearch {
+  private static final double LEAST_DAMPING = 0.02;
+  private static final double MOST_DAMPING = 1e8;
+  private static final double LONGEST_STEP = 2;
+
+  /** Past this s_u / s_e the fit is running into the spike where a few links fit exactly. */
+  private static final double LARGEST_RATIO = 1e4;
+
+  /** The error of a {@link LatticeRule} leaves no shorter step that can be trusted. */
+  private static final double LATTICE_TOLERANCE = 1e-8;
+
+  private final IntegratedLikelihood likelihood;
+  private final QuadraturePoint start;
+  private final Cholesky cholesky;
+  private final DMatrixRMaj information;
+  private final double[] step;
+
+  NewtonSearch(IntegratedLikelihood likelihood, QuadraturePoint start) {
+    this.likelihood = likelihood;
+    this.start = start;
+    step = new double[start.packed().length];
+    cholesky = new Cholesky(step.length);
+    information = new DMatrixRMaj(step.length, step.length);
+  }
+
+  QuadratureFit maximise(Settings settings) {
+    QuadraturePoint point = start;
+    IntegratedLikelihood.Value value = likelihood.evaluate(point);
+    Sample sample = likelihood.design.sample();
+    boolean lattice = point.order() > 1;
+    LinksaeException.require(
+        !lattice || Double.isFinite(value.logLikelihood()),
+        "The random slopes vary too much, beside the unit variance, for a mixture to be fitted. "
+            + "Use fewer `slopes`.");
+    double slack = lattice ? 1e-6 * sample.sampledAreas() : 1e-9 * sample.size();
+    double tolerance = Math.max(settings.tolerance(), lattice ? LATTICE_TOLERANCE : 0);
+    double damping = 0;
+    int iteration = 0;
+    while (iteration < settings.maxIterations() && damping < MOST_DAMPING) {
+      CommonOps_DDRM.changeSign(value.hessian(), information);
+      boolean concave = Information.makePositive(information, cholesky);
+      if (!solve(value, damping)) {
+        damping = Math.max(LEAST_DAMPING, 2 * damping);
+        continue;
+      }
+      iteration++;
+      // The step's squared length in standard errors. The error after it is about that square.
+      boolean last = concave && damping == 0 && Vectors.dot(step, value.gradient()) < tolerance;
+      shorten();
+      QuadraturePoint next = point.plus(step, likelihood.units);
+      IntegratedLikelihood.Value nextValue = isSane(next) ? likelihood.evaluate(next) : null;
+      if (nextValue != null && nextValue.logLikelihood() > value.logLikelihood() - slack) {
+        if (last) {
+          return QuadratureFit.found(
+              likelihood, next, nextValue, new FixedPoint.Outcome(true, iteration));
+        }
+        point = next;
+        value = nextValue;
+        damping = damping > 4 * LEAST_DAMPING ? damping / 4 : 0;
+      } else {
+        damping = Math.max(4 * LEAST_DAMPING, 4 * damping);
+      }
+    }
+    return QuadratureFit.found(
+        likelihood, point, likelihood.evaluate(point), new FixedPoint.Outcome(false, iteration));
+  }
+
+  /** A long step in a logarithm or logit can land where the likelihood is flat, and stay there. */
+  private void shorten() {
+    double longest = Vectors.maxAbs(Arrays.copyOfRange(step, start.firstOwn(), step.length));
+    Vectors.scale(Math.min(1, LONGEST_STEP / longest), step);
+  }
+
+  private boolean isSane(QuadraturePoint point) {
+    double unitScale = likelihood.units.unitScale(point.own());
+    double change = unitScale / likelihood.units.unitScale(start.own());
+    return Vectors.maxAbs(point.factor().data) < LARGEST_RATIO * unitScale
+        && change > 1 / LARGEST_RATIO
+        && change < LARGEST_RATIO;
+  }
+
+  private boolean solve(IntegratedLikelihood.Value value, double damping) {
+    for (int k = 0; k < step.length; k++) {
+      information.set(k, k, information.get(k, k) * (1 + damping));
+    }
+    System.arraycopy(value.gradient(), 0, step, 0, step.length);
+    if (!cholesky.factor(information)) {
+      return false;
+    }
+    cholesky.solve(step);
+    return Vectors.allFinite(step);
+  }
+}

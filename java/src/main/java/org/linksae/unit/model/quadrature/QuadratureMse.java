@@ -1,0 +1,151 @@
+package org.linksae.unit.model.quadrature;
+
+import java.util.Arrays;
+import java.util.function.Supplier;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+import org.linksae.data.Sample;
+import org.linksae.data.UnitData;
+import org.linksae.numeric.Cholesky;
+import org.linksae.numeric.Information;
+import org.linksae.numeric.Matrices;
+import org.linksae.numeric.Vectors;
+import org.linksae.unit.model.FittedModel;
+import org.linksae.unit.model.LikelihoodFit;
+import org.linksae.unit.model.MeanError;
+import org.linksae.unit.model.PopulationMeans;
+
+/**
+ * Standard errors and the analytic MSE from the observed information. The MSE of xbar'b + zbar'E(u
+ * | y) is its posterior expected squared error, plus the delta-method variance from all parameters,
+ * plus the bias of the first term as an estimate. With a random intercept alone, that is the
+ * variance components' term once more, as in Prasad and Rao (1990), and the effect of ML's low area
+ * variance, as in Datta and Lahiri (2000). With slopes it is the whole delta-method variance once
+ * more.
+ */
+final class QuadratureMse {
+  private final Sample sample;
+  private final QuadraturePoint point;
+  private final int width;
+  private final double areaScale;
+  private final AreaMoments[] areas;
+  private final DMatrixRMaj covariance;
+
+  QuadratureMse(
+      IntegratedLikelihood likelihood,
+      QuadraturePoint point,
+      Supplier<IntegratedLikelihood.Value> atPoint) {
+    this.point = point;
+    sample = likelihood.design.sample();
+    width = point.width();
+    boolean atZero = point.order() == 1 && point.areaScale() == 0;
+    // At s_u = 0 the derivatives by s_u vanish; just above it they give those by the variance.
+    double nearZero =
+        1e-3
+            * likelihood.units.unitScale(point.own())
+            * Math.sqrt((double) sample.sampledAreas() / sample.size());
+    areaScale = atZero ? nearZero : point.areaScale();
+    IntegratedLikelihood.Value value =
+        atZero ? likelihood.evaluate(point.withAreaScale(areaScale)) : atPoint.get();
+    areas = value.areas();
+    DMatrixRMaj information = value.hessian().copy();
+    CommonOps_DDRM.changeSign(information);
+    if (atZero) {
+      useExpectedAreaInformation(information);
+    }
+    covariance =
+        point.order() == 1 ? invert(information) : Information.positiveInverse(information);
+  }
+
+  /** Returns the share of the prior variance of an area's effect that its sample leaves. */
+  private double shrinkage(int area) {
+    return sample.count(area) == 0
+        ? 1
+        : Math.min(1, areas[area].covariance().get(0) / (areaScale * areaScale));
+  }
+
+  /** On the boundary the observed information says nothing of the area variance's precision. */
+  private void useExpectedAreaInformation(DMatrixRMaj information) {
+    for (int k = 0; k < information.numRows; k++) {
+      information.set(k, width, 0);
+      information.set(width, k, 0);
+    }
+    for (int area = 0; area < sample.areaCount(); area++) {
+      information.add(width, width, 2 * Math.pow((1 - shrinkage(area)) / areaScale, 2));
+    }
+  }
+
+  /** Returns the inverse, or NaN throughout if the fit is not at a maximum. */
+  private static DMatrixRMaj invert(DMatrixRMaj information) {
+    Cholesky cholesky = new Cholesky(information.numRows);
+    if (Information.makePositive(information, cholesky) && cholesky.factor(information)) {
+      return cholesky.inverse();
+    }
+    CommonOps_DDRM.fill(information, Double.NaN);
+    return information;
+  }
+
+  LikelihoodFit.Uncertainty uncertainty() {
+    return new LikelihoodFit.Uncertainty(
+        Matrices.leading(covariance, width),
+        4 * areaScale * areaScale * covariance.get(width, width),
+        0);
+  }
+
+  DMatrixRMaj ownCovariance() {
+    return CommonOps_DDRM.extract(
+        covariance, point.firstOwn(), covariance.numRows, point.firstOwn(), covariance.numRows);
+  }
+
+  MeanError ofMeans(FittedModel fit, PopulationMeans population) {
+    UnitData data = population.data();
+    double areaVarianceBias = areaVarianceBias();
+    double unitVariance = fit.variances().unit();
+    double[] own = new double[data.areaCount()];
+    double[][] loadings = new double[own.length][covariance.numRows];
+    for (int area = 0; area < own.length; area++) {
+      AreaMoments moments = sample.count(area) > 0 ? areas[area] : AreaMoments.prior(point);
+      double size = data.size(area);
+      double[] z = population.predictedZ(fit, area);
+      double[] loading = loadings[area];
+      for (int k = 0; k < z.length; k++) {
+        Vectors.addScaled(z[k], moments.slopes()[k], loading);
+      }
+      for (int k = 0; k < width; k++) {
+        loading[k] += data.means().columns()[k][area];
+      }
+      // The error is z'(E(u) - u) less the mean unit error, whose rightly linked part is S / N.
+      double posterior =
+          Matrices.form(z, moments.covariance(), z)
+              + 2 * Vectors.dot(z, moments.withErrors()) / size
+              + (moments.errorSquare() + (size - moments.matches()) * unitVariance) / (size * size);
+      own[area] =
+          posterior
+              + (z.length > 1
+                  ? Matrices.form(loading, covariance, loading)
+                  : varianceComponentTerm(loading)
+                      - areaVarianceBias * shrinkage(area) * shrinkage(area));
+    }
+    return new MeanError.Linear(own, area -> loadings[area], covariance);
+  }
+
+  private double varianceComponentTerm(double[] slope) {
+    double sum = 0;
+    for (int k = width; k < width + 2; k++) {
+      for (int l = width; l < width + 2; l++) {
+        sum += slope[k] * covariance.get(k, l) * slope[l];
+      }
+    }
+    return sum;
+  }
+
+  /** Returns -Var(s2u) / 2 times the sum over areas of Var(E(u | y)) / s2u^2 due to b. */
+  private double areaVarianceBias() {
+    double sum = 0;
+    for (AreaMoments moments : areas) {
+      double[] slope = Arrays.copyOf(moments.slopes()[0], width);
+      sum += Matrices.form(slope, covariance, slope);
+    }
+    return -2 * covariance.get(width, width) * sum / (areaScale * areaScale);
+  }
+}

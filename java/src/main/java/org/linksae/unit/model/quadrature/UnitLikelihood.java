@@ -1,0 +1,55 @@
+package org.linksae.unit.model.quadrature;
+
+import java.util.List;
+import org.ejml.data.DMatrixRMaj;
+import org.linksae.data.DrawOrder;
+import org.linksae.data.Notice;
+import org.linksae.linkage.LinkageDraw;
+import org.linksae.linkage.MismatchEstimates;
+import org.linksae.resampling.Execution;
+
+/**
+ * The density f of each sampled response given its linear predictor eta = x'b + z'u. It may have
+ * parameters of its own, which enter through channels: further linear predictors, such as a log
+ * scale. Channel 0 is eta.
+ *
+ * <p>An instance stands at the parameters of its last {@link #moveTo}. Threads may work on
+ * different units at once.
+ */
+public interface UnitLikelihood extends UnitDensity {
+  /** A first guess at the parameters, with a random intercept alone, and at each area's effect. */
+  record Start(double[] coefficients, double areaScale, double[] own, double[] effects) {}
+
+  Start start(Execution execution);
+
+  /** Moves the own parameters off any point where their gradient vanishes whatever the data. */
+  void moveInside(double[] own);
+
+  /**
+   * Moves the own parameters to the one of several equivalent points that the derivatives assume.
+   */
+  void normalise(double[] own);
+
+  /** Returns the scale of a unit's error, in the units of eta. */
+  double unitScale(double[] own);
+
+  int channelCount();
+
+  void moveTo(double[] coefficients, double[] own);
+
+  /**
+   * Brings the units {@code [from, to)} to those parameters, and returns the part of their log f
+   * that {@link #logDensity} leaves out.
+   */
+  double prepare(int from, int to);
+
+  /** Differentiates a unit's log f at each node of its area. */
+  void differentiate(int unit, UnitDerivatives out);
+
+  LinkageDraw linkageDraw(DrawOrder order);
+
+  /** Takes the covariance of the own parameters, and each unit's probability of a right link. */
+  MismatchEstimates mismatch(DMatrixRMaj covariance, double[] trust);
+
+  List<Notice> notices(double[] residuals, double[] trust);
+}

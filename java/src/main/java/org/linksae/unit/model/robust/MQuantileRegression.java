@@ -1,0 +1,227 @@
+package org.linksae.unit.model.robust;
+
+import org.ejml.data.DMatrixRMaj;
+import org.jspecify.annotations.Nullable;
+import org.linksae.LinksaeException;
+import org.linksae.data.Covariates;
+import org.linksae.data.Sample;
+import org.linksae.data.Settings;
+import org.linksae.linkage.ExchangeableDesign;
+import org.linksae.numeric.AbsoluteMedian;
+import org.linksae.numeric.Cholesky;
+import org.linksae.numeric.CrossProducts;
+import org.linksae.numeric.FixedPoint;
+import org.linksae.numeric.Huber;
+import org.linksae.numeric.NewVectors;
+import org.linksae.numeric.Vectors;
+import org.linksae.resampling.Execution;
+
+/**
+ * Solves sum w x psi_q((y - x'b) / s) = 0, with Huber's psi tilted to the order q and s = median
+ * |r| / 0.6745 (Breckling and Chambers, 1988). Under exchangeable linkage errors x is X*, and each
+ * unit's squared scale gains its linkage variance: (41) of Salvati et al. (2021). One workspace for
+ * each thread.
+ */
+public final class MQuantileRegression {
+  private static final int QUICK_STEPS = 25;
+
+  /** The share of its IRLS weight that a clipped unit keeps in Newton's matrix. */
+  private static final double CLIPPED_SHARE = 0.05;
+
+  /** A scale this small beside the spread of the response is zero. */
+  private static final double COLLAPSED = 1e-9;
+
+  private static final double ROUNDING = 1e-14;
+
+  /** A fitted line, in the sample's basis. */
+  public record Line(double[] coefficients, double scale, boolean converged, int iterations) {}
+
+  private final Sample sample;
+  private final @Nullable ExchangeableDesign design;
+  private final Covariates covariates;
+  private final double[] priorWeights;
+  private final double k;
+  private final Settings settings;
+  private final Execution execution;
+  private final double[] residuals;
+  private final double[] scores;
+  private final double[] weights;
+
+  /** Each unit's scale over s. */
+  private final double[] widening;
+
+  private final double[] step;
+  private final AbsoluteMedian median;
+  private final CrossProducts products = new CrossProducts();
+  private final DMatrixRMaj normal;
+  private final Cholesky cholesky;
+  private final FixedPoint solver;
+  private final double leastScale;
+  private double order;
+  private double scale;
+
+  public MQuantileRegression(
+      Sample sample,
+      @Nullable ExchangeableDesign design,
+      double[] priorWeights,
+      double k,
+      Settings settings,
+      Execution execution) {
+    this.sample = sample;
+    this.design = design;
+    this.priorWeights = priorWeights;
+    this.k = k;
+    this.settings = settings;
+    this.execution = execution;
+    covariates = design == null ? sample.covariates() : design.expected();
+    int width = covariates.width();
+    residuals = new double[sample.size()];
+    scores = new double[sample.size()];
+    weights = design == null ? priorWeights : new double[sample.size()];
+    widening = design == null ? new double[0] : new double[sample.size()];
+    step = new double[width];
+    median = new AbsoluteMedian(sample.size());
+    normal = new DMatrixRMaj(width, width);
+    cholesky = new Cholesky(width);
+    double[] unbounded = NewVectors.filled(width, Double.NEGATIVE_INFINITY);
+    solver = new FixedPoint(unbounded);
+    leastScale = COLLAPSED * typicalGap();
+  }
+
+  /** Returns Huber's regression of a sample as a start for another fit. */
+  public static Line start(
+      Sample sample, @Nullable ExchangeableDesign design, double k, Execution execution) {
+    Settings rough = Settings.defaults().withConvergence(1e-2, 200);
+    double[] equal = NewVectors.filled(sample.size(), 1);
+    return new MQuantileRegression(sample, design, equal, k, rough, execution).central();
+  }
+
+  /** The median gap between unequal neighbours, which neither ties nor outliers can move far. */
+  private double typicalGap() {
+    double[] response = sample.response();
+    for (int unit = 1; unit < response.length; unit++) {
+      residuals[unit] = response[unit] - response[unit - 1];
+      scores[unit] = residuals[unit] == 0 ? 0 : 1;
+    }
+    return median.scale(residuals, scores, 0, response.length);
+  }
+
+  /** Fits the order 1/2, starting from least squares. */
+  public Line central() {
+    double[] start =
+        CrossProducts.with(
+            sample.covariates().columns(),
+            NewVectors.difference(sample.response(), sample.covariates().offset()));
+    Vectors.scale(1.0 / sample.size(), start);
+    order = 0.5;
+    return solve(start, true, settings.maxIterations());
+  }
+
+  /** Fits an order from a nearby start: by Newton's method, and if that stalls by reweighting. */
+  public Line fit(double order, double[] start) {
+    this.order = order;
+    Line quick = solve(start, false, Math.min(QUICK_STEPS, settings.maxIterations()));
+    return quick.converged() ? quick : solve(start, true, settings.maxIterations());
+  }
+
+  private Line solve(double[] start, boolean reweighting, int mostSteps) {
+    double[] coefficients = start.clone();
+    boolean[] factored = {false};
+    FixedPoint.Mapping mapping =
+        (point, next) -> {
+          evaluate(order, point);
+          if (!(scale > leastScale + ROUNDING * Vectors.maxAbs(point))) {
+            LinksaeException.require(!reweighting || !Double.isFinite(scale), zeroScale());
+            return false;
+          }
+          for (int column = 0; column < step.length; column++) {
+            step[column] = Vectors.dot(covariates.columns()[column], scores);
+          }
+          if (reweighting || !factored[0]) {
+            factored[0] = cholesky.factor(slopeMatrix(reweighting ? 1 : CLIPPED_SHARE));
+          }
+          if (factored[0]) {
+            advance(point, next);
+          }
+          return factored[0];
+        };
+    FixedPoint.Outcome outcome = solver.solve(mapping, coefficients, 0, mostSteps);
+    return new Line(coefficients, scale, outcome.converged(), outcome.iterations());
+  }
+
+  /** Stands still once the step is small beside the present scale, which ends the iteration. */
+  private void advance(double[] point, double[] next) {
+    cholesky.solve(step);
+    double small = settings.tolerance() * scale + ROUNDING * Math.sqrt(Vectors.dot(point, point));
+    System.arraycopy(point, 0, next, 0, point.length);
+    if (!(Vectors.dot(step, step) <= small * small)) {
+      Vectors.addScaled(1, step, next);
+    }
+  }
+
+  /** Returns the message for a robust scale of zero. */
+  public static String zeroScale() {
+    return "Half or more of the responses lie exactly on one line, so the robust scale of the "
+        + "residuals is zero. If most responses are tied, at zero say, model the others alone, or "
+        + "use the EBLUP.";
+  }
+
+  /** Computes the residuals, scale and scores of a line. */
+  public void evaluate(double order, double[] coefficients) {
+    execution.checkpoint();
+    this.order = order;
+    int size = residuals.length;
+    double[] response = sample.response();
+    covariates.predict(coefficients, residuals, 0, size);
+    for (int unit = 0; unit < size; unit++) {
+      residuals[unit] = response[unit] - residuals[unit];
+    }
+    scale = median.scale(residuals, priorWeights, 0, size);
+    double tilt = 2 * order - 1;
+    double limit = k * scale;
+    if (design == null) {
+      for (int unit = 0; unit < size; unit++) {
+        double clipped = Huber.clip(residuals[unit], limit);
+        scores[unit] = weights[unit] * (clipped + tilt * Math.abs(clipped));
+      }
+      return;
+    }
+    ExchangeableDesign.Moments moments = design.at(coefficients);
+    sample.covariates().predict(coefficients, widening, 0, size);
+    for (int unit = 0; unit < size; unit++) {
+      double inflation = 1 + moments.variance(unit, widening[unit]) / (scale * scale);
+      widening[unit] = Math.sqrt(inflation);
+      weights[unit] = priorWeights[unit] / inflation;
+      double clipped = Huber.clip(residuals[unit], limit * widening[unit]);
+      scores[unit] = weights[unit] * (clipped + tilt * Math.abs(clipped));
+    }
+  }
+
+  /** Returns the derivative of a unit's score, where a clipped one keeps a share of its weight. */
+  public double slope(int unit, double clippedShare) {
+    double limit = k * scale * (design == null ? 1 : widening[unit]);
+    double size = Math.abs(residuals[unit]);
+    double tilted = weights[unit] * (1 + (2 * order - 1) * Math.copySign(1, residuals[unit]));
+    return size <= limit ? tilted : tilted * clippedShare * limit / size;
+  }
+
+  /** Overwrites the scores, which the caller has used by then. */
+  private DMatrixRMaj slopeMatrix(double clippedShare) {
+    for (int unit = 0; unit < scores.length; unit++) {
+      scores[unit] = slope(unit, clippedShare);
+    }
+    normal.zero();
+    products.add(covariates.columns(), scores, 0, scores.length, normal);
+    return normal;
+  }
+
+  /** Returns each unit's weighted psi after {@link #evaluate}. The array is reused. */
+  public double[] scores() {
+    return scores;
+  }
+
+  /** Returns each unit's weight after {@link #evaluate}, apart from psi. The array is reused. */
+  public double[] weights() {
+    return weights;
+  }
+}

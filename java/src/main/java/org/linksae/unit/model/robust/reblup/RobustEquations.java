@@ -1,0 +1,208 @@
+package org.linksae.unit.model.robust.reblup;
+
+import java.util.Arrays;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+import org.linksae.LinksaeException;
+import org.linksae.data.Covariates;
+import org.linksae.data.Sample;
+import org.linksae.data.Settings;
+import org.linksae.numeric.CrossProducts;
+import org.linksae.numeric.FixedPoint;
+import org.linksae.numeric.Huber;
+import org.linksae.numeric.NewVectors;
+import org.linksae.numeric.Vectors;
+import org.linksae.resampling.Execution;
+import org.linksae.unit.model.UnitDesign;
+import org.linksae.unit.model.robust.MQuantileRegression;
+
+/**
+ * The robust ML II equations of Sinha and Rao (2009), with the linkage variances v of Salvati et
+ * al. (2021), (26) and (28). With t = U^1/2 psi(U^-1/2 r) and U = diag(V), they are X'V^-1 t = 0
+ * and t'V^-1 V_l V^-1 t = K tr(V^-1 V_l). An area's V = s2u 11' + diag(1 / w) is inverted by
+ * Sherman-Morrison. The coefficients move by reweighting, the variances by Fisher scoring.
+ */
+final class RobustEquations {
+  /** Without linkage errors, a unit variance of this share of the starting one is zero. */
+  private static final double ZERO_SHARE = 1e-18;
+
+  /** With them, the unit variance stops at this share of their mean variance. */
+  private static final double LEAST_LINKAGE_SHARE = 1e-3;
+
+  /** The parameters are b, s2u and s2e. */
+  record Root(double[] parameters, boolean unitAtBound, FixedPoint.Outcome outcome) {}
+
+  private final Sample sample;
+  private final UnitDesign design;
+  private final Execution execution;
+  private final Covariates covariates;
+  private final double k;
+  private final double consistency;
+  private final int width;
+  private final double scale;
+  private final double leastUnitVariance;
+  private final double[] coefficients;
+  private double[] precisions;
+  private final double[] scores;
+  private final double[] weights;
+  private final CrossProducts products = new CrossProducts();
+  private final DMatrixRMaj slope;
+  private final DMatrixRMaj gradient;
+  private final DMatrixRMaj step;
+
+  private double areaScore;
+  private double unitScore;
+  private double areaArea;
+  private double areaUnit;
+  private double unitUnit;
+
+  private RobustEquations(UnitDesign design, double k, double[] start, Execution execution) {
+    sample = design.sample();
+    this.design = design;
+    this.k = k;
+    this.execution = execution;
+    covariates = design.expected();
+    consistency = Huber.normalSquare(k);
+    width = covariates.width();
+    scale = Math.sqrt(start[width] + start[width + 1]);
+    coefficients = Arrays.copyOf(start, width);
+    precisions = design.linkageVariances(coefficients);
+    scores = new double[sample.size()];
+    weights = new double[sample.size()];
+    slope = new DMatrixRMaj(width, width);
+    gradient = new DMatrixRMaj(width, 1);
+    step = new DMatrixRMaj(width, 1);
+
+    double least =
+        Math.max(ZERO_SHARE * scale * scale, LEAST_LINKAGE_SHARE * Vectors.mean(precisions));
+    // The bound depends on the start, so a refit from a fit at its bound keeps that one.
+    leastUnitVariance = start[width + 1] < 2 * least ? start[width + 1] : least;
+  }
+
+  /** Starts from these parameters or, without any, from Huber's regression. */
+  static Root solve(
+      UnitDesign design, double[] start, double k, Settings settings, Execution execution) {
+    double[] first = start;
+    if (start.length == 0) {
+      MQuantileRegression.Line line =
+          MQuantileRegression.start(design.sample(), design.linkage(), k, execution);
+      double square = line.scale() * line.scale();
+      first = NewVectors.joined(line.coefficients(), 0.25 * square, 0.75 * square);
+    }
+    return new RobustEquations(design, k, first, execution).solve(first, settings);
+  }
+
+  /** The point is b / s, s2u / s^2 and log(s2e / s^2), where s is the starting scale. */
+  private Root solve(double[] start, Settings settings) {
+    double square = scale * scale;
+    double[] point = Arrays.copyOf(coefficients, width + 2);
+    Vectors.scale(1 / scale, point);
+    double tolerance = Math.max(settings.tolerance(), 1e-14 * Vectors.maxAbs(point));
+    double[] bounds = new double[width + 2];
+    Arrays.fill(bounds, 0, width, Double.NEGATIVE_INFINITY);
+    bounds[width + 1] = Math.log(leastUnitVariance / square);
+    point[width] = start[width] / square;
+    point[width + 1] = Math.max(bounds[width + 1], Math.log(start[width + 1] / square));
+    FixedPoint.Outcome outcome =
+        new FixedPoint(bounds).solve(this::advance, point, tolerance, settings.maxIterations());
+    Arrays.setAll(coefficients, column -> scale * point[column]);
+    double unitVariance = square * Math.exp(point[width + 1]);
+    LinksaeException.require(
+        unitVariance > 100 * ZERO_SHARE * square,
+        "The robust unit variance is zero: most responses are tied within their areas, or lie "
+            + "exactly on a line. Model the other responses alone, or use the EBLUP.");
+    return new Root(
+        NewVectors.joined(coefficients, square * point[width], unitVariance),
+        unitVariance < 1.01 * leastUnitVariance,
+        outcome);
+  }
+
+  private boolean advance(double[] point, double[] next) {
+    execution.checkpoint();
+    double square = scale * scale;
+    Arrays.setAll(coefficients, column -> scale * point[column]);
+    double area = square * point[width];
+    double unit = square * Math.exp(point[width + 1]);
+    accumulate(area, unit);
+    if (!CommonOps_DDRM.solve(slope, gradient, step)) {
+      return false;
+    }
+    for (int column = 0; column < width; column++) {
+      next[column] = point[column] + step.get(column) / scale;
+    }
+    double determinant = areaArea * unitUnit - areaUnit * areaUnit;
+    double areaStep = (unitUnit * areaScore - areaUnit * unitScore) / determinant;
+    double unitStep = (areaArea * unitScore - areaUnit * areaScore) / determinant;
+    if (areaStep < -area) {
+      areaStep = -area;
+      unitStep = (unitScore + areaUnit * area) / unitUnit;
+    }
+    // Bounding the ratio keeps the unit variance positive; the area variance then follows it.
+    double bounded = Math.max(Math.max(unit / 10, leastUnitVariance), unit + unitStep);
+    if (bounded > unit + unitStep) {
+      areaStep = (areaScore - areaUnit * (bounded - unit)) / areaArea;
+    }
+    next[width] = Math.max(0, area + areaStep) / square;
+    next[width + 1] = Math.log(bounded / square);
+    return true;
+  }
+
+  private void accumulate(double areaVariance, double unitVariance) {
+    double[] response = sample.response();
+    if (design.linkage() == null) {
+      Arrays.fill(precisions, unitVariance);
+    } else {
+      precisions = design.unitVariances(unitVariance, 1, design.linkageVariances(coefficients));
+    }
+    covariates.predict(coefficients, scores, 0, scores.length);
+    for (int unit = 0; unit < scores.length; unit++) {
+      double residual = response[unit] - scores[unit];
+      double weight = Huber.weight(residual, k * Math.sqrt(precisions[unit] + areaVariance));
+      precisions[unit] = 1 / precisions[unit];
+      scores[unit] = weight * residual;
+      weights[unit] = weight * precisions[unit];
+    }
+    slope.zero();
+    products.add(covariates.columns(), weights, 0, weights.length, slope);
+    areaScore = 0;
+    unitScore = 0;
+    areaArea = 0;
+    areaUnit = 0;
+    unitUnit = 0;
+    for (int area = 0; area < sample.areaCount(); area++) {
+      addArea(area, areaVariance);
+    }
+    for (int column = 0; column < width; column++) {
+      gradient.set(column, Vectors.dot(covariates.columns()[column], scores));
+    }
+  }
+
+  /** Adds an area's terms, and turns its scores into V^-1 t. */
+  private void addArea(int area, double areaVariance) {
+    int from = sample.start(area);
+    int to = sample.end(area);
+    double first = Vectors.sum(precisions, from, to);
+    double second = Vectors.dot(precisions, precisions, from, to);
+    double damping = 1 / (1 + areaVariance * first);
+    double gain = areaVariance * damping;
+    double total = Vectors.dot(precisions, scores, from, to);
+    double third = 0;
+    for (int unit = from; unit < to; unit++) {
+      third += precisions[unit] * precisions[unit] * precisions[unit];
+      scores[unit] = precisions[unit] * (scores[unit] - gain * total);
+    }
+    areaScore += damping * (damping * total * total / consistency - first);
+    unitScore += Vectors.dot(scores, scores, from, to) / consistency - first + gain * second;
+    areaArea += first * first * damping * damping;
+    areaUnit += second * damping * damping;
+    unitUnit += second - 2 * gain * third + gain * gain * second * second;
+    double[][] columns = covariates.columns();
+    double[] weightedTotal = sample.totals(area, weights, columns);
+    for (int row = 0; row < width; row++) {
+      double factor = gain * Vectors.dot(precisions, columns[row], from, to);
+      for (int column = 0; column < width; column++) {
+        slope.data[row * width + column] -= factor * weightedTotal[column];
+      }
+    }
+  }
+}

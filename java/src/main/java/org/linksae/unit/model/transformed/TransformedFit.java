@@ -1,0 +1,56 @@
+package org.linksae.unit.model.transformed;
+
+import java.util.Arrays;
+import java.util.List;
+import org.linksae.data.Notice;
+import org.linksae.numeric.FixedPoint;
+import org.linksae.numeric.NewVectors;
+import org.linksae.numeric.Vectors;
+import org.linksae.unit.ebp.Transformation;
+import org.linksae.unit.model.LikelihoodFit;
+import org.linksae.unit.model.Solution;
+
+/**
+ * A model fitted to a transformed response. Its parameters are the model's, then the area variance
+ * and the transformation's shift, power and scale.
+ */
+public record TransformedFit(Transformation transformation, LikelihoodFit model)
+    implements Solution {
+  static final int OWN_PARAMETERS = 4;
+
+  /**
+   * Returns the variance of s2u over refits with these parameters, or zero if there are too few.
+   */
+  public static double areaVarianceVariance(double[][] refits) {
+    double[] values =
+        Arrays.stream(refits)
+            .mapToDouble(refit -> refit[refit.length - OWN_PARAMETERS])
+            .filter(Double::isFinite)
+            .toArray();
+    return values.length < 2 ? 0 : Vectors.variance(values);
+  }
+
+  @Override
+  public double[] parameters() {
+    return NewVectors.joined(
+        model.parameters(),
+        model.variances().area(),
+        transformation.shift(),
+        transformation.power(),
+        transformation.scale());
+  }
+
+  @Override
+  public FixedPoint.Outcome outcome() {
+    return model.outcome();
+  }
+
+  public List<Notice> notices() {
+    return transformation.power() < TransformationSearch.HIGHEST_POWER - 1e-3
+        ? List.of()
+        : List.of(
+            Notice.of(
+                "The Box-Cox power is at its upper limit of 2, so the model may fit badly. Check "
+                    + "`shift` and the residuals."));
+  }
+}

@@ -1,0 +1,82 @@
+package org.linksae.unit;
+
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.linksae.data.Covariates;
+import org.linksae.data.Sample;
+import org.linksae.data.UnitData;
+import org.linksae.linkage.CellMoments;
+import org.linksae.linkage.Cells;
+import org.linksae.linkage.ExchangeableLinkage;
+import org.linksae.numeric.NewVectors;
+
+/** A sample of 8 from each area of 40 units, with y = 10 + 3 x + u + e and variances 1 and 2. */
+public final class Survey {
+  public static final int SIZE = 40;
+  public static final int SAMPLED = 8;
+  public static final double RATE = 0.2;
+
+  public final Covariates register;
+  public final int[] registerArea;
+  public final double[] x;
+  public final double[] y;
+  public final double[] weights;
+  public final double[] multipliers;
+  public final int[] area;
+
+  /**
+   * Takes whether links go wrong within areas, the scale of a random slope, and the order of the
+   * rows.
+   */
+  public Survey(int areas, boolean mislinked, double slopeScale, boolean reversed) {
+    Random random = new Random(1);
+    registerArea = IntStream.range(0, areas * SIZE).map(unit -> unit / SIZE).toArray();
+    double[] allX = new double[registerArea.length];
+    double[] allY = new double[allX.length];
+    double effect = 0;
+    double slope = 0;
+    for (int unit = 0; unit < allX.length; unit++) {
+      effect = unit % SIZE > 0 ? effect : random.nextGaussian();
+      slope = unit % SIZE > 0 ? slope : 3 + slopeScale * random.nextGaussian();
+      allX[unit] = 2 * random.nextGaussian();
+      allY[unit] = 10 + slope * allX[unit] + effect + Math.sqrt(2) * random.nextGaussian();
+    }
+    int count = areas * SAMPLED;
+    x = new double[count];
+    y = new double[count];
+    weights = new double[count];
+    multipliers = new double[count];
+    area = new int[count];
+    for (int index = 0; index < count; index++) {
+      int row = reversed ? count - 1 - index : index;
+      int unit = index / SAMPLED * SIZE + index % SAMPLED;
+      area[row] = registerArea[unit];
+      x[row] = allX[unit];
+      y[row] = allY[random.nextDouble() < RATE && mislinked ? unit + SAMPLED : unit];
+      weights[row] = 1 + 4 * random.nextDouble();
+      multipliers[row] = Math.exp(random.nextGaussian() / 2);
+    }
+    register = withIntercept(allX);
+  }
+
+  private static Covariates withIntercept(double[] values) {
+    return Covariates.of(NewVectors.filled(values.length, 1), values);
+  }
+
+  public Sample sample() {
+    return Sample.of(y, withIntercept(x), area);
+  }
+
+  public UnitData data() {
+    return data(sample());
+  }
+
+  public UnitData data(Sample sample) {
+    return UnitData.of(sample, CellMoments.summarise(register, registerArea));
+  }
+
+  public ExchangeableLinkage exchangeable() {
+    Cells cells = Cells.ofUnits(register, registerArea);
+    return ExchangeableLinkage.of(cells, area, new int[cells.count()], new double[] {RATE});
+  }
+}

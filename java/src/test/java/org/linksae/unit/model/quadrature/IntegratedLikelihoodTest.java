@@ -1,0 +1,58 @@
+package org.linksae.unit.model.quadrature;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.linksae.data.Sample;
+import org.linksae.data.UnitTerms;
+import org.linksae.linkage.MixtureLinkage;
+import org.linksae.numeric.NewVectors;
+import org.linksae.resampling.Execution;
+import org.linksae.unit.Survey;
+import org.linksae.unit.model.UnitDesign;
+import org.linksae.unit.model.mismatch.MarginalMixture;
+
+class IntegratedLikelihoodTest {
+  private static final double STEP = 1e-4;
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void derivativesAreThoseOfTheLikelihood(boolean withSlope) {
+    Survey survey = new Survey(6, true, 0.5, false);
+    Sample sample = survey.sample();
+    MixtureLinkage linkage =
+        MixtureLinkage.logistic(NewVectors.filled(survey.x.length, 1), survey.weights)
+            .withSafeRows(new int[] {0, 9});
+    UnitDesign design =
+        UnitDesign.of(
+            sample, linkage, withSlope ? UnitTerms.none().withSlopes(survey.x) : UnitTerms.none());
+    double[] factor = withSlope ? new double[] {0.9, 0.2, 0.7} : new double[] {0.9};
+    assertDerivatives(
+        design,
+        new MarginalMixture(design, linkage.model(sample)),
+        NewVectors.joined(NewVectors.joined(new double[] {10, 5}, factor), 0.4, -1, 0.3));
+  }
+
+  private static void assertDerivatives(UnitDesign design, UnitLikelihood units, double[] point) {
+    IntegratedLikelihood likelihood = new IntegratedLikelihood(design, units, Execution.on(1));
+    IntegratedLikelihood.Value at = likelihood.evaluate(QuadraturePoint.of(design, point));
+    for (int k = 0; k < point.length; k++) {
+      double[] moved = point.clone();
+      moved[k] += STEP;
+      IntegratedLikelihood.Value above = likelihood.evaluate(QuadraturePoint.of(design, moved));
+      moved[k] -= 2 * STEP;
+      IntegratedLikelihood.Value below = likelihood.evaluate(QuadraturePoint.of(design, moved));
+      assertEquals(
+          (above.logLikelihood() - below.logLikelihood()) / (2 * STEP), at.gradient()[k], 1e-3);
+      assertEquals(
+          (above.areas()[0].effects()[0] - below.areas()[0].effects()[0]) / (2 * STEP),
+          at.areas()[0].slopes()[0][k],
+          1e-3);
+      for (int l = 0; l < point.length; l++) {
+        assertEquals(
+            (above.gradient()[l] - below.gradient()[l]) / (2 * STEP), at.hessian().get(k, l), 1e-2);
+      }
+    }
+  }
+}
