@@ -83,7 +83,8 @@ direct_from_design <- function(formula, design, columns, type, settings) {
   table_column(table, columns[["area"]], "data", "`area`")
   units <- read_direct_units(formula, table, columns, type)
   rows <- attr(units$table, "rows")
-  spread <- function(values, other) replace(rep(other, nrow(stats::model.frame(design))), rows, values)
+  count <- nrow(stats::model.frame(design))
+  spread <- function(values, other) replace(rep(other, count), rows, values)
   design <- do.call(stats::update, list(
     design,
     .response = spread(units$y, 0), .area = spread(units$areas$code, NA)

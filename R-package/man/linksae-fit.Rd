@@ -70,6 +70,9 @@ error of the logistic \code{coefficients}.}
 \item{\code{replicates}}{After a bootstrap, a list of the number \code{run}, the number that \code{failed},
 and the \code{seed}.}
 \item{\code{log_likelihood}}{A \code{logLik} object, where the model has a likelihood.}
+\item{\code{inputs}}{Of a unit-level fit: its parameters, arguments and the columns of the sample
+that it used, for \code{\link[=predict]{predict()}} and \code{\link[=sae_sensitivity]{sae_sensitivity()}}. Its layout is not for other use. Like
+\code{sample}, it holds the respondents' own values, so treat a saved fit as microdata.}
 \item{\code{notes}}{A character vector of the warnings and messages that the fit gave.}
 \item{\code{call}, \code{formula}, \code{level}, \code{format_version}}{The call, its formula and interval level,
 and the version of this layout.}

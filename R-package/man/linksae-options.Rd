@@ -4,24 +4,29 @@
 \alias{linksae-options}
 \title{Which options go together}
 \description{
-The options of \code{\link[=sae_eblup]{sae_eblup()}} and \code{\link[=sae_ebp]{sae_ebp()}}, and where each has a method. Any other combination
-is an error.
+The options of the unit-level estimators go with each other and with every linkage model, except
+for the pairs below. Each of those is an error.
 }
 \details{
-\tabular{llllll}{
-   Option \tab Correct links \tab Exchangeable \tab Mixture \tab \code{"HB"} \tab \code{sae_ebp()} \cr
-   none of those below \tab yes \tab yes \tab yes \tab correct links \tab yes \cr
-   \code{weights} \tab yes \tab yes \tab no \tab no \tab correct links \cr
-   \code{unit_variance} \tab yes \tab yes \tab no \tab no \tab correct links \cr
-   \code{variance_power = NULL} \tab yes \tab no \tab no \tab no \tab correct links \cr
-   \code{slopes} \tab yes \tab area-level \tab up to two \tab no \tab no \cr
-   \code{missing_covariates = "two_group"} \tab yes \tab no \tab no \tab no \tab no \cr
-   \code{missing_covariates = "synthetic"} \tab yes \tab no \tab yes \tab correct links \tab no \cr
-   \code{type = "total"}, \code{group} \tab yes \tab yes \tab yes \tab correct links \tab mean and poverty \cr
+\tabular{ll}{
+   Option \tab Not with \cr
+   \code{sae_ebp()} \tab \code{slopes} \cr
+   \code{sae_reblup()} \tab \code{link_mixture()} \cr
+   \code{sae_mq()} \tab \code{area_effect = "damped"} \cr
+   \code{sae_outlier()} \tab \code{link_exchangeable()}; \code{link_mixture()} \cr
+   survey weights \tab \code{link_mixture()}; \code{area_effect = "damped"}; \code{method = "HB"}; \code{slopes}; \code{missing_covariates = "two_group"} \cr
+   \code{unit_variance} \tab \code{link_mixture()}; \code{area_effect = "damped"}; \code{method = "HB"}; \code{missing_covariates = "two_group"} \cr
+   an estimated \code{variance_power} \tab \code{link_exchangeable()} \cr
+   \code{slopes} \tab \code{area_effect = "damped"}; \code{method = "HB"}; \code{missing_covariates = "two_group"} \cr
+   an \code{audit_size} beside weights, \code{unit_variance} or \code{slopes} \tab \code{mse = "analytic"} \cr
+   \code{missing_covariates = "two_group"} \tab \code{link_exchangeable()}; \code{link_mixture()}; \code{method = "HB"} \cr
+   \code{missing_covariates = "synthetic"} \tab \code{link_exchangeable()} \cr
+   \code{method = "HB"} \tab \code{link_exchangeable()}; \code{link_mixture()}; \code{mse = "bootstrap"} \cr
+   \code{correction = "full"} \tab \code{link_exchangeable()}; \code{quantiles} or \code{thresholds}; \code{mse = "analytic"}; \code{mse = "conditional"} \cr
 }
 
 
-The options go with each other, except \code{weights} with \code{slopes}, and \code{"two_group"} with any of
-\code{weights}, \code{unit_variance} and \code{slopes}. Those three need \code{area_effect = "standard"} under
-\code{\link[=link_exchangeable]{link_exchangeable()}}, and with an \code{audit_size} their MSE is the bootstrap's.
+Besides, \code{\link[=link_exchangeable]{link_exchangeable()}} takes only \code{slopes} that are constant within each area, and
+\code{\link[=link_mixture]{link_mixture()}} at most two. In \code{\link[=sae_ebp]{sae_ebp()}}, totals and groups exist for the mean and the
+poverty indicators.
 }

@@ -19,8 +19,10 @@
 \item{object}{A fit of class \code{linksae}.}
 
 \item{newdata}{\code{NULL}, or a data frame: another \code{population} for a unit-level fit, in the same
-form as the first. As for \code{\link[=update]{update()}}, the fit's other data must still be there. A fit with
-\code{\link[=link_exchangeable]{link_exchangeable()}} cannot take one.}
+form as the first. The fit needs nothing else, and is not fitted again; a bootstrap MSE is
+drawn anew. Under \code{\link[=link_exchangeable]{link_exchangeable()}}, the correction stays that of the population that was
+linked. A fit whose \code{format_version} is 1 is refitted from its call, so its data must still be
+there, and it cannot have \code{\link[=link_exchangeable]{link_exchangeable()}}.}
 
 \item{...}{Must be empty.}
 

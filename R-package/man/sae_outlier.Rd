@@ -57,8 +57,7 @@ from them, so that \code{\link[=set.seed]{set.seed()}} applies.}
 A list of class \code{linksae}; see \link{linksae-fit}. Its \code{variance} has the elements \code{area},
 \code{unit} (of a regular unit) and \code{outlier}. It also has the string \code{correction}, and the list
 \code{outliers}: their \code{share}, each row's \code{probability} of being one, in the order of the rows
-used,
-and the \code{shift} that the correction adds.
+used, and the \code{shift} that the correction adds.
 }
 \description{
 Fits the nested error model of \code{\link[=sae_eblup]{sae_eblup()}} with unit errors from one of two normal

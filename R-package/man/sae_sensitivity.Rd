@@ -6,7 +6,7 @@
 \alias{plot.linksae_sensitivity}
 \title{How much the estimates depend on the mismatch rate}
 \usage{
-sae_sensitivity(fit, mismatch = seq(0, 0.5, by = 0.1), ...)
+sae_sensitivity(fit, mismatch = seq(0, 0.5, by = 0.1), population = NULL, ...)
 
 \method{print}{linksae_sensitivity}(x, ...)
 
@@ -16,6 +16,8 @@ sae_sensitivity(fit, mismatch = seq(0, 0.5, by = 0.1), ...)
 \item{fit}{A fit of class \code{linksae} with an MSE, from an estimator that takes \code{linkage}.}
 
 \item{mismatch}{A numeric vector: the probabilities of a wrong link to try, each for all blocks.}
+
+\item{population}{\code{NULL}, or a data frame: the fit's population, if it cannot be found.}
 
 \item{...}{Must be empty.}
 
@@ -32,7 +34,12 @@ how many estimates \code{moved}, the \code{largest_shift}, and whether the refit
 \description{
 Refits a unit-level model at each of several assumed rates, and compares the estimates with those
 of the fit. The fit's linkage model is kept, with its blocks and safe links; a fit without one is
-refitted with \code{\link[=link_exchangeable]{link_exchangeable()}}. As for \code{\link[=update]{update()}}, the fit's data must still be there.
+refitted with \code{\link[=link_exchangeable]{link_exchangeable()}}.
+}
+\details{
+A fit keeps its sample but not its population. While the fit is in memory, the R process that
+made it holds the population too, up to 25 million values for all fits. Otherwise, as after
+\code{\link[=readRDS]{readRDS()}}, it is looked up by the name that the fit's call gave it, or you give it again.
 }
 \examples{
 fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register,

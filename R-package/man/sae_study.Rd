@@ -22,7 +22,7 @@ sae_study(
 }
 \arguments{
 \item{estimators}{A named list, each from \code{\link[=study_estimator]{study_estimator()}} or just an estimator's function.
-The first is the reference for \code{efficiency}.}
+All must estimate the same thing. The first is the reference for \code{efficiency}.}
 
 \item{design}{The result of \code{\link[=study_model]{study_model()}} or \code{\link[=study_population]{study_population()}}.}
 
@@ -54,7 +54,7 @@ standard error in a column that ends in \verb{_se}:
 \item{\code{mse}, \code{rrmse}}{The mean squared error, and its root over the mean true value.}
 \item{\code{efficiency}}{The MSE over that of the first estimator: below 1 is better.}
 \item{\code{mse_ratio}}{The root of the mean estimated MSE over the true root MSE: 1 is right.}
-\item{\code{coverage}}{The share of intervals that hold the true mean.}
+\item{\code{coverage}}{The share of intervals that hold the true value.}
 }
 \code{failures} counts the replicates in which the estimator gave an error or did not converge,
 which its measures leave out, and \code{warnings} those in which it gave a warning.
@@ -66,7 +66,7 @@ with its \code{truth} and \code{relative_bias} where the design knows them.
 }
 \description{
 Runs several estimators on the same simulated samples, and measures their errors against the true
-area means. The whole loop runs in the engine.
+area means, or the true values of an indicator. The whole loop runs in the engine.
 }
 \examples{
 study <- sae_study(

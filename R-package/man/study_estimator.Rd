@@ -14,10 +14,12 @@ study_estimator(
 )
 }
 \arguments{
-\item{estimator}{One of the functions \code{\link[=sae_eblup]{sae_eblup()}}, \code{\link[=sae_reblup]{sae_reblup()}}, \code{\link[=sae_mq]{sae_mq()}} and
-\code{\link[=sae_outlier]{sae_outlier()}}.}
+\item{estimator}{One of the functions \code{\link[=sae_eblup]{sae_eblup()}}, \code{\link[=sae_reblup]{sae_reblup()}}, \code{\link[=sae_mq]{sae_mq()}},
+\code{\link[=sae_outlier]{sae_outlier()}} and \code{\link[=sae_ebp]{sae_ebp()}}.}
 
-\item{...}{Its own options by name: \code{method}, \code{correction}, \code{k}, \code{k_correction} or \code{grid}.}
+\item{...}{Its own options by name: \code{method}, \code{correction}, \code{k}, \code{k_correction} or \code{grid}; for
+\code{\link[=sae_ebp]{sae_ebp()}} one of its named \code{indicators} (by default the mean), \code{threshold}, \code{transform},
+\code{shift} and \code{draws}. A poverty indicator needs a \code{threshold}.}
 
 \item{linkage}{\code{NULL} if all links are right, or \code{\link[=link_exchangeable]{link_exchangeable()}} or \code{\link[=link_mixture]{link_mixture()}}.}
 
@@ -32,7 +34,7 @@ best that a correction could do.}
 A list of class \code{linksae_estimator}.
 }
 \description{
-Pairs an estimator of area means with its arguments, leaving the data to \code{\link[=sae_study]{sae_study()}}.
+Pairs a unit-level estimator with its arguments, leaving the data to \code{\link[=sae_study]{sae_study()}}.
 }
 \examples{
 study_estimator(sae_eblup, method = "ML", linkage = link_exchangeable(0.2))

@@ -158,5 +158,9 @@ ebp_studies <- list(
   box_cox = ebp_study(log_normal_case(), c("mean", "head_count"), transform = "box_cox"),
   log_shift = ebp_study(log_normal_case(), transform = "log_shift"),
   exchangeable = ebp_study(log_normal_case(mismatch = 0.25), linkage = link_exchangeable(0.25)),
+  exchangeable_weights = ebp_study(
+    log_normal_case(mismatch = 0.25, size = function(register) register$x),
+    weights = "weight", linkage = link_exchangeable(0.25)
+  ),
   mixture = ebp_study(log_normal_case(mismatch = 0.25), linkage = link_mixture())
 )

@@ -180,6 +180,13 @@ test_that("each combination works or is refused, as the help page's table says",
   }
 })
 
+test_that("the help page has the engine's table of options", {
+  page <- test_path("..", "..", "man", "linksae-options.Rd")
+  skip_if_not(file.exists(page))
+  bare <- function(text) gsub("\\\\(code|verb|tab|cr)|[^a-zA-Z_]", "", paste(text, collapse = ""))
+  expect_match(bare(readLines(page)), bare(combinations_table()), fixed = TRUE)
+})
+
 test_unit_inputs("hierarchical Bayes", function(...) sae_eblup(..., method = "HB"))
 
 test_that("weights, variances and slopes follow changes of scale and order", {

@@ -239,3 +239,17 @@ test_that("sae_ebp() refuses what it cannot do", {
   expect_refusal(fit_poverty(case, weights = "w", linkage = link_mixture()), "no method")
   expect_refusal(fit_poverty(case, population_weights = "x"), "must be positive")
 })
+
+test_that("weights and unit variances go with exchangeable errors", {
+  case <- poverty_case(mismatch = 0.1)
+  for (terms in list(list(weights = "w"), list(unit_variance = "k"))) {
+    fit <- function(...) do.call(fit_poverty, c(list(case, ...), terms))
+    expect_equal(fit(linkage = link_exchangeable(0))$estimates, fit()$estimates, tolerance = 1e-6)
+    corrected <- fit(linkage = link_exchangeable(0.1), mse = "auto", B = 10)
+    on_log_scale <- do.call(sae_eblup, c(
+      list(log(y) ~ x, case$sample, "area", case$census, linkage = link_exchangeable(0.1)), terms
+    ))
+    expect_equal(corrected$area_effects, on_log_scale$area_effects)
+    expect_true(all(corrected$estimates$mse > 0))
+  }
+})

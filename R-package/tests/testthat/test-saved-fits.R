@@ -9,3 +9,14 @@ test_that("fits saved in every format so far still open", {
     }
   }
 })
+
+test_that("a saved unit-level fit predicts from its own parameters", {
+  for (version in seq(2L, fit_format_version)) {
+    fits <- readRDS(test_path("saved", sprintf("format-%d.rds", version)))
+    for (fit in Filter(function(fit) !is.null(fit[["inputs"]]), fits)) {
+      again <- suppressWarnings(fit_for(fit, linked_register, mse = "none"))
+      expect_equal(again$estimates$estimate, fit$estimates$estimate, tolerance = 1e-6)
+      expect_identical(again$iterations, 0L)
+    }
+  }
+})

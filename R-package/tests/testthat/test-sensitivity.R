@@ -29,6 +29,6 @@ test_that("changed data and unusable fits are errors", {
   expect_refusal(sae_sensitivity(fit, 10), "percentage")
   expect_refusal(sae_sensitivity(update(fit, mse = "none")), "needs an MSE")
   expect_refusal(sae_sensitivity(sae_direct(~income, survey, "district")), "takes `linkage`")
-  survey$income <- 2 * survey$income
-  expect_refusal(sae_sensitivity(fit, 0.1), "have changed")
+  other <- transform(linked_register, tax_income = 1.01 * tax_income)
+  expect_refusal(sae_sensitivity(fit, 0.1, other), "have changed")
 })

@@ -99,3 +99,27 @@ test_that("failures are counted and explained, and bad input is named", {
   expect_refusal(study_model(outliers = list(unit = 0.1)), "\"units\"")
   expect_refusal(study_population(mpg ~ wt, mtcars, "cyl", c("4" = 2, "6" = 9)), "\"6\", \"8\"")
 })
+
+test_that("a study of the EBP's untransformed mean is a study of the EBLUP", {
+  best <- study_estimator(sae_ebp, transform = "none", mse = "none")
+  study <- sae_study(list(eblup = sae_eblup, ebp = best), replicates = 10, seed = 1)
+  expect_equal(study$summary$efficiency, c(1, 1), tolerance = 1e-4)
+})
+
+test_that("a study judges an indicator by its own true value", {
+  population <- poverty_case()$census
+  population$y <- seeded(1, exp(3 + population$x / 2 + rnorm(nrow(population), sd = 0.3)))
+  shuffled <- population[seeded(2, sample(nrow(population))), ]
+  poor <- study_estimator(sae_ebp, indicators = "head_count", threshold = 15, B = 5)
+  run <- function(sampled, ...) {
+    design <- study_population(y ~ x, shuffled, "area", sampled)
+    sae_study(list(poor = poor, ...), design, replicates = 3, seed = 1)
+  }
+  areas <- run(10)$areas
+  truth <- as.vector(tapply(population$y < 15, population$area, mean))
+  expect_equal(areas$bias / areas$relative_bias, truth)
+  expect_lt(max(run(60)$areas$mse), 1e-20)
+  expect_refusal(run(10, mean = sae_eblup), "same thing")
+  expect_refusal(study_estimator(sae_ebp, indicators = "poverty_gap"), "needs a `threshold`")
+  expect_refusal(study_estimator(sae_ebp, indicators = c("mean", "gini")), "one string")
+})
