@@ -2,13 +2,14 @@
 
 # Adds the element `inputs`. `frame` is that of the estimator's call.
 with_inputs <- function(fit, frame, units, reply) {
-  given <- setdiff(names(fit$call)[-1L], c("formula", "data", "population", "seed"))
+  given <- setdiff(names(fit$call)[-1L], c("formula", "data", "population", "seed", "control"))
   arguments <- c(list(formula = stats::formula(units$design$terms)), mget(given, frame))
   # A survey design's weights have become a column.
   arguments$weights <- units[["weight_column"]]
   sample <- some_columns(units[["unmarked"]] %||% units$table, units$columns)
   fit$inputs <- list(
     arguments = portable(arguments, names(sample)), sample = sample,
+    convergence = unclass(frame$control)[c("tolerance", "max_iterations")],
     contrasts = getOption("contrasts"), columns = units$design$names, parameters = reply$parameters,
     linked = reply[["linked"]],
     population = hold_population(units, arguments[["group"]], fit$estimates$estimate)
@@ -29,6 +30,7 @@ call_again <- function(fit, population, fitted = NULL, ...) {
   arguments$data <- structure(inputs$sample, linksae_fitted = fitted)
   arguments$population <- population
   arguments$seed <- own_seed(fit)
+  arguments$control <- do.call(sae_control, inputs$convergence)
   arguments[...names()] <- list(...)
   if (identical(arguments[["mse"]], "none")) arguments$bootstrap_scale <- NULL
   before <- options(contrasts = inputs$contrasts)
