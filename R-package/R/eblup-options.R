@@ -63,13 +63,15 @@ with_eblup_options <- function(fit, units, terms, reply) {
   fit
 }
 
+estimate_columns <- c("estimate", "mse", "lower", "upper")
+
 # Moves the estimates that follow the areas' to a table `groups`.
-split_group_estimates <- function(reply, units, groups) {
+split_group_estimates <- function(reply, groups) {
   if (is.null(groups)) {
     return(reply)
   }
-  columns <- c("estimate", "mse", "lower", "upper")
-  areas <- seq_len(nrow(units$areas))
+  columns <- estimate_columns
+  areas <- seq_len(length(reply$estimate) - nrow(groups$table))
   reply$groups <- estimates_table(groups$table, lapply(reply[columns], `[`, -areas))
   reply[columns] <- lapply(reply[columns], `[`, areas)
   reply

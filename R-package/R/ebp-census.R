@@ -1,5 +1,53 @@
 # Passing the census of sae_ebp() through the engine, a few whole areas at a time.
 
+# Fits the model and its replicates in one call, and then predicts the census part by part.
+ebp_engine_calls <- function(units, linkage, indicators, groups, settings) {
+  linked <- linkage_request(linkage, units)
+  options <- c(
+    settings, linked$options,
+    list(estimates_power = units$estimates_power, group_count = nrow(groups$table))
+  )
+  arrays <- c(
+    sample_arrays(units), linked$arrays,
+    list(
+      sizes = units$areas$N, weights = units$weights, multipliers = units$multipliers,
+      unit_weights = units$unit_weights, group = groups$code
+    )
+  )
+  labels <- list(areas = units$labels, columns = units$design$names)
+  reply <- with_linkage(engine_call("EbpFit", options, arrays, labels), linkage, linked, units)
+  # A blend has several candidates, and any other fit is its own only one.
+  refits <- reply[startsWith(names(reply), "refits")]
+  predict_with <- function(candidate, refits) {
+    predict_census(
+      units, indicators, c(options, candidate = candidate), c(arrays, list(refits = refits)), labels
+    )
+  }
+  predictions <- serving_indicators(indicators, Map(predict_with, seq_along(refits), refits))
+  # The last candidate has all the records, and so gives the direct estimates.
+  last <- predictions[[length(predictions)]]
+  reply[c("direct", "direct_variance")] <- last[c("direct", "direct_variance")]
+  reply[estimate_columns] <- last[estimate_columns]
+  if (is_auto(linkage)) {
+    if (length(refits) == 1L && !is.null(units$unlinked)) {
+      reply[c("direct", "direct_variance")] <- list(NA_real_, NA_real_)
+    }
+    blend <- blend_predictions(predictions, options, c(arrays, refits), labels)
+    reply[c(estimate_columns, "parameters")] <- blend[c(estimate_columns, "parameters")]
+    reply$linkage$weights <- t(blend$blend_weights)
+    dimnames(reply$linkage$weights) <- list(indicators$names, candidate_names)
+  }
+  if (!is.null(groups)) groups$table <- by_indicator(groups$table, indicators)
+  split_group_estimates(reply, groups)
+}
+
+blend_predictions <- function(predictions, options, arrays, labels) {
+  tables <- lapply(predictions, function(prediction) do.call(cbind, prediction[estimate_columns]))
+  names(tables) <- paste0("estimates", seq_along(tables))
+  options$future <- NULL
+  engine_call("EbpBlend", options, c(arrays, tables, predictions[[1L]]["area_weights"]), labels)
+}
+
 # The engine keeps each replicate's error of each estimate of a part; this bounds their number.
 most_part_errors <- 2e6
 
@@ -13,7 +61,8 @@ census_parts <- function(area, width, errors_an_area) {
 }
 
 # Returns the `estimate`, `mse`, `lower`, `upper`, `direct` and `direct_variance` of each area and
-# indicator, and any `group_sums`. `arrays` hold the sample and the refits.
+# indicator, and the `area_weights`. Any groups follow the areas in the first four. `arrays` hold
+# the sample and the refits.
 predict_census <- function(units, indicators, options, arrays, labels) {
   population <- units$population
   parts <- census_parts(
@@ -28,7 +77,7 @@ predict_census <- function(units, indicators, options, arrays, labels) {
     bar <- utils::txtProgressBar(max = length(parts), style = 3L, file = stderr())
     on.exit(close(bar))
   }
-  columns <- c("estimate", "mse", "lower", "upper", "direct", "direct_variance")
+  columns <- c(estimate_columns, "direct", "direct_variance", "area_weights")
   replies <- vector("list", length(parts))
   group_sums <- 0
   for (index in seq_along(parts)) {
@@ -45,7 +94,13 @@ predict_census <- function(units, indicators, options, arrays, labels) {
     if (!is.null(bar)) utils::setTxtProgressBar(bar, index)
   }
   joined <- lapply(columns, function(column) unlist(lapply(replies, `[[`, column)))
-  c(stats::setNames(joined, columns), list(group_sums = group_sums))
+  names(joined) <- columns
+  if (!is.null(arrays[["group"]])) {
+    options$future <- NULL
+    groups <- engine_call("EbpGroups", options, list(group_sums = group_sums))
+    joined[estimate_columns] <- Map(c, joined[estimate_columns], groups[estimate_columns])
+  }
+  joined
 }
 
 # Repeats each row of a table of areas or groups for each indicator, which follows its first column.

@@ -3,9 +3,9 @@
 #' @param object A fit of class `linksae`.
 #' @param newdata `NULL`, or a data frame: another `population` for a unit-level fit, in the same
 #'   form as the first. The fit needs nothing else, and is not fitted again; a bootstrap MSE is
-#'   drawn anew. Under [link_exchangeable()], the correction stays that of the population that was
-#'   linked. A fit whose `format_version` is 1 is refitted from its call, so its data must still be
-#'   there, and it cannot have [link_exchangeable()].
+#'   drawn anew. Under [link_auto()] and [link_exchangeable()], the correction stays that of the
+#'   population that was linked. A fit whose `format_version` is 1 is refitted from its call, so its
+#'   data must still be there, and it cannot have [link_exchangeable()].
 #' @param parm `NULL` for all coefficients, or a character or numeric vector that picks some.
 #' @param level A number between 0 and 1.
 #' @param ... Must be empty.

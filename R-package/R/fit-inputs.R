@@ -6,7 +6,7 @@ with_inputs <- function(fit, frame, units, reply) {
   arguments <- c(list(formula = stats::formula(units$design$terms)), mget(given, frame))
   # A survey design's weights have become a column.
   arguments$weights <- units[["weight_column"]]
-  sample <- some_columns(units[["unmarked"]] %||% units$table, units$columns)
+  sample <- some_columns(units[["unmarked"]] %||% units$records$table, units$columns)
   fit$inputs <- list(
     arguments = portable(arguments, names(sample)), sample = sample,
     convergence = unclass(frame$control)[c("tolerance", "max_iterations")],

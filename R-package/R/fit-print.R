@@ -32,6 +32,7 @@ print_heading <- function(fit, digits) {
     if (length(unsampled) > 0L) paste0(", of which ", length(unsampled), " without sample")
   )
   if (fit$linkage$model != "none") print_wrapped("Linkage: ", describe_linkage(fit$linkage, digits))
+  if (is_auto(fit$linkage)) print_wrapped(describe_trust(fit$linkage$weights))
   if (!is.null(fit[["threshold"]])) print_wrapped("Poverty line: ", format(fit$threshold))
   print_wrapped("MSE: ", describe_mse(fit))
 }
@@ -75,18 +76,28 @@ describe_linkage <- function(linkage, digits) {
   } else {
     "given"
   }
+  models <- c(
+    auto = "a blend of corrected and uncorrected fits", exchangeable = "exchangeable errors",
+    mixture = "a mixture of right and wrong links"
+  )
   paste0(
-    if (linkage$model == "mixture") "a mixture of right and wrong links" else "exchangeable errors",
+    models[[linkage$model]],
     if (identical(linkage$area_effect, "damped")) " with damped area effects",
-    "; ", source, " share of wrong links ", describe_rates(linkage, digits)
+    "; ", source, " share of wrong links ", describe_rates(linkage, digits),
+    if (isTRUE(linkage[["unlinked"]] > 0L)) {
+      paste0("; ", counted(linkage$unlinked, "record"), " without a link")
+    }
   )
 }
 
 describe_rates <- function(linkage, digits) {
   percent <- function(rates) paste0(signif(100 * rates, max(1L, digits - 1L)), "%")
   rates <- linkage$mismatch
-  if (is.data.frame(rates)) rates <- as.double(stats::na.omit(rates$mismatch))
-  if (length(rates) == 1L) {
+  if (is.data.frame(rates)) rates <- as.double(rates$mismatch)
+  rates <- rates[!is.na(rates)]
+  if (length(rates) == 0L) {
+    "unknown"
+  } else if (length(rates) == 1L) {
     percent(rates)
   } else if (!is.null(names(rates)) && length(rates) <= 6L) {
     paste0(percent(rates), " (", names(rates), ")", collapse = ", ")

@@ -99,11 +99,10 @@ print.summary.linksae <- function(x, digits = 4L, ...) {
   section(if (logistic) "Log odds of a wrong link" else "Share of wrong links", x$rates)
   match <- x$fit$linkage[["match_probability"]]
   if (!is.null(match)) {
-    cat(
-      "\n", sum(match < 0.5), " of ", length(match), " links are more likely wrong than right.\n",
-      sep = ""
-    )
+    links <- c(sum(match < 0.5), length(match)) - (x$fit$linkage[["unlinked"]] %||% 0L)
+    cat("\n", links[1L], " of ", links[2L], " links are more likely wrong than right.\n", sep = "")
   }
+  if (is_auto(x$fit$linkage)) section("Weights of the candidates", x$fit$linkage$weights)
   section("Coefficients of variation", x$cv)
   section("Normality", x$normality)
   print_notes(x$fit)

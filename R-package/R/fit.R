@@ -13,7 +13,8 @@
 #'   \item{`coefficients`, `vcov`}{A numeric vector named as by [lm()], and its covariance matrix.}
 #'   \item{`variance`}{A named numeric vector: `area` and `unit`, as far as the model has them.}
 #'   \item{`area_effects`}{A numeric vector named by sampled area; with random slopes, a matrix.}
-#'   \item{`linkage`}{A list. `model` is `"none"`, `"exchangeable"` or `"mixture"`, and `mismatch`
+#'   \item{`linkage`}{A list. `model` is `"none"`, `"auto"`, `"exchangeable"` or `"mixture"`.
+#'     [link_auto()] says what the second adds to a mixture's. `mismatch`
 #'     holds the rates as given or estimated (with `predictors`, one for each row used). A mixture
 #'     adds `match_probability`, each row's probability of a right link. If it estimated the
 #'     rates, it adds their `std_error` (`NA` for a rate of 0); with `predictors`, that is the
@@ -41,7 +42,7 @@
 #'   covariates and its area's effect; `residuals()` gives the response less that. Both are numeric
 #'   vectors with the row names of `data`. `nobs()` counts those rows. `logLik()` gives the
 #'   maximised log-likelihood: restricted under REML, and a pseudo-likelihood under
-#'   [link_exchangeable()].
+#'   [link_exchangeable()] or for a mixture with survey weights.
 #' @examples
 #' fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register,
 #'   linkage = link_mixture()
@@ -76,7 +77,7 @@ new_fit <- function(estimator, title, call, reply, areas, settings, ...) {
 
 # Builds the fit of a unit-level model, from read_unit_data() and unit_engine_call().
 new_unit_fit <- function(estimator, title, call, reply, units, settings, ...) {
-  sampled <- which(tabulate(units$area) > 0L)
+  sampled <- which(tabulate(units$records$area) > 0L)
   new_fit(
     estimator, title, call, reply, units$areas, settings,
     coefficients = stats::setNames(reply$coefficients, units$design$names),
@@ -91,12 +92,13 @@ new_unit_fit <- function(estimator, title, call, reply, units, settings, ...) {
 }
 
 sample_table <- function(units, reply) {
+  records <- units$records
   table <- list2DF(list(
-    row = attr(units$table, "rows"),
-    area = structure(units$area, levels = units$labels, class = "factor"),
-    response = units$design$y, fitted = reply$fitted
+    row = attr(records$table, "rows"),
+    area = structure(records$area, levels = units$labels, class = "factor"),
+    response = records$y, fitted = reply$fitted
   ))
-  attr(table, "row.names") <- .row_names_info(units$table, 0L) # nolint: object_name_linter.
+  attr(table, "row.names") <- .row_names_info(records$table, 0L) # nolint: object_name_linter.
   if (!is.null(units[["multipliers"]])) {
     power <- if (units$estimates_power) reply$variance_power[1L] else 1
     table$multiplier <- units$multipliers^power

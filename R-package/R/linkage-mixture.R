@@ -1,4 +1,4 @@
-# What link_mixture() sends to the engine, and what a fit keeps of the answer.
+# What a mixture sends to the engine about its rates, and what a fit keeps of the answer.
 
 most_estimated_rates <- 500
 
@@ -14,6 +14,8 @@ mixture_request <- function(linkage, units) {
     rates <- rate_table(linkage, units$area_column)
     found <- find_rates(rates, unit_area_labels(units), units$area, blocks, blocks$code)
     request$arrays$mismatch <- rates$values[found]
+  } else if (!is.null(linkage[["match_probability"]])) {
+    request$arrays$mismatch <- record_rates(table, linkage$match_probability)
   } else if (!is.null(linkage$predictors)) {
     design <- model_design(predictor_terms(linkage, table), table, "data")
     if (!is.null(design$offset)) abort("`predictors` cannot have an offset.")
@@ -34,19 +36,29 @@ mixture_request <- function(linkage, units) {
 }
 
 safe_rows <- function(table, safe) {
-  values <- plain_values(table[[safe]])
-  if (!(is.logical(values) || is.numeric(values)) || !all(values %in% 0:1)) {
+  which(flag_column(table, safe, "safe", "links known to be right"))
+}
+
+# Returns each record's probability of a wrong link, which is kept just below 1.
+record_rates <- function(table, column) {
+  values <- numeric_column(table, column, "data", "`match_probability`")
+  # Linkage software rounds, and can pass 1 by a hair.
+  invalid <- which(values < -1e-9 | values > 1 + 1e-9)
+  if (length(invalid) > 0L) {
     abort(
-      "The `safe` column ", code(safe), " must be TRUE or 1 for links known to be right and FALSE ",
-      "or 0 for the others, but it holds ", some(unique(values)), "."
+      "`match_probability` must lie between 0 and 1, but ", code(column), " does not in ",
+      listed_rows(table, invalid), ". Give a percentage as a fraction, or a score in `predictors`."
     )
   }
-  which(values == 1)
+  if (all(values < 1e-9)) abort(code(column), " gives no link a chance of being right.")
+  pmin(pmax(1 - values, 0), 1 - 1e-12)
 }
 
 mixture_result <- function(linkage, request, reply) {
+  by_record <- !is.null(linkage[["match_probability"]])
   result <- list(
-    model = "mixture", mismatch = linkage$mismatch, estimated = is.null(linkage$mismatch),
+    model = linkage$model, mismatch = if (by_record) reply$row_mismatch else linkage$mismatch,
+    estimated = is.null(linkage$mismatch) && !by_record,
     block = linkage$block, safe = linkage$safe, match_probability = reply$match_probability
   )
   if (result$estimated) {

@@ -10,7 +10,7 @@
 #' of one unit cannot be mislinked.
 #'
 #' The correction is only as good as the rates, and it assumes that no link crosses an area's
-#' border. [link_mixture()] needs neither.
+#' border. [link_auto()] needs neither.
 #'
 #' @param mismatch The probability that a link is **wrong**, at least 0 and below 1. One number; or
 #'   a numeric vector named by block; or a data frame with a column `mismatch` and the area column,
@@ -54,8 +54,12 @@ link_exchangeable <- function(mismatch, block = NULL, audit_size = NULL,
 #'
 #' The mixture tells wrong links from right ones by how badly they fit. It therefore needs
 #' covariates that predict well, and it takes the long tail of a skewed response for wrong links,
-#' which biases the estimates. The fit warns when it sees signs of either. Then transform the
-#' response, or use [link_exchangeable()].
+#' which biases the estimates. The fit warns when it sees signs of either. [link_auto()] is safe
+#' from both.
+#'
+#' With survey weights, each record's log-likelihood is multiplied by its weight. With more than one
+#' covariate for every 50 records, the likelihood gains a penalty like REML's, without which the unit
+#' variance would collapse.
 #'
 #' @inheritParams link_exchangeable
 #' @param mismatch `NULL` to estimate the probability that a link is **wrong**: overall, by
@@ -65,6 +69,9 @@ link_exchangeable <- function(mismatch, block = NULL, audit_size = NULL,
 #'   The log odds of a wrong link are linear in its terms.
 #' @param safe `NULL`, or a string: a logical or 0/1 column of `data` that marks the links known to
 #'   be right. Rates then apply to the other links.
+#' @param match_probability `NULL`, or a string: the column of `data` with each record's probability
+#'   that its link is **right**, as linkage software gives it. It is taken as known; [link_auto()]
+#'   shows how to recalibrate it.
 #' @inherit link_exchangeable return
 #' @references Fabrizi, E., Salvati, N. and Slawski, M. (2024). Accounting for mismatch error in
 #'   small area estimation with linked data.
@@ -75,13 +82,25 @@ link_exchangeable <- function(mismatch, block = NULL, audit_size = NULL,
 #' fit$linkage$mismatch
 #' head(fit$linkage$match_probability)
 #' @export
-link_mixture <- function(mismatch = NULL, block = NULL, predictors = NULL, safe = NULL, ...) {
+link_mixture <- function(mismatch = NULL, block = NULL, predictors = NULL, safe = NULL,
+                         match_probability = NULL, ...) {
   check_call(...)
+  new_mixture("mixture", mismatch, block, predictors, safe, match_probability)
+}
+
+new_mixture <- function(model, mismatch, block, predictors, safe, match_probability) {
   check_column_name(block, "block", optional = TRUE)
   check_column_name(safe, "safe", optional = TRUE)
+  check_column_name(match_probability, "match_probability", optional = TRUE)
   if (!is.null(mismatch)) check_rates(mismatch, block)
   if (is.data.frame(mismatch) && "audit_size" %in% names(mismatch)) {
-    warn("link_mixture() takes given rates as known, so its MSE leaves out the error of the audit.")
+    warn("link_", model, "() takes given rates as known, so its MSE leaves out the audit's error.")
+  }
+  if (!is.null(match_probability) && length(c(mismatch, block, predictors)) > 0L) {
+    abort(
+      "Give `match_probability` without `mismatch`, `block` or `predictors`. To recalibrate it, ",
+      "leave it out and make its log odds a term of `predictors`."
+    )
   }
   if (!is.null(predictors)) {
     if (!inherits(predictors, "formula") || length(predictors) != 2L) {
@@ -91,7 +110,11 @@ link_mixture <- function(mismatch = NULL, block = NULL, predictors = NULL, safe 
       abort("Give `predictors` without `mismatch` or `block`; a block can be one of its terms.")
     }
   }
-  new_linkage("mixture", mismatch = mismatch, block = block, predictors = predictors, safe = safe)
+  new_linkage(
+    model,
+    mismatch = mismatch, block = block, predictors = predictors, safe = safe,
+    match_probability = match_probability
+  )
 }
 
 new_linkage <- function(model, ...) structure(list(model = model, ...), class = "linksae_linkage")
@@ -100,16 +123,23 @@ is_exchangeable <- function(linkage) identical(linkage$model, "exchangeable")
 
 is_mixture <- function(linkage) identical(linkage$model, "mixture")
 
+needs_area_means <- function(linkage) is_exchangeable(linkage) || is_auto(linkage)
+
+check_linkage <- function(linkage) {
+  if (!is.null(linkage) && !inherits(linkage, "linksae_linkage")) {
+    abort("`linkage` must be NULL, link_auto(), link_exchangeable(...) or link_mixture(...).")
+  }
+}
+
 # The columns of the sample that a linkage model uses, by the argument that names them.
 linkage_columns <- function(linkage, table) {
-  if (!is.null(linkage) && !inherits(linkage, "linksae_linkage")) {
-    abort("`linkage` must be NULL, link_exchangeable(...) or link_mixture(...).")
-  }
+  check_linkage(linkage)
   predictors <- if (!is.null(linkage$predictors)) {
     formula_columns(predictor_terms(linkage, table), table, "data")
   }
   c(
-    block = linkage$block, safe = linkage$safe,
+    block = linkage$block, safe = linkage$safe, linked = linkage[["linked"]],
+    match_probability = linkage[["match_probability"]],
     stats::setNames(as.character(predictors), rep("predictors", length(predictors)))
   )
 }
@@ -122,6 +152,8 @@ predictor_terms <- function(linkage, table) {
 linkage_request <- function(linkage, units) {
   if (is_exchangeable(linkage)) {
     earlier_fit(units)[["linked"]] %||% exchangeable_request(linkage, units, units$means)
+  } else if (is_auto(linkage)) {
+    earlier_fit(units)[["linked"]] %||% auto_request(linkage, units)
   } else if (is_mixture(linkage)) {
     mixture_request(linkage, units)
   } else {
@@ -131,9 +163,12 @@ linkage_request <- function(linkage, units) {
 
 # Adds a fit's `linkage` to a reply and, as `linked`, a request that describes the population which
 # was linked: it stays the same whichever population is predicted.
-with_linkage <- function(reply, linkage, request) {
+with_linkage <- function(reply, linkage, request, units) {
+  for (name in c("fitted", "transformed", "match_probability", "row_mismatch")) {
+    reply[[name]] <- in_record_order(reply[[name]], units)
+  }
   reply$linkage <- linkage_result(linkage, request, reply)
-  reply$linked <- if (is_exchangeable(linkage)) request
+  reply$linked <- if (needs_area_means(linkage)) request
   reply
 }
 
@@ -141,6 +176,8 @@ with_linkage <- function(reply, linkage, request) {
 linkage_result <- function(linkage, request, reply) {
   if (is_mixture(linkage)) {
     mixture_result(linkage, request, reply)
+  } else if (is_auto(linkage)) {
+    auto_result(linkage, request, reply)
   } else if (is_exchangeable(linkage)) {
     unclass(linkage)
   } else {

@@ -9,7 +9,7 @@
 #' Without a linkage model, or with [link_exchangeable()], an area's estimate is the sum of its
 #' sampled responses and the predictions for its other units, over its size. With [link_mixture()]
 #' it is the mean prediction for all its units, since a wrongly linked response may belong to
-#' another area. An area without sample gets the prediction from its covariates alone.
+#' another area. With [link_auto()] it is a blend. An area without sample gets the prediction from its covariates alone.
 #'
 #' The analytic MSE is that of Prasad and Rao (1990), extended to each linkage model. It allows for
 #' the estimated coefficients, variances and mismatch rates, and is the default. The parametric
@@ -29,7 +29,7 @@
 #' stay consistent where the chance of being sampled depends on the response. The variances and the
 #' likelihood are those of the unweighted fit, and the MSE is under the model: it makes no use of a
 #' design's strata and clusters. The scale of the weights does not matter, and rows of weight zero
-#' are left out.
+#' are left out. Under [link_auto()] and [link_mixture()], the weights enter the likelihood.
 #'
 #' With `unit_variance`, a unit's error has the variance \eqn{\sigma^2 k^\delta}, where \eqn{k} is
 #' that column and \eqn{\delta} is `variance_power` (Bellow and Lahiri, 2012). The fit's unit
@@ -68,9 +68,10 @@
 #'   the area and the covariates.
 #' @param size `NULL` if `population` has a row for each unit, or a string: its column that holds
 #'   the number of units in each row.
-#' @param linkage `NULL` if all links are right, or [link_exchangeable()] or [link_mixture()].
+#' @param linkage `NULL` if all links are right, or else [link_auto()], [link_exchangeable()] or
+#'   [link_mixture()].
 #' @param method A string: `"REML"`, `"ML"`, or `"HB"` for hierarchical Bayes. A mixture is always
-#'   fitted by ML.
+#'   fitted by ML, and under [link_auto()] this is the uncorrected candidate's method.
 #' @param mse A string: `"auto"`, `"analytic"`, `"bootstrap"` or `"none"`.
 #' @param B A whole number: the bootstrap's replicates.
 #' @param level A number between 0 and 1: the coverage of the intervals.
@@ -104,7 +105,7 @@
 #' @seealso [linksae-options] for the options that go together.
 #' @examples
 #' naive <- sae_eblup(income ~ tax_income + age_group, linked_survey, "district", linked_register)
-#' fit <- update(naive, linkage = link_mixture())
+#' fit <- update(naive, linkage = link_auto())
 #' cbind(naive = coef(naive), corrected = coef(fit))
 #' head(fit$estimates)
 #'
@@ -142,7 +143,7 @@ sae_eblup <- function(formula, data, area, population, size = NULL, linkage = NU
     reply <- unit_engine_call(
       "Eblup", units, linkage, c(settings, options), eblup_arrays(units, groups)
     )
-    reply <- split_group_estimates(reply, units, groups)
+    reply <- split_group_estimates(reply, groups)
     fit <- new_eblup_fit(call, reply, units, settings, fitted_by, type, !is.null(terms$weights))
     with_inputs(with_eblup_options(fit, units, terms, reply), environment(), units, reply)
   })
@@ -155,8 +156,9 @@ new_eblup_fit <- function(call, reply, units, settings, method, type, weighted) 
   fit <- new_unit_fit(
     "eblup", paste0("Area ", type, "s by the nested error ", predictor), call, reply, units,
     settings,
-    method = method, type = type, variance = stats::setNames(reply$variance, c("area", "unit")),
-    log_likelihood = if (method != "HB") {
+    method = if (!is_auto(reply$linkage)) method, type = type,
+    variance = stats::setNames(reply$variance, c("area", "unit")),
+    log_likelihood = if (!is.na(reply$log_likelihood)) {
       new_log_likelihood(reply$log_likelihood, parameters, length(units$area))
     }
   )

@@ -25,7 +25,9 @@
 #' A sampled unit enters with its own response, in place of the census unit of its area that is most
 #' like it. Under a linkage model it does so with the probability that its link is right. Under
 #' [link_mixture()] the prediction uses the whole posterior of the area effect, which is not normal.
-#' The model is fitted by REML, and a mixture by ML.
+#' The model is fitted by REML, and a mixture by ML. Under [link_auto()] each candidate predicts the
+#' census, and the first four indicators each get their own blend; the others take that of the mean
+#' on the model's scale.
 #'
 #' The parametric bootstrap redraws the area effects, the unit errors, the wrong links and any
 #' audit, and estimates the transformation anew. It holds the threshold fixed, even one that came
@@ -78,7 +80,7 @@
 #' @seealso [linksae-options] for the options that go together, and `vignette("poverty")`.
 #' @examples
 #' fit <- sae_ebp(income ~ tax_income + age_group, linked_survey, "district", linked_register,
-#'   linkage = link_mixture(), transform = "none", B = 20, seed = 1
+#'   linkage = link_auto(), transform = "none", B = 20, seed = 1
 #' )
 #' head(fit$estimates)
 #'
@@ -113,9 +115,9 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
     )
     units <- with_population_weights(with_unit_terms(units, terms), population_weights)
     warn_of_logged_response(units$design$terms[[2L]])
-    warn_of_remote_threshold(threshold, units$design$y)
+    warn_of_remote_threshold(threshold, units$records$y)
     check_indicator_functions(wanted, units$population)
-    if (is_exchangeable(linkage)) units <- with_area_means(units)
+    if (needs_area_means(linkage)) units <- with_area_means(units)
     reply <- ebp_engine_calls(units, linkage, wanted, read_area_groups(group, units), settings)
     fit <- new_ebp_fit(call, reply, units, linkage, wanted, settings)
     fit$variance_power <- power_result(terms, reply)
@@ -169,39 +171,11 @@ warn_of_logged_response <- function(response) {
 
 with_population_weights <- function(units, column) {
   read <- function(table, name) positive_column(table, column, name, "population_weights")
-  units$unit_weights <- read(units$table, "data")
+  units$unit_weights <- c(
+    read(units$table, "data"), if (!is.null(units$unlinked)) read(units$unlinked$table, "data")
+  )
   units$population$weights <- read(units$population$table, "population")
   units
-}
-
-# Fits the model and its replicates in one call, and then predicts the census part by part.
-ebp_engine_calls <- function(units, linkage, indicators, groups, settings) {
-  linked <- linkage_request(linkage, units)
-  options <- c(
-    settings, linked$options,
-    list(estimates_power = units$estimates_power, group_count = nrow(groups$table))
-  )
-  arrays <- c(
-    sample_arrays(units), linked$arrays,
-    list(
-      sizes = units$areas$N, weights = units$weights, multipliers = units$multipliers,
-      unit_weights = units$unit_weights, group = groups$code
-    )
-  )
-  labels <- list(areas = units$labels, columns = units$design$names)
-  reply <- with_linkage(engine_call("EbpFit", options, arrays, labels), linkage, linked)
-  arrays$refits <- reply$refits
-  census <- serving_indicators(
-    indicators, predict_census(units, indicators, options, arrays, labels)
-  )
-  if (!is.null(groups)) {
-    options$future <- NULL
-    sums <- list(group_sums = census$group_sums)
-    reply$groups <- estimates_table(
-      by_indicator(groups$table, indicators), engine_call("EbpGroups", options, sums)
-    )
-  }
-  c(reply, census)
 }
 
 weight_totals <- function(population) {
@@ -213,7 +187,7 @@ weight_totals <- function(population) {
 
 new_ebp_fit <- function(call, reply, units, linkage, indicators, settings) {
   units$areas <- by_indicator(units$areas, indicators)
-  units$design$y <- reply$transformed
+  units$records$y <- reply$transformed
   name <- settings$transform
   parameters <- length(reply$coefficients) + 2L + length(reply$rate_parameters) +
     units$estimates_power + name %in% c("box_cox", "log_shift")
@@ -222,11 +196,11 @@ new_ebp_fit <- function(call, reply, units, linkage, indicators, settings) {
   fit <- new_unit_fit(
     "ebp", paste0("Area indicators by empirical best prediction (transform: ", name, ")"),
     call, reply, units, settings,
-    method = if (is_mixture(linkage)) "ML" else "REML",
+    method = if (is_mixture(linkage)) "ML" else if (!is_auto(linkage)) "REML",
     variance = stats::setNames(reply$variance, c("area", "unit")),
-    log_likelihood = new_log_likelihood(
-      reply$response_log_likelihood, parameters, length(units$area)
-    ),
+    log_likelihood = if (!is_auto(linkage)) {
+      new_log_likelihood(reply$response_log_likelihood, parameters, length(units$area))
+    },
     type = if (settings$totals) "total" else "mean", threshold = reply$threshold,
     transform = transform,
     direct = cbind(

@@ -86,6 +86,7 @@ model_sheet <- function(fit, cv_limits) {
     "Poverty line" = if (!is.null(fit[["threshold"]])) format(fit$threshold, digits = 15L),
     Formula = if (!is.null(fit$formula)) deparse1(fit$formula),
     Linkage = if (fit$linkage$model != "none") describe_linkage(fit$linkage, 4L),
+    Blend = if (is_auto(fit$linkage)) describe_trust(fit$linkage$weights),
     MSE = describe_mse(fit), Intervals = percent_labels(fit$level),
     Converged = if (fit$converged) "yes" else "NO",
     Reliability = paste0(

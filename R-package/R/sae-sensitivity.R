@@ -1,8 +1,8 @@
 #' How much the estimates depend on the mismatch rate
 #'
 #' Refits a unit-level model at each of several assumed rates, and compares the estimates with those
-#' of the fit. The fit's linkage model is kept, with its blocks and safe links; a fit without one is
-#' refitted with [link_exchangeable()].
+#' of the fit. The fit's linkage model is kept, with its blocks, safe links and unlinked records; a
+#' fit without one is refitted with [link_exchangeable()].
 #'
 #' A fit keeps its sample but not its population. While the fit is in memory, the R process that
 #' made it holds the population too, up to 25 million values for all fits. Otherwise, as after
@@ -62,6 +62,8 @@ refit_at_rate <- function(rate, fit, relink) {
   given <- fit$linkage
   linkage <- if (is_mixture(given)) {
     link_mixture(rate, given$block, safe = given$safe)
+  } else if (is_auto(given)) {
+    link_auto(rate, given$block, safe = given$safe, linked = given[["linked"]])
   } else {
     link_exchangeable(rate, given$block, area_effect = given$area_effect %||% "standard")
   }

@@ -29,7 +29,7 @@
 #'   `plot()` returns a ggplot of box plots over the areas.
 #' @examples
 #' study <- sae_study(
-#'   list(naive = sae_eblup, mixture = study_estimator(sae_eblup, linkage = link_mixture())),
+#'   list(naive = sae_eblup, corrected = study_estimator(sae_eblup, linkage = link_auto())),
 #'   study_model(), replicates = 50, seed = 1
 #' )
 #' study

@@ -1,8 +1,8 @@
 #' Designs of a simulation study
 #'
 #' `study_model()` draws a new population in each replicate, and `study_population()` keeps yours
-#' fixed. In both, the population's links are then scrambled as by [sae_scramble()], and a simple
-#' random sample is drawn from each area.
+#' fixed. In both, the population's links are then scrambled as by [sae_scramble()], and a sample is
+#' drawn from each area.
 #'
 #' The defaults of `study_model()` are the design of Fabrizi, Salvati and Slawski (2024): `y = 100 +
 #' 5 x + u + e` with `log(x)` normal of mean 1 and standard deviation 0.5. Each area is split evenly
@@ -22,6 +22,12 @@
 #' @param across_areas `TRUE` or `FALSE`: whether wrong links may cross the borders of areas.
 #' @param audit_size `NULL`, or a whole number. Then estimators that are given rates see, in each
 #'   replicate, only the estimates from an audit of that many links for each rate.
+#' @param selection A number. At 0 each area has a simple random sample. Otherwise each unit is
+#'   sampled by itself, with a chance in proportion to `exp(selection * s)`, and `sample_size` is
+#'   the expected size. Here `s` is the standardised linked response, which counts as at most 3.
+#' @param unlinked `NULL` if every record finds a link. Or the share that does not; or two numbers,
+#'   the intercept and the slope on `s` of their log odds. An estimator drops those records, unless
+#'   it has `link_auto(linked = "linked")`.
 #' @param population A data frame with a row for each unit, and its rightly linked response.
 #' @param area,block Strings: the columns of `population` that hold the area and, unless `NULL`, the
 #'   block.
@@ -34,7 +40,8 @@
 study_model <- function(areas = 40, size = 100, sample_size = 5, coefficients = c(100, 5),
                         variance = c(area = 3, unit = 6),
                         mismatch = c(b1 = 0, b2 = 0.1, b3 = 0.4, b4 = 0.6), outliers = FALSE,
-                        across_areas = FALSE, audit_size = NULL, ...) {
+                        across_areas = FALSE, audit_size = NULL, selection = 0, unlinked = NULL,
+                        ...) {
   check_call(...)
   areas <- check_count(areas, "areas", least = 2, most = 1e5)
   size <- check_count(size, "size", least = 2, most = 1e7 %/% areas)
@@ -61,6 +68,7 @@ study_model <- function(areas = 40, size = 100, sample_size = 5, coefficients = 
       outlier_share = outliers$units, outlier_mean = outliers$unit_mean,
       outlier_variance = outliers$unit_variance
     ),
+    dependence = response_dependence(selection, unlinked),
     arrays = list(
       area_variance = as.double(ifelse(wild, outliers$area_variance, variance[["area"]]))
     )
@@ -70,7 +78,8 @@ study_model <- function(areas = 40, size = 100, sample_size = 5, coefficients = 
 #' @rdname study_model
 #' @export
 study_population <- function(formula, population, area, sample_size, mismatch = 0, block = NULL,
-                             across_areas = FALSE, audit_size = NULL, ...) {
+                             across_areas = FALSE, audit_size = NULL, selection = 0,
+                             unlinked = NULL, ...) {
   check_call(..., required = c("formula", "population", "area", "sample_size"))
   check_column_name(area, "area")
   table <- as_table(population, "population")
@@ -81,13 +90,25 @@ study_population <- function(formula, population, area, sample_size, mismatch = 
     paste("Design-based:", deparse1(stats::formula(terms)), "in", counted(nrow(table), "unit")),
     table, area, block, sample_size, mismatch, across_areas, audit_size,
     truth = stats::setNames(rep(NA_real_, ncol(design$x) + 2L), c(design$names, "area", "unit")),
-    options = list(), arrays = list(y = design$y, x = design$x, x_offset = design$offset)
+    options = list(), dependence = response_dependence(selection, unlinked),
+    arrays = list(y = design$y, x = design$x, x_offset = design$offset)
   )
+}
+
+# Returns the options by which a record's fate depends on its response.
+response_dependence <- function(selection, unlinked) {
+  check_number(selection, "selection", "from -10 to 10", function(value) abs(value) <= 10)
+  if (is_number(unlinked) && unlinked > 0 && unlinked < 1) unlinked <- c(stats::qlogis(unlinked), 0)
+  is_line <- is.numeric(unlinked) && length(unlinked) == 2L && all(is.finite(unlinked))
+  if (!is.null(unlinked) && !is_line) {
+    abort("`unlinked` must be NULL, a share between 0 and 1, or two numbers, not ", shown(unlinked))
+  }
+  c(if (selection != 0) list(selection = selection), if (is_line) list(unlinked = unlinked))
 }
 
 # `truth` holds the true coefficients and the two variances.
 new_design <- function(title, table, area, block, sample_size, mismatch, across_areas, audit_size,
-                       truth, options, arrays) {
+                       truth, options, dependence, arrays) {
   labels <- required_labels(table, area, "population", "`area`")
   sizes <- tabulate(labels$code)
   counts <- sample_sizes(sample_size, labels, sizes)
@@ -98,12 +119,15 @@ new_design <- function(title, table, area, block, sample_size, mismatch, across_
     list(
       title = paste0(
         title, ", sample of ", sum(counts), ", ", signif(100 * mean(rates), 3L), "% of links wrong",
-        if (across_areas) " across areas"
+        if (across_areas) " across areas",
+        if (!is.null(dependence$selection)) ", selected by the response",
+        if (!is.null(dependence$unlinked)) ", some records without a link"
       ),
       table = table, area = area, areas = data.frame(area = labels$value, n = counts, N = sizes),
       audit_size = if (!is.null(audit_size)) check_count(audit_size, "audit_size"),
       truth = c(truth, mismatch = stats::weighted.mean(rates, (counts / sizes)[labels$code])),
-      options = options, arrays = c(arrays, cells, list(area = labels$code, sample_size = counts))
+      options = c(options, dependence),
+      arrays = c(arrays, cells, list(area = labels$code, sample_size = counts))
     ),
     class = "linksae_design"
   )

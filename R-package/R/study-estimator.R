@@ -11,12 +11,14 @@
 #' @param mse A string: any MSE method of that estimator.
 #' @param correct_links `TRUE` or `FALSE`: whether to spare it the linkage errors, which shows the
 #'   best that a correction could do.
+#' @param weights `TRUE` or `FALSE`: whether [sae_eblup()] or [sae_ebp()] gets the design's survey
+#'   weights.
 #' @return A list of class `linksae_estimator`.
 #' @examples
 #' study_estimator(sae_eblup, method = "ML", linkage = link_exchangeable(0.2))
 #' @export
 study_estimator <- function(estimator, ..., linkage = NULL, mse = "auto", B = 200,
-                            correct_links = FALSE) {
+                            correct_links = FALSE, weights = FALSE) {
   check_call(required = "estimator")
   known <- study_families()
   family <- Find(function(name) identical(estimator, known[[name]]$estimator), names(known))
@@ -25,8 +27,11 @@ study_estimator <- function(estimator, ..., linkage = NULL, mse = "auto", B = 20
       "A study can run ", code(paste0("sae_", names(known), "()")), "; give one as `estimator`."
     )
   }
-  if (!is.null(linkage) && !inherits(linkage, "linksae_linkage")) {
-    abort("`linkage` must be NULL, link_exchangeable(...) or link_mixture(...).")
+  check_linkage(linkage)
+  if (check_flag(weights, "weights")) {
+    if (!family %in% c("eblup", "ebp")) abort("`sae_", family, "()` takes no survey weights.")
+    hb <- identical(list(...)[["method"]], "HB")
+    check_combination(family, linkage, NULL, c(weights = TRUE, hb = hb))
   }
   read_options <- known[[family]]$options
   allowed <- setdiff(names(formals(read_options)), c("linkage", "mse", needs_units))
@@ -42,7 +47,7 @@ study_estimator <- function(estimator, ..., linkage = NULL, mse = "auto", B = 20
       linkage = linkage,
       options = c(options, list(
         estimator = family, replicates = check_count(B, "B", least = 2, most = 1e6),
-        correct_links = check_flag(correct_links, "correct_links")
+        correct_links = check_flag(correct_links, "correct_links"), weighted = weights
       ))
     ),
     class = "linksae_estimator"
@@ -104,6 +109,7 @@ entrant_request <- function(entrant, design, settings) {
     entrant$options, settings[c("level", "seed", "tolerance", "max_iterations")],
     list(
       task = study_families()[[entrant$options$estimator]]$task,
+      uses_unlinked = !is.null(linkage[["linked"]]),
       linkage = linkage$model %||% "none", damped = identical(linkage$area_effect, "damped")
     )
   )
@@ -111,6 +117,12 @@ entrant_request <- function(entrant, design, settings) {
     return(list(options = options))
   }
   table <- design$table
+  if (options$uses_unlinked && is.null(design$options[["unlinked"]])) {
+    abort("In a study, `linked` uses the records that the design leaves without a link. Give the ",
+          "design `unlinked`.")
+  }
+  # Which records find a link is drawn anew in each replicate, so it is no column.
+  linkage$linked <- NULL
   columns <- linkage_columns(linkage, table)
   for (index in seq_along(columns)) {
     required_labels(table, columns[index], "population", code(names(columns)[index]))
@@ -118,6 +130,7 @@ entrant_request <- function(entrant, design, settings) {
   arrays <- if (is.null(linkage$mismatch)) {
     estimated <- mixture_request(linkage, list(table = table))$arrays
     estimated$block <- estimated$block %||% rep(1L, nrow(table))
+    estimated$unit_rate <- if (!is.null(estimated$mismatch)) seq_len(nrow(table))
     estimated
   } else {
     given_rates(linkage, design)

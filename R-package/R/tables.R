@@ -100,6 +100,18 @@ numeric_column <- function(table, column, table_name, role) {
   as_numbers(table_column(table, column, table_name, role), column, table_name)
 }
 
+# Returns a column that must be logical or hold 0 and 1, as logical. `meaning` says what TRUE marks.
+flag_column <- function(table, column, argument, meaning) {
+  values <- plain_values(table[[column]])
+  if (!(is.logical(values) || is.numeric(values)) || !all(values %in% c(0, 1, NA))) {
+    abort(
+      "The ", code(argument), " column ", code(column), " must be TRUE or 1 for ", meaning,
+      " and FALSE or 0 for the others, but it holds ", some(unique(values)), "."
+    )
+  }
+  values == 1
+}
+
 as_numbers <- function(values, column, table_name) {
   values <- plain_values(values)
   if (is.character(values) || is.factor(values)) abort_as_text(values, column, table_name)
@@ -119,9 +131,11 @@ abort_as_text <- function(values, column, table_name, alternative = "") {
   )
 }
 
-# Keeps the rows that are complete in these columns, and warns of the others.
-complete_rows <- function(table, columns, table_name) {
+# Keeps the rows that are complete in these columns, and warns of the others, with any `advice`.
+# The `rows` of `excused` may lack its `columns`.
+complete_rows <- function(table, columns, table_name, excused = NULL, advice = NULL) {
   missing <- lapply(table[unique(columns)], missing_rows)
+  missing[excused$columns] <- lapply(missing[excused$columns], setdiff, excused$rows)
   missing <- missing[lengths(missing) > 0L]
   if (length(missing) == 0L) {
     return(table)
@@ -133,7 +147,7 @@ complete_rows <- function(table, columns, table_name) {
   }
   warn(
     "Dropped ", counted(length(dropped), "row"), " of ", code(table_name),
-    " for missing values in ", by_column, "."
+    " for missing values in ", by_column, ".", advice
   )
   take_rows(table, -dropped)
 }

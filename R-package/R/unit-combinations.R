@@ -18,7 +18,7 @@ accepted_combinations <- new.env(parent = emptyenv())
 # which of them are in use.
 check_combination <- function(estimator, linkage, mse, used = logical()) {
   model <- if (inherits(linkage, "linksae_linkage")) c(linkage$model, linkage$area_effect)
-  named <- c(model, mse)
+  named <- c(model, setdiff(mse, "auto"))
   used <- c(names(which(used)), named[named %in% combining_values])
   key <- paste(c(estimator, used), collapse = ",")
   if (length(used) > 0L && is.null(accepted_combinations[[key]])) {
@@ -27,7 +27,8 @@ check_combination <- function(estimator, linkage, mse, used = logical()) {
   }
 }
 
-combining_values <- c("exchangeable", "mixture", "damped", "analytic", "conditional", "bootstrap")
+combining_values <- c("auto", "exchangeable", "mixture", "damped", "analytic", "conditional",
+                      "bootstrap")
 
 combinations_table <- function() {
   lacking <- unlist(engine_call("Choices", list(used = "eblup"), list()))

@@ -1,7 +1,9 @@
 # The data layer of every unit-level estimator: a sample and a population, matched by area.
 
 # Returns
-#   table       the rows of `data` that are used
+#   records     the `table`, `area` and response `y` of the rows of `data` that are used
+#   unlinked    the same of those that found no link, or NULL
+#   table       the others
 #   columns     the columns of it that are used
 #   design      their response and model matrix, from model_design()
 #   area        their areas, as indexes into `labels`
@@ -17,24 +19,26 @@ read_unit_data <- function(formula, data, area, population, size, linkage,
   check_column_name(area, "area")
   check_column_name(size, "size", optional = TRUE)
   force(table)
+  common <- c(area, columns)
   columns <- c(area = area, linkage_columns(linkage, table), columns)
   for (index in seq_along(columns)) {
     table_column(table, columns[index], "data", code(names(columns)[index]))
   }
   terms <- model_terms(formula, table, reserved = columns)
   columns <- c(formula_columns(terms, table, "data"), columns)
-  table <- complete_rows(table, columns, "data")
+  table <- complete_records(table, terms, columns, common, linkage)
   population <- read_population(population, area, size)
-  needs_population <- is_exchangeable(linkage) && is.null(attr(table, "linksae_fitted"))
-  matched <- match_areas(table, area, population, needs_population)
-  table <- matched$table
+  needs_population <- needs_area_means(linkage) && is.null(attr(table, "linksae_fitted"))
+  matched <- match_areas(table, area, population, if (needs_population) linkage$model)
+  linked <- split_records(matched$table, matched$area, linkage)
+  table <- linked$table
   rows_are_means <- rows_are_means && !is.null(population$size)
   design <- model_design(terms, table, "data", averaged_flags(terms, table, population$table))
   check_finite(stats::setNames(list(design$y), names(design$frame)[1L]), table, "data")
   count <- length(population$areas$text)
   population <- c(
     population,
-    population_frame(design, population$table, rows_are_means, matched$area <= count)
+    population_frame(design, population$table, rows_are_means, linked$area <= count)
   )
   areas <- list2DF(list(
     area = population$areas$value,
@@ -42,13 +46,20 @@ read_unit_data <- function(formula, data, area, population, size, linkage,
     N = group_sizes(population, population$areas$code, count)
   ))
   areas$N <- check_sizes(areas$N, areas$n, population$areas$text, "area", size)
-  list(
-    table = table, design = design, area = matched$area, labels = matched$labels, areas = areas,
-    population = population, columns = columns, area_column = area, size_column = size
+  units <- list(
+    table = table, design = design, area = linked$area, unlinked = linked$unlinked,
+    labels = matched$labels, areas = areas, population = population, columns = columns,
+    area_column = area, size_column = size
   )
+  if (!is.null(linked$unlinked)) units$unlinked$y <- unlinked_response(design, units$unlinked$table)
+  y <- if (is.null(linked$unlinked)) design$y else c(design$y, units$unlinked$y)
+  units$records <- list(table = matched$table, area = matched$area, y = in_record_order(y, units))
+  units
 }
 
-match_areas <- function(table, area, population, needs_population) {
+# `needed_by` names a linkage model that cannot use a sampled area which the population lacks.
+match_areas <- function(table, area, population, needed_by) {
+  needs_population <- !is.null(needed_by)
   sampled <- index_labels(table[[area]])
   reference <- population$areas
   places <- match_labels(sampled, reference, area)
@@ -64,7 +75,7 @@ match_areas <- function(table, area, population, needs_population) {
     warn(
       "`population` lacks ", listed(absent, "sampled area"), ". They get no estimate",
       if (needs_population) {
-        ", and their rows are dropped, because link_exchangeable() needs their covariate means."
+        paste0(", and their rows are dropped, because link_", needed_by, "() needs their means.")
       } else {
         ", but their rows are used to fit the model."
       }
@@ -131,7 +142,8 @@ averaged_flags <- function(terms, table, population) {
 sample_arrays <- function(units) {
   list(
     y = units$design$y, x = units$design$x, x_offset = units$design$offset, area = units$area,
-    parameters = earlier_fit(units)[["parameters"]]
+    unlinked_y = units$unlinked$y, unlinked_area = units$unlinked$area,
+    unlinked_weights = units$unlinked[["weights"]], parameters = earlier_fit(units)[["parameters"]]
   )
 }
 
@@ -153,5 +165,6 @@ unit_engine_call <- function(task, units, linkage, options, arrays = list()) {
     arrays
   )
   labels <- list(areas = units$labels, columns = units$design$names)
-  with_linkage(engine_call(task, c(options, linked$options), arrays, labels), linkage, linked)
+  reply <- engine_call(task, c(options, linked$options), arrays, labels)
+  with_linkage(reply, linkage, linked, units)
 }

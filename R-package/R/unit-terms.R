@@ -73,6 +73,10 @@ with_unit_terms <- function(units, terms) {
   }
   units$weight_column <- terms$weights
   units$weights <- positive_column(units$table, terms$weights, "data", "weights")
+  if (!is.null(units$unlinked)) {
+    table <- units$unlinked$table
+    units$unlinked$weights <- positive_column(table, terms$weights, "data", "weights")
+  }
   units$multipliers <- multipliers(units$table, "data")
   units$population$multipliers <- multipliers(units$population$table, "population")
   units$estimates_power <- is.null(terms$power)

@@ -45,7 +45,7 @@ if that has a row for each unit, and otherwise from the block's whole sample. An
 of one unit cannot be mislinked.
 
 The correction is only as good as the rates, and it assumes that no link crosses an area's
-border. \code{\link[=link_mixture]{link_mixture()}} needs neither.
+border. \code{\link[=link_auto]{link_auto()}} needs neither.
 }
 \examples{
 rates <- c(exact = 0, strong = 0.1, weak = 0.4)

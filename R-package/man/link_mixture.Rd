@@ -9,6 +9,7 @@ link_mixture(
   block = NULL,
   predictors = NULL,
   safe = NULL,
+  match_probability = NULL,
   ...
 )
 }
@@ -24,6 +25,10 @@ The log odds of a wrong link are linear in its terms.}
 \item{safe}{\code{NULL}, or a string: a logical or 0/1 column of \code{data} that marks the links known to
 be right. Rates then apply to the other links.}
 
+\item{match_probability}{\code{NULL}, or a string: the column of \code{data} with each record's probability
+that its link is \strong{right}, as linkage software gives it. It is taken as known; \code{\link[=link_auto]{link_auto()}}
+shows how to recalibrate it.}
+
 \item{...}{Must be empty.}
 }
 \value{
@@ -37,8 +42,12 @@ known or estimated, and each record gets a probability that its link is right.
 \details{
 The mixture tells wrong links from right ones by how badly they fit. It therefore needs
 covariates that predict well, and it takes the long tail of a skewed response for wrong links,
-which biases the estimates. The fit warns when it sees signs of either. Then transform the
-response, or use \code{\link[=link_exchangeable]{link_exchangeable()}}.
+which biases the estimates. The fit warns when it sees signs of either. \code{\link[=link_auto]{link_auto()}} is safe
+from both.
+
+With survey weights, each record's log-likelihood is multiplied by its weight. With more than one
+covariate for every 50 records, the likelihood gains a penalty like REML's, without which the unit
+variance would collapse.
 }
 \examples{
 fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register,

@@ -41,7 +41,7 @@
 covariates and its area's effect; \code{residuals()} gives the response less that. Both are numeric
 vectors with the row names of \code{data}. \code{nobs()} counts those rows. \code{logLik()} gives the
 maximised log-likelihood: restricted under REML, and a pseudo-likelihood under
-\code{\link[=link_exchangeable]{link_exchangeable()}}.
+\code{\link[=link_exchangeable]{link_exchangeable()}} or for a mixture with survey weights.
 }
 \description{
 Every estimator returns a plain list of class \code{linksae}. It holds nothing of Java, so it can be
@@ -58,7 +58,8 @@ its interval. A fit with several rows for each area tells them apart by columns 
 \item{\code{coefficients}, \code{vcov}}{A numeric vector named as by \code{\link[=lm]{lm()}}, and its covariance matrix.}
 \item{\code{variance}}{A named numeric vector: \code{area} and \code{unit}, as far as the model has them.}
 \item{\code{area_effects}}{A numeric vector named by sampled area; with random slopes, a matrix.}
-\item{\code{linkage}}{A list. \code{model} is \code{"none"}, \code{"exchangeable"} or \code{"mixture"}, and \code{mismatch}
+\item{\code{linkage}}{A list. \code{model} is \code{"none"}, \code{"auto"}, \code{"exchangeable"} or \code{"mixture"}.
+\code{\link[=link_auto]{link_auto()}} says what the second adds to a mixture's. \code{mismatch}
 holds the rates as given or estimated (with \code{predictors}, one for each row used). A mixture
 adds \code{match_probability}, each row's probability of a right link. If it estimated the
 rates, it adds their \code{std_error} (\code{NA} for a rate of 0); with \code{predictors}, that is the

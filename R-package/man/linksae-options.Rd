@@ -11,17 +11,17 @@ for the pairs below. Each of those is an error.
 \tabular{ll}{
    Option \tab Not with \cr
    \code{sae_ebp()} \tab \code{slopes} \cr
-   \code{sae_reblup()} \tab \code{link_mixture()} \cr
-   \code{sae_mq()} \tab \code{area_effect = "damped"} \cr
-   \code{sae_outlier()} \tab \code{link_exchangeable()}; \code{link_mixture()} \cr
-   survey weights \tab \code{link_mixture()}; \code{area_effect = "damped"}; \code{method = "HB"}; \code{slopes}; \code{missing_covariates = "two_group"} \cr
-   \code{unit_variance} \tab \code{link_mixture()}; \code{area_effect = "damped"}; \code{method = "HB"}; \code{missing_covariates = "two_group"} \cr
+   \code{sae_reblup()} \tab \code{link_mixture()}; \code{link_auto()} \cr
+   \code{sae_mq()} \tab \code{area_effect = "damped"}; \code{link_auto()} \cr
+   \code{sae_outlier()} \tab \code{link_exchangeable()}; \code{link_mixture()}; \code{link_auto()} \cr
+   survey weights \tab \code{area_effect = "damped"}; \code{method = "HB"}; \code{slopes}; \code{missing_covariates = "two_group"} \cr
+   \code{unit_variance} \tab \code{link_mixture()}; \code{link_auto()}; \code{area_effect = "damped"}; \code{method = "HB"}; \code{missing_covariates = "two_group"} \cr
    an estimated \code{variance_power} \tab \code{link_exchangeable()} \cr
-   \code{slopes} \tab \code{area_effect = "damped"}; \code{method = "HB"}; \code{missing_covariates = "two_group"} \cr
+   \code{slopes} \tab \code{link_auto()}; \code{area_effect = "damped"}; \code{method = "HB"}; \code{missing_covariates = "two_group"} \cr
    an \code{audit_size} beside weights, \code{unit_variance} or \code{slopes} \tab \code{mse = "analytic"} \cr
-   \code{missing_covariates = "two_group"} \tab \code{link_exchangeable()}; \code{link_mixture()}; \code{method = "HB"} \cr
-   \code{missing_covariates = "synthetic"} \tab \code{link_exchangeable()} \cr
-   \code{method = "HB"} \tab \code{link_exchangeable()}; \code{link_mixture()}; \code{mse = "bootstrap"} \cr
+   \code{missing_covariates = "two_group"} \tab \code{link_exchangeable()}; \code{link_mixture()}; \code{link_auto()}; \code{method = "HB"} \cr
+   \code{missing_covariates = "synthetic"} \tab \code{link_exchangeable()}; \code{link_auto()} \cr
+   \code{method = "HB"} \tab \code{link_exchangeable()}; \code{link_mixture()}; \code{link_auto()}; \code{mse = "bootstrap"} \cr
    \code{correction = "full"} \tab \code{link_exchangeable()}; \code{quantiles} or \code{thresholds}; \code{mse = "analytic"}; \code{mse = "conditional"} \cr
 }
 

@@ -20,9 +20,9 @@
 
 \item{newdata}{\code{NULL}, or a data frame: another \code{population} for a unit-level fit, in the same
 form as the first. The fit needs nothing else, and is not fitted again; a bootstrap MSE is
-drawn anew. Under \code{\link[=link_exchangeable]{link_exchangeable()}}, the correction stays that of the population that was
-linked. A fit whose \code{format_version} is 1 is refitted from its call, so its data must still be
-there, and it cannot have \code{\link[=link_exchangeable]{link_exchangeable()}}.}
+drawn anew. Under \code{\link[=link_auto]{link_auto()}} and \code{\link[=link_exchangeable]{link_exchangeable()}}, the correction stays that of the
+population that was linked. A fit whose \code{format_version} is 1 is refitted from its call, so its
+data must still be there, and it cannot have \code{\link[=link_exchangeable]{link_exchangeable()}}.}
 
 \item{...}{Must be empty.}
 

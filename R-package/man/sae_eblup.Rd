@@ -40,10 +40,11 @@ the area and the covariates.}
 \item{size}{\code{NULL} if \code{population} has a row for each unit, or a string: its column that holds
 the number of units in each row.}
 
-\item{linkage}{\code{NULL} if all links are right, or \code{\link[=link_exchangeable]{link_exchangeable()}} or \code{\link[=link_mixture]{link_mixture()}}.}
+\item{linkage}{\code{NULL} if all links are right, or else \code{\link[=link_auto]{link_auto()}}, \code{\link[=link_exchangeable]{link_exchangeable()}} or
+\code{\link[=link_mixture]{link_mixture()}}.}
 
 \item{method}{A string: \code{"REML"}, \code{"ML"}, or \code{"HB"} for hierarchical Bayes. A mixture is always
-fitted by ML.}
+fitted by ML, and under \code{\link[=link_auto]{link_auto()}} this is the uncorrected candidate's method.}
 
 \item{mse}{A string: \code{"auto"}, \code{"analytic"}, \code{"bootstrap"} or \code{"none"}.}
 
@@ -92,7 +93,7 @@ responses and their covariates.
 Without a linkage model, or with \code{\link[=link_exchangeable]{link_exchangeable()}}, an area's estimate is the sum of its
 sampled responses and the predictions for its other units, over its size. With \code{\link[=link_mixture]{link_mixture()}}
 it is the mean prediction for all its units, since a wrongly linked response may belong to
-another area. An area without sample gets the prediction from its covariates alone.
+another area. With \code{\link[=link_auto]{link_auto()}} it is a blend. An area without sample gets the prediction from its covariates alone.
 
 The analytic MSE is that of Prasad and Rao (1990), extended to each linkage model. It allows for
 the estimated coefficients, variances and mismatch rates, and is the default. The parametric
@@ -114,7 +115,7 @@ With survey weights, the coefficients and area effects are those of You and Rao 
 stay consistent where the chance of being sampled depends on the response. The variances and the
 likelihood are those of the unweighted fit, and the MSE is under the model: it makes no use of a
 design's strata and clusters. The scale of the weights does not matter, and rows of weight zero
-are left out.
+are left out. Under \code{\link[=link_auto]{link_auto()}} and \code{\link[=link_mixture]{link_mixture()}}, the weights enter the likelihood.
 
 With \code{unit_variance}, a unit's error has the variance \eqn{\sigma^2 k^\delta}, where \eqn{k} is
 that column and \eqn{\delta} is \code{variance_power} (Bellow and Lahiri, 2012). The fit's unit
@@ -155,7 +156,7 @@ those, so \code{population} then needs a column of exactly that name.
 
 \examples{
 naive <- sae_eblup(income ~ tax_income + age_group, linked_survey, "district", linked_register)
-fit <- update(naive, linkage = link_mixture())
+fit <- update(naive, linkage = link_auto())
 cbind(naive = coef(naive), corrected = coef(fit))
 head(fit$estimates)
 

@@ -44,7 +44,8 @@ covariates.}
 \item{size}{\code{NULL} if \code{population} has a row for each unit, or a string: its column that holds
 the number of identical units that each row stands for.}
 
-\item{linkage}{\code{NULL} if all links are right, or \code{\link[=link_exchangeable]{link_exchangeable()}} or \code{\link[=link_mixture]{link_mixture()}}.}
+\item{linkage}{\code{NULL} if all links are right, or else \code{\link[=link_auto]{link_auto()}}, \code{\link[=link_exchangeable]{link_exchangeable()}} or
+\code{\link[=link_mixture]{link_mixture()}}.}
 
 \item{indicators}{A character vector, or a list of strings and named functions; see below. Names
 become the indicators' labels.}
@@ -136,7 +137,9 @@ represented by 256 weighted values, unless an indicator is a function.
 A sampled unit enters with its own response, in place of the census unit of its area that is most
 like it. Under a linkage model it does so with the probability that its link is right. Under
 \code{\link[=link_mixture]{link_mixture()}} the prediction uses the whole posterior of the area effect, which is not normal.
-The model is fitted by REML, and a mixture by ML.
+The model is fitted by REML, and a mixture by ML. Under \code{\link[=link_auto]{link_auto()}} each candidate predicts the
+census, and the first four indicators each get their own blend; the others take that of the mean
+on the model's scale.
 
 The parametric bootstrap redraws the area effects, the unit errors, the wrong links and any
 audit, and estimates the transformation anew. It holds the threshold fixed, even one that came
@@ -155,7 +158,7 @@ With survey weights, the coefficients and area effects are those of You and Rao 
 stay consistent where the chance of being sampled depends on the response. The variances and the
 likelihood are those of the unweighted fit, and the MSE is under the model: it makes no use of a
 design's strata and clusters. The scale of the weights does not matter, and rows of weight zero
-are left out.
+are left out. Under \code{\link[=link_auto]{link_auto()}} and \code{\link[=link_mixture]{link_mixture()}}, the weights enter the likelihood.
 
 With \code{unit_variance}, a unit's error has the variance \eqn{\sigma^2 k^\delta}, where \eqn{k} is
 that column and \eqn{\delta} is \code{variance_power} (Bellow and Lahiri, 2012). The fit's unit
@@ -165,7 +168,7 @@ standard error. With \code{size}, the units of a row are taken to share its \eqn
 
 \examples{
 fit <- sae_ebp(income ~ tax_income + age_group, linked_survey, "district", linked_register,
-  linkage = link_mixture(), transform = "none", B = 20, seed = 1
+  linkage = link_auto(), transform = "none", B = 20, seed = 1
 )
 head(fit$estimates)
 

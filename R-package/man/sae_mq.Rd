@@ -39,7 +39,8 @@ the area and the covariates.}
 \item{size}{\code{NULL} if \code{population} has a row for each unit, or a string: its column that holds
 the number of units in each row.}
 
-\item{linkage}{\code{NULL} if all links are right, or \code{\link[=link_exchangeable]{link_exchangeable()}} or \code{\link[=link_mixture]{link_mixture()}}.}
+\item{linkage}{\code{NULL} if all links are right, or else \code{\link[=link_auto]{link_auto()}}, \code{\link[=link_exchangeable]{link_exchangeable()}} or
+\code{\link[=link_mixture]{link_mixture()}}.}
 
 \item{correction}{A string: \code{"none"} or \code{"local"}.}
 

@@ -33,8 +33,8 @@ how many estimates \code{moved}, the \code{largest_shift}, and whether the refit
 }
 \description{
 Refits a unit-level model at each of several assumed rates, and compares the estimates with those
-of the fit. The fit's linkage model is kept, with its blocks and safe links; a fit without one is
-refitted with \code{\link[=link_exchangeable]{link_exchangeable()}}.
+of the fit. The fit's linkage model is kept, with its blocks, safe links and unlinked records; a
+fit without one is refitted with \code{\link[=link_exchangeable]{link_exchangeable()}}.
 }
 \details{
 A fit keeps its sample but not its population. While the fit is in memory, the R process that

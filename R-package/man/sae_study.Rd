@@ -70,7 +70,7 @@ area means, or the true values of an indicator. The whole loop runs in the engin
 }
 \examples{
 study <- sae_study(
-  list(naive = sae_eblup, mixture = study_estimator(sae_eblup, linkage = link_mixture())),
+  list(naive = sae_eblup, corrected = study_estimator(sae_eblup, linkage = link_auto())),
   study_model(), replicates = 50, seed = 1
 )
 study

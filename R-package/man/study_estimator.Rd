@@ -10,7 +10,8 @@ study_estimator(
   linkage = NULL,
   mse = "auto",
   B = 200,
-  correct_links = FALSE
+  correct_links = FALSE,
+  weights = FALSE
 )
 }
 \arguments{
@@ -21,7 +22,8 @@ study_estimator(
 \code{\link[=sae_ebp]{sae_ebp()}} one of its named \code{indicators} (by default the mean), \code{threshold}, \code{transform},
 \code{shift} and \code{draws}. A poverty indicator needs a \code{threshold}.}
 
-\item{linkage}{\code{NULL} if all links are right, or \code{\link[=link_exchangeable]{link_exchangeable()}} or \code{\link[=link_mixture]{link_mixture()}}.}
+\item{linkage}{\code{NULL} if all links are right, or else \code{\link[=link_auto]{link_auto()}}, \code{\link[=link_exchangeable]{link_exchangeable()}} or
+\code{\link[=link_mixture]{link_mixture()}}.}
 
 \item{mse}{A string: any MSE method of that estimator.}
 
@@ -29,6 +31,9 @@ study_estimator(
 
 \item{correct_links}{\code{TRUE} or \code{FALSE}: whether to spare it the linkage errors, which shows the
 best that a correction could do.}
+
+\item{weights}{\code{TRUE} or \code{FALSE}: whether \code{\link[=sae_eblup]{sae_eblup()}} or \code{\link[=sae_ebp]{sae_ebp()}} gets the design's survey
+weights.}
 }
 \value{
 A list of class \code{linksae_estimator}.

@@ -15,6 +15,8 @@ study_model(
   outliers = FALSE,
   across_areas = FALSE,
   audit_size = NULL,
+  selection = 0,
+  unlinked = NULL,
   ...
 )
 
@@ -27,6 +29,8 @@ study_population(
   block = NULL,
   across_areas = FALSE,
   audit_size = NULL,
+  selection = 0,
+  unlinked = NULL,
   ...
 )
 }
@@ -51,6 +55,14 @@ and 3\% of the errors come from another normal. A list changes the values that i
 \item{audit_size}{\code{NULL}, or a whole number. Then estimators that are given rates see, in each
 replicate, only the estimates from an audit of that many links for each rate.}
 
+\item{selection}{A number. At 0 each area has a simple random sample. Otherwise each unit is
+sampled by itself, with a chance in proportion to \code{exp(selection * s)}, and \code{sample_size} is
+the expected size. Here \code{s} is the standardised linked response, which counts as at most 3.}
+
+\item{unlinked}{\code{NULL} if every record finds a link. Or the share that does not; or two numbers,
+the intercept and the slope on \code{s} of their log odds. An estimator drops those records, unless
+it has \code{link_auto(linked = "linked")}.}
+
 \item{...}{Must be empty.}
 
 \item{formula}{A formula such as \code{y ~ x}, as for \code{\link[=lm]{lm()}}, without a term for the area.}
@@ -65,8 +77,8 @@ A list of class \code{linksae_design}, for \code{\link[=sae_study]{sae_study()}}
 }
 \description{
 \code{study_model()} draws a new population in each replicate, and \code{study_population()} keeps yours
-fixed. In both, the population's links are then scrambled as by \code{\link[=sae_scramble]{sae_scramble()}}, and a simple
-random sample is drawn from each area.
+fixed. In both, the population's links are then scrambled as by \code{\link[=sae_scramble]{sae_scramble()}}, and a sample is
+drawn from each area.
 }
 \details{
 The defaults of \code{study_model()} are the design of Fabrizi, Salvati and Slawski (2024): \verb{y = 100 + 5 x + u + e} with \code{log(x)} normal of mean 1 and standard deviation 0.5. Each area is split evenly

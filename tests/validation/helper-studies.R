@@ -106,8 +106,10 @@ income_design <- function() {
 }
 
 # A failed replicate is a column of the tables, so its warning is not needed.
-run_study <- function(estimators, design, replicates) {
-  suppressWarnings(sae_study(estimators, design, replicates, seed = 1), classes = "linksae_warning")
+run_study <- function(estimators, design, replicates, seed = 1) {
+  suppressWarnings(
+    sae_study(estimators, design, replicates, seed = seed), classes = "linksae_warning"
+  )
 }
 
 study_rows <- function(study, areas = "sampled") {

@@ -1,8 +1,8 @@
 package org.linksae.bridge;
 
 import org.linksae.data.PopulationMultipliers;
+import org.linksae.study.EblupEstimator;
 import org.linksae.study.UnitEstimator;
-import org.linksae.unit.eblup.Eblup;
 import org.linksae.unit.eblup.EblupFit;
 import org.linksae.unit.eblup.EblupOptions;
 import org.linksae.unit.eblup.Likelihood;
@@ -12,14 +12,14 @@ final class EblupTask implements UnitTask<EblupFit> {
   @Override
   public UnitEstimator<EblupFit> estimator(Request request) {
     Likelihood likelihood = request.choice("method", Likelihood.class);
-    EblupOptions options = options(request);
-    return (data, linkage, settings, execution) ->
-        Eblup.fit(data, linkage, likelihood, options, settings, execution);
+
+    return new EblupEstimator(likelihood, options(request));
   }
 
   @Override
   public void replyOwn(Reply reply, EblupFit fit) {
     reply.numbers("area_effects", fit.areaEffects());
+    reply.numbers("blend_weights", fit.blendWeights());
     reply.numbers("log_likelihood", fit.logLikelihood());
     fit.terms()
         .ifPresent(

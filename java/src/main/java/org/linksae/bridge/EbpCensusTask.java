@@ -28,6 +28,7 @@ final class EbpCensusTask implements Task, RCalls.Caller {
             .predict(request.columns("refits"), census, request.execution());
     reply.estimates(EbpInputs.ofType(request, part.estimates(), part.weights()));
     AreaEstimates direct = EbpInputs.ofType(request, part.direct(), part.weights());
+    reply.numbers("area_weights", part.weights());
     reply.numbers("direct", direct.estimate());
     reply.numbers("direct_variance", direct.mse());
     if (request.has("group")) {

@@ -1,8 +1,11 @@
 package org.linksae.bridge;
 
+import java.util.Collections;
+import java.util.List;
 import org.linksae.study.EbpEstimator;
 import org.linksae.study.UnitEstimator;
 import org.linksae.unit.eblup.EblupFit;
+import org.linksae.unit.ebp.BlendedEbp;
 import org.linksae.unit.ebp.Ebp;
 import org.linksae.unit.ebp.EbpFit;
 import org.linksae.unit.ebp.Transformation;
@@ -22,16 +25,28 @@ final class EbpFitTask implements UnitTask<EblupFit> {
   /** The census does not come with this call, but in parts afterwards. */
   @Override
   public void run(Request request, Reply reply) {
-    Ebp ebp = EbpInputs.ebp(request, EbpInputs.NOT_CALLED);
-    EbpFit fit = ebp.fit(request.execution());
+    if (EbpInputs.isBlended(request)) {
+      BlendedEbp ebp = EbpInputs.blended(request, EbpInputs.NOT_CALLED);
+      BlendedEbp.Fit fit = ebp.fit(request.execution());
+      reply(reply, fit.report(), ebp.candidate(0).threshold(), fit.refits());
+    } else {
+      Ebp ebp = EbpInputs.ebp(request, EbpInputs.NOT_CALLED);
+      EbpFit fit = ebp.fit(request.execution());
+      reply(reply, fit, ebp.threshold(), Collections.singletonList(fit.refits()));
+    }
+  }
+
+  private void reply(Reply reply, EbpFit fit, double threshold, List<double[][]> refits) {
     replyModel(reply, fit.model());
     reply.numbers("parameters", fit.refits()[0]);
     Transformation transformation = fit.transformation();
     reply.numbers(
         "transformation", transformation.shift(), transformation.power(), transformation.scale());
     reply.numbers("transformed", fit.transformed());
-    reply.numbers("threshold", ebp.threshold());
+    reply.numbers("threshold", threshold);
     reply.numbers("response_log_likelihood", fit.logLikelihood());
-    reply.columns("refits", fit.refits());
+    for (int candidate = 0; candidate < refits.size(); candidate++) {
+      reply.columns("refits" + (candidate + 1), refits.get(candidate));
+    }
   }
 }

@@ -4,6 +4,8 @@ import java.util.List;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.linksae.data.AreaEstimates;
+import org.linksae.linkage.AutoLinkage;
+import org.linksae.unit.ebp.BlendedEbp;
 import org.linksae.unit.ebp.Ebp;
 import org.linksae.unit.ebp.EbpOptions;
 import org.linksae.unit.ebp.Indicator;
@@ -32,13 +34,29 @@ final class EbpInputs {
         .withUnitWeights(UnitInputs.optional(request, "unit_weights"));
   }
 
-  static Ebp ebp(Request request, IntFunction<Indicator.Function> functions) {
-    return Ebp.of(
+  static boolean isBlended(Request request) {
+    return request.text("linkage").equals("auto");
+  }
+
+  static BlendedEbp blended(Request request, IntFunction<Indicator.Function> functions) {
+    return new BlendedEbp(
         UnitInputs.sample(request),
         request.doubles("sizes"),
-        UnitInputs.linkage(request),
+        (AutoLinkage) UnitInputs.linkage(request),
         options(request, functions),
         request.settings());
+  }
+
+  /** Returns the predictor or, of a blend, the one that the option "candidate" names. */
+  static Ebp ebp(Request request, IntFunction<Indicator.Function> functions) {
+    return isBlended(request)
+        ? blended(request, functions).candidate(request.integer("candidate") - 1)
+        : Ebp.of(
+            UnitInputs.sample(request),
+            request.doubles("sizes"),
+            UnitInputs.linkage(request),
+            options(request, functions),
+            request.settings());
   }
 
   static List<Indicator> indicators(Request request, IntFunction<Indicator.Function> functions) {

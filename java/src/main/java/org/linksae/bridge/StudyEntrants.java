@@ -12,7 +12,11 @@ final class StudyEntrants {
     UnitEstimator<?> estimator =
         ((UnitTask<?>) Task.named(request.text("task"))).estimator(request);
     return new Entrant(
-        estimator, linkage(request), request.settings(), request.flag("correct_links"));
+        estimator,
+        linkage(request),
+        request.settings(),
+        request.flag("correct_links"),
+        request.has("weighted") && request.flag("weighted"));
   }
 
   private static LinkageRecipe linkage(Request request) {
@@ -23,15 +27,18 @@ final class StudyEntrants {
               request.indexes("cell_rate"),
               rates(request),
               request.flag("damped"));
-      case "mixture" ->
-          request.has("safe_rows")
-              ? mixture(request).withSafeUnits(request.indexes("safe_rows"))
-              : mixture(request);
+      case "mixture" -> mixture(request);
+      case "auto" -> mixture(request).blended(request.flag("uses_unlinked"));
       default -> LinkageRecipe.correct();
     };
   }
 
   private static LinkageRecipe mixture(Request request) {
+    LinkageRecipe recipe = mixtureRates(request);
+    return request.has("safe_rows") ? recipe.withSafeUnits(request.indexes("safe_rows")) : recipe;
+  }
+
+  private static LinkageRecipe mixtureRates(Request request) {
     if (request.has("mismatch")) {
       return LinkageRecipe.knownMixture(request.indexes("unit_rate"), rates(request));
     }

@@ -20,7 +20,10 @@ final class StudyTask implements Task {
             populations(request, area),
             area,
             ScrambleTask.scrambler(request),
-            request.integers("sample_size"));
+            request.integers("sample_size"),
+            new StudyDesign.Dependence(
+                request.has("selection") ? request.number("selection") : 0,
+                request.numbers("unlinked")));
     List<Entrant> entrants =
         IntStream.rangeClosed(1, request.integer("entrants"))
             .mapToObj(number -> StudyEntrants.read(request.part("entrant" + number)))

@@ -4,11 +4,13 @@ import org.linksae.data.Population;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitData;
 import org.linksae.data.UnitTerms;
+import org.linksae.linkage.AutoLinkage;
 import org.linksae.linkage.Cells;
 import org.linksae.linkage.ExchangeableLinkage;
 import org.linksae.linkage.Linkage;
 import org.linksae.linkage.MismatchEstimates;
 import org.linksae.linkage.MixtureLinkage;
+import org.linksae.linkage.UnlinkedRecords;
 
 /** Unpacks what R's data layer sends for every unit-level estimator. */
 final class UnitInputs {
@@ -43,18 +45,33 @@ final class UnitInputs {
     return switch (request.text("linkage")) {
       case "exchangeable" -> exchangeable(request);
       case "mixture" -> mixture(request);
+      case "auto" -> auto(request);
       default -> Linkage.correct();
     };
   }
 
+  private static Cells cells(Request request) {
+    return new Cells(
+        Population.of(request.doubles("cell_sizes"), request.covariates("cell_means")),
+        request.indexes("cell_block"),
+        request.has("cell_products") ? request.columns("cell_products") : new double[0][]);
+  }
+
+  private static Linkage auto(Request request) {
+    AutoLinkage auto = AutoLinkage.of(mixture(request), cells(request), request.indexes("cell"));
+    return !request.has("unlinked_y")
+        ? auto
+        : auto.withUnlinked(
+            UnlinkedRecords.of(
+                    request.doubles("unlinked_y"),
+                    request.indexes("unlinked_area"),
+                    request.indexes("unlinked_cell"))
+                .withWeights(optional(request, "unlinked_weights")));
+  }
+
   private static Linkage exchangeable(Request request) {
-    Cells cells =
-        new Cells(
-            Population.of(request.doubles("cell_sizes"), request.covariates("cell_means")),
-            request.indexes("cell_block"),
-            request.has("cell_products") ? request.columns("cell_products") : new double[0][]);
     return new ExchangeableLinkage(
-        cells,
+        cells(request),
         request.indexes("cell"),
         request.indexes("cell_rate"),
         request.doubles("mismatch"),
@@ -62,7 +79,7 @@ final class UnitInputs {
         request.flag("damped"));
   }
 
-  private static Linkage mixture(Request request) {
+  private static MixtureLinkage mixture(Request request) {
     MixtureLinkage mixture;
     if (request.has("mismatch")) {
       mixture = MixtureLinkage.known(request.doubles("mismatch"));

@@ -1,5 +1,6 @@
 package org.linksae.data;
 
+import java.util.Arrays;
 import java.util.function.IntToDoubleFunction;
 import org.linksae.Internal;
 import org.linksae.numeric.NewVectors;
@@ -26,6 +27,43 @@ public record AreaEstimates(double[] estimate, double[] mse, double[] lower, dou
       upper[index] = estimate[index] + margin;
     }
     return new AreaEstimates(estimate, mse, lower, upper);
+  }
+
+  /** Returns the estimates with their intervals cut off at these limits. */
+  @Internal
+  public AreaEstimates within(double least, double most) {
+    return new AreaEstimates(
+        estimate,
+        mse,
+        Arrays.stream(lower).map(limit -> Math.max(least, Math.min(most, limit))).toArray(),
+        Arrays.stream(upper).map(limit -> Math.max(least, Math.min(most, limit))).toArray());
+  }
+
+  /** Returns so many estimates that are all NaN. */
+  @Internal
+  public static AreaEstimates blank(int count) {
+    return new AreaEstimates(noMse(count), noMse(count), noMse(count), noMse(count));
+  }
+
+  /** Overwrites the estimates at these places. */
+  @Internal
+  public void put(int[] places, AreaEstimates part) {
+    for (int index = 0; index < places.length; index++) {
+      estimate[places[index]] = part.estimate[index];
+      mse[places[index]] = part.mse[index];
+      lower[places[index]] = part.lower[index];
+      upper[places[index]] = part.upper[index];
+    }
+  }
+
+  /** Returns the estimates at these places. */
+  @Internal
+  public AreaEstimates pick(int[] places) {
+    return new AreaEstimates(
+        NewVectors.pick(estimate, places),
+        NewVectors.pick(mse, places),
+        NewVectors.pick(lower, places),
+        NewVectors.pick(upper, places));
   }
 
   /** Returns the MSE of estimates that have none. */

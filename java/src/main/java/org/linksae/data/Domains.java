@@ -21,7 +21,7 @@ public final class Domains {
   private final double[] sizes;
 
   /** Takes each area's group, or an empty array for no groups. */
-  Domains(double[] areaSizes, int[] groupOfArea) {
+  public Domains(double[] areaSizes, int[] groupOfArea) {
     areaCount = areaSizes.length;
     this.groupOfArea = groupOfArea;
     LinksaeException.require(

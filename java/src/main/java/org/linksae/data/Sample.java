@@ -1,9 +1,11 @@
 package org.linksae.data;
 
+import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.linksae.Internal;
 import org.linksae.LinksaeException;
 import org.linksae.numeric.Basis;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 
 /**
@@ -47,20 +49,16 @@ public final class Sample {
         Vectors.allFinite(response), "The response has missing or infinite values.");
     covariates.requireFinite("sample");
     int[] starts = startsOf(area);
-    int[] next = starts.clone();
-    int[] rowOfUnit = new int[area.length];
-    for (int row = 0; row < area.length; row++) {
-      rowOfUnit[next[area[row]]++] = row;
-    }
+    int[] rowOfUnit = grouped(area, starts);
     double[][] columns = new double[covariates.width()][];
     for (int k = 0; k < columns.length; k++) {
-      columns[k] = gather(covariates.columns()[k], rowOfUnit);
+      columns[k] = NewVectors.pick(covariates.columns()[k], rowOfUnit);
     }
     Basis basis = Basis.orthonormalise(columns);
     LinksaeException.require(
         !Vectors.isConstant(response), "The response is constant, so there is nothing to model.");
-    Covariates grouped = new Covariates(columns, gather(covariates.offset(), rowOfUnit));
-    return new Sample(gather(response, rowOfUnit), grouped, basis, starts, rowOfUnit);
+    Covariates grouped = new Covariates(columns, NewVectors.pick(covariates.offset(), rowOfUnit));
+    return new Sample(NewVectors.pick(response, rowOfUnit), grouped, basis, starts, rowOfUnit);
   }
 
   private static int[] startsOf(int[] area) {
@@ -83,12 +81,14 @@ public final class Sample {
     return starts;
   }
 
-  private static double[] gather(double[] byRow, int[] rowOfUnit) {
-    double[] byUnit = new double[rowOfUnit.length];
-    for (int unit = 0; unit < byUnit.length; unit++) {
-      byUnit[unit] = byRow[rowOfUnit[unit]];
+  /** Returns the rows in the order of their areas. */
+  private static int[] grouped(int[] area, int[] starts) {
+    int[] next = starts.clone();
+    int[] rows = new int[area.length];
+    for (int row = 0; row < area.length; row++) {
+      rows[next[area[row]]++] = row;
     }
-    return byUnit;
+    return rows;
   }
 
   /** Returns the number of units. */
@@ -182,6 +182,26 @@ public final class Sample {
     return fittedParameters;
   }
 
+  /** Returns this sample with further rows after its own. Their covariates are in its basis. */
+  @Internal
+  public Sample withMore(double[] moreResponse, Covariates more, int[] moreArea) {
+    int[] area = new int[size() + moreArea.length];
+    for (int code = 0; code < areaCount(); code++) {
+      Arrays.fill(area, start(code), end(code), code);
+    }
+    System.arraycopy(moreArea, 0, area, size(), moreArea.length);
+    int[] allStarts = startsOf(area);
+    int[] order = grouped(area, allStarts);
+    double[][] columns = new double[covariates.width()][];
+    Arrays.setAll(columns, k -> NewVectors.joined(covariates.columns()[k], more.columns()[k]));
+    return new Sample(
+        NewVectors.pick(NewVectors.joined(response, moreResponse), order),
+        new Covariates(columns, NewVectors.joined(covariates.offset(), more.offset())).pick(order),
+        basis,
+        allStarts,
+        Arrays.stream(order).map(place -> place < size() ? rowOfUnit[place] : place).toArray());
+  }
+
   @Internal
   public int rowOf(int unit) {
     return rowOfUnit[unit];
@@ -191,7 +211,7 @@ public final class Sample {
   @Internal
   public double[] toUnits(double[] byRow) {
     requireOneForEachRow(byRow.length);
-    return gather(byRow, rowOfUnit);
+    return NewVectors.pick(byRow, rowOfUnit);
   }
 
   @Internal

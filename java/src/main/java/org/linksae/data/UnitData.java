@@ -20,13 +20,24 @@ public final class UnitData {
 
   public static UnitData of(Sample sample, Population population) {
     double[] sizes = population.sizes();
+    requireCovered(sample, sizes);
+    return new UnitData(
+        sample, sizes, population.means().in(sample.basis()), new Domains(sizes, new int[0]));
+  }
+
+  private static void requireCovered(Sample sample, double[] sizes) {
     LinksaeException.refuse(
         sizes.length,
         area -> sizes[area] < sample.count(area),
         "The population is smaller than the sample in {areas}. It must cover all units, the "
             + "sampled ones included.");
-    return new UnitData(
-        sample, sizes, population.means().in(sample.basis()), new Domains(sizes, new int[0]));
+  }
+
+  /** Returns the same population with another sample in the same basis. */
+  @Internal
+  public UnitData withSample(Sample other) {
+    requireCovered(other, sizes);
+    return new UnitData(other, sizes, means, domains);
   }
 
   public Sample sample() {

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Locale;
 import org.linksae.Internal;
 import org.linksae.data.Notice;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 
 /** Signs that a mixture has taken something else for wrong links. */
@@ -24,9 +25,20 @@ public final class MixtureChecks {
    * average zero. They do not when the mixture has discarded the long tail of a skewed response.
    */
   public static List<Notice> of(double[] residuals, double[] matchProbability, double unitScale) {
+    return of(residuals, NewVectors.filled(residuals.length, 1), matchProbability, unitScale);
+  }
+
+  /** As above, with each unit's survey weight. */
+  public static List<Notice> of(
+      double[] residuals, double[] weights, double[] matchProbability, double unitScale) {
     List<Notice> notices = new ArrayList<>();
-    double mean = Vectors.mean(residuals);
-    double z = mean / Math.sqrt(Vectors.variance(residuals) / residuals.length);
+    double total = Vectors.sum(weights);
+    double mean = Vectors.dot(weights, residuals) / total;
+    double squares = 0;
+    for (int unit = 0; unit < weights.length; unit++) {
+      squares += Math.pow(weights[unit] / total * (residuals[unit] - mean), 2);
+    }
+    double z = mean / Math.sqrt(squares * weights.length / (weights.length - 1));
     if (Math.abs(z) > CRITICAL_Z && Math.abs(mean) > HARMLESS_SHIFT * unitScale) {
       notices.add(
           Notice.of(
@@ -34,7 +46,7 @@ public final class MixtureChecks {
                   Locale.ROOT,
                   "The mixture seems to take skewness for wrong links: the residuals average %.3g "
                       + "(z = %.1f), so the estimates are likely too %s by about that much. "
-                      + "Transform the response, or use link_exchangeable().",
+                      + "Transform the response, or use link_auto().",
                   mean,
                   z,
                   mean > 0 ? "low" : "high")));

@@ -1,4 +1,4 @@
-/** The two models of linkage error, and drawing such errors. */
+/** The models of linkage error, and drawing such errors. */
 @NullMarked
 package org.linksae.linkage;
 

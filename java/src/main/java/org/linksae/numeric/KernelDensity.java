@@ -12,6 +12,11 @@ public final class KernelDensity {
 
   /** Uses Silverman's rule of thumb, as R's {@code bw.nrd0}. The values must not be all equal. */
   public static double[] atOwnValues(double[] values) {
+    return atOwnValues(values, NewVectors.filled(values.length, 1));
+  }
+
+  /** As above, with a weight for each value's kernel. The bandwidth ignores them. */
+  public static double[] atOwnValues(double[] values, double[] weights) {
     double[] sorted = values.clone();
     Arrays.sort(sorted);
     double deviation = Math.sqrt(Vectors.variance(sorted));
@@ -20,9 +25,9 @@ public final class KernelDensity {
     double bandwidth = 0.9 * scale * Math.pow(values.length, -0.2);
     double[] density =
         values.length <= LARGEST_EXACT
-            ? exact(values, bandwidth)
-            : binned(values, sorted, bandwidth);
-    Vectors.scale(Normal.density(0) / (values.length * bandwidth), density);
+            ? exact(values, weights, bandwidth)
+            : binned(values, weights, sorted, bandwidth);
+    Vectors.scale(Normal.density(0) / (Vectors.sum(weights) * bandwidth), density);
     return density;
   }
 
@@ -34,33 +39,31 @@ public final class KernelDensity {
     return sorted[below] + (place - below) * (sorted[above] - sorted[below]);
   }
 
-  private static double[] exact(double[] values, double bandwidth) {
+  private static double[] exact(double[] values, double[] weights, double bandwidth) {
     double[] sums = new double[values.length];
     for (int i = 0; i < values.length; i++) {
-      sums[i] = 1;
+      sums[i] = weights[i];
       for (int j = 0; j < i; j++) {
         double z = (values[i] - values[j]) / bandwidth;
         double kernel = Math.exp(-0.5 * z * z);
-        sums[i] += kernel;
-        sums[j] += kernel;
+        sums[i] += weights[j] * kernel;
+        sums[j] += weights[i] * kernel;
       }
     }
     return sums;
   }
 
   /** Linear binning on a grid of which only occupied points are kept, so outliers cost nothing. */
-  private static double[] binned(double[] values, double[] sorted, double bandwidth) {
+  private static double[] binned(
+      double[] values, double[] weights, double[] sorted, double bandwidth) {
     double origin = quantile(sorted, 0.5);
     double perUnit = BINS_A_BANDWIDTH / bandwidth;
     long[] points = new long[1024];
-    double[] masses = new double[points.length];
     int count = 0;
     for (double value : sorted) {
-      double place = place(value, origin, perUnit);
-      long below = (long) Math.floor(place);
+      long below = (long) Math.floor(place(value, origin, perUnit));
       if (count + 2 > points.length) {
         points = Arrays.copyOf(points, 2 * points.length);
-        masses = Arrays.copyOf(masses, points.length);
       }
       if (count == 0 || points[count - 1] < below) {
         points[count++] = below;
@@ -68,18 +71,22 @@ public final class KernelDensity {
       if (points[count - 1] == below) {
         points[count++] = below + 1;
       }
-      masses[count - 2] += 1 - (place - below);
-      masses[count - 1] += place - below;
     }
-    double[] smoothed = smooth(points, masses, count);
-    double[] sums = new double[values.length];
+    int[] bins = new int[values.length];
+    double[] shares = new double[values.length];
+    double[] masses = new double[count];
     for (int i = 0; i < values.length; i++) {
       double place = place(values[i], origin, perUnit);
       long below = (long) Math.floor(place);
-      int at = Arrays.binarySearch(points, 0, count, below);
-      sums[i] = smoothed[at] + (place - below) * (smoothed[at + 1] - smoothed[at]);
+      bins[i] = Arrays.binarySearch(points, 0, count, below);
+      shares[i] = place - below;
+      masses[bins[i]] += weights[i] * (1 - shares[i]);
+      masses[bins[i] + 1] += weights[i] * shares[i];
     }
-    return sums;
+    double[] smoothed = smooth(points, masses, count);
+    Arrays.setAll(
+        shares, i -> smoothed[bins[i]] + shares[i] * (smoothed[bins[i] + 1] - smoothed[bins[i]]));
+    return shares;
   }
 
   private static double place(double value, double origin, double perUnit) {

@@ -1,6 +1,8 @@
 package org.linksae.numeric;
 
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 
 /** Makes arrays. {@link Vectors} has the kernels that do not allocate. */
 public final class NewVectors {
@@ -17,6 +19,21 @@ public final class NewVectors {
     double[] both = Arrays.copyOf(first, first.length + second.length);
     System.arraycopy(second, 0, both, first.length, second.length);
     return both;
+  }
+
+  /** Returns the arrays as one, each after its length. */
+  public static double[] packed(double[]... parts) {
+    return Arrays.stream(parts)
+        .flatMapToDouble(part -> Arrays.stream(joined(new double[] {part.length}, part)))
+        .toArray();
+  }
+
+  public static double[][] unpacked(double[] packed) {
+    List<double[]> parts = new ArrayList<>();
+    for (int at = 0; at < packed.length; at += 1 + (int) packed[at]) {
+      parts.add(Arrays.copyOfRange(packed, at + 1, at + 1 + (int) packed[at]));
+    }
+    return parts.toArray(double[][]::new);
   }
 
   /** Returns a - b. */

@@ -3,9 +3,11 @@ package org.linksae.study;
 import java.util.Arrays;
 import java.util.function.BiFunction;
 import java.util.stream.IntStream;
+import org.linksae.linkage.AutoLinkage;
 import org.linksae.linkage.ExchangeableLinkage;
 import org.linksae.linkage.Linkage;
 import org.linksae.linkage.MixtureLinkage;
+import org.linksae.linkage.UnlinkedRecords;
 import org.linksae.numeric.NewVectors;
 import org.linksae.resampling.RandomStream;
 
@@ -74,6 +76,25 @@ public final class LinkageRecipe {
                     IntStream.range(0, draw.units().length)
                         .filter(row -> Arrays.binarySearch(safe, draw.units()[row]) >= 0)
                         .toArray()));
+  }
+
+  /** Returns the blend whose rates are those of this mixture. */
+  public LinkageRecipe blended(boolean usesUnlinked) {
+    return new LinkageRecipe(
+        (recipe, draw) -> {
+          int[] area = draw.register().area;
+          AutoLinkage auto =
+              AutoLinkage.of(
+                  (MixtureLinkage) linkage(draw),
+                  draw.register().cells(recipe, area),
+                  NewVectors.pick(area, draw.units()));
+          int[] unlinked = NewVectors.pick(area, draw.unlinked().units());
+          return !usesUnlinked
+              ? auto
+              : auto.withUnlinked(
+                  UnlinkedRecords.of(draw.response(draw.unlinked()), unlinked, unlinked)
+                      .withWeights(draw.weighted() ? draw.unlinked().weights() : new double[0]));
+        });
   }
 
   Linkage linkage(StudyDesign.Draw draw) {

@@ -6,7 +6,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.linksae.LinksaeException;
-import org.linksae.data.UnitData;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
@@ -113,7 +112,12 @@ public final class Study {
           outcome
               .mismatch()
               .filter(rates -> rates.parameters().values().length > 0)
-              .map(rates -> Vectors.mean(rates.mismatch()))
+              .map(
+                  rates ->
+                      Arrays.stream(rates.mismatch())
+                          .filter(Double::isFinite)
+                          .average()
+                          .orElseThrow())
               .orElse(Double.NaN);
       for (int k = 0; k < parameterCount; k++) {
         ErrorMoments.put(parameters[k], 1, values, at + parameterAt(k));
@@ -124,11 +128,15 @@ public final class Study {
 
   private static UnitFit fit(
       Entrant entrant, StudyDesign.Draw draw, long seed, Execution execution) {
-    UnitData data = draw.data(entrant.correctLinks());
-    return entrant
-        .estimator()
-        .over(draw.register().covariates, draw.register().area)
-        .fit(data, entrant.linkage().linkage(draw), entrant.settings().withSeed(seed), execution);
+    StudyDesign.Draw seen = draw.seenBy(entrant);
+    UnitEstimator<?> estimator =
+        entrant.estimator().over(draw.register().covariates, draw.register().area);
+    return (entrant.weighted() ? estimator.weighted(seen.linked().weights()) : estimator)
+        .fit(
+            seen.data(),
+            entrant.linkage().linkage(seen),
+            entrant.settings().withSeed(seed),
+            execution);
   }
 
   private static Optional<UnitFit> attempt(

@@ -1,5 +1,6 @@
 package org.linksae.study;
 
+import org.linksae.LinksaeException;
 import org.linksae.data.Covariates;
 import org.linksae.data.Settings;
 import org.linksae.data.UnitData;
@@ -15,6 +16,11 @@ public interface UnitEstimator<F extends UnitFit> {
   /** Returns the estimator for a population with these units, if it needs more than their means. */
   default UnitEstimator<F> over(Covariates rows, int[] area) {
     return this;
+  }
+
+  /** Returns the estimator for a sample whose rows have these survey weights. */
+  default UnitEstimator<F> weighted(double[] weights) {
+    throw new LinksaeException("This estimator takes no survey weights.");
   }
 
   /** Returns what it estimates, for an area whose units have these responses. */

@@ -9,6 +9,7 @@ import org.linksae.LinksaeException;
 import org.linksae.data.MseMethod;
 import org.linksae.data.Settings;
 import org.linksae.data.UnitTerms;
+import org.linksae.linkage.AutoLinkage;
 import org.linksae.linkage.ExchangeableLinkage;
 import org.linksae.linkage.Linkage;
 import org.linksae.linkage.MixtureLinkage;
@@ -24,6 +25,7 @@ public enum Choice {
   EXCHANGEABLE("`link_exchangeable()`"),
   DAMPED("`area_effect = \"damped\"`"),
   MIXTURE("`link_mixture()`"),
+  AUTO("`link_auto()`"),
   WEIGHTS("survey weights"),
   UNIT_VARIANCE("`unit_variance`"),
   POWER("an estimated `variance_power`"),
@@ -53,16 +55,17 @@ public enum Choice {
   public List<Choice> lacks() {
     return switch (this) {
       case EBP -> List.of(SLOPES);
-      case REBLUP -> List.of(MIXTURE);
-      case MQ -> List.of(DAMPED);
-      case OUTLIER -> List.of(EXCHANGEABLE, MIXTURE);
-      case WEIGHTS -> List.of(MIXTURE, DAMPED, HB, SLOPES, TWO_GROUP);
-      case UNIT_VARIANCE -> List.of(MIXTURE, DAMPED, HB, TWO_GROUP);
-      case POWER, SYNTHETIC -> List.of(EXCHANGEABLE);
-      case SLOPES -> List.of(DAMPED, HB, TWO_GROUP);
+      case REBLUP -> List.of(MIXTURE, AUTO);
+      case MQ -> List.of(DAMPED, AUTO);
+      case OUTLIER -> List.of(EXCHANGEABLE, MIXTURE, AUTO);
+      case WEIGHTS -> List.of(DAMPED, HB, SLOPES, TWO_GROUP);
+      case UNIT_VARIANCE -> List.of(MIXTURE, AUTO, DAMPED, HB, TWO_GROUP);
+      case POWER -> List.of(EXCHANGEABLE);
+      case SYNTHETIC -> List.of(EXCHANGEABLE, AUTO);
+      case SLOPES -> List.of(AUTO, DAMPED, HB, TWO_GROUP);
       case AUDITED_TERMS -> List.of(ANALYTIC);
-      case TWO_GROUP -> List.of(EXCHANGEABLE, MIXTURE, HB);
-      case HB -> List.of(EXCHANGEABLE, MIXTURE, BOOTSTRAP);
+      case TWO_GROUP -> List.of(EXCHANGEABLE, MIXTURE, AUTO, HB);
+      case HB -> List.of(EXCHANGEABLE, MIXTURE, AUTO, BOOTSTRAP);
       case FULL -> List.of(EXCHANGEABLE, DISTRIBUTION, ANALYTIC, CONDITIONAL);
       default -> List.of();
     };
@@ -77,6 +80,7 @@ public enum Choice {
       AUDITED_TERMS.addTo(used, errors.auditSizes().length > 0 && !terms.isEmpty());
     }
     MIXTURE.addTo(used, linkage instanceof MixtureLinkage);
+    AUTO.addTo(used, linkage instanceof AutoLinkage);
     WEIGHTS.addTo(used, terms.weights().length > 0);
     UNIT_VARIANCE.addTo(used, terms.multipliers().length > 0);
     POWER.addTo(used, terms.estimatesPower());

@@ -3,6 +3,7 @@ package org.linksae.unit;
 import org.linksae.Internal;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitTerms;
+import org.linksae.linkage.AutoLinkage;
 import org.linksae.linkage.Linkage;
 import org.linksae.linkage.MismatchModel;
 import org.linksae.linkage.MixtureLinkage;
@@ -18,7 +19,9 @@ import org.linksae.unit.model.quadrature.QuadratureModel;
 public final class LikelihoodModels {
   private LikelihoodModels() {}
 
-  /** A mixture is fitted by ML, whatever {@code restricted} says. */
+  /**
+   * A mixture ignores {@code restricted}. An {@link AutoLinkage} gets its uncorrected candidate.
+   */
   public static UnitModel<LikelihoodFit> of(
       Sample sample, Linkage linkage, UnitTerms terms, boolean restricted) {
     if (linkage instanceof MixtureLinkage mixture) {

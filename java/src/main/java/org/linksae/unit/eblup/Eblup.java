@@ -8,6 +8,7 @@ import org.linksae.data.MseMethod;
 import org.linksae.data.Settings;
 import org.linksae.data.UnitData;
 import org.linksae.data.UnitTerms;
+import org.linksae.linkage.AutoLinkage;
 import org.linksae.linkage.Linkage;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.Choice;
@@ -65,24 +66,38 @@ public final class Eblup {
             : settings.resolved(MseMethod.ANALYTIC, MseMethod.BOOTSTRAP);
     UnitData grouped = data.withGroups(options.groupOfArea());
     UnitDesign design = UnitDesign.of(data.sample(), linkage, terms);
-    PopulationMeans population =
-        new PopulationMeans(grouped, design, options.slopeMeans(), options.multipliers());
     UnitModel<LikelihoodFit> model =
         likelihood == Likelihood.HB
             ? BayesFit.MODEL
             : LikelihoodModels.of(data.sample(), linkage, terms, likelihood == Likelihood.REML);
-    LikelihoodFit fit = model.fit(design, resolved, execution);
-    MeanEstimates means = MeanEstimates.of(model, fit, population, resolved, execution);
-    AreaEstimates estimates = means.estimates();
-    if (options.unknownCounts().length > 0) {
-      estimates =
-          Intervals.widened(
-              estimates, UnknownCovariates.variances(fit, grouped, options.unknownCounts()));
+    EblupFit fit;
+    if (linkage instanceof AutoLinkage auto) {
+      fit = BlendedEblup.fit(model, design, auto, terms, grouped, resolved, execution);
+    } else {
+      LikelihoodFit fitted = model.fit(design, resolved, execution);
+      MeanEstimates means =
+          MeanEstimates.of(
+              model,
+              fitted,
+              new PopulationMeans(grouped, design, options.slopeMeans(), options.multipliers()),
+              resolved,
+              execution);
+      AreaEstimates estimates =
+          options.unknownCounts().length == 0
+              ? means.estimates()
+              : Intervals.widened(
+                  means.estimates(),
+                  UnknownCovariates.variances(fitted, grouped, options.unknownCounts()));
+      fit =
+          EblupFit.of(
+              fitted,
+              !terms.isEmpty(),
+              data.areaCount(),
+              estimates,
+              FitStatus.of(fitted.outcome(), resolved, means.failures(), fitted.notices()));
     }
-    if (options.totals()) {
-      estimates = Totals.of(estimates, grouped.domains().sizes());
-    }
-    FitStatus status = FitStatus.of(fit.outcome(), resolved, means.failures(), fit.notices());
-    return EblupFit.of(fit, !terms.isEmpty(), data.areaCount(), estimates, status);
+    return options.totals()
+        ? fit.completed(Totals.of(fit.estimates(), grouped.domains().sizes()), fit.parameters())
+        : fit;
   }
 }

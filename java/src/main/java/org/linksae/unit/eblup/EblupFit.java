@@ -1,15 +1,24 @@
 package org.linksae.unit.eblup;
 
+import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
+import org.ejml.data.DMatrixRMaj;
 import org.linksae.Internal;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Coefficients;
 import org.linksae.data.FitStatus;
+import org.linksae.data.Sample;
+import org.linksae.linkage.AutoLinkage;
 import org.linksae.linkage.MismatchEstimates;
+import org.linksae.numeric.Matrices;
+import org.linksae.numeric.NewVectors;
 import org.linksae.unit.UnitFit;
 import org.linksae.unit.model.LikelihoodFit;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.Variances;
+import org.linksae.unit.model.blend.Blend;
+import org.linksae.unit.model.blend.Candidates;
 
 /**
  * The result of {@link Eblup#fit}.
@@ -17,9 +26,11 @@ import org.linksae.unit.model.Variances;
  * @param estimates of the areas, then of any groups
  * @param areaEffects by area, zero where there is no sample
  * @param fitted x'b plus the area effect, by row of the sample
- * @param logLikelihood NaN under hierarchical Bayes
+ * @param logLikelihood NaN under hierarchical Bayes, and for a blend
  * @param mismatch present under a mixture
  * @param terms present with weights, unequal variances or slopes
+ * @param blendWeights under an {@link AutoLinkage}, those of the uncorrected fit, the in-area
+ *     mixture and its form with a varying scale; else empty
  */
 public record EblupFit(
     AreaEstimates estimates,
@@ -32,7 +43,8 @@ public record EblupFit(
     Optional<MismatchEstimates> mismatch,
     FitStatus status,
     Optional<TermEstimates> terms,
-    double[] parameters)
+    double[] parameters,
+    double[] blendWeights)
     implements UnitFit {
   /** Reports a fitted model in the caller's rows and columns. */
   @Internal
@@ -62,10 +74,11 @@ public record EblupFit(
         fit.mismatch(),
         status,
         withTerms ? Optional.of(terms) : Optional.empty(),
-        fit.parameters());
+        fit.parameters(),
+        new double[0]);
   }
 
-  /** Returns this fit as the part of a larger one. */
+  /** Returns this fit with the estimates and parameters that later steps gave. */
   @Internal
   public EblupFit completed(AreaEstimates replaced, double[] allParameters) {
     return new EblupFit(
@@ -79,6 +92,59 @@ public record EblupFit(
         mismatch,
         status,
         terms,
-        allParameters);
+        allParameters,
+        blendWeights);
+  }
+
+  /**
+   * Reports a blend. Its coefficients, variances and effects are the candidates' weighted means,
+   * and its links are those of the corrected candidate with the most weight.
+   */
+  @Internal
+  public static EblupFit of(
+      Candidates candidates,
+      Blend blend,
+      Sample records,
+      int areaCount,
+      AreaEstimates estimates,
+      FitStatus status) {
+    List<LikelihoodFit> fits = candidates.all();
+    double[] coefficients = blend.mean(index -> fits.get(index).coefficients());
+    DMatrixRMaj covariance =
+        DMatrixRMaj.wrap(
+            coefficients.length,
+            coefficients.length,
+            blend.mean(index -> fits.get(index).uncertainty().coefficients().data));
+    for (int index = 0; index < fits.size(); index++) {
+      Matrices.addOuter(
+          blend.weights()[index],
+          NewVectors.difference(fits.get(index).coefficients(), coefficients),
+          covariance);
+    }
+    double[] variances = blend.mean(index -> fits.get(index).variances().packed());
+    double[] effects =
+        blend.mean(
+            index -> fits.get(index).originalEffects(Math.max(areaCount, records.areaCount()))[0]);
+    double[] fitted = records.covariates().predict(coefficients);
+    for (int area = 0; area < records.areaCount(); area++) {
+      for (int unit = records.start(area); unit < records.end(area); unit++) {
+        fitted[unit] += effects[area];
+      }
+    }
+    double[] weights = Arrays.copyOf(blend.weights(), Candidates.COUNT);
+    LikelihoodFit leading = fits.get(weights[2] > weights[1] ? 2 : Math.min(1, fits.size() - 1));
+    return new EblupFit(
+        estimates,
+        Coefficients.from(records.basis(), coefficients, covariance),
+        variances[0],
+        variances[1],
+        effects,
+        records.toRows(fitted),
+        Double.NaN,
+        leading.mismatch(),
+        status,
+        Optional.empty(),
+        candidates.parameters(),
+        weights);
   }
 }

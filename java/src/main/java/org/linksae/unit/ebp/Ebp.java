@@ -14,6 +14,7 @@ import org.linksae.data.Population;
 import org.linksae.data.Sample;
 import org.linksae.data.Settings;
 import org.linksae.data.UnitData;
+import org.linksae.linkage.AutoLinkage;
 import org.linksae.linkage.Linkage;
 import org.linksae.linkage.MixtureLinkage;
 import org.linksae.resampling.Execution;
@@ -22,8 +23,10 @@ import org.linksae.unit.LikelihoodModels;
 import org.linksae.unit.eblup.EblupFit;
 import org.linksae.unit.error.Bootstrap;
 import org.linksae.unit.error.IndicatorErrors;
+import org.linksae.unit.model.LikelihoodFit;
 import org.linksae.unit.model.SampleDraw;
 import org.linksae.unit.model.UnitDesign;
+import org.linksae.unit.model.UnitModel;
 import org.linksae.unit.model.transformed.TransformedFit;
 import org.linksae.unit.model.transformed.TransformedModel;
 import org.linksae.unit.target.census.CensusIndicators;
@@ -38,35 +41,46 @@ import org.linksae.unit.target.census.IndicatorSet;
 public final class Ebp {
   private static final double MEDIAN_SHARE = 0.6;
 
-  private final UnitData data;
-  private final UnitDesign design;
-  private final TransformedModel model;
+  final UnitData data;
+  final UnitDesign design;
+  final TransformedModel model;
   private final EbpOptions options;
   private final Settings settings;
-  private final IndicatorSet wanted;
+  final IndicatorSet wanted;
 
   /** By unit: its weight in an indicator times its survey weight. */
-  private final double[] directWeights;
+  final double[] directWeights;
 
   /** Takes the number of units in each area of the census. */
   public static Ebp of(
       Sample sample, double[] sizes, Linkage linkage, EbpOptions options, Settings settings) {
-    return new Ebp(sample, sizes, linkage, options, settings);
+    LinksaeException.require(
+        !(linkage instanceof AutoLinkage),
+        "An AutoLinkage needs the whole census before it can blend, so it has no Ebp by parts.");
+    Choice.requireCompatible(Choice.EBP.with(linkage, options.terms(), settings));
+    UnitModel<LikelihoodFit> model = LikelihoodModels.of(sample, linkage, options.terms(), true);
+    int lostDegrees = linkage instanceof MixtureLinkage ? 0 : sample.covariates().width();
+    return new Ebp(
+        UnitDesign.of(sample, linkage, options.terms()),
+        TransformedModel.of(model, options.transformation(), lostDegrees),
+        sizes,
+        options,
+        settings);
   }
 
-  private Ebp(
-      Sample sample, double[] sizes, Linkage linkage, EbpOptions options, Settings settings) {
-    Choice.requireCompatible(Choice.EBP.with(linkage, options.terms(), settings));
+  Ebp(
+      UnitDesign design,
+      TransformedModel model,
+      double[] sizes,
+      EbpOptions options,
+      Settings settings) {
+    this.design = design;
+    this.model = model;
     this.options = options;
     this.settings = settings.resolved(MseMethod.BOOTSTRAP);
+    Sample sample = design.sample();
     Covariates noMeans = Covariates.of(new double[sample.covariates().width()][sizes.length]);
     data = UnitData.of(sample, Population.of(sizes, noMeans));
-    design = UnitDesign.of(sample, linkage, options.terms());
-    model =
-        TransformedModel.of(
-            LikelihoodModels.of(sample, linkage, options.terms(), true),
-            options.transformation(),
-            linkage instanceof MixtureLinkage ? 0 : noMeans.width());
     double[] unitWeights = new double[sample.size()];
     directWeights = new double[sample.size()];
     for (int unit = 0; unit < sample.size(); unit++) {
@@ -95,7 +109,7 @@ public final class Ebp {
    */
   public EbpFit fit(Execution execution) {
     double[] responses = data.sample().response();
-    requireTransformable(responses);
+    requireTransformable();
     TransformedFit fit = model.fit(design, settings, execution);
     double[][] replicates =
         settings.mse() == MseMethod.NONE ? new double[0][] : bootstrap(fit, execution).refits();
@@ -103,13 +117,13 @@ public final class Ebp {
     List<Notice> notices =
         Stream.concat(fit.model().notices().stream(), fit.notices().stream()).toList();
     FitStatus status = FitStatus.of(fit.outcome(), settings, failures, notices);
-    double[] none = AreaEstimates.noMse(data.areaCount());
+
     return new EbpFit(
         EblupFit.of(
             fit.model(),
             !options.terms().isEmpty(),
-            none.length,
-            new AreaEstimates(none, none, none, none),
+            data.areaCount(),
+            AreaEstimates.blank(data.areaCount()),
             status),
         fit.transformation(),
         data.sample().toRows(fit.model().design().sample().response()),
@@ -124,9 +138,9 @@ public final class Ebp {
         model.forDrawsOf(fit), fit, SampleDraw.of(fit.model(), data), settings, execution);
   }
 
-  private void requireTransformable(double[] responses) {
+  void requireTransformable() {
     Transformation given = options.transformation();
-    double least = Arrays.stream(responses).min().orElseThrow();
+    double least = Arrays.stream(data.sample().response()).min().orElseThrow();
     boolean shifted =
         given.family() == Transformation.Family.LOG
             || given.family() == Transformation.Family.BOX_COX;

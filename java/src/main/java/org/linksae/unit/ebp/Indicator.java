@@ -72,6 +72,17 @@ public record Indicator(Kind kind, double probability, Optional<Function> functi
     };
   }
 
+  /** Returns the least value that it can have. */
+  @Internal
+  public double least() {
+    return povertyOrder() < 0 ? Double.NEGATIVE_INFINITY : 0;
+  }
+
+  @Internal
+  public double most() {
+    return povertyOrder() == 0 ? 1 : Double.POSITIVE_INFINITY;
+  }
+
   /** Returns one unit's term of an additive indicator. */
   @Internal
   public double term(double response, double threshold) {

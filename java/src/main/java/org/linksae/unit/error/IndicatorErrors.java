@@ -73,9 +73,8 @@ public record IndicatorErrors(double[][] errors, double[] noise, double[] mse) {
                     ? normal
                     : quantiles[k / width]);
     for (int k = 0; k < estimate.length; k++) {
-      int order = indicators.get(k % width).povertyOrder();
-      estimates.lower()[k] = order < 0 ? estimates.lower()[k] : Math.max(0, estimates.lower()[k]);
-      estimates.upper()[k] = order == 0 ? Math.min(1, estimates.upper()[k]) : estimates.upper()[k];
+      estimates.lower()[k] = Math.max(indicators.get(k % width).least(), estimates.lower()[k]);
+      estimates.upper()[k] = Math.min(indicators.get(k % width).most(), estimates.upper()[k]);
     }
     return estimates;
   }

@@ -119,6 +119,26 @@ public record UnitDesign(
     }
   }
 
+  /** Returns each unit's survey weight, which is one without any. */
+  public double[] weightsOrOnes() {
+    return weights.length == 0 ? NewVectors.filled(sample.size(), 1) : weights;
+  }
+
+  /**
+   * Returns the weights scaled so that each area's sum to its effective size, (sum w)^2 / sum w^2.
+   */
+  public double[] effectiveWeights() {
+    double[] scaled = weights.length == 0 ? weightsOrOnes() : weights.clone();
+    for (int area = 0; area < sample.areaCount() && weights.length > 0; area++) {
+      Vectors.scale(
+          sample.sum(area, weights) / sample.dot(area, weights, weights),
+          scaled,
+          sample.start(area),
+          sample.end(area));
+    }
+    return scaled;
+  }
+
   /** Returns X*, which is X where all links are right. */
   public Covariates expected() {
     return linkage == null ? sample.covariates() : linkage.expected();

@@ -1,7 +1,6 @@
 package org.linksae.unit.error.robust;
 
-import java.util.Arrays;
-import java.util.List;
+import java.util.stream.IntStream;
 import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Coefficients;
@@ -78,10 +77,7 @@ public record RobustEstimates<F extends RobustFit>(
               settings.level());
     }
     int split = areas * (1 + options.probabilities().length);
-    AreaEstimates shares = part(all, split, estimates.length);
-    for (double[] limits : List.of(shares.lower(), shares.upper())) {
-      Arrays.setAll(limits, index -> Math.max(0, Math.min(1, limits[index])));
-    }
+    AreaEstimates shares = part(all, split, estimates.length).within(0, 1);
     return new RobustEstimates<>(
         fit,
         part(all, 0, areas),
@@ -92,10 +88,6 @@ public record RobustEstimates<F extends RobustFit>(
   }
 
   private static AreaEstimates part(AreaEstimates all, int from, int to) {
-    return new AreaEstimates(
-        Arrays.copyOfRange(all.estimate(), from, to),
-        Arrays.copyOfRange(all.mse(), from, to),
-        Arrays.copyOfRange(all.lower(), from, to),
-        Arrays.copyOfRange(all.upper(), from, to));
+    return all.pick(IntStream.range(from, to).toArray());
   }
 }

@@ -1,82 +1,56 @@
 package org.linksae.unit.model.mismatch;
 
-import java.util.Arrays;
 import java.util.List;
-import java.util.function.Consumer;
-import org.ejml.data.DMatrixRMaj;
-import org.ejml.dense.row.CommonOps_DDRM;
 import org.linksae.data.DrawOrder;
 import org.linksae.data.Notice;
 import org.linksae.data.Sample;
 import org.linksae.linkage.LinkageDraw;
-import org.linksae.linkage.MismatchEstimates;
 import org.linksae.linkage.MismatchModel;
 import org.linksae.linkage.MixtureChecks;
 import org.linksae.linkage.MixtureDraw;
 import org.linksae.numeric.KernelDensity;
 import org.linksae.numeric.Normal;
-import org.linksae.resampling.Execution;
+import org.linksae.numeric.Vectors;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.quadrature.UnitDerivatives;
-import org.linksae.unit.model.quadrature.UnitLikelihood;
 
 /**
  * The density (1 - h) phi(y - eta; s2e) + h g(y) of Fabrizi, Salvati and Slawski (2024), (11),
- * where g is the kernel density of the sampled y. Its own parameters are log s_e, then those of the
- * rates h.
+ * where g is the kernel density of the sampled y.
  */
-public final class MarginalMixture implements UnitLikelihood {
+public final class MarginalMixture extends LinkMixture {
   private static final int SCALE = 1;
   private static final int RATE = 2;
 
-  final UnitDesign design;
-  final MismatchModel model;
+  /** The penalty sets in between these numbers of covariates, after the first, for each unit. */
+  private static final double FEW_COVARIATES = 0.02;
 
-  /** By unit: the residual over s_e, and the odds h g / ((1 - h) phi(0; s2e)). */
-  final double[] residuals;
+  private static final double MANY_COVARIATES = 0.05;
 
-  final double[] odds;
-  private final Sample sample;
+  /** By unit: g(y), and the odds h g / ((1 - h) phi(0; s2e)). */
   private final double[] marginal;
-  private final double[] rates;
-  private double[] coefficients = new double[0];
-  private double[] alpha = new double[0];
-  private double scale;
+
+  private final double[] odds;
+  private final boolean weighted;
 
   public MarginalMixture(UnitDesign design, MismatchModel model) {
-    this.design = design;
-    this.model = model;
-    sample = design.sample();
-    marginal = KernelDensity.atOwnValues(sample.response());
-    rates = new double[sample.size()];
-    residuals = new double[sample.size()];
+    super(design, model, lostDegrees(design.sample()));
+    weighted = design.weights().length > 0;
+    marginal = KernelDensity.atOwnValues(sample.response(), weights);
     odds = new double[sample.size()];
   }
 
-  @Override
-  public Start start(Execution execution) {
-    return new MixtureStart(this, execution).find();
+  /** With few covariates the fit is the paper's, by plain ML. */
+  private static double lostDegrees(Sample sample) {
+    int width = sample.covariates().width();
+    double load = (width - 2.0) / sample.size();
+    return width
+        * Math.max(0, Math.min(1, (load - FEW_COVARIATES) / (MANY_COVARIATES - FEW_COVARIATES)));
   }
 
   @Override
-  public void moveInside(double[] own) {
-    changeRates(own, model::moveInside);
-  }
-
-  @Override
-  public void normalise(double[] own) {
-    changeRates(own, model::normalise);
-  }
-
-  static void changeRates(double[] own, Consumer<double[]> change) {
-    double[] alpha = Arrays.copyOfRange(own, 1, own.length);
-    change.accept(alpha);
-    System.arraycopy(alpha, 0, own, 1, alpha.length);
-  }
-
-  @Override
-  public double unitScale(double[] own) {
-    return Math.exp(own[0]);
+  public boolean staysInArea() {
+    return false;
   }
 
   @Override
@@ -84,28 +58,18 @@ public final class MarginalMixture implements UnitLikelihood {
     return RATE + 1;
   }
 
-  @Override
-  public void moveTo(double[] coefficients, double[] own) {
-    this.coefficients = coefficients;
-    scale = unitScale(own);
-    alpha = Arrays.copyOfRange(own, 1, own.length);
-  }
-
   /** Returns the sum of log((1 - h) phi(0; s2e)), with one logarithm for many units. */
   @Override
   public double prepare(int from, int to) {
-    model.rates(alpha, rates, from, to);
-    sample.covariates().predict(coefficients, residuals, from, to);
-    double[] response = sample.response();
+    prepareRatesAndResiduals(from, to);
     double peak = Normal.density(0) / scale;
-    double log = (to - from) * Math.log(peak);
+    double log = Vectors.sum(weights, from, to) * Math.log(peak);
     double product = 1;
     for (int unit = from; unit < to; unit++) {
-      residuals[unit] = (response[unit] - residuals[unit]) / scale;
       odds[unit] = rates[unit] * marginal[unit] / ((1 - rates[unit]) * peak);
       product *= 1 - rates[unit];
-      if (product < 1e-200) {
-        log += Math.log(product);
+      if (weighted || product < 1e-200) {
+        log += weights[unit] * Math.log(product);
         product = 1;
       }
     }
@@ -113,13 +77,17 @@ public final class MarginalMixture implements UnitLikelihood {
   }
 
   @Override
-  public double precision(int from, int to) {
-    return (to - from) / (scale * scale);
+  void approximateMatches(int area, double effect, double variance, double[] match) {
+    for (int unit = sample.start(area); unit < sample.end(area); unit++) {
+      double error = residuals[unit] - effect;
+      double bell = Math.exp(-0.5 * (error * error + variance));
+      match[unit] = odds[unit] == 0 ? 1 : bell / (bell + odds[unit]);
+    }
   }
 
   @Override
-  public double residual(int unit) {
-    return scale * residuals[unit];
+  public double precision(int from, int to) {
+    return Vectors.sum(weights, from, to) / (scale * scale);
   }
 
   @Override
@@ -131,11 +99,11 @@ public final class MarginalMixture implements UnitLikelihood {
       double error = residuals[unit] - inverse * shifts[unit - from];
       double exponent = error * side > 0 ? 0 : -0.5 * error * error;
       if (odds[unit] == 0) {
-        log += exponent;
+        log += weights[unit] * exponent;
       } else {
         product *= Math.exp(exponent) + odds[unit];
-        if (!(product > 1e-150 && product < 1e150)) {
-          log += Math.log(product);
+        if (weighted || !(product > 1e-150 && product < 1e150)) {
+          log += weights[unit] * Math.log(product);
           product = 1;
         }
       }
@@ -150,14 +118,14 @@ public final class MarginalMixture implements UnitLikelihood {
    */
   @Override
   public void differentiate(int unit, UnitDerivatives out) {
-    boolean estimated = model.termCount(unit) > 0;
-    double rate = rates[unit];
-    double a = estimated ? -model.slope(rate) / (1 - rate) : 0;
-    double b = estimated ? model.slope(rate) / rate : 0;
+    double a = rightSlope(unit);
+    double b = wrongSlope(unit);
+    double times = weights[unit];
     double inverse = 1 / scale;
     double against = odds[unit];
-    // The posterior means of 1 - w, w e^2, nu, nu e^2 and nu e^4.
+    // The posterior means of 1 - w, w e, w e^2, nu, nu e^2 and nu e^4.
     double miss = 0;
+    double we = 0;
     double we2 = 0;
     double nu0 = 0;
     double nu2 = 0;
@@ -170,35 +138,29 @@ public final class MarginalMixture implements UnitLikelihood {
       double w = bell * share;
       double wrong = against * share;
       double nu = w * wrong;
-      out.scores[0][node] = w * e * inverse;
-      out.scores[SCALE][node] = w * (e2 - 1);
-      out.scores[RATE][node] = a + wrong * (b - a);
-      out.byPredictor[0][node] = (nu * e2 - w) * inverse * inverse;
-      out.byPredictor[SCALE][node] = (nu * (e2 - 1) - 2 * w) * e * inverse;
-      out.byPredictor[RATE][node] = (a - b) * nu * e * inverse;
+      out.scores[0][node] = times * w * e * inverse;
+      out.scores[SCALE][node] = times * w * (e2 - 1);
+      out.scores[RATE][node] = times * (a + wrong * (b - a));
+      out.byPredictor[0][node] = times * (nu * e2 - w) * inverse * inverse;
+      out.byPredictor[SCALE][node] = times * (nu * (e2 - 1) - 2 * w) * e * inverse;
+      out.byPredictor[RATE][node] = times * (a - b) * nu * e * inverse;
       out.errorSums[node] += w * e * scale;
       double weight = out.weights[node];
       miss += weight * wrong;
+      we += weight * w * e;
       we2 += weight * w * e2;
       nu0 += weight * nu;
       nu2 += weight * nu * e2;
       nu4 += weight * nu * e2 * e2;
     }
     out.trust = Math.max(0, 1 - miss);
+    out.pull = we * inverse;
+    out.error = we * scale;
     out.errorVariance += nu2 * scale * scale;
-    out.curvature[SCALE][SCALE] = nu4 - 2 * nu2 + nu0 - 2 * we2;
+    out.curvature[SCALE][SCALE] = times * (nu4 - 2 * nu2 + nu0 - 2 * we2);
+    out.curvature[RATE][SCALE] = times * (a - b) * (nu2 - nu0);
     out.addOwnTerm(SCALE, 0, 1);
-    if (estimated) {
-      double curvature = model.curvature(rate);
-      out.curvature[RATE][SCALE] = (a - b) * (nu2 - nu0);
-      out.curvature[RATE][RATE] =
-          (1 - miss) * (-curvature / (1 - rate) - a * a)
-              + miss * (curvature / rate - b * b)
-              + nu0 * (a - b) * (a - b);
-      for (int term = 0; term < model.termCount(unit); term++) {
-        out.addOwnTerm(RATE, 1 + model.parameterOf(unit, term), model.valueOf(unit, term));
-      }
-    }
+    addRateTerms(unit, RATE, miss, nu0, out);
   }
 
   @Override
@@ -207,17 +169,7 @@ public final class MarginalMixture implements UnitLikelihood {
   }
 
   @Override
-  public MismatchEstimates mismatch(DMatrixRMaj covariance, double[] trust) {
-    DMatrixRMaj ofAlpha =
-        alpha.length == 0
-            ? new DMatrixRMaj(0, 0)
-            : CommonOps_DDRM.extract(covariance, 1, covariance.numRows, 1, covariance.numRows);
-    return new MismatchEstimates(
-        model.report(alpha, ofAlpha), sample.toRows(rates), sample.toRows(trust));
-  }
-
-  @Override
   public List<Notice> notices(double[] fitResiduals, double[] trust) {
-    return MixtureChecks.of(fitResiduals, trust, scale);
+    return MixtureChecks.of(fitResiduals, design.weightsOrOnes(), trust, scale);
   }
 }

@@ -1,5 +1,6 @@
 package org.linksae.unit.model.mismatch;
 
+import java.util.Arrays;
 import org.linksae.data.AreaChunks;
 import org.linksae.data.Sample;
 import org.linksae.numeric.Matrices;
@@ -23,10 +24,14 @@ final class MixtureStart {
 
   private static final int CHUNK_UNITS = 512;
 
-  private final MarginalMixture likelihood;
+  private final LinkMixture likelihood;
   private final Execution execution;
   private final AreaChunks chunks;
+
+  /** By unit: the probability of a right link, and that times the effective weight. */
   private final double[] match;
+
+  private final double[] weights;
   private final Sample sample;
 
   /** By area: the mean and variance of the effect. */
@@ -34,12 +39,13 @@ final class MixtureStart {
 
   private final double[] effectVariances;
 
-  MixtureStart(MarginalMixture likelihood, Execution execution) {
+  MixtureStart(LinkMixture likelihood, Execution execution) {
     this.likelihood = likelihood;
     this.execution = execution;
     sample = likelihood.design.sample();
     chunks = new AreaChunks(sample, CHUNK_UNITS);
     match = new double[sample.size()];
+    weights = new double[sample.size()];
     effects = new double[sample.areaCount()];
     effectVariances = new double[sample.areaCount()];
   }
@@ -47,11 +53,12 @@ final class MixtureStart {
   UnitLikelihood.Start find() {
     InterceptEstimates naive = new InterceptModel(true).plain(likelihood.design, execution);
     double logScale = Math.log(naive.unitVariance()) / 2;
+    double[] own = NewVectors.joined(new double[] {logScale}, likelihood.model.start(FIRST_RATE));
     UnitLikelihood.Start parameters =
         new UnitLikelihood.Start(
             naive.coefficients(),
             Math.sqrt(naive.areaVariance()),
-            NewVectors.joined(new double[] {logScale}, likelihood.model.start(FIRST_RATE)),
+            Arrays.copyOf(own, likelihood.ownCount()),
             effects);
     for (int step = 0; step < MOST_STEPS; step++) {
       UnitLikelihood.Start next = step(parameters, step == 0);
@@ -64,21 +71,24 @@ final class MixtureStart {
         break;
       }
     }
+    likelihood.hold(parameters.coefficients());
     return parameters;
   }
 
   private UnitLikelihood.Start step(UnitLikelihood.Start parameters, boolean first) {
     double[] own = parameters.own().clone();
     likelihood.moveInside(own);
+    likelihood.hold(parameters.coefficients());
     likelihood.moveTo(parameters.coefficients(), own);
     double scale = likelihood.unitScale(own);
     double ratio =
         Math.max(parameters.areaScale(), QuadratureModel.leastAreaScale(sample, scale)) / scale;
     execution.forEach(chunks.count(), chunk -> weigh(scale, first, chunk));
     WeightedIntercept fit =
-        new WeightedIntercept(sample, likelihood.residuals, match, ratio * ratio, execution);
+        new WeightedIntercept(sample, likelihood.residuals, weights, ratio * ratio, execution);
     double[] change = fit.solve();
-    if (change.length == 0) {
+    double degrees = Vectors.sum(weights) - likelihood.lostDegrees;
+    if (change.length == 0 || degrees < 1) {
       return parameters;
     }
     double[] gains = fit.gains;
@@ -96,9 +106,9 @@ final class MixtureStart {
     double[] coefficients = parameters.coefficients().clone();
     Vectors.addScaled(scale, change, coefficients, 0, coefficients.length);
     if (!first) {
-      MarginalMixture.changeRates(own, alpha -> likelihood.model.update(match, alpha));
+      likelihood.changeRates(own, alpha -> likelihood.model.update(match, alpha));
     }
-    own[0] += Math.log(unitSquares / Vectors.sum(match)) / 2;
+    own[0] += Math.log(unitSquares / degrees) / 2;
     return new UnitLikelihood.Start(
         coefficients, scale * Math.sqrt(areaSquares / sample.sampledAreas()), own, effects);
   }
@@ -108,13 +118,11 @@ final class MixtureStart {
     likelihood.prepare(sample.start(chunks.firstArea(chunk)), sample.start(chunks.endArea(chunk)));
     for (int area = chunks.firstArea(chunk); area < chunks.endArea(chunk); area++) {
 
-      double effect = effects[area] / scale;
-      double variance = effectVariances[area] / (scale * scale);
+      likelihood.approximateMatches(
+          area, effects[area] / scale, effectVariances[area] / (scale * scale), match);
       for (int unit = sample.start(area); unit < sample.end(area); unit++) {
-        double error = likelihood.residuals[unit] - effect;
-        double bell = Math.exp(-0.5 * (error * error + variance));
-        double odds = likelihood.odds[unit];
-        match[unit] = first || odds == 0 ? 1 : bell / (bell + odds);
+        weights[unit] =
+            likelihood.weights[unit] * (first && likelihood.isLinked(unit) ? 1 : match[unit]);
       }
     }
   }

@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.linksae.numeric.Vectors;
+import org.linksae.unit.model.EffectPosterior;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.Variances;
 
@@ -53,8 +54,8 @@ final class AreaDerivatives {
     scores = new double[size][0];
   }
 
-  /** Takes the rule at the area's nodes, and writes each unit's probability of a right link. */
-  AreaMoments add(int area, EffectRule rule, double[] trust) {
+  /** Takes the rule at the area's nodes, and writes its units' posteriors. */
+  AreaMoments add(int area, EffectRule rule, UnitPosteriors posteriors) {
     unit.beginArea(rule);
     if (tilted[0].length < rule.count) {
       scores = new double[size][2 * rule.count];
@@ -70,11 +71,11 @@ final class AreaDerivatives {
       rule.shifts(index, unit.shifts);
       unit.termCount = 0;
       units.differentiate(index, unit);
-      trust[index] = unit.trust;
+      posteriors.set(index, unit);
       addEffectChannels(index, rule);
       addChainRule(index);
     }
-    return summarise(rule, Vectors.sum(trust, from, to));
+    return summarise(rule, Vectors.sum(posteriors.trust(), from, to));
   }
 
   private void multiply(double[] a, double[] b, double[] product) {
@@ -116,12 +117,18 @@ final class AreaDerivatives {
       double value = unit.values[term];
       isActive[parameter] = true;
       Vectors.addScaled(value, unit.scores[channel], scores[parameter], 0, unit.count);
-      addToRow(parameter, value * unit.curvature[channel][0], width);
+      double withPredictor = value * unit.curvature[channel][0];
+      addToRow(parameter, withPredictor, Math.min(width, parameter + 1));
+      // A coefficient in a second channel meets the others from both sides.
+      for (int j = parameter; j < width; j++) {
+        hessian[j * size + parameter] += withPredictor * row[j];
+      }
       for (int other = 0; other <= term; other++) {
         int second = unit.channels[other];
         int paired = unit.parameters[other];
         hessian[Math.max(parameter, paired) * size + Math.min(parameter, paired)] +=
-            value
+            (paired == parameter && other < term ? 2 : 1)
+                * value
                 * unit.values[other]
                 * unit.curvature[Math.max(channel, second)][Math.min(channel, second)];
       }
@@ -176,6 +183,7 @@ final class AreaDerivatives {
     double[] withErrors = new double[order];
     Arrays.setAll(withErrors, k -> Vectors.dot(weighted, centred[k]));
     return new AreaMoments(
+        order == 1 ? rule.intercept() : EffectPosterior.normal(effects[0], covariance.get(0)),
         effects,
         covariance,
         slopes,

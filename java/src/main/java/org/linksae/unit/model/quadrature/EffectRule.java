@@ -4,6 +4,7 @@ import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
 import org.linksae.numeric.Normal;
 import org.linksae.numeric.Vectors;
+import org.linksae.unit.model.EffectPosterior;
 import org.linksae.unit.model.UnitDesign;
 
 /** Places the nodes for one area's standardised effects t. One workspace for each thread. */
@@ -40,6 +41,13 @@ abstract class EffectRule {
 
   /** Writes a unit's z'u at each node. Take the area's units in order, with the same array. */
   abstract void shifts(int unit, double[] shifts);
+
+  /** Returns the posterior of the random intercept. */
+  EffectPosterior intercept() {
+    double[] effects = Arrays.copyOf(nodes[0], count);
+    Vectors.scale(factor.get(0), effects);
+    return EffectPosterior.onNodes(effects, Arrays.copyOf(weights, count));
+  }
 
   /** Adds a node with this log density, and returns the place for its t. */
   int add(double height) {

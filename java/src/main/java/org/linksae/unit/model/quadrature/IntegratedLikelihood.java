@@ -19,15 +19,19 @@ final class IntegratedLikelihood {
   private static final int CHUNK_UNITS = 512;
 
   /**
-   * The likelihood at one point, with each sampled area's moments and each unit's probability of a
-   * right link.
+   * The likelihood at one point. The derivatives are those of the log-likelihood plus the penalty.
    */
   record Value(
       double logLikelihood,
+      double penalty,
       double[] gradient,
       DMatrixRMaj hessian,
       AreaMoments[] areas,
-      double[] trust) {}
+      UnitPosteriors units) {
+    double objective() {
+      return logLikelihood + penalty;
+    }
+  }
 
   /**
    * Sums over some areas. The log-likelihood follows the gradient, and the Hessian is its lower
@@ -65,30 +69,31 @@ final class IntegratedLikelihood {
 
     AreaMoments[] areas = new AreaMoments[sample.areaCount()];
     Arrays.fill(areas, AreaMoments.prior(point));
-    double[] trust = new double[sample.size()];
+    UnitPosteriors posteriors = UnitPosteriors.of(sample.size());
     Sums sums =
         ChunkSums.of(
             sample,
             CHUNK_UNITS,
             execution,
-            (first, end) -> evaluate(point, first, end, areas, trust),
+            (first, end) -> evaluate(point, first, end, areas, posteriors),
             Sums::add);
     DMatrixRMaj hessian = sums.hessian;
+    double[] gradient = Arrays.copyOf(sums.values, hessian.numRows);
+    double penalty = units.penalty(point.areaScale(), point.width(), gradient, hessian);
     for (int k = 0; k < hessian.numRows; k++) {
       for (int l = 0; l < k; l++) {
         hessian.set(l, k, hessian.get(k, l));
       }
     }
-    return new Value(
-        sums.values[hessian.numRows],
-        Arrays.copyOf(sums.values, hessian.numRows),
-        hessian,
-        areas,
-        trust);
+    return new Value(sums.values[gradient.length], penalty, gradient, hessian, areas, posteriors);
   }
 
   private Sums evaluate(
-      QuadraturePoint point, int firstArea, int endArea, AreaMoments[] areas, double[] trust) {
+      QuadraturePoint point,
+      int firstArea,
+      int endArea,
+      AreaMoments[] areas,
+      UnitPosteriors posteriors) {
     double[] gradient = new double[point.packed().length];
     DMatrixRMaj hessian = new DMatrixRMaj(gradient.length, gradient.length);
     double total = units.prepare(sample.start(firstArea), sample.start(endArea));
@@ -101,7 +106,7 @@ final class IntegratedLikelihood {
         if (Double.isNaN(total)) {
           break;
         }
-        areas[area] = derivatives.add(area, rule, trust);
+        areas[area] = derivatives.add(area, rule, posteriors);
         guesses[area] = areas[area].effects()[0];
       }
     }

@@ -19,6 +19,7 @@ final class LineRule extends EffectRule {
 
   private static final int FIRST_STRIDE = 12;
   private static final double FARTHEST_GUESS = 50;
+  private static final int MOST_NODES = 100_000;
 
   private final double scale;
   private double[] unitShifts = new double[0];
@@ -48,7 +49,7 @@ final class LineRule extends EffectRule {
     }
     march(start, height, FIRST_STRIDE);
     march(start, height, -FIRST_STRIDE);
-    return normalise(peak, peak - NEGLIGIBLE) + Math.log(spacing);
+    return count > MOST_NODES ? Double.NaN : normalise(peak, peak - NEGLIGIBLE) + Math.log(spacing);
   }
 
   @Override
@@ -73,7 +74,7 @@ final class LineRule extends EffectRule {
 
   private void bisect(double a, double heightA, double b, double heightB) {
     double length = Math.abs(b - a);
-    if (length < 2) {
+    if (length < 2 || count > MOST_NODES) {
       return;
     }
     double slope = (heightB - heightA) / length;

@@ -63,10 +63,10 @@ final class NewtonSearch {
       iteration++;
       // The step's squared length in standard errors. The error after it is about that square.
       boolean last = concave && damping == 0 && Vectors.dot(step, value.gradient()) < tolerance;
-      shorten();
+      shorten(point);
       QuadraturePoint next = point.plus(step, likelihood.units);
       IntegratedLikelihood.Value nextValue = isSane(next) ? likelihood.evaluate(next) : null;
-      if (nextValue != null && nextValue.logLikelihood() > value.logLikelihood() - slack) {
+      if (nextValue != null && nextValue.objective() > value.objective() - slack) {
         if (last) {
           return QuadratureFit.found(
               likelihood, next, nextValue, new FixedPoint.Outcome(true, iteration));
@@ -82,10 +82,15 @@ final class NewtonSearch {
         likelihood, point, likelihood.evaluate(point), new FixedPoint.Outcome(false, iteration));
   }
 
-  /** A long step in a logarithm or logit can land where the likelihood is flat, and stay there. */
-  private void shorten() {
+  /**
+   * A long step in a logarithm, a logit or s_u can land where the likelihood is flat, and stay
+   * there.
+   */
+  private void shorten(QuadraturePoint point) {
     double longest = Vectors.maxAbs(Arrays.copyOfRange(step, start.firstOwn(), step.length));
-    Vectors.scale(Math.min(1, LONGEST_STEP / longest), step);
+    double reach = Math.max(point.areaScale(), likelihood.units.unitScale(point.own()));
+    Vectors.scale(
+        Math.min(1, Math.min(LONGEST_STEP / longest, reach / Math.abs(step[start.width()]))), step);
   }
 
   private boolean isSane(QuadraturePoint point) {

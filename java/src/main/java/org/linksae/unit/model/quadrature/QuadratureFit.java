@@ -3,6 +3,7 @@ package org.linksae.unit.model.quadrature;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.IntToDoubleFunction;
 import java.util.function.Supplier;
 import org.linksae.data.DrawOrder;
 import org.linksae.data.Notice;
@@ -11,7 +12,9 @@ import org.linksae.linkage.LinkageDraw;
 import org.linksae.linkage.MismatchEstimates;
 import org.linksae.numeric.FixedPoint;
 import org.linksae.numeric.Lazy;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
+import org.linksae.resampling.Execution;
 import org.linksae.unit.model.EffectPosterior;
 import org.linksae.unit.model.LikelihoodFit;
 import org.linksae.unit.model.MeanError;
@@ -19,10 +22,10 @@ import org.linksae.unit.model.PopulationMeans;
 import org.linksae.unit.model.Variances;
 
 /**
- * A fitted {@link QuadratureModel}. A wrong link may come from another area, so no sampled response
- * is kept.
+ * A fitted {@link QuadratureModel}. A response need not belong to its covariates, so all units are
+ * predicted.
  */
-final class QuadratureFit extends LikelihoodFit {
+public final class QuadratureFit extends LikelihoodFit {
   /** An area variance this small beside the variance of the whole sample's mean is zero. */
   private static final double ZERO_VARIANCE = 1e-8;
 
@@ -31,6 +34,7 @@ final class QuadratureFit extends LikelihoodFit {
   private final QuadraturePoint point;
   private final Supplier<IntegratedLikelihood.Value> value;
   private final Supplier<QuadratureMse> errors;
+  private final Supplier<WeightedLevel> level;
 
   /** Takes a likelihood whose units stand at the point. */
   QuadratureFit(
@@ -38,12 +42,18 @@ final class QuadratureFit extends LikelihoodFit {
       QuadraturePoint point,
       Supplier<IntegratedLikelihood.Value> value,
       FixedPoint.Outcome outcome) {
-    super(likelihood.design, point.packed(), outcome);
+    super(likelihood.design, NewVectors.joined(point.packed(), likelihood.units.held()), outcome);
     this.likelihood = likelihood;
     this.point = point;
     this.value = value;
     units = likelihood.units;
     errors = new Lazy<>(() -> new QuadratureMse(likelihood, point, value));
+    level =
+        new Lazy<>(
+            () ->
+                design.weights().length == 0
+                    ? WeightedLevel.NONE
+                    : WeightedLevel.of(design, value.get()));
   }
 
   static QuadratureFit found(
@@ -75,7 +85,7 @@ final class QuadratureFit extends LikelihoodFit {
   public EffectPosterior posterior(int area, double[] trust) {
 
     if (sample.count(area) == 0) {
-      return EffectPosterior.normal(0, variances().area());
+      return EffectPosterior.normal(level(), variances().area());
     }
     EffectRule rule = EffectRule.of(units, design, point.factor());
     rule.integrate(sample.start(area), sample.end(area), likelihood.guesses[area]);
@@ -88,9 +98,74 @@ final class QuadratureFit extends LikelihoodFit {
       units.differentiate(unit, derivatives);
       trust[unit] = derivatives.trust;
     }
-    double[] effects = Arrays.copyOf(rule.nodes[0], rule.count);
-    Vectors.scale(point.areaScale(), effects);
-    return EffectPosterior.onNodes(effects, Arrays.copyOf(rule.weights, rule.count));
+    EffectPosterior posterior = rule.intercept();
+    Arrays.setAll(posterior.means(), node -> posterior.means()[node] + level());
+    return posterior;
+  }
+
+  /** Returns what survey weights add to every prediction. */
+  public double level() {
+    return level.get().shift();
+  }
+
+  /** Returns the likelihood's own parameters. */
+  public double[] own() {
+    return point.own();
+  }
+
+  /** Returns, for each unit, its area's mean effect given the other units alone. */
+  public double[] leftOutEffects(Execution execution) {
+    double[] effects = new double[sample.size()];
+    execution.forEach(
+        sample.areaCount(),
+        area -> {
+          EffectPosterior posterior = value.get().areas()[area].intercept();
+          double[] nodes = posterior.means();
+          double[] odds = new double[nodes.length];
+          double[] shift = new double[1];
+          for (int unit = sample.start(area); unit < sample.end(area); unit++) {
+            double least = Double.POSITIVE_INFINITY;
+            for (int node = 0; node < nodes.length; node++) {
+              shift[0] = nodes[node];
+              odds[node] = units.logDensity(unit, unit + 1, shift, 0);
+              least = Math.min(least, odds[node]);
+            }
+            for (int node = 0; node < nodes.length; node++) {
+              odds[node] = posterior.probabilities()[node] * Math.exp(least - odds[node]);
+            }
+            effects[unit] = Vectors.dot(odds, nodes) / Vectors.sum(odds);
+          }
+        });
+    return effects;
+  }
+
+  /**
+   * Returns what each sampled area's responses add to its mean, given its size. Where they stay in
+   * the area, that is f times their mean error, with f = n/N; and as f nears one, their mean
+   * residual.
+   */
+  public double[] sampledParts(IntToDoubleFunction size, int areaCount) {
+    double[] parts = new double[areaCount];
+    double[] weights = design.effectiveWeights();
+    double[] residuals = residuals();
+    for (int area = 0; area < areaCount; area++) {
+      parts[area] = level();
+      if (units.staysInArea() && sample.count(area) > 0) {
+        double f = Math.min(1, sample.count(area) / size.applyAsDouble(area));
+        double total =
+            (1 - f) * sample.dot(area, weights, value.get().units().error())
+                + f * sample.dot(area, weights, residuals);
+        parts[area] = (1 - f) * level() + f * total / sample.sum(area, weights);
+      }
+    }
+    return parts;
+  }
+
+  @Override
+  public void correct(double[] means, PopulationMeans population, Execution execution) {
+    if (units.staysInArea() || design.weights().length > 0) {
+      Vectors.addScaled(1, sampledParts(population.data()::size, means.length), means);
+    }
   }
 
   @Override
@@ -105,12 +180,12 @@ final class QuadratureFit extends LikelihoodFit {
 
   @Override
   public Optional<MismatchEstimates> mismatch() {
-    return Optional.of(units.mismatch(errors.get().ownCovariance(), value.get().trust()));
+    return Optional.of(units.mismatch(errors.get().ownCovariance(), value.get().units().trust()));
   }
 
   @Override
   public List<Notice> notices() {
-    return units.notices(residuals(), value.get().trust());
+    return units.notices(residuals(), value.get().units().trust());
   }
 
   @Override
@@ -125,6 +200,6 @@ final class QuadratureFit extends LikelihoodFit {
 
   @Override
   public MeanError meanError(PopulationMeans population) {
-    return errors.get().ofMeans(this, population);
+    return errors.get().ofMeans(this, population, level.get().variance());
   }
 }

@@ -2,9 +2,13 @@ package org.linksae.unit.model.quadrature;
 
 import java.util.Arrays;
 import java.util.function.Function;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
 import org.linksae.data.Sample;
 import org.linksae.data.Settings;
+import org.linksae.numeric.Cholesky;
 import org.linksae.numeric.FixedPoint;
+import org.linksae.numeric.Information;
 import org.linksae.numeric.Lazy;
 import org.linksae.numeric.NewVectors;
 import org.linksae.resampling.Execution;
@@ -20,11 +24,11 @@ public record QuadratureModel(Function<UnitDesign, UnitLikelihood> family)
   private static final double FIRST_SLOPE_SCALE = 0.4;
 
   @Override
-  public LikelihoodFit fit(
+  public QuadratureFit fit(
       UnitDesign design, double[] start, Settings settings, Execution execution) {
     IntegratedLikelihood likelihood =
         new IntegratedLikelihood(design, family.apply(design), execution);
-    double[] first = start.length > 0 ? start : firstGuess(likelihood, execution);
+    double[] first = start.length > 0 ? free(likelihood, start) : firstGuess(likelihood, execution);
     QuadratureFit fit =
         new NewtonSearch(likelihood, inside(likelihood, QuadraturePoint.of(design, first)))
             .maximise(settings);
@@ -35,14 +39,41 @@ public record QuadratureModel(Function<UnitDesign, UnitLikelihood> family)
   }
 
   @Override
-  public LikelihoodFit at(UnitDesign design, double[] parameters, Execution execution) {
+  public QuadratureFit at(UnitDesign design, double[] parameters, Execution execution) {
     IntegratedLikelihood likelihood =
         new IntegratedLikelihood(design, family.apply(design), execution);
-    QuadraturePoint point = QuadraturePoint.of(design, parameters);
+    QuadraturePoint point = QuadraturePoint.of(design, free(likelihood, parameters));
     likelihood.units.moveTo(point.coefficients(), point.own());
     likelihood.units.prepare(0, design.sample().size());
     return new QuadratureFit(
         likelihood, point, new Lazy<>(() -> likelihood.evaluate(point)), FixedPoint.Outcome.GIVEN);
+  }
+
+  /**
+   * Returns the score statistic for the likelihood's last own parameter, or infinity if the others
+   * are not at a maximum.
+   */
+  public double scoreOfLast(UnitDesign design, double[] parameters, Execution execution) {
+    IntegratedLikelihood likelihood =
+        new IntegratedLikelihood(design, family.apply(design), execution);
+    QuadraturePoint point = QuadraturePoint.of(design, free(likelihood, parameters));
+    IntegratedLikelihood.Value value = likelihood.evaluate(point);
+    DMatrixRMaj information = value.hessian();
+    CommonOps_DDRM.changeSign(information);
+    Cholesky cholesky = new Cholesky(information.numRows);
+    if (!Information.makePositive(information, cholesky) || !cholesky.factor(information)) {
+      return Double.POSITIVE_INFINITY;
+    }
+    int last = information.numRows - 1;
+    return Math.pow(value.gradient()[last], 2) * cholesky.inverse().get(last, last);
+  }
+
+  /** Gives the likelihood the parameters that it holds, and returns the others. */
+  private static double[] free(IntegratedLikelihood likelihood, double[] parameters) {
+    int count =
+        QuadraturePoint.of(likelihood.design, parameters).firstOwn() + likelihood.units.ownCount();
+    likelihood.units.hold(Arrays.copyOfRange(parameters, count, parameters.length));
+    return Arrays.copyOf(parameters, count);
   }
 
   private static double[] firstGuess(IntegratedLikelihood likelihood, Execution execution) {

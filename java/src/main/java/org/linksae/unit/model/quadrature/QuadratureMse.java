@@ -9,6 +9,7 @@ import org.linksae.data.UnitData;
 import org.linksae.numeric.Cholesky;
 import org.linksae.numeric.Information;
 import org.linksae.numeric.Matrices;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.unit.model.FittedModel;
 import org.linksae.unit.model.LikelihoodFit;
@@ -20,12 +21,13 @@ import org.linksae.unit.model.PopulationMeans;
  * | y) is its posterior expected squared error, plus the delta-method variance from all parameters,
  * plus the bias of the first term as an estimate. With a random intercept alone, that is the
  * variance components' term once more, as in Prasad and Rao (1990), and the effect of ML's low area
- * variance, as in Datta and Lahiri (2000). With slopes it is the whole delta-method variance once
- * more.
+ * variance, as in Datta and Lahiri (2000). Where responses stay in their area, all of it shrinks by
+ * 1 - n/N. With slopes the bias is the whole delta-method variance once more.
  */
 final class QuadratureMse {
   private final Sample sample;
   private final QuadraturePoint point;
+  private final boolean staysInArea;
   private final int width;
   private final double areaScale;
   private final AreaMoments[] areas;
@@ -37,6 +39,7 @@ final class QuadratureMse {
       Supplier<IntegratedLikelihood.Value> atPoint) {
     this.point = point;
     sample = likelihood.design.sample();
+    staysInArea = likelihood.units.staysInArea();
     width = point.width();
     boolean atZero = point.order() == 1 && point.areaScale() == 0;
     // At s_u = 0 the derivatives by s_u vanish; just above it they give those by the variance.
@@ -97,7 +100,8 @@ final class QuadratureMse {
         covariance, point.firstOwn(), covariance.numRows, point.firstOwn(), covariance.numRows);
   }
 
-  MeanError ofMeans(FittedModel fit, PopulationMeans population) {
+  /** Takes the variance of the level that all areas share, which counts as a last parameter. */
+  MeanError ofMeans(FittedModel fit, PopulationMeans population, double levelVariance) {
     UnitData data = population.data();
     double areaVarianceBias = areaVarianceBias();
     double unitVariance = fit.variances().unit();
@@ -115,18 +119,28 @@ final class QuadratureMse {
         loading[k] += data.means().columns()[k][area];
       }
       // The error is z'(E(u) - u) less the mean unit error, whose rightly linked part is S / N.
-      double posterior =
-          Matrices.form(z, moments.covariance(), z)
-              + 2 * Vectors.dot(z, moments.withErrors()) / size
-              + (moments.errorSquare() + (size - moments.matches()) * unitVariance) / (size * size);
+      double errors =
+          staysInArea
+              ? unitVariance / size
+              : 2 * Vectors.dot(z, moments.withErrors()) / size
+                  + (moments.errorSquare() + (size - moments.matches()) * unitVariance)
+                      / (size * size);
+      double posterior = Matrices.form(z, moments.covariance(), z) + errors;
       own[area] =
           posterior
               + (z.length > 1
                   ? Matrices.form(loading, covariance, loading)
                   : varianceComponentTerm(loading)
                       - areaVarianceBias * shrinkage(area) * shrinkage(area));
+      double left = staysInArea ? data.unsampledShare(area) : 1;
+      own[area] *= left;
+      loadings[area] = NewVectors.joined(loading, 1);
+      Vectors.scale(Math.sqrt(left), loadings[area]);
     }
-    return new MeanError.Linear(own, area -> loadings[area], covariance);
+    DMatrixRMaj shared = new DMatrixRMaj(covariance.numRows + 1, covariance.numRows + 1);
+    CommonOps_DDRM.insert(covariance, shared, 0, 0);
+    shared.set(covariance.numRows, covariance.numRows, levelVariance);
+    return new MeanError.Linear(own, area -> loadings[area], shared);
   }
 
   private double varianceComponentTerm(double[] slope) {

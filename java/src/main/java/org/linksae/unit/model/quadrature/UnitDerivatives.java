@@ -21,6 +21,11 @@ public final class UnitDerivatives {
   /** The posterior probability that the response is the unit's own. */
   public double trust;
 
+  /** The posterior means of the unweighted derivative by eta, and of the error in the response. */
+  public double pull;
+
+  public double error;
+
   /**
    * To add to, over an area's units: by node, the expected sum S of the errors that their responses
    * reveal; and the posterior mean of the variance of S given the node.
@@ -37,7 +42,8 @@ public final class UnitDerivatives {
   int termCount;
   private final int firstOwn;
 
-  UnitDerivatives(int channelCount, int firstOwn, int mostTerms) {
+  UnitDerivatives(int channelCount, int firstOwn, int parameterCount) {
+    int mostTerms = channelCount * parameterCount;
     this.firstOwn = firstOwn;
     scores = new double[channelCount][0];
     byPredictor = new double[channelCount][0];
@@ -50,6 +56,11 @@ public final class UnitDerivatives {
   /** Says that a channel holds this multiple of one of the likelihood's own parameters. */
   public void addOwnTerm(int channel, int own, double value) {
     addTerm(channel, firstOwn + own, value);
+  }
+
+  /** Says that a channel holds this multiple of a coefficient. */
+  public void addCoefficientTerm(int channel, int coefficient, double value) {
+    addTerm(channel, coefficient, value);
   }
 
   void addTerm(int channel, int parameter, double value) {

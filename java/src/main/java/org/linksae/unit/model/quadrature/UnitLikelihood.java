@@ -11,7 +11,8 @@ import org.linksae.resampling.Execution;
 /**
  * The density f of each sampled response given its linear predictor eta = x'b + z'u. It may have
  * parameters of its own, which enter through channels: further linear predictors, such as a log
- * scale. Channel 0 is eta.
+ * scale. Channel 0 is eta. Under survey weights, log f is multiplied by the unit's effective
+ * weight.
  *
  * <p>An instance stands at the parameters of its last {@link #moveTo}. Threads may work on
  * different units at once.
@@ -20,7 +21,26 @@ public interface UnitLikelihood extends UnitDensity {
   /** A first guess at the parameters, with a random intercept alone, and at each area's effect. */
   record Start(double[] coefficients, double areaScale, double[] own, double[] effects) {}
 
+  /** Also settles what is {@link #held}. */
   Start start(Execution execution);
+
+  int ownCount();
+
+  /** Returns what a start fixed, and no search moves. It is stored after the own parameters. */
+  default double[] held() {
+    return new double[0];
+  }
+
+  default void hold(double[] held) {}
+
+  /** Returns whether a wrongly linked response is still one of its area's. */
+  boolean staysInArea();
+
+  /**
+   * Returns any penalty on s_u and the own parameters, and adds its derivatives to the gradient and
+   * to the Hessian's lower triangle.
+   */
+  double penalty(double areaScale, int areaIndex, double[] gradient, DMatrixRMaj hessian);
 
   /** Moves the own parameters off any point where their gradient vanishes whatever the data. */
   void moveInside(double[] own);

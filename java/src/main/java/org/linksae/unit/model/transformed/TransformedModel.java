@@ -17,7 +17,11 @@ import org.linksae.unit.model.UnitModel;
  * @param lostDegrees p under REML, which is the likelihood of n - p contrasts; else zero
  */
 public record TransformedModel(
-    UnitModel<LikelihoodFit> model, Transformation family, Transformation applied, int lostDegrees)
+    UnitModel<LikelihoodFit> model,
+    Transformation family,
+    Transformation applied,
+    int lostDegrees,
+    boolean searches)
     implements UnitModel<TransformedFit> {
   private static final double SEARCH_TOLERANCE = 1e-5;
   private static final double REPLICATE_TOLERANCE = 2e-3;
@@ -27,19 +31,28 @@ public record TransformedModel(
   public static TransformedModel of(
       UnitModel<LikelihoodFit> model, Transformation family, int lostDegrees) {
     return new TransformedModel(
-        model, family, Transformation.of(Transformation.Family.NONE, 0), lostDegrees);
+        model,
+        family,
+        Transformation.of(Transformation.Family.NONE, 0),
+        lostDegrees,
+        family.isEstimated());
+  }
+
+  /** Returns the model with a transformation that is already estimated. */
+  public TransformedModel holding(Transformation given) {
+    return new TransformedModel(model, given, applied, lostDegrees, false);
   }
 
   /** Returns the model for samples drawn from a fit, which are on that fit's scale. */
   public TransformedModel forDrawsOf(TransformedFit fit) {
-    return new TransformedModel(model, family, fit.transformation(), lostDegrees);
+    return new TransformedModel(model, family, fit.transformation(), lostDegrees, searches);
   }
 
   /** Parameters on one scale are no start for another, so a search fits each scale afresh. */
   @Override
   public TransformedFit fit(
       UnitDesign design, double[] start, Settings settings, Execution execution) {
-    if (!family.isEstimated()) {
+    if (!searches) {
       double[] ofModel = start.length == 0 ? start : ofModel(start);
       return new TransformedFit(
           family, model.fit(transformed(design, family), ofModel, settings, execution));
@@ -72,7 +85,7 @@ public record TransformedModel(
         + (responses.length - lostDegrees) * fit.transformation().meanLogSlope(responses);
   }
 
-  private Transformation transformation(double[] parameters) {
+  public Transformation transformation(double[] parameters) {
     int end = parameters.length;
     return new Transformation(
         family.family(), parameters[end - 3], parameters[end - 2], parameters[end - 1]);

@@ -1,0 +1,128 @@
+#' A correction for wrong links that is used as far as the data bear it out
+#'
+#' The linkage model to start with, for [sae_eblup()] and [sae_ebp()]. It needs to know nothing of
+#' the rate, takes survey weights, and uses records that found no link. The method is this
+#' package's own, and has not been peer reviewed.
+#'
+#' @section The method:
+#' Three candidates are fitted: the model without a correction; the *in-area mixture*, in which a
+#' wrong link is to another unit of the same area; and, if a test asks for it, that mixture with an
+#' error scale that varies with the prediction. [sae_ebp()] has the first two, and leaves the scale
+#' to its transformation. Each sampled record is then predicted without itself, and the candidates
+#' are weighted by how well they do. A candidate that cannot be fitted gets no weight, with a
+#' warning. The MSE allows for the candidates' disagreement.
+#'
+#' The fit's coefficients, variances and area effects are the candidates' weighted means, so its
+#' slopes keep a little of the uncorrected fit's bias. Its rates and match probabilities are those
+#' of the leading corrected candidate. They count outliers as wrong links, so on skewed data they
+#' are too high: do not publish them as the linkage's error rate. A blend has no likelihood.
+#'
+#' With a `population` of units, each area's own spread of the covariates is used. With `size`, or
+#' with very many areas and covariates, the sample's pooled spread is.
+#'
+#' @section Records without a link:
+#' Dropping them biases the estimates if the chance of a link depends on the response. Keep them in
+#' `data` with their response, area and any weight, and mark them in the column `linked`. Their
+#' covariates are ignored. In the fit they have their area's means for covariates, and a
+#' `match_probability` of 0.
+#'
+#' @section Probabilities from linkage software:
+#' `match_probability` takes them as they are. They are often overconfident, and a record at exactly
+#' 1 is never doubted, however badly it fits. It is safer to let the fit recalibrate them, through
+#' `predictors = ~ qlogis(pmin(pmax(score, 0.001), 0.999))`.
+#'
+#' @section When not to rely on it:
+#' It gains little where covariates are weak, and less than [link_mixture()] where most wrong links
+#' cross the borders of areas. Like the uncorrected fit, it ignores clusters, and its intervals are
+#' then too short. Where the error scale varies much, its MSE errs on the high side.
+#'
+#' @inheritParams link_mixture
+#' @param linked `NULL`, or a string: a logical or 0/1 column of `data` that is `FALSE` for the
+#'   records that found no link.
+#' @return A list of class `linksae_linkage`. A fit's `linkage` then has the elements of a mixture's
+#'   (see [linksae-fit]), the number of `unlinked` records, and the candidates' `weights`: a named
+#'   vector, or for [sae_ebp()] a matrix with a row for each indicator.
+#' @examples
+#' fit <- sae_eblup(income ~ tax_income + age_group, linked_survey, "district", linked_register,
+#'   linkage = link_auto(), weights = "weight"
+#' )
+#' fit
+#' fit$linkage$weights
+#'
+#' # Some records found no link, and the others have a score that is too sure of itself.
+#' survey <- transform(linked_survey,
+#'   found = seq_along(income) %% 6 > 0,
+#'   score = c(exact = 1, strong = 1, weak = 0.9)[as.character(link_quality)]
+#' )
+#' survey[!survey$found, c("tax_income", "age_group", "score")] <- NA
+#' recalibrated <- link_auto(predictors = ~ qlogis(pmin(score, 0.999)), linked = "found")
+#' update(fit, data = survey, linkage = recalibrated)$linkage$coefficients
+#' @export
+link_auto <- function(mismatch = NULL, block = NULL, predictors = NULL, safe = NULL,
+                      match_probability = NULL, linked = NULL, ...) {
+  check_call(...)
+  check_column_name(linked, "linked", optional = TRUE)
+  linkage <- new_mixture("auto", mismatch, block, predictors, safe, match_probability)
+  linkage$linked <- linked
+  linkage
+}
+
+is_auto <- function(linkage) identical(linkage$model, "auto")
+
+# Past this many, the areas' own covariances of the covariates would swell the heap and the fit.
+most_area_products <- 1e6
+
+# The rates as for a mixture, and the sampled areas as cells.
+auto_request <- function(linkage, units) {
+  request <- mixture_request(linkage, units)
+  areas <- which(tabulate(units$records$area) > 0L)
+  means <- units$means
+  cells <- list(
+    size = units$areas$N[areas], x = means$x[areas, , drop = FALSE], offset = means$offset[areas]
+  )
+  population <- units$population
+  is_small <- as.double(length(cells$x)) * ncol(cells$x) <= most_area_products
+  products <- if (is.null(population$size) && is_small) {
+    population_products(units$design, population, match(population$areas$code, areas), cells)
+  }
+  request$options$linkage <- "auto"
+  request$arrays <- c(request$arrays, list(
+    cell = match(units$area, areas), unlinked_cell = match(units$unlinked$area, areas),
+    cell_block = rep(1L, length(areas)), cell_sizes = cells$size, cell_means = cells$x,
+    cell_means_offset = cells$offset, cell_products = products
+  ))
+  request
+}
+
+candidate_names <- c("uncorrected", "in_area", "in_area_scaled")
+
+auto_result <- function(linkage, request, reply) {
+  if (is.null(reply[["match_probability"]])) {
+    # No corrected candidate could be fitted, so nothing is known of the rates.
+    unknown <- rep(NA_real_, max(1L, length(request$names)))
+    reply[c("rate_parameters", "rate_errors", "row_mismatch")] <- list(unknown, unknown, NA_real_)
+  }
+  c(
+    mixture_result(linkage, request, reply),
+    list(
+      linked = linkage$linked, unlinked = length(request$arrays$unlinked_cell),
+      weights = stats::setNames(reply$blend_weights, candidate_names)
+    )
+  )
+}
+
+# Says in words how far the correction was trusted.
+describe_trust <- function(weights) {
+  corrected <- 1 - if (is.matrix(weights)) weights[, 1L] else weights[[1L]]
+  words <- c("not trusted", "trusted little", "trusted in part", "mostly trusted", "fully trusted")
+  trust <- words[findInterval(corrected, c(0.005, 0.3, 0.7, 0.995)) + 1L]
+  percent <- function(share) paste0(round(100 * share), "%")
+  if (is.matrix(weights)) {
+    parts <- paste0(trust, " for ", rownames(weights), " (", percent(corrected), " of the weight)")
+    return(paste0("The correction was ", paste(parts, collapse = ", "), "."))
+  }
+  paste0(
+    "The correction was ", trust, ": it has ", percent(corrected), " of the weight, and the ",
+    "uncorrected fit ", percent(1 - corrected), "."
+  )
+}

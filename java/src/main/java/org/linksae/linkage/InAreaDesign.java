@@ -1,0 +1,118 @@
+package org.linksae.linkage;
+
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import org.linksae.Internal;
+import org.linksae.LinksaeException;
+import org.linksae.data.Covariates;
+import org.linksae.data.DrawOrder;
+import org.linksae.data.Sample;
+import org.linksae.data.UnitTerms;
+import org.linksae.numeric.NewVectors;
+
+/**
+ * A sample joined with its unlinked records, and the distribution of x'b in each of its areas.
+ * Nothing here but the sample depends on the response.
+ */
+@Internal
+public final class InAreaDesign {
+  private final Sample sample;
+  private final int linkedCount;
+  private final double[] unlinkedWeights;
+  private final MismatchModel rates;
+  private final int[] cellOfArea;
+  private final double[] sizes;
+  private final Covariates means;
+  private final CellSpread spread;
+
+  public InAreaDesign(Sample linked, AutoLinkage linkage) {
+    UnlinkedRecords unlinked = linkage.unlinked();
+    linkedCount = linked.size();
+    unlinkedWeights = unlinked.weights();
+    Covariates cellMeans = linkage.cells().summary().means().in(linked.basis());
+    spread =
+        new CellSpread(linked, linkage.cells(), linked.toUnits(linkage.cellOfRow()), cellMeans);
+    sample =
+        unlinked.cell().length == 0
+            ? linked.withResponse(linked.response())
+            : linked.withMore(
+                unlinked.response(), cellMeans.pick(unlinked.cell()), unlinked.area());
+    rates = linkage.rates().model(sample, unlinked.cell().length);
+    int[] cellOfUnit =
+        sample.toUnits(
+            IntStream.concat(Arrays.stream(linkage.cellOfRow()), Arrays.stream(unlinked.cell()))
+                .toArray());
+    cellOfArea = new int[sample.areaCount()];
+    Arrays.setAll(cellOfArea, area -> sample.count(area) == 0 ? 0 : cellOfUnit[sample.start(area)]);
+    LinksaeException.refuse(
+        cellOfArea.length,
+        area ->
+            Arrays.stream(cellOfUnit, sample.start(area), sample.end(area))
+                .anyMatch(cell -> cell != cellOfArea[area]),
+        "The records of {areas} must share one cell.");
+    sizes = NewVectors.pick(linkage.cells().summary().sizes(), cellOfArea);
+    means = cellMeans.pick(cellOfArea);
+  }
+
+  /**
+   * Returns all records. An unlinked one has its area's means for covariates, and follows the
+   * area's linked ones.
+   */
+  public Sample sample() {
+    return sample;
+  }
+
+  /** Returns the linked records' terms with the unlinked records' weights added. */
+  public UnitTerms terms(UnitTerms linked) {
+    LinksaeException.require(
+        unlinkedWeights.length == (linked.weights().length == 0 ? 0 : sample.size() - linkedCount),
+        "Give survey weights for all records, linked or not, or for none.");
+    return linked.withWeights(NewVectors.joined(linked.weights(), unlinkedWeights));
+  }
+
+  public boolean isLinked(int unit) {
+    return sample.rowOf(unit) < linkedCount;
+  }
+
+  public MismatchModel rates() {
+    return rates;
+  }
+
+  /** Returns the covariate means, with a row for each area up to the last sampled one. */
+  public Covariates means() {
+    return means;
+  }
+
+  public double size(int area) {
+    return sizes[area];
+  }
+
+  /** Returns the variance of x'b in each of those areas. */
+  public double[] spreads(double[] coefficients) {
+    return NewVectors.pick(spread.at(coefficients), cellOfArea);
+  }
+
+  /**
+   * Draws wrong links at these rates by unit: such a record gets a normal x'b with its area's mean
+   * and spread.
+   */
+  public LinkageDraw draw(double[] coefficients, double[] mismatch, DrawOrder order) {
+    double[] fit = sample.covariates().predict(coefficients);
+    double[] centres = means.predict(coefficients);
+    double[] spreads = spreads(coefficients);
+    return (random, response, areaTotals) -> {
+      for (int area : order.areas()) {
+        for (int place = sample.start(area); place < sample.end(area); place++) {
+          int unit = order.units()[place];
+          if (!isLinked(unit) || random.nextDouble() < mismatch[unit]) {
+            double error =
+                centres[area] + Math.sqrt(spreads[area]) * random.nextGaussian() - fit[unit];
+            response[unit] += error;
+            // Within an area wrong links only swap responses, so a full sample has no error.
+            areaTotals[area] += error * Math.min(1, sample.count(area) / sizes[area]);
+          }
+        }
+      }
+    };
+  }
+}

@@ -1,0 +1,147 @@
+package org.linksae.unit.model.blend;
+
+import java.util.Arrays;
+import org.linksae.data.Sample;
+import org.linksae.linkage.InAreaDesign;
+import org.linksae.numeric.NewVectors;
+import org.linksae.numeric.Vectors;
+import org.linksae.resampling.Execution;
+import org.linksae.unit.model.LikelihoodFit;
+import org.linksae.unit.model.quadrature.QuadratureFit;
+
+/**
+ * Sets each record against what the candidates predict for its area without it, with their
+ * parameters held. With c = (x - xbar)'b from the uncorrected fit, z = y - c is unbiased for the
+ * area's mean whatever went wrong within the area.
+ */
+public final class LeftOut {
+  private final Candidates candidates;
+  private final InAreaDesign links;
+  private final Sample sample;
+  private final double[] weights;
+
+  /** By candidate: each record's prediction without it, and each area's from all its records. */
+  private final double[][] without;
+
+  private final double[][] with;
+  private final double[] controls;
+
+  /** Takes the response on the candidates' scale and a weight, both for each of all records. */
+  public LeftOut(
+      Candidates candidates,
+      InAreaDesign links,
+      double[] response,
+      double[] weights,
+      Execution execution) {
+    this.candidates = candidates;
+    this.links = links;
+    this.weights = weights;
+    sample = links.sample().withResponse(response);
+    without = new double[candidates.all().size()][];
+    with = new double[without.length][];
+    controls = sample.covariates().predict(candidates.uncorrected().coefficients());
+    leaveOutOfUncorrected();
+    for (int index = 1; index < without.length; index++) {
+      QuadratureFit fit = candidates.corrected().get(index - 1);
+      without[index] = fit.leftOutEffects(execution);
+      with[index] = fit.sampledParts(links::size, sample.areaCount());
+      for (int area = 0; area < sample.areaCount(); area++) {
+        double line = links.means().predict(area, fit.coefficients());
+        with[index][area] += line + fit.effects(area)[0];
+        for (int unit = sample.start(area); unit < sample.end(area); unit++) {
+          without[index][unit] += line + fit.level();
+        }
+      }
+    }
+    imputeControls();
+  }
+
+  /**
+   * An area's effect is T sum a r / (1 + T sum a), with T = s2u / s2e and a the effective weights.
+   */
+  private void leaveOutOfUncorrected() {
+    LikelihoodFit fit = candidates.uncorrected();
+    Sample linked = fit.design().sample();
+    double[] effective = fit.design().effectiveWeights();
+    double[] residuals = fit.design().residuals(fit.coefficients());
+    double ratio = fit.variances().area() / fit.variances().unit();
+    without[0] = new double[sample.size()];
+    with[0] = links.means().predict(fit.coefficients());
+    for (int area = 0; area < sample.areaCount(); area++) {
+      double total = linked.dot(area, effective, residuals);
+      double size = linked.sum(area, effective);
+      for (int unit = sample.start(area); unit < sample.end(area); unit++) {
+        int own = linked.start(area) + unit - sample.start(area);
+        double weight = links.isLinked(unit) ? effective[own] : 0;
+        double part = links.isLinked(unit) ? weight * residuals[own] : 0;
+        without[0][unit] = with[0][area] + ratio * (total - part) / (1 + ratio * (size - weight));
+        controls[unit] -= with[0][area];
+      }
+      double effect = fit.effects(area)[0];
+      with[0][area] +=
+          sample.count(area) == 0
+              ? 0
+              : effect
+                  + (linked.sum(area, residuals) - linked.count(area) * effect) / links.size(area);
+    }
+  }
+
+  /**
+   * An unlinked record's c is predicted from its response, since the chance of a link may depend on
+   * that.
+   */
+  private void imputeControls() {
+    double[] gaps = NewVectors.difference(sample.response(), without[0]);
+    double[] linkedWeights = weights.clone();
+    Arrays.setAll(linkedWeights, unit -> links.isLinked(unit) ? weights[unit] : 0);
+    Line line = Line.of(gaps, controls, linkedWeights);
+    Arrays.setAll(
+        controls,
+        unit -> links.isLinked(unit) ? controls[unit] : line.level + line.slope * gaps[unit]);
+  }
+
+  private record Line(double level, double slope) {
+    static Line of(double[] x, double[] y, double[] weights) {
+      double meanX = Vectors.dot(weights, x) / Vectors.sum(weights);
+      double meanY = Vectors.dot(weights, y) / Vectors.sum(weights);
+      double squares = 0;
+      double products = 0;
+      for (int unit = 0; unit < x.length; unit++) {
+        squares += weights[unit] * (x[unit] - meanX) * (x[unit] - meanX);
+        products += weights[unit] * (x[unit] - meanX) * (y[unit] - meanY);
+      }
+      return new Line(meanY - products / squares * meanX, products / squares);
+    }
+  }
+
+  /** Returns the blend for area means on the candidates' scale. */
+  public Blend ofMeans() {
+    return Blend.of(
+        NewVectors.difference(sample.response(), controls), without, weights, candidates.doubt());
+  }
+
+  /**
+   * Returns the blend for the mean of other terms of the records, such as being poor. Leaving a
+   * record out moves a candidate's estimate of that by the terms' slope on the response, times the
+   * move in its mean.
+   *
+   * @param estimates by candidate, its estimate in each area
+   */
+  public Blend ofTerms(double[] terms, double[][] estimates) {
+    double slope = Line.of(sample.response(), terms, weights).slope;
+    double[] proxies = terms.clone();
+    Vectors.addScaled(-slope, controls, proxies);
+    double[][] predictions = new double[without.length][sample.size()];
+    double[] used = weights.clone();
+    for (int area = 0; area < sample.areaCount(); area++) {
+      for (int unit = sample.start(area); unit < sample.end(area); unit++) {
+        used[unit] = area < estimates[0].length ? weights[unit] : 0;
+        for (int index = 0; index < without.length && used[unit] > 0; index++) {
+          predictions[index][unit] =
+              estimates[index][area] + slope * (without[index][unit] - with[index][area]);
+        }
+      }
+    }
+    return Blend.of(proxies, predictions, used, candidates.doubt());
+  }
+}

@@ -1,0 +1,41 @@
+package org.linksae.unit.model.quadrature;
+
+import java.util.Arrays;
+import org.linksae.data.Sample;
+import org.linksae.numeric.Vectors;
+import org.linksae.unit.model.UnitDesign;
+
+/**
+ * What survey weights add to every prediction. The effective weights a correct each area's effect
+ * only as far as its sample outweighs the prior, and count the areas by effective size. One scoring
+ * step toward the fully weighted equation sum w psi = 0 restores the level, where psi is a unit's
+ * expected score. It is zero for equal weights.
+ */
+record WeightedLevel(double shift, double variance) {
+  static final WeightedLevel NONE = new WeightedLevel(0, 0);
+
+  static WeightedLevel of(UnitDesign design, IntegratedLikelihood.Value value) {
+    Sample sample = design.sample();
+    double[] shares = design.weights().clone();
+    Vectors.scale(1 / Vectors.sum(shares), shares);
+    double[] effective = design.effectiveWeights();
+    double size = Vectors.sum(effective);
+    double[] pull = value.units().pull();
+    double information =
+        Vectors.dot(shares, Arrays.stream(pull).map(score -> score * score).toArray());
+    double shift = 0;
+    double variance = 0;
+    for (int area = 0; area < sample.areaCount(); area++) {
+      double effectVariance = value.areas()[area].covariance().get(0);
+      for (int unit = sample.start(area); unit < sample.end(area); unit++) {
+        double term =
+            pull[unit]
+                * ((shares[unit] - effective[unit] / size) / information
+                    + shares[unit] * effectVariance * (effective[unit] - 1));
+        shift += term;
+        variance += term * term;
+      }
+    }
+    return new WeightedLevel(shift, variance);
+  }
+}

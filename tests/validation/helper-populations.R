@@ -1,0 +1,121 @@
+# The populations on which link_auto() is judged. Links go wrong within areas.
+
+package_data <- function(name, package, table = name) {
+  place <- new.env()
+  data(list = name, package = package, envir = place)
+  place[[table]]
+}
+
+# A design on the complete rows of the areas with at least `least_size` of them.
+real_design <- function(formula, table, area, fraction, least_sample, least_size = 1) {
+  table <- na.omit(table[c(area, all.vars(formula))])
+  labels <- as.character(table[[area]])
+  table <- droplevels(table[table(labels)[labels] >= least_size, ])
+  sizes <- table(as.character(table[[area]]))
+  sample_size <- setNames(pmax(least_sample, round(fraction * as.vector(sizes))), names(sizes))
+  function(mismatch = 0.2, ...) study_population(formula, table, area, sample_size, mismatch, ...)
+}
+
+school_population <- function(formula) {
+  real_design(formula, package_data("api", "survey", "apipop"), "cnum", 0.1, 2, 5)
+}
+
+# Designs on five populations from one model, since a single one's area effects would weigh much.
+# `draw(units, areas)` returns a data frame of y and its covariates; each argument is a function
+# that draws a standard normal for each unit, by itself or by its area.
+simulated_designs <- function(draw, sizes = rep(100, 40), sampled = 10, formula = y ~ .) {
+  area <- rep(seq_along(sizes), sizes)
+  sample_size <- setNames(rep_len(sampled, length(sizes)), seq_along(sizes))
+  function(mismatch = 0.25, ...) {
+    lapply(1:5, function(seed) {
+      table <- withr::with_seed(
+        seed, draw(function() rnorm(length(area)), function() rnorm(length(sizes))[area])
+      )
+      study_population(formula, cbind(table, area), "area", sample_size, mismatch, ...)
+    })
+  }
+}
+
+linear_population <- function(slope, error) {
+  function(unit, area) {
+    x <- unit() + 0.5 * area()
+    data.frame(x, y = slope * x + 0.7 * area() + error(unit))
+  }
+}
+
+standard_population <- function(unit, area) {
+  x <- exp(1 + 0.5 * unit())
+  data.frame(x, y = 100 + 5 * x + sqrt(3) * area() + sqrt(6) * unit())
+}
+
+# Each is a function of the mismatch rate that returns a design, or a list of designs.
+ten_populations <- function() {
+  list(
+    Standard = function(mismatch = 0.25, ...) study_model(mismatch = mismatch, ...),
+    Outliers = function(mismatch = 0.25) {
+      study_model(mismatch = mismatch, outliers = list(areas = 0))
+    },
+    "Weak covariate" = simulated_designs(linear_population(1, function(unit) 2 * unit())),
+    "Skewed errors" = simulated_designs(
+      linear_population(3, function(unit) 2 * (qexp(pnorm(unit())) - 1))
+    ),
+    Multiplicative = simulated_designs(function(unit, area) {
+      x <- exp(0.7 * unit() + 0.2 * area())
+      data.frame(x, y = x * exp(0.1 * area() + 0.25 * unit()))
+    }),
+    "Schools, score" = school_population(api00 ~ api99),
+    "Schools, meals" = school_population(api00 ~ meals + ell),
+    "Schools, enrolment" = school_population(api.stu ~ enroll),
+    "Swiss households" = real_design(
+      H00PTOT ~ Airbat, package_data("swissmunicipalities", "sampling"), "CT", 0.1, 5, 20
+    ),
+    Incomes = real_design(eqIncome ~ py010n, package_data("eusilc", "laeken"), "db040", 0.03, 1)
+  )
+}
+
+# No constant of the method was chosen on these.
+further_populations <- function() {
+  list(
+    "Six areas" = simulated_designs(standard_population, rep(300, 6), 15),
+    "One giant area" = simulated_designs(
+      standard_population, c(10000, rep(60, 29)), c(500, rep(3, 29))
+    ),
+    "Half sampled" = simulated_designs(standard_population, rep(20, 40)),
+    "Heavy tails" = simulated_designs(linear_population(4, function(unit) qt(pnorm(unit()), 3))),
+    "Many zeros" = simulated_designs(function(unit, area) {
+      x <- exp(0.6 * unit() + 0.2 * area())
+      data.frame(x, y = (pnorm(unit()) > 0.3) * 10 * x * exp(0.15 * area() + 0.3 * unit()))
+    }),
+    "Missed curve" = simulated_designs(function(unit, area) {
+      x <- unit() + 0.5 * area()
+      data.frame(x, y = 3 * x + x^2 + area() + 1.5 * unit())
+    }),
+    "Swedish taxes" = real_design(RMT85 ~ P85, package_data("MU284", "sampling"), "REG", 0.25, 5),
+    "Belgian incomes" = real_design(
+      averageincome ~ medianincome, package_data("belgianmunicipalities", "sampling"), "Province",
+      0.15, 5
+    ),
+    "Pupils' scores" = real_design(
+      MathAch ~ SES + Minority + Sex, as.data.frame(nlme::MathAchieve), "School", 0.1, 3
+    )
+  )
+}
+
+# Returns the MSE over the first estimator's, the calibration, the bias over the first estimator's
+# root MSE, and the share of fits that warned or failed, with a row for each estimator.
+pooled_study <- function(estimators, designs, replicates) {
+  if (inherits(designs, "linksae_design")) designs <- list(designs)
+  rows <- Map(function(design, seed) {
+    study_rows(run_study(estimators, design, replicates / length(designs), seed))
+  }, designs, seq_along(designs))
+  mean_of <- function(value) Reduce(`+`, lapply(rows, value)) / length(rows)
+  mse <- mean_of(function(rows) rows$mse)
+  data.frame(
+    efficiency = mse / mse[1],
+    mse_ratio = sqrt(mean_of(function(rows) rows$mse_ratio^2 * rows$mse) / mse),
+    coverage = mean_of(function(rows) rows$coverage),
+    bias = mean_of(function(rows) rows$bias) / sqrt(mse[1]),
+    troubled = mean_of(function(rows) rows$warnings + rows$failures) * length(rows),
+    row.names = names(estimators)
+  )
+}
