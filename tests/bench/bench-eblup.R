@@ -13,6 +13,18 @@ report(
   "one `lmer` fit", seconds(fit_lmer(linked$sample)), 2
 )
 
+report(
+  "`link_auto()`, n = 12,000", seconds(fit(linked, linkage = link_auto())),
+  "one `lmer` fit", seconds(fit_lmer(linked$sample)), 3
+)
+# An error scale that grows with the prediction brings in the third candidate.
+uneven <- linked
+uneven$sample$y <- with(linked$sample, y + rnorm(length(y), sd = 2 * exp(x1 / 2 + x2 / 2)))
+report(
+  "The same with a varying error scale", seconds(fit(uneven, linkage = link_auto())),
+  "one `lmer` fit", seconds(fit_lmer(uneven$sample)), 3
+)
+
 large <- bench_data(3000, 1e6, 0.25)
 one_lmer <- seconds(fit_lmer(large$sample), 3, 0)
 report("EBLUP, n = 1,000,000", seconds(fit(large), 5), "one `lmer` fit", one_lmer, 1 / 15)
@@ -23,6 +35,14 @@ report(
 report(
   "Mixture EBLUP, n = 1,000,000", seconds(fit(large, linkage = link_mixture()), 3, 1),
   "one `lmer` fit", one_lmer, 1
+)
+
+blended <- seconds(fit(large, linkage = link_auto()), 3, 1)
+report("`link_auto()`, n = 1,000,000", blended, "one `lmer` fit", one_lmer, 1)
+quarter <- bench_data(750, 250000, 0.25)
+report(
+  "`link_auto()`, n = 1,000,000", blended, "the same at n = 250,000",
+  seconds(fit(quarter, linkage = link_auto()), 3, 1), 6
 )
 
 small <- tempfile(fileext = ".rds")

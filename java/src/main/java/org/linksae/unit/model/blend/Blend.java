@@ -18,10 +18,15 @@ public record Blend(double[] weights, double[] shifts, double[] shiftVariances, 
   /**
    * Takes each record's unbiased proxy of its area's value, and each candidate's prediction without
    * that record. A corrected candidate is shifted by its mean error. The two are then weighted by
-   * least squares, and so is their blend against the uncorrected fit, whose weight loses one
-   * standard error.
+   * least squares, and so is their blend against the uncorrected fit, whose weight loses {@code
+   * caution} standard errors.
    */
-  static Blend of(double[] proxies, double[][] predictions, double[] unitWeights, double doubt) {
+  static Blend of(
+      double[] proxies,
+      double[][] predictions,
+      double[] unitWeights,
+      double caution,
+      double doubt) {
     int count = predictions.length;
     Blend blend = new Blend(new double[count], new double[count], new double[count], doubt);
     if (count == 1) {
@@ -43,7 +48,7 @@ public record Blend(double[] weights, double[] shifts, double[] shiftVariances, 
             NewVectors.difference(predictions[0], corrected),
             NewVectors.difference(proxies, corrected),
             shares,
-            1);
+            caution);
     double[] weights = {uncorrected, (1 - uncorrected) * (1 - tilted), (1 - uncorrected) * tilted};
     System.arraycopy(weights, 0, blend.weights, 0, count);
     return blend;

@@ -15,6 +15,14 @@ import org.linksae.unit.model.quadrature.QuadratureFit;
  * area's mean whatever went wrong within the area.
  */
 public final class LeftOut {
+  /**
+   * The standard errors by which the uncorrected fit must prove itself. More gain more where links
+   * are wrong, and lose more where none are.
+   */
+  private static final double MEAN_CAUTION = 0.75;
+
+  private static final double TERM_CAUTION = 1;
+
   private final Candidates candidates;
   private final InAreaDesign links;
   private final Sample sample;
@@ -117,7 +125,11 @@ public final class LeftOut {
   /** Returns the blend for area means on the candidates' scale. */
   public Blend ofMeans() {
     return Blend.of(
-        NewVectors.difference(sample.response(), controls), without, weights, candidates.doubt());
+        NewVectors.difference(sample.response(), controls),
+        without,
+        weights,
+        MEAN_CAUTION,
+        candidates.doubt());
   }
 
   /**
@@ -142,6 +154,6 @@ public final class LeftOut {
         }
       }
     }
-    return Blend.of(proxies, predictions, used, candidates.doubt());
+    return Blend.of(proxies, predictions, used, TERM_CAUTION, candidates.doubt());
   }
 }

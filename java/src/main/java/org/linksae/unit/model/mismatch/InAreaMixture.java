@@ -229,16 +229,23 @@ public final class InAreaMixture extends LinkMixture {
     double doubt = 0;
     double pull = 0;
     double error = 0;
+    double firstOwn = residuals[unit] - inverse * out.shifts[0];
+    double firstOther = wrongResidual - inverse * out.shifts[0];
+    double[] odds =
+        out.bells(
+            wrongPeaks[unit]
+                - rightPeaks[unit]
+                + (firstOwn * firstOwn * rightPrecision - firstOther * firstOther * wrongPrecision)
+                    / 2,
+            inverse * (firstOther * wrongPrecision - firstOwn * rightPrecision),
+            inverse * inverse * (rightPrecision - wrongPrecision) / 2);
     for (int node = 0; node < out.count; node++) {
       double own = residuals[unit] - inverse * out.shifts[node];
       double other = wrongResidual - inverse * out.shifts[node];
       double ownSquare = own * own * rightPrecision;
       double otherSquare = other * other * wrongPrecision;
-      double logOdds = wrongPeaks[unit] - rightPeaks[unit] + (ownSquare - otherSquare) / 2;
-      double lesser = Math.exp(-Math.abs(logOdds));
-      double greater = 1 / (1 + lesser);
-      double w = logOdds > 0 ? lesser * greater : greater;
-      double wrong = logOdds > 0 ? greater : lesser * greater;
+      double w = 1 / (1 + odds[node]);
+      double wrong = odds[node] * w;
       double nu = w * wrong;
       // Each term's derivative by its mean and by its log scale.
       double rightMean = own * rightPrecision * inverse;
@@ -296,8 +303,9 @@ public final class InAreaMixture extends LinkMixture {
   private void addTerms(int unit, int area, UnitDerivatives out) {
     double[][] columns = sample.covariates().columns();
     for (int k = 0; k < columns.length; k++) {
-      out.addCoefficientTerm(GAP, k, links.means().columns()[k][area] - columns[k][unit]);
+      out.secondRow[k] = links.means().columns()[k][area] - columns[k][unit];
     }
+    out.hasSecondRow = true;
     out.addOwnTerm(RIGHT_SCALE, 0, 1);
     out.addOwnTerm(WRONG_SCALE, 0, 1);
     if (tilted) {

@@ -130,10 +130,12 @@ public final class MarginalMixture extends LinkMixture {
     double nu0 = 0;
     double nu2 = 0;
     double nu4 = 0;
+    double first = residuals[unit] - inverse * out.shifts[0];
+    double[] bells = out.bells(-first * first / 2, first * inverse, -inverse * inverse / 2);
     for (int node = 0; node < out.count; node++) {
       double e = residuals[unit] - inverse * out.shifts[node];
       double e2 = e * e;
-      double bell = against == 0 ? 1 : Math.exp(-0.5 * e2);
+      double bell = against == 0 ? 1 : bells[node];
       double share = 1 / (bell + against);
       double w = bell * share;
       double wrong = against * share;

@@ -48,7 +48,7 @@ final class AreaDerivatives {
     width = point.width();
     size = gradient.length;
     firstColumn = units.channelCount();
-    unit = new UnitDerivatives(firstColumn + point.order(), point.firstOwn(), size);
+    unit = new UnitDerivatives(firstColumn + point.order(), point);
     row = new double[width];
     isActive = new boolean[size];
     scores = new double[size][0];
@@ -87,16 +87,30 @@ final class AreaDerivatives {
   /** Completes the posterior mean curvature with the channels of eta and L. */
   private void addEffectChannels(int index, EffectRule rule) {
     for (int channel = 0; channel < firstColumn; channel++) {
-      unit.curvature[channel][0] =
-          Vectors.dot(unit.weights, unit.byPredictor[channel], 0, unit.count);
+      double[] values = unit.byPredictor[channel];
+      double[] weights = unit.weights;
+      double[] first = tilted[0];
+      double mean = 0;
+      double withFirst = 0;
+      for (int node = 0; node < unit.count; node++) {
+        mean += weights[node] * values[node];
+        withFirst += first[node] * values[node];
+      }
+      unit.curvature[channel][0] = mean;
+      unit.curvature[firstColumn][channel] = withFirst;
     }
     for (int l = 0; l < tilted.length; l++) {
       int column = firstColumn + l;
-      multiply(unit.scores[0], rule.nodes[l], unit.scores[column]);
-      multiply(unit.byPredictor[0], rule.nodes[l], unit.byPredictor[column]);
-      for (int channel = 0; channel <= column; channel++) {
+      for (int channel = 0; channel < firstColumn && l > 0; channel++) {
         unit.curvature[column][channel] =
             Vectors.dot(tilted[l], unit.byPredictor[channel], 0, unit.count);
+      }
+      for (int m = 0; m <= l; m++) {
+        double sum = 0;
+        for (int node = 0; node < unit.count; node++) {
+          sum += tilted[l][node] * rule.nodes[m][node] * unit.byPredictor[0][node];
+        }
+        unit.curvature[column][firstColumn + m] = sum;
       }
       for (int k = l; k < tilted.length; k++) {
         unit.addTerm(column, width + Variances.triangle(k) + l, design.z()[k][index]);
@@ -106,38 +120,68 @@ final class AreaDerivatives {
 
   private void addChainRule(int index) {
     double[][] columns = design.sample().covariates().columns();
+    double[][] mean = unit.curvature;
+    double[] second = unit.secondRow;
     for (int j = 0; j < width; j++) {
       row[j] = columns[j][index];
-      Vectors.addScaled(row[j], unit.scores[0], scores[j], 0, unit.count);
-      addToRow(j, unit.curvature[0][0] * row[j], j + 1);
+      if (unit.hasSecondRow) {
+        addTwo(row[j], unit.scores[0], second[j], unit.scores[1], scores[j], 0, unit.count);
+        addTwo(
+            mean[0][0] * row[j] + mean[1][0] * second[j],
+            row,
+            mean[1][0] * row[j] + mean[1][1] * second[j],
+            second,
+            hessian,
+            j * size,
+            j + 1);
+      } else {
+        addOne(row[j], unit.scores[0], scores[j], 0, unit.count);
+        addOne(mean[0][0] * row[j], row, hessian, j * size, j + 1);
+      }
     }
     for (int term = 0; term < unit.termCount; term++) {
       int channel = unit.channels[term];
       int parameter = unit.parameters[term];
       double value = unit.values[term];
       isActive[parameter] = true;
-      Vectors.addScaled(value, unit.scores[channel], scores[parameter], 0, unit.count);
-      double withPredictor = value * unit.curvature[channel][0];
-      addToRow(parameter, withPredictor, Math.min(width, parameter + 1));
-      // A coefficient in a second channel meets the others from both sides.
-      for (int j = parameter; j < width; j++) {
-        hessian[j * size + parameter] += withPredictor * row[j];
-      }
+      // The score of an entry of L gets its factor t once for the whole area.
+      addOne(
+          value,
+          unit.scores[channel < firstColumn ? channel : 0],
+          scores[parameter],
+          0,
+          unit.count);
+      addTwo(
+          value * mean[channel][0],
+          row,
+          value * mean[channel][1],
+          second,
+          hessian,
+          parameter * size,
+          width);
       for (int other = 0; other <= term; other++) {
-        int second = unit.channels[other];
         int paired = unit.parameters[other];
+        double both =
+            mean[Math.max(channel, unit.channels[other])][Math.min(channel, unit.channels[other])];
         hessian[Math.max(parameter, paired) * size + Math.min(parameter, paired)] +=
-            (paired == parameter && other < term ? 2 : 1)
-                * value
-                * unit.values[other]
-                * unit.curvature[Math.max(channel, second)][Math.min(channel, second)];
+            (paired == parameter && other < term ? 2 : 1) * value * unit.values[other] * both;
       }
     }
   }
 
-  private void addToRow(int parameter, double factor, int length) {
-    for (int j = 0; j < length; j++) {
-      hessian[parameter * size + j] += factor * row[j];
+  /**
+   * These loops are short. Apart from {@link Vectors}, the JIT does not prepare them for long ones.
+   */
+  private static void addOne(double a, double[] x, double[] sum, int at, int length) {
+    for (int i = 0; i < length; i++) {
+      sum[at + i] += a * x[i];
+    }
+  }
+
+  private static void addTwo(
+      double a, double[] x, double b, double[] y, double[] sum, int at, int length) {
+    for (int i = 0; i < length; i++) {
+      sum[at + i] += a * x[i] + b * y[i];
     }
   }
 
@@ -151,7 +195,9 @@ final class AreaDerivatives {
     for (int k = 0; k < order; k++) {
       for (int l = 0; l <= k; l++) {
         Vectors.addScaled(rule.factor.get(k, l), rule.nodes[l], centred[k], 0, count);
-        slopes[k][width + Variances.triangle(k) + l] = Vectors.sum(tilted[l], 0, count);
+        int entry = width + Variances.triangle(k) + l;
+        multiply(scores[entry], rule.nodes[l], scores[entry]);
+        slopes[k][entry] = Vectors.sum(tilted[l], 0, count);
       }
       effects[k] = centre(centred[k]);
     }

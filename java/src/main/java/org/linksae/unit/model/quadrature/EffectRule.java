@@ -21,6 +21,9 @@ abstract class EffectRule {
   double[] weights = new double[64];
   int count;
 
+  /** Whether the nodes are in ascending order, and evenly spaced. */
+  boolean isEven;
+
   EffectRule(UnitDensity units, DMatrixRMaj factor) {
     this.units = units;
     this.factor = factor;

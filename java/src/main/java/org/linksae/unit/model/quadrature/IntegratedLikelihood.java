@@ -50,6 +50,9 @@ final class IntegratedLikelihood {
   /** Each area's random intercept at the last point, where the next search for its nodes begins. */
   final double[] guesses;
 
+  /** Overwritten by each evaluation. */
+  private final UnitPosteriors posteriors;
+
   private final Sample sample;
   private final Execution execution;
 
@@ -62,6 +65,7 @@ final class IntegratedLikelihood {
     this.execution = execution;
     sample = design.sample();
     guesses = new double[sample.areaCount()];
+    posteriors = UnitPosteriors.of(sample.size());
   }
 
   Value evaluate(QuadraturePoint point) {
@@ -69,13 +73,13 @@ final class IntegratedLikelihood {
 
     AreaMoments[] areas = new AreaMoments[sample.areaCount()];
     Arrays.fill(areas, AreaMoments.prior(point));
-    UnitPosteriors posteriors = UnitPosteriors.of(sample.size());
+
     Sums sums =
         ChunkSums.of(
             sample,
             CHUNK_UNITS,
             execution,
-            (first, end) -> evaluate(point, first, end, areas, posteriors),
+            (first, end) -> evaluate(point, first, end, areas),
             Sums::add);
     DMatrixRMaj hessian = sums.hessian;
     double[] gradient = Arrays.copyOf(sums.values, hessian.numRows);
@@ -88,12 +92,7 @@ final class IntegratedLikelihood {
     return new Value(sums.values[gradient.length], penalty, gradient, hessian, areas, posteriors);
   }
 
-  private Sums evaluate(
-      QuadraturePoint point,
-      int firstArea,
-      int endArea,
-      AreaMoments[] areas,
-      UnitPosteriors posteriors) {
+  private Sums evaluate(QuadraturePoint point, int firstArea, int endArea, AreaMoments[] areas) {
     double[] gradient = new double[point.packed().length];
     DMatrixRMaj hessian = new DMatrixRMaj(gradient.length, gradient.length);
     double total = units.prepare(sample.start(firstArea), sample.start(endArea));

@@ -49,7 +49,33 @@ final class LineRule extends EffectRule {
     }
     march(start, height, FIRST_STRIDE);
     march(start, height, -FIRST_STRIDE);
-    return count > MOST_NODES ? Double.NaN : normalise(peak, peak - NEGLIGIBLE) + Math.log(spacing);
+    if (count > MOST_NODES) {
+      return Double.NaN;
+    }
+    double log = normalise(peak, peak - NEGLIGIBLE) + Math.log(spacing);
+    sortIfEven();
+    return log;
+  }
+
+  /** Puts the nodes in order, unless there are gaps between modes. */
+  private void sortIfEven() {
+    double[] values = nodes[0];
+    double least = Double.POSITIVE_INFINITY;
+    double most = Double.NEGATIVE_INFINITY;
+    for (int node = 0; node < count; node++) {
+      least = Math.min(least, values[node]);
+      most = Math.max(most, values[node]);
+    }
+    isEven = Math.round((most - least) / spacing) == count - 1;
+    if (isEven) {
+      double[] unordered = Arrays.copyOf(weights, count);
+      for (int node = 0; node < count; node++) {
+        weights[(int) Math.round((values[node] - least) / spacing)] = unordered[node];
+      }
+      for (int node = 0; node < count; node++) {
+        values[node] = least + node * spacing;
+      }
+    }
   }
 
   @Override

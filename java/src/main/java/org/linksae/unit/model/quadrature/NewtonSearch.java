@@ -88,7 +88,9 @@ final class NewtonSearch {
    */
   private void shorten(QuadraturePoint point) {
     double longest = Vectors.maxAbs(Arrays.copyOfRange(step, start.firstOwn(), step.length));
-    double reach = Math.max(point.areaScale(), likelihood.units.unitScale(point.own()));
+    // A step of s_u itself would land on the stationary point at zero, which may be a saddle.
+    double reach =
+        Math.max(0.75 * point.areaScale(), 0.5 * likelihood.units.unitScale(point.own()));
     Vectors.scale(
         Math.min(1, Math.min(LONGEST_STEP / longest, reach / Math.abs(step[start.width()]))), step);
   }

@@ -89,8 +89,7 @@ public final class QuadratureFit extends LikelihoodFit {
     }
     EffectRule rule = EffectRule.of(units, design, point.factor());
     rule.integrate(sample.start(area), sample.end(area), likelihood.guesses[area]);
-    UnitDerivatives derivatives =
-        new UnitDerivatives(units.channelCount(), point.firstOwn(), point.packed().length);
+    UnitDerivatives derivatives = new UnitDerivatives(units.channelCount(), point);
     derivatives.beginArea(rule);
     for (int unit = sample.start(area); unit < sample.end(area); unit++) {
       rule.shifts(unit, derivatives.shifts);

@@ -4,6 +4,8 @@ import java.util.Arrays;
 
 /** Where a {@link UnitLikelihood} writes one unit's derivatives. One for each thread. */
 public final class UnitDerivatives {
+  private static final double LARGEST_EXPONENT = 690;
+
   /** Given: the number of nodes, their posterior probabilities, and the unit's z'u at each. */
   public int count;
 
@@ -34,6 +36,13 @@ public final class UnitDerivatives {
 
   public double errorVariance;
 
+  /**
+   * If channel 1 is linear in the coefficients too: its covariates. Set {@code hasSecondRow} then.
+   */
+  public final double[] secondRow;
+
+  public boolean hasSecondRow;
+
   /** The unit's terms: a channel, the parameter in it, and the parameter's factor. */
   final int[] channels;
 
@@ -41,10 +50,13 @@ public final class UnitDerivatives {
   final double[] values;
   int termCount;
   private final int firstOwn;
+  private double[] bells = new double[0];
+  private boolean isEven;
 
-  UnitDerivatives(int channelCount, int firstOwn, int parameterCount) {
-    int mostTerms = channelCount * parameterCount;
-    this.firstOwn = firstOwn;
+  UnitDerivatives(int channelCount, QuadraturePoint point) {
+    int mostTerms = channelCount * point.packed().length;
+    secondRow = new double[point.width()];
+    firstOwn = point.firstOwn();
     scores = new double[channelCount][0];
     byPredictor = new double[channelCount][0];
     curvature = new double[channelCount][channelCount];
@@ -58,9 +70,32 @@ public final class UnitDerivatives {
     addTerm(channel, firstOwn + own, value);
   }
 
-  /** Says that a channel holds this multiple of a coefficient. */
-  public void addCoefficientTerm(int channel, int coefficient, double value) {
-    addTerm(channel, coefficient, value);
+  /**
+   * Returns exp(a + b d + c d^2) at each node, or 1e300 if that is less, where d is the node's
+   * shift less the first one's. On evenly spaced nodes each value follows from the last by two
+   * multiplications. The array is reused.
+   */
+  public double[] bells(double a, double b, double c) {
+    double span = shifts[count - 1] - shifts[0];
+    if (isEven
+        && count > 2
+        && Math.abs(a) + Math.abs(b * span) + Math.abs(c * span * span) < LARGEST_EXPONENT) {
+      double step = span / (count - 1);
+      double value = Math.exp(a);
+      double ratio = Math.exp(step * (b + c * step));
+      double growth = Math.exp(2 * c * step * step);
+      for (int node = 0; node < count; node++) {
+        bells[node] = value;
+        value *= ratio;
+        ratio *= growth;
+      }
+    } else {
+      for (int node = 0; node < count; node++) {
+        double d = shifts[node] - shifts[0];
+        bells[node] = Math.exp(Math.min(LARGEST_EXPONENT, a + d * (b + c * d)));
+      }
+    }
+    return bells;
   }
 
   void addTerm(int channel, int parameter, double value) {
@@ -72,9 +107,11 @@ public final class UnitDerivatives {
   void beginArea(EffectRule rule) {
     count = rule.count;
     weights = rule.weights;
+    isEven = rule.isEven;
     if (shifts.length < count) {
       shifts = new double[2 * count];
       errorSums = new double[2 * count];
+      bells = new double[2 * count];
       Arrays.setAll(scores, channel -> new double[2 * count]);
       Arrays.setAll(byPredictor, channel -> new double[2 * count]);
     }
