@@ -5,7 +5,7 @@ reference:
   - title: Estimators from unit data
     contents: [sae_eblup, sae_reblup, sae_mq, sae_outlier, sae_ebp, linksae-options]
   - title: Wrong links
-    contents: [link_exchangeable, link_mixture, sae_linkage_quality]
+    contents: [link_auto, link_exchangeable, link_mixture, sae_linkage_quality]
   - title: Estimators from area data
     contents: [sae_direct, sae_smooth, sae_fh, sae_subsets, sae_benchmark]
   - title: Estimators from registers

@@ -136,6 +136,14 @@ eblup_studies <- list(
   mixture = eblup_study(
     function() option_case(standard_response, mismatch = 0.25), linkage = link_mixture()
   ),
+  auto_weights = eblup_study(
+    function() option_case(standard_response, mismatch = 0.25, size = by_z),
+    weights = "weight", linkage = link_auto()
+  ),
+  mixture_weights = eblup_study(
+    function() option_case(standard_response, mismatch = 0.25, size = by_z),
+    weights = "weight", linkage = link_mixture()
+  ),
   mixture_slopes = eblup_study(
     function() option_case(slope_response, mismatch = 0.25), slopes = ~x, linkage = link_mixture()
   ),
@@ -162,5 +170,10 @@ ebp_studies <- list(
     log_normal_case(mismatch = 0.25, size = function(register) register$x),
     weights = "weight", linkage = link_exchangeable(0.25)
   ),
-  mixture = ebp_study(log_normal_case(mismatch = 0.25), linkage = link_mixture())
+  mixture = ebp_study(log_normal_case(mismatch = 0.25), linkage = link_mixture()),
+  auto = ebp_study(log_normal_case(mismatch = 0.25), linkage = link_auto()),
+  auto_weights = ebp_study(
+    log_normal_case(mismatch = 0.25, size = function(register) register$x),
+    weights = "weight", linkage = link_auto()
+  )
 )

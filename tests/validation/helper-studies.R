@@ -55,7 +55,7 @@ calibration_cases <- function() {
     cases("EBLUP", sae_eblup, c("analytic", "bootstrap"), list(
       plain = list(), ML = list(method = "ML"), exchangeable = list(linkage = exchangeable),
       damped = list(linkage = damped), "mixture, rates known" = list(linkage = known),
-      mixture = list(linkage = link_mixture())
+      mixture = list(linkage = link_mixture()), auto = list(linkage = link_auto())
     )),
     cases("REBLUP", sae_reblup, c("analytic", "conditional", "bootstrap", "block_bootstrap"), list(
       plain = list(), local = local, exchangeable = list(linkage = exchangeable),

@@ -126,10 +126,12 @@ validate_head_counts <- function() {
     }, cells$sampled, cells$units)
   }
   naive <- mse(0.25, NULL)
+  mixture <- mse(0.25, link_mixture()) / naive
+  auto <- mse(0.25, link_auto()) / naive
   write_table("head counts", list(
     "Area : unit variance" = paste("1 :", cells$units), "Sampled an area" = cells$sampled,
-    Mixture = fixed(mse(0.25, link_mixture()) / naive, 2),
+    Auto = fixed(auto, 2), Mixture = fixed(mixture, 2),
     "Correct links" = fixed(mse(0, NULL) / naive, 2)
   ))
-  NULL
+  if (any(auto > mixture + 0.03)) "Head counts"
 }

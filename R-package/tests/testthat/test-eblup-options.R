@@ -45,7 +45,7 @@ test_that("a survey design brings its weights, and weights of zero drop rows", {
   expect_same_estimates(from_design(design), expected)
   expect_same_estimates(from_design(survey::as.svrepdesign(design)), expected)
   expect_refusal(from_design(design, weights = "w"), "its own weights")
-  expect_refusal(from_design(design, linkage = link_mixture()), "no method for survey weights")
+  expect_refusal(from_design(design, method = "HB"), "no method for survey weights")
   kept <- case$sample$z > -1
   zeroed <- from_design(replace(case$sample, "w", case$sample$w * kept), weights = "w")
   expect_same_estimates(zeroed, from_design(design[kept, ]))
@@ -154,17 +154,17 @@ test_that("each combination works or is refused, as the help page's table says",
   })
   columns <- list(
     list(), list(linkage = link_exchangeable(0.05)), list(linkage = link_mixture(0.05)),
-    list(method = "HB")
+    list(method = "HB"), list(linkage = link_auto(0.05))
   )
   rows <- list(
-    "yynn" = list(weights = "w"),
-    "yynn" = list(unit_variance = "k"),
-    "ynnn" = list(unit_variance = "k", variance_power = NULL),
-    "yyyn" = list(formula = y ~ x + level, slopes = ~level),
-    "ynnn" = list(formula = y ~ x + gappy, missing_covariates = "two_group"),
-    "ynyy" = list(formula = y ~ x + gappy, missing_covariates = "synthetic"),
-    "yyyy" = list(type = "total", group = "region"),
-    "nnnn" = list(weights = "w", slopes = ~x)
+    "yyyny" = list(weights = "w"),
+    "yynnn" = list(unit_variance = "k"),
+    "ynnnn" = list(unit_variance = "k", variance_power = NULL),
+    "yyynn" = list(formula = y ~ x + level, slopes = ~level),
+    "ynnnn" = list(formula = y ~ x + gappy, missing_covariates = "two_group"),
+    "ynyyn" = list(formula = y ~ x + gappy, missing_covariates = "synthetic"),
+    "yyyyy" = list(type = "total", group = "region"),
+    "nnnnn" = list(weights = "w", slopes = ~x)
   )
   for (row in seq_along(rows)) {
     for (column in seq_along(columns)) {

@@ -236,7 +236,7 @@ test_that("sae_ebp() refuses what it cannot do", {
   expect_refusal(fit_poverty(case, threshold = 0), "positive `threshold`")
   expect_refusal(fit_poverty(case, mse = "analytic"), "`mse` must be")
   expect_refusal(fit_poverty(case, indicators = "gini", group = "region"), "not for \"gini\"")
-  expect_refusal(fit_poverty(case, weights = "w", linkage = link_mixture()), "no method")
+  expect_refusal(fit_poverty(case, unit_variance = "k", linkage = link_mixture()), "no method")
   expect_refusal(fit_poverty(case, population_weights = "x"), "must be positive")
 })
 

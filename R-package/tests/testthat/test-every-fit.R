@@ -18,6 +18,8 @@ fits <- seeded(1, suppressWarnings({
     no_mse = unit_fit(sae_eblup, mse = "none"),
     totals = unit_fit(sae_eblup, type = "total", group = "region", weights = "weight"),
     slopes = unit_fit(sae_eblup, slopes = ~tax_income),
+    blend = unit_fit(sae_eblup, linkage = link_auto(), weights = "weight", group = "region"),
+    blended_ebp = unit_fit(sae_ebp, linkage = link_auto(), B = 5, threshold = 25),
     bayes = unit_fit(sae_eblup, method = "HB"),
     reblup = unit_fit(sae_reblup, linkage = link_exchangeable(0.1), quantiles = 0.5),
     mq = unit_fit(sae_mq, linkage = link_mixture()),

@@ -8,6 +8,8 @@ import java.util.stream.DoubleStream;
 import org.apache.commons.math3.stat.StatUtils;
 import org.apache.commons.math3.stat.descriptive.rank.Percentile;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class KernelDensityTest {
   @Test
@@ -41,5 +43,23 @@ class KernelDensityTest {
         new double[] {tied, tied, tied, tied, near + 4 * far},
         KernelDensity.atOwnValues(values),
         1e-15);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {50, 2000})
+  void aWeightScalesItsKernel(int count) {
+    double[] values = new Random(1).doubles(count).toArray();
+    double[] first = new double[count];
+    first[0] = 7;
+    // With all weight on one value the density is one normal kernel, whose peak gives its
+    // bandwidth.
+    double[] density = KernelDensity.atOwnValues(values, first);
+    double bandwidth = Normal.density(0) / density[0];
+    for (int index = 0; index < count; index++) {
+      assertEquals(
+          Normal.density((values[index] - values[0]) / bandwidth) / bandwidth,
+          density[index],
+          1e-3);
+    }
   }
 }

@@ -15,6 +15,7 @@ import org.linksae.data.MseMethod;
 import org.linksae.data.Settings;
 import org.linksae.data.UnitTerms;
 import org.linksae.linkage.Linkage;
+import org.linksae.linkage.MixtureLinkage;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
@@ -165,5 +166,21 @@ class EntriesTest {
         assertThrows(LinksaeException.class, () -> eblup(slopes, Likelihood.HB, SETTINGS))
             .getMessage();
     assertTrue(message.contains("`slopes` together with `method = \"HB\"`"), message);
+  }
+
+  @Test
+  void theBlendRecoversTheSlopeAndCountsUnlinkedRecords() {
+    Survey linked = new Survey(80, true, 0, false);
+    EblupFit fit =
+        Eblup.fit(
+            linked.data(),
+            linked.auto(MixtureLinkage.overall(), 3, false),
+            Likelihood.REML,
+            SETTINGS,
+            SERIAL);
+    assertEquals(3, fit.coefficients().values()[1], 0.15);
+    assertEquals(Survey.RATE, fit.mismatch().orElseThrow().parameters().values()[0], 0.06);
+    assertEquals(1, Vectors.sum(fit.blendWeights()), 1e-12);
+    assertEquals(linked.y.length + 3, fit.fitted().length);
   }
 }

@@ -1,13 +1,17 @@
 package org.linksae.unit;
 
+import java.util.Arrays;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.linksae.data.Covariates;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitData;
+import org.linksae.linkage.AutoLinkage;
 import org.linksae.linkage.CellMoments;
 import org.linksae.linkage.Cells;
 import org.linksae.linkage.ExchangeableLinkage;
+import org.linksae.linkage.MixtureLinkage;
+import org.linksae.linkage.UnlinkedRecords;
 import org.linksae.numeric.NewVectors;
 
 /** A sample of 8 from each area of 40 units, with y = 10 + 3 x + u + e and variances 1 and 2. */
@@ -78,5 +82,18 @@ public final class Survey {
   public ExchangeableLinkage exchangeable() {
     Cells cells = Cells.ofUnits(register, registerArea);
     return ExchangeableLinkage.of(cells, area, new int[cells.count()], new double[] {RATE});
+  }
+
+  /**
+   * Takes how the rates are modelled, and adds one record without a link to each of the first
+   * areas.
+   */
+  public AutoLinkage auto(MixtureLinkage rates, int unlinked, boolean weighted) {
+    int[] areas = IntStream.range(0, unlinked).toArray();
+    double[] response = Arrays.stream(areas).mapToDouble(code -> 4 + 3.5 * code).toArray();
+    return AutoLinkage.of(rates, Cells.ofUnits(register, registerArea), area)
+        .withUnlinked(
+            UnlinkedRecords.of(response, areas, areas)
+                .withWeights(NewVectors.filled(weighted ? unlinked : 0, 2)));
   }
 }

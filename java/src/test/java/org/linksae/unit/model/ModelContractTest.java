@@ -15,6 +15,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.linksae.data.Sample;
 import org.linksae.data.Settings;
 import org.linksae.data.UnitTerms;
+import org.linksae.linkage.InAreaDesign;
 import org.linksae.linkage.Linkage;
 import org.linksae.linkage.MixtureLinkage;
 import org.linksae.numeric.KernelDensity;
@@ -25,7 +26,9 @@ import org.linksae.resampling.Execution;
 import org.linksae.resampling.RandomStream;
 import org.linksae.unit.LikelihoodModels;
 import org.linksae.unit.Survey;
+import org.linksae.unit.model.blend.Candidates;
 import org.linksae.unit.model.normal.intercept.BayesFit;
+import org.linksae.unit.model.quadrature.QuadratureFit;
 import org.linksae.unit.model.robust.RobustFit;
 import org.linksae.unit.model.robust.mquantile.AreaLinesModel;
 import org.linksae.unit.model.robust.outlier.OutlierErrorsFit;
@@ -50,6 +53,9 @@ class ModelContractTest {
     SLOPES,
     MIXTURE,
     MIXTURE_SLOPES,
+    MIXTURE_WEIGHTS,
+    IN_AREA_MIXTURE,
+    IN_AREA_MIXTURE_WEIGHTS,
     REBLUP,
     REBLUP_UNBOUNDED,
     REBLUP_EXCHANGEABLE,
@@ -91,6 +97,11 @@ class ModelContractTest {
       if (has("M_QUANTILE")) {
         return new AreaLinesModel(
             GRID, has("MIXTURE") ? MixtureLinkage.overall().model(survey.sample()) : null, robust);
+      }
+      if (has("IN_AREA")) {
+        return Candidates.mixture(
+            new InAreaDesign(survey.sample(), survey.auto(MixtureLinkage.overall(), 0, false)),
+            false);
       }
       return switch (this) {
         case BAYES -> BayesFit.MODEL;
@@ -164,22 +175,25 @@ class ModelContractTest {
     // variational.
     double tolerance = model == Case.BAYES || model == Case.OUTLIER ? 0.03 : 1e-6;
     for (int area = 0; area < 4; area++) {
-      double[] moments = integrate(fit, area);
+      double[] moments = integrate(fit, likelihood(model, fit, area));
       assertEquals(moments[0], fit.effects(area)[0], tolerance);
       if (fit instanceof LikelihoodFit full) {
         EffectPosterior posterior = full.posterior(area, new double[fit.design().sample().size()]);
+        double level = full instanceof QuadratureFit weighted ? weighted.level() : 0;
         assertEquals(
-            moments[0], Vectors.dot(posterior.probabilities(), posterior.means()), tolerance);
+            moments[0] + level,
+            Vectors.dot(posterior.probabilities(), posterior.means()),
+            tolerance);
         assertEquals(moments[1], posterior.variance(), tolerance);
       }
     }
   }
 
   /** Returns the mean and variance of the random intercept, from a grid over it and any slope. */
-  private static double[] integrate(FittedModel fit, int area) {
+  private static double[] integrate(FittedModel fit, ToDoubleFunction<double[]> likelihood) {
     DMatrixRMaj precision = fit.variances().effects().copy();
     CommonOps_DDRM.invert(precision);
-    ToDoubleFunction<double[]> likelihood = likelihood(fit, area);
+
     double[] sums = new double[3];
     int reach = precision.numRows == 1 ? 0 : 120;
     for (int first = -120; first <= 120; first++) {
@@ -196,7 +210,7 @@ class ModelContractTest {
     return Math.exp(-error * error / variance / 2) / Math.sqrt(2 * Math.PI * variance);
   }
 
-  private static ToDoubleFunction<double[]> likelihood(FittedModel fit, int area) {
+  private static ToDoubleFunction<double[]> likelihood(Case model, FittedModel fit, int area) {
     UnitDesign design = fit.design();
     Sample sample = design.sample();
     int[] units = IntStream.range(sample.start(area), sample.end(area)).toArray();
@@ -210,7 +224,7 @@ class ModelContractTest {
     double[] variances =
         design.unitVariances(
             fit.variances().unit(), fit.variances().power(), design.linkageVariances(unweighted));
-    if (design.weights().length > 0) {
+    if (design.weights().length > 0 && !model.has("MIXTURE")) {
       // You and Rao (2002) condition on the area's weighted mean alone.
       double[] shares =
           Arrays.stream(units)
@@ -224,7 +238,21 @@ class ModelContractTest {
       return u -> normal(Vectors.dot(shares, NewVectors.pick(residuals, units)) - u[0], noise);
     }
     double rate = fit.mismatch().map(links -> links.mismatch()[0]).orElse(0.0);
-    double[] marginal = KernelDensity.atOwnValues(sample.response());
+    double[] powers = design.effectiveWeights();
+    double[] marginal = KernelDensity.atOwnValues(sample.response(), powers);
+    // The area's mean x'b, and its variance at the held coefficients, which end the parameters.
+    double[] x =
+        Arrays.copyOfRange(
+            model.survey(false).register.columns()[1],
+            area * Survey.SIZE,
+            (area + 1) * Survey.SIZE);
+    double[] line = sample.basis().originalCoefficients(fit.coefficients());
+    double heldSlope =
+        sample.basis()
+            .originalCoefficients(
+                Arrays.copyOfRange(parameters, parameters.length - 2, parameters.length))[1];
+    double centre = line[0] + line[1] * Vectors.mean(x);
+    double spread = heldSlope * heldSlope * Vectors.variance(x) * (x.length - 1) / x.length;
     return u -> {
       double product = 1;
       for (int unit : units) {
@@ -233,7 +261,11 @@ class ModelContractTest {
         if (fit instanceof OutlierErrorsFit outliers) {
           right += outliers.outlierShare() * (normal(error, outliers.outlierVariance()) - right);
         }
-        product *= (1 - rate) * right + rate * marginal[unit];
+        double wrong =
+            model.has("IN_AREA")
+                ? normal(sample.response()[unit] - centre - u[0], variances[unit] + spread)
+                : marginal[unit];
+        product *= Math.pow((1 - rate) * right + rate * wrong, powers[unit]);
       }
       return product;
     };

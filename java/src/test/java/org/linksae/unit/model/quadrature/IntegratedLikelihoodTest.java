@@ -2,15 +2,19 @@ package org.linksae.unit.model.quadrature;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
+import java.util.Arrays;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitTerms;
+import org.linksae.linkage.AutoLinkage;
+import org.linksae.linkage.InAreaDesign;
 import org.linksae.linkage.MixtureLinkage;
 import org.linksae.numeric.NewVectors;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.Survey;
 import org.linksae.unit.model.UnitDesign;
+import org.linksae.unit.model.mismatch.InAreaMixture;
 import org.linksae.unit.model.mismatch.MarginalMixture;
 
 class IntegratedLikelihoodTest {
@@ -34,6 +38,27 @@ class IntegratedLikelihoodTest {
         NewVectors.joined(NewVectors.joined(new double[] {10, 5}, factor), 0.4, -1, 0.3));
   }
 
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void soAreThoseWithWeightsAndUnlinkedRecords(boolean inArea) {
+    Survey survey = new Survey(6, true, 0, false);
+    MixtureLinkage rates =
+        MixtureLinkage.logistic(NewVectors.filled(survey.x.length, 1), survey.weights)
+            .withSafeRows(new int[] {0, 9});
+    AutoLinkage linkage = survey.auto(rates, inArea ? 3 : 0, true);
+    InAreaDesign links = new InAreaDesign(survey.sample(), linkage);
+    UnitDesign design =
+        UnitDesign.of(
+            links.sample(), linkage, links.terms(UnitTerms.none().withWeights(survey.weights)));
+    UnitLikelihood units =
+        inArea
+            ? new InAreaMixture(design, links, true)
+            : new MarginalMixture(design, links.rates());
+    units.hold(new double[] {10, 5.5});
+    assertDerivatives(
+        design, units, Arrays.copyOf(new double[] {10, 5, 0.9, 0.4, -1, 0.3, 0.5}, inArea ? 7 : 6));
+  }
+
   private static void assertDerivatives(UnitDesign design, UnitLikelihood units, double[] point) {
     IntegratedLikelihood likelihood = new IntegratedLikelihood(design, units, Execution.on(1));
     IntegratedLikelihood.Value at = likelihood.evaluate(QuadraturePoint.of(design, point));
@@ -43,8 +68,7 @@ class IntegratedLikelihoodTest {
       IntegratedLikelihood.Value above = likelihood.evaluate(QuadraturePoint.of(design, moved));
       moved[k] -= 2 * STEP;
       IntegratedLikelihood.Value below = likelihood.evaluate(QuadraturePoint.of(design, moved));
-      assertEquals(
-          (above.logLikelihood() - below.logLikelihood()) / (2 * STEP), at.gradient()[k], 1e-3);
+      assertEquals((above.objective() - below.objective()) / (2 * STEP), at.gradient()[k], 1e-3);
       assertEquals(
           (above.areas()[0].effects()[0] - below.areas()[0].effects()[0]) / (2 * STEP),
           at.areas()[0].slopes()[0][k],
