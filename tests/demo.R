@@ -8,9 +8,7 @@ linked <- sae_scramble(apipop, "api00", mismatch = 0.25, area = "cname")
 rows <- unlist(lapply(split(seq_len(nrow(linked)), linked$cname), function(county) {
   county[sample.int(length(county), ceiling(length(county) / 10))]
 }))
-estimators <- list(
-  naive = NULL, exchangeable = link_exchangeable(0.25), mixture = link_mixture()
-)
+estimators <- list(naive = NULL, auto = link_auto(), exchangeable = link_exchangeable(0.25))
 fits <- lapply(estimators, function(linkage) {
   sae_eblup(api00 ~ api99, linked[rows, ], "cname", apipop, linkage = linkage)
 })
@@ -22,7 +20,8 @@ cat(sprintf(
   length(rows), nrow(apipop), length(truth), 100 * mean(linked$wrong_link[rows])
 ))
 cat(sprintf(
-  "The mixture, told nothing, estimates %.0f%%.\n\n", 100 * fits$mixture$linkage$mismatch
+  "link_auto(), told nothing, estimates %.0f%%, and gives its correction %.0f%% of the weight.\n\n",
+  100 * fits$auto$linkage$mismatch, 100 * (1 - fits$auto$linkage$weights[["uncorrected"]])
 ))
 cat("Errors against the true means, in the first counties:\n")
 print(round(head(cbind("true mean" = truth, errors), 8), 1))

@@ -90,6 +90,12 @@ further_populations <- function() {
       x <- unit() + 0.5 * area()
       data.frame(x, y = 3 * x + x^2 + area() + 1.5 * unit())
     }),
+        "Unlike areas" = simulated_designs(function(unit, area) {
+      x1 <- unit() * exp(0.4 * area()) + 1.5 * area()
+      x2 <- as.numeric(unit() > area())
+      x3 <- area()
+      data.frame(x1, x2, x3, y = 3 * x1 + 4 * x2 + x3 + area() + 1.5 * unit())
+    }),
     "Swedish taxes" = real_design(RMT85 ~ P85, package_data("MU284", "sampling"), "REG", 0.25, 5),
     "Belgian incomes" = real_design(
       averageincome ~ medianincome, package_data("belgianmunicipalities", "sampling"), "Province",
@@ -117,5 +123,29 @@ pooled_study <- function(estimators, designs, replicates) {
     bias = mean_of(function(rows) rows$bias) / sqrt(mse[1]),
     troubled = mean_of(function(rows) rows$warnings + rows$failures) * length(rows),
     row.names = names(estimators)
+  )
+}
+
+# 40 areas of 20 clusters of 5 units. Two whole clusters of each area are sampled, which no design of
+# sae_study() does. Returns the rows of pooled_study() for the `linkages`.
+clustered_study <- function(linkages, mismatch, replicates) {
+  area <- rep(1:40, each = 100)
+  cluster <- rep(1:800, each = 5)
+  runs <- withr::with_seed(1, replicate(replicates, {
+    x <- rnorm(4000) + 0.5 * rnorm(800)[cluster]
+    y <- 3 * x + rnorm(40)[area] + rnorm(800)[cluster] + 1.5 * rnorm(4000)
+    population <- data.frame(area, x, y)
+    sample <- sae_scramble(population, "y", mismatch, area = "area")[(cluster - 1) %% 20 < 2, ]
+    truth <- tapply(y, area, mean)
+    sapply(linkages, function(linkage) {
+      fit <- suppressWarnings(sae_eblup(y ~ x, sample, "area", population, linkage = linkage))
+      rows <- fit$estimates
+      colMeans(cbind((rows$estimate - truth)^2, rows$mse, rows$lower <= truth & truth <= rows$upper))
+    })
+  }))
+  means <- rowMeans(runs, dims = 2)
+  data.frame(
+    efficiency = means[1, ] / means[1, 1], mse_ratio = sqrt(means[2, ] / means[1, ]),
+    coverage = means[3, ], row.names = names(linkages)
   )
 }

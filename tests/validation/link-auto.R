@@ -17,10 +17,16 @@ covers_enough <- function(rows) {
 geometric_mean <- function(values) exp(mean(log(values)))
 
 # Writes a table with wrong links and with none. Returns the `ratios` and the names that miss.
-population_table <- function(name, populations) {
-  estimators <- beside_naive(auto = link_auto(), mixture = link_mixture())
+population_table <- function(name, populations, clustered = FALSE) {
+  linkages <- list(auto = link_auto(), mixture = link_mixture())
+  estimators <- do.call(beside_naive, linkages)
   wrong <- lapply(populations, function(make) pooled_study(estimators, make(), auto_replicates))
   right <- lapply(populations, function(make) pooled_study(estimators, make(0), auto_replicates))
+  if (clustered) {
+    wrong$Clustered <- clustered_study(c(list(naive = NULL), linkages), 0.25, auto_replicates)
+    right$Clustered <- clustered_study(c(list(naive = NULL), linkages), 0, auto_replicates)
+  }
+
   column <- function(studies, row, measure) sapply(studies, `[`, row, measure)
   ratios <- function(studies, row) {
     values <- column(studies, row, "efficiency")
@@ -30,19 +36,19 @@ population_table <- function(name, populations) {
     c(calibration_cell(column(studies, row, "mse_ratio"), column(studies, row, "coverage")), "")
   }
   write_table(name, list(
-    Population = c(names(populations), "Geometric mean"), Mixture = ratios(wrong, "mixture"),
+    Population = c(names(wrong), "Geometric mean"), Mixture = ratios(wrong, "mixture"),
     Auto = ratios(wrong, "auto"), Calibration = cells(wrong, "auto"),
     "Naive calibration" = cells(wrong, "naive"), "None wrong: auto" = ratios(right, "auto"),
     Calibration = cells(right, "auto"), "Naive calibration" = cells(right, "naive")
   ))
   met <- column(wrong, "auto", "efficiency") <= 1.05 & column(right, "auto", "efficiency") <= 1.1 &
     sapply(wrong, covers_enough) & sapply(right, covers_enough)
-  list(ratios = column(wrong, "auto", "efficiency"), missed = names(populations)[!met])
+  list(ratios = column(wrong, "auto", "efficiency"), missed = names(wrong)[!met])
 }
 
 validate_auto_populations <- function() {
   ten <- population_table("auto populations", ten_populations())
-  further <- population_table("auto further", further_populations())
+  further <- population_table("auto further", further_populations(), clustered = TRUE)
   c(ten$missed, further$missed, if (geometric_mean(ten$ratios) > 0.74) "Ten populations")
 }
 
@@ -55,9 +61,11 @@ validate_auto_settings <- function() {
   mixture <- beside_naive(auto = link_mixture(), weights = TRUE)
   selected <- study_model(30, 400, 10, mismatch = 0.25, selection = 0.5)
   schools <- ten[["Schools, score"]](0.25, selection = 0.5)
+    unlike <- further_populations()[["Unlike areas"]](across_areas = TRUE)
   settings <- list(
     "Four blocks" = list(plain, study_model(), 0.6),
     "Four blocks, across areas" = list(plain, study_model(across_areas = TRUE), 0.68),
+        "Unlike areas, across areas" = list(plain, unlike, 1.05),
     "Unlinked: standard" = list(unlinked, losing("Standard"), 0.65),
     "Unlinked: schools, score" = list(unlinked, losing("Schools, score"), 0.65),
     "Unlinked: schools, meals" = list(unlinked, losing("Schools, meals"), 0.65),

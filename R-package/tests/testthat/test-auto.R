@@ -83,7 +83,7 @@ test_that("records without a link are used, wherever they stand in the data", {
   expect_equal(fit$estimates$n, tabulate(sample$area, 40))
   expect_equal(fit$sample$response, sample$y)
   expect_equal(fit$linkage$match_probability == 0 & !sample$found, !sample$found)
-  expect_output(print(fit), paste(sum(!sample$found), "records\\s+without\\s+a\\s+link"))
+  expect_output(print(fit), paste0(sum(!sample$found), "\\s+records\\s+without\\s+a\\s+link"))
   order <- seeded(1, sample(nrow(sample)))
   shuffled <- auto_fit(linkage, sample[order, ], weights = "w")
   expect_same_estimates(shuffled, fit)
