@@ -15,7 +15,9 @@
 #' The fit's coefficients, variances and area effects are the candidates' weighted means, so its
 #' slopes keep a little of the uncorrected fit's bias. Its rates and match probabilities are those
 #' of the leading corrected candidate. They count outliers as wrong links, so on skewed data they
-#' are too high: do not publish them as the linkage's error rate. A blend has no likelihood.
+#' are too high: do not publish them as the linkage's error rate. With weak covariates the rates can
+#' be anywhere from 0 to 1, and if none varies within an area they are `NA`. A blend has no
+#' likelihood.
 #'
 #' With a `population` of units, each area's own spread of the covariates is used. With `size`, or
 #' with very many areas and covariates, the sample's pooled spread is.
@@ -34,7 +36,8 @@
 #' @section When not to rely on it:
 #' It gains little where covariates are weak, and less than [link_mixture()] where most wrong links
 #' cross the borders of areas. Like the uncorrected fit, it ignores clusters, and its intervals are
-#' then too short. Where the error scale varies much, its MSE errs on the high side.
+#' then too short. Its MSE errs on the high side where the error scale varies much, and where much of
+#' an area is sampled and few links are wrong.
 #'
 #' @inheritParams link_mixture
 #' @param linked `NULL`, or a string: a logical or 0/1 column of `data` that is `FALSE` for the
@@ -98,7 +101,7 @@ candidate_names <- c("uncorrected", "in_area", "in_area_scaled")
 
 auto_result <- function(linkage, request, reply) {
   if (is.null(reply[["match_probability"]])) {
-    # No corrected candidate could be fitted, so nothing is known of the rates.
+    # No corrected candidate could be fitted, or the covariates cannot show the rates.
     unknown <- rep(NA_real_, max(1L, length(request$names)))
     reply[c("rate_parameters", "rate_errors", "row_mismatch")] <- list(unknown, unknown, NA_real_)
   }

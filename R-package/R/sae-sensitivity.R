@@ -67,15 +67,21 @@ refit_at_rate <- function(rate, fit, relink) {
   } else {
     link_exchangeable(rate, given$block, area_effect = given$area_effect %||% "standard")
   }
-  withCallingHandlers(
+    warnings <- character()
+  refit <- withCallingHandlers(
     relink(linkage),
     linksae_message = function(message) invokeRestart("muffleMessage"),
     linksae_warning = function(warning) {
-      text <- conditionMessage(warning)
-      if (!text %in% fit$notes) warn("At a mismatch rate of ", rate, ": ", text)
+      warnings <<- c(warnings, conditionMessage(warning))
       invokeRestart("muffleWarning")
     }
   )
+  # A blend left with its uncorrected fit alone does not move, and must not pass for insensitive.
+  if (is_auto(given) && is.null(refit$linkage[["match_probability"]])) refit$converged <- FALSE
+  if (refit$converged) warnings <- setdiff(warnings, fit$notes)
+  for (text in warnings) warn("At a mismatch rate of ", rate, ": ", text)
+  refit
+
 }
 
 #' @rdname sae_sensitivity

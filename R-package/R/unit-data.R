@@ -34,7 +34,14 @@ read_unit_data <- function(formula, data, area, population, size, linkage,
   table <- linked$table
   rows_are_means <- rows_are_means && !is.null(population$size)
   design <- model_design(terms, table, "data", averaged_flags(terms, table, population$table))
-  check_finite(stats::setNames(list(design$y), names(design$frame)[1L]), table, "data")
+  y <- design$y
+  if (!is.null(linked$unlinked)) {
+    y <- all_responses(design, matched$table)
+    is_linked <- linked$unlinked$order <= nrow(table)
+    design$y <- y[is_linked]
+    linked$unlinked$y <- y[!is_linked]
+  }
+  check_finite(stats::setNames(list(y), names(design$frame)[1L]), matched$table, "data")
   count <- length(population$areas$text)
   population <- c(
     population,
@@ -51,9 +58,7 @@ read_unit_data <- function(formula, data, area, population, size, linkage,
     labels = matched$labels, areas = areas, population = population, columns = columns,
     area_column = area, size_column = size
   )
-  if (!is.null(linked$unlinked)) units$unlinked$y <- unlinked_response(design, units$unlinked$table)
-  y <- if (is.null(linked$unlinked)) design$y else c(design$y, units$unlinked$y)
-  units$records <- list(table = matched$table, area = matched$area, y = in_record_order(y, units))
+  units$records <- list(table = matched$table, area = matched$area, y = y)
   units
 }
 

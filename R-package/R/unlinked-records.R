@@ -47,18 +47,15 @@ split_records <- function(table, area, linkage) {
   )
 }
 
-# Evaluates the response as the linked records' was.
-unlinked_response <- function(design, table) {
+# Evaluates the response on all records at once, since it may depend on its whole column.
+all_responses <- function(design, table) {
   columns <- response_columns(design$terms, table)
   values <- read_covariates(table, columns, "data", columns)
-  name <- names(design$frame)[1L]
   response <- explaining(
-    suppressWarnings(eval(attr(design$terms, "predvars")[[2L]], values, environment(design$terms))),
+    suppressWarnings(eval(design$terms[[2L]], values, environment(design$terms))),
     "The response cannot be evaluated on the records without a link"
   )
-  response <- as_numbers(response, name, "data")
-  check_finite(stats::setNames(list(response), name), table, "data")
-  response
+  as_numbers(response, names(design$frame)[1L], "data")
 }
 
 # Puts values of the linked and then the unlinked records in the order of the data.

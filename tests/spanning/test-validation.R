@@ -39,3 +39,19 @@ test_that("the mixture helps on the schools, and warns where it harms on skewed 
   expect_gt(incomes$efficiency[3], 2)
   expect_gte(incomes$warnings[3], 36)
 })
+
+test_that("link_auto() gains on the standard design, and does no harm on skewed incomes", {
+  estimators <- list(naive = sae_eblup, auto = study_estimator(sae_eblup, linkage = link_auto()))
+  standard <- study_rows(run_study(estimators, study_model(), 200))
+  expect_between(standard["auto", "efficiency"], 0.45, 0.63)
+  expect_lt(study_rows(run_study(estimators, income_design(), 100))["auto", "efficiency"], 1.1)
+})
+
+test_that("link_auto()'s MSEs hold when most of an area is sampled", {
+  estimators <- list(
+    analytic = study_estimator(sae_eblup, linkage = link_auto()),
+    bootstrap = study_estimator(sae_eblup, linkage = link_auto(), mse = "bootstrap", B = 10)
+  )
+  study <- run_study(estimators, study_model(size = 8, sample_size = 6, mismatch = 0.25), 80)
+  expect_between(study$summary$mse_ratio, 0.88, 1.12)
+})

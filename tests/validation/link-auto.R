@@ -66,6 +66,7 @@ validate_auto_settings <- function() {
     "Four blocks" = list(plain, study_model(), 0.6),
     "Four blocks, across areas" = list(plain, study_model(across_areas = TRUE), 0.68),
         "Unlike areas, across areas" = list(plain, unlike, 1.05),
+        "Four blocks, 90% sampled" = list(plain, study_model(size = 20, sample_size = 18), 1.05),
     "Unlinked: standard" = list(unlinked, losing("Standard"), 0.65),
     "Unlinked: schools, score" = list(unlinked, losing("Schools, score"), 0.65),
     "Unlinked: schools, meals" = list(unlinked, losing("Schools, meals"), 0.65),

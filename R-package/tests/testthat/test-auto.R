@@ -191,3 +191,41 @@ test_unit_inputs(
   "the blended EBLUP", function(...) sae_eblup(..., linkage = link_auto(block = "block")),
   summary_mse = FALSE, uses_absent = FALSE
 )
+
+test_that("a response that depends on its whole column is evaluated on all records together", {
+  sample <- transform(with_unlinked(), found = found & y < 125)
+  sample$share <- sample$y / mean(sample$y)
+  fit <- function(formula) {
+    sae_eblup(formula, sample, "area", case$register, linkage = link_auto(linked = "found"))
+  }
+  expect_equal(fit(I(y / mean(y)) ~ x)$estimates, fit(share ~ x)$estimates)
+  expect_equal(fit(scale(y) ~ x)$sample$response, c(scale(sample$y)))
+})
+
+test_that("without a covariate that varies within areas, all records count and no rate is told", {
+  sample <- transform(with_unlinked(), region = area > 20)
+  for (formula in c(y ~ 1, y ~ region)) {
+    fit <- expect_silent(
+      sae_eblup(formula, sample, "area", case$register, linkage = link_auto(linked = "found"))
+    )
+    plain <- sae_eblup(formula, sample, "area", case$register)$estimates
+    expect_identical(unname(fit$linkage$mismatch), NA_real_)
+    expect_lt(mean(abs(fit$estimates$estimate - plain$estimate) / sqrt(plain$mse)), 0.15)
+    expect_output(print(summary(fit)), "unknown")
+  }
+})
+
+test_that("a varying scale that runs off on tied responses is dropped", {
+  poor <- transform(linked_survey, poor = as.numeric(income < 0.6 * median(income)))
+  expect_warning(
+    fit <- sae_eblup(poor ~ tax_income, poor, "district", linked_register, linkage = link_auto()),
+    "varying error scale could not be fitted"
+  )
+  expect_equal(fit$linkage$weights[["in_area_scaled"]], 0)
+})
+
+test_that("a sensitivity analysis does not take a failed correction for an insensitive one", {
+  fit <- suppressWarnings(auto_fit(control = sae_control(max_iterations = 1)))
+  expect_warning(sensitivity <- sae_sensitivity(fit, 0.3), "rate of 0.3: The correction")
+  expect_false(sensitivity$summary$converged)
+})

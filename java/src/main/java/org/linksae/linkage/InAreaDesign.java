@@ -9,6 +9,7 @@ import org.linksae.data.DrawOrder;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitTerms;
 import org.linksae.numeric.NewVectors;
+import org.linksae.numeric.Vectors;
 
 /**
  * A sample joined with its unlinked records, and the distribution of x'b in each of its areas.
@@ -20,6 +21,7 @@ public final class InAreaDesign {
   private final int linkedCount;
   private final double[] unlinkedWeights;
   private final MismatchModel rates;
+  private final boolean hidesRates;
   private final int[] cellOfArea;
   private final double[] sizes;
   private final Covariates means;
@@ -37,7 +39,7 @@ public final class InAreaDesign {
             ? linked.withResponse(linked.response())
             : linked.withMore(
                 unlinked.response(), cellMeans.pick(unlinked.cell()), unlinked.area());
-    rates = linkage.rates().model(sample, unlinked.cell().length);
+
     int[] cellOfUnit =
         sample.toUnits(
             IntStream.concat(Arrays.stream(linkage.cellOfRow()), Arrays.stream(unlinked.cell()))
@@ -52,6 +54,30 @@ public final class InAreaDesign {
         "The records of {areas} must share one cell.");
     sizes = NewVectors.pick(linkage.cells().summary().sizes(), cellOfArea);
     means = cellMeans.pick(cellOfArea);
+    MismatchModel asked = linkage.rates().model(sample, unlinked.cell().length);
+    hidesRates = asked.parameterCount() > 0 && !differsWithinAreas(cellMeans.pick(cellOfUnit));
+    rates =
+        hidesRates ? new KnownRates(new double[sample.size()], new boolean[sample.size()]) : asked;
+  }
+
+  private boolean differsWithinAreas(Covariates unitMeans) {
+    Covariates own = sample.covariates();
+    return differ(own.offset(), unitMeans.offset())
+        || IntStream.range(0, own.width())
+            .anyMatch(k -> differ(own.columns()[k], unitMeans.columns()[k]));
+  }
+
+  private static boolean differ(double[] values, double[] means) {
+    return values.length > 0
+        && Vectors.maxAbs(NewVectors.difference(values, means)) > 1e-6 * Vectors.maxAbs(values);
+  }
+
+  /**
+   * Says whether the rates were to be estimated, but no covariate varies within an area. A wrong
+   * link then changes nothing, so they are held at zero and stay unknown.
+   */
+  public boolean hidesRates() {
+    return hidesRates;
   }
 
   /**
@@ -108,8 +134,10 @@ public final class InAreaDesign {
             double error =
                 centres[area] + Math.sqrt(spreads[area]) * random.nextGaussian() - fit[unit];
             response[unit] += error;
-            // Within an area wrong links only swap responses, so a full sample has no error.
-            areaTotals[area] += error * Math.min(1, sample.count(area) / sizes[area]);
+            // An estimate takes up f times this error. Links only swap responses within an area, so
+            // it may keep just 1 - f of that variance.
+            double f = Math.min(1, sample.count(area) / sizes[area]);
+            areaTotals[area] += error * f * (1 - Math.sqrt(1 - f));
           }
         }
       }

@@ -135,7 +135,7 @@ public record Candidates(LikelihoodFit uncorrected, List<QuadratureFit> correcte
     return List.of(
         Notice.of(
             corrected.isEmpty()
-                ? "The correction for wrong links could not be fitted, so it has no weight: the estimates are the uncorrected ones, from the linked records alone. Give the mismatch rate, mark safe links or simplify the model."
+                ? "The correction for wrong links could not be fitted, so it has no weight: the estimates are the uncorrected ones, from the linked records alone. Give the mismatch rate, mark safe links, simplify the model or raise `max_iterations`."
                 : "The correction with a varying error scale could not be fitted, so it has no weight."));
   }
 }

@@ -2,12 +2,14 @@ package org.linksae.unit.model.mismatch;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.linksae.data.DrawOrder;
 import org.linksae.data.Notice;
 import org.linksae.linkage.InAreaDesign;
 import org.linksae.linkage.LinkageDraw;
+import org.linksae.linkage.MismatchEstimates;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Normal;
 import org.linksae.numeric.NormalScores;
@@ -32,6 +34,9 @@ public final class InAreaMixture extends LinkMixture {
   private static final int WRONG_SCALE = 3;
   private static final int RATE = 4;
   private static final double TILT_PRECISION = 4;
+
+  /** Past this g, tied responses or one wild one are being fitted exactly. */
+  private static final double LARGEST_TILT = 5;
 
   private final InAreaDesign links;
   private final boolean tilted;
@@ -87,6 +92,11 @@ public final class InAreaMixture extends LinkMixture {
   @Override
   public int ownCount() {
     return super.ownCount() + (tilted ? 1 : 0);
+  }
+
+  @Override
+  public boolean hasRunOff(double[] own) {
+    return tilted && Math.abs(own[own.length - 1]) > LARGEST_TILT;
   }
 
   @Override
@@ -327,6 +337,11 @@ public final class InAreaMixture extends LinkMixture {
   @Override
   public LinkageDraw linkageDraw(DrawOrder order) {
     return links.draw(coefficients, rates, order);
+  }
+
+  @Override
+  public Optional<MismatchEstimates> mismatch(DMatrixRMaj covariance, double[] trust) {
+    return links.hidesRates() ? Optional.empty() : super.mismatch(covariance, trust);
   }
 
   /** The blend judges this model by its predictions, so there is nothing to warn of. */

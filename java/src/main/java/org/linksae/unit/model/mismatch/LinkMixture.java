@@ -1,6 +1,7 @@
 package org.linksae.unit.model.mismatch;
 
 import java.util.Arrays;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
@@ -172,7 +173,7 @@ abstract class LinkMixture implements UnitLikelihood {
   }
 
   @Override
-  public MismatchEstimates mismatch(DMatrixRMaj covariance, double[] trust) {
+  public Optional<MismatchEstimates> mismatch(DMatrixRMaj covariance, double[] trust) {
     int end = 1 + alpha.length;
     DMatrixRMaj ofAlpha =
         end == 1 ? new DMatrixRMaj(0, 0) : CommonOps_DDRM.extract(covariance, 1, end, 1, end);
@@ -180,7 +181,8 @@ abstract class LinkMixture implements UnitLikelihood {
         IntStream.range(0, rates.length)
             .mapToDouble(unit -> isLinked(unit) ? rates[unit] : Double.NaN)
             .toArray();
-    return new MismatchEstimates(
-        model.report(alpha, ofAlpha), sample.toRows(prior), sample.toRows(trust));
+    return Optional.of(
+        new MismatchEstimates(
+            model.report(alpha, ofAlpha), sample.toRows(prior), sample.toRows(trust)));
   }
 }

@@ -53,7 +53,9 @@ final class NewtonSearch {
     double tolerance = Math.max(settings.tolerance(), lattice ? LATTICE_TOLERANCE : 0);
     double damping = 0;
     int iteration = 0;
-    while (iteration < settings.maxIterations() && damping < MOST_DAMPING) {
+    while (iteration < settings.maxIterations()
+        && damping < MOST_DAMPING
+        && !likelihood.units.hasRunOff(point.own())) {
       CommonOps_DDRM.changeSign(value.hessian(), information);
       boolean concave = Information.makePositive(information, cholesky);
       if (!solve(value, damping)) {

@@ -8,6 +8,7 @@ import java.util.function.Supplier;
 import org.linksae.data.DrawOrder;
 import org.linksae.data.Notice;
 import org.linksae.data.Sample;
+import org.linksae.data.UnitData;
 import org.linksae.linkage.LinkageDraw;
 import org.linksae.linkage.MismatchEstimates;
 import org.linksae.numeric.FixedPoint;
@@ -179,7 +180,7 @@ public final class QuadratureFit extends LikelihoodFit {
 
   @Override
   public Optional<MismatchEstimates> mismatch() {
-    return Optional.of(units.mismatch(errors.get().ownCovariance(), value.get().units().trust()));
+    return units.mismatch(errors.get().ownCovariance(), value.get().units().trust());
   }
 
   @Override
@@ -199,6 +200,28 @@ public final class QuadratureFit extends LikelihoodFit {
 
   @Override
   public MeanError meanError(PopulationMeans population) {
-    return errors.get().ofMeans(this, population, level.get().variance());
+    return errors
+        .get()
+        .ofMeans(this, population, level.get().variance(), swapVariances(population.data()));
+  }
+
+  /**
+   * A mean residual also holds the wrong links' differences in x'b, which cancel only over the
+   * whole area. Returns the variance that they bring to {@link #sampledParts}, over 1 - f.
+   */
+  private double[] swapVariances(UnitData data) {
+    double[] variances = new double[data.areaCount()];
+    if (units.staysInArea()) {
+      double[] weights = design.effectiveWeights();
+      double[] swaps = NewVectors.difference(residuals(), value.get().units().error());
+      Arrays.setAll(swaps, unit -> weights[unit] * swaps[unit]);
+      for (int area = 0; area < variances.length; area++) {
+        if (sample.count(area) > 0) {
+          double share = Math.pow(1 - data.unsampledShare(area), 2) / sample.sum(area, weights);
+          variances[area] = share * share * sample.dot(area, swaps, swaps);
+        }
+      }
+    }
+    return variances;
   }
 }

@@ -100,8 +100,12 @@ final class QuadratureMse {
         covariance, point.firstOwn(), covariance.numRows, point.firstOwn(), covariance.numRows);
   }
 
-  /** Takes the variance of the level that all areas share, which counts as a last parameter. */
-  MeanError ofMeans(FittedModel fit, PopulationMeans population, double levelVariance) {
+  /**
+   * Takes the variance of the level that all areas share, which counts as a last parameter, and
+   * what responses that stay in an area add to its errors.
+   */
+  MeanError ofMeans(
+      FittedModel fit, PopulationMeans population, double levelVariance, double[] swapVariances) {
     UnitData data = population.data();
     double areaVarianceBias = areaVarianceBias();
     double unitVariance = fit.variances().unit();
@@ -121,7 +125,7 @@ final class QuadratureMse {
       // The error is z'(E(u) - u) less the mean unit error, whose rightly linked part is S / N.
       double errors =
           staysInArea
-              ? unitVariance / size
+              ? unitVariance / size + swapVariances[area]
               : 2 * Vectors.dot(z, moments.withErrors()) / size
                   + (moments.errorSquare() + (size - moments.matches()) * unitVariance)
                       / (size * size);

@@ -1,6 +1,7 @@
 package org.linksae.unit.model.quadrature;
 
 import java.util.List;
+import java.util.Optional;
 import org.ejml.data.DMatrixRMaj;
 import org.linksae.data.DrawOrder;
 import org.linksae.data.Notice;
@@ -45,6 +46,11 @@ public interface UnitLikelihood extends UnitDensity {
   /** Moves the own parameters off any point where their gradient vanishes whatever the data. */
   void moveInside(double[] own);
 
+  /** Says whether the own parameters are on their way to a spike of the likelihood. */
+  default boolean hasRunOff(double[] own) {
+    return false;
+  }
+
   /**
    * Moves the own parameters to the one of several equivalent points that the derivatives assume.
    */
@@ -69,7 +75,7 @@ public interface UnitLikelihood extends UnitDensity {
   LinkageDraw linkageDraw(DrawOrder order);
 
   /** Takes the covariance of the own parameters, and each unit's probability of a right link. */
-  MismatchEstimates mismatch(DMatrixRMaj covariance, double[] trust);
+  Optional<MismatchEstimates> mismatch(DMatrixRMaj covariance, double[] trust);
 
   List<Notice> notices(double[] residuals, double[] trust);
 }
