@@ -36,8 +36,8 @@
 #' @section When not to rely on it:
 #' It gains little where covariates are weak, and less than [link_mixture()] where most wrong links
 #' cross the borders of areas. Like the uncorrected fit, it ignores clusters, and its intervals are
-#' then too short. Its MSE errs on the high side where the error scale varies much, and where much of
-#' an area is sampled and few links are wrong.
+#' then too short. Its MSE errs on the high side where the error scale varies much, and where much
+#' of an area is sampled and few links are wrong.
 #'
 #' @inheritParams link_mixture
 #' @param linked `NULL`, or a string: a logical or 0/1 column of `data` that is `FALSE` for the

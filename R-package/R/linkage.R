@@ -58,8 +58,8 @@ link_exchangeable <- function(mismatch, block = NULL, audit_size = NULL,
 #' from both.
 #'
 #' With survey weights, each record's log-likelihood is multiplied by its weight. With more than one
-#' covariate for every 50 records, the likelihood gains a penalty like REML's, without which the unit
-#' variance would collapse.
+#' covariate for every 50 records, the likelihood gains a penalty like REML's, without which the
+#' unit variance would collapse.
 #'
 #' @inheritParams link_exchangeable
 #' @param mismatch `NULL` to estimate the probability that a link is **wrong**: overall, by

@@ -57,7 +57,9 @@ warning. The MSE allows for the candidates' disagreement.
 The fit's coefficients, variances and area effects are the candidates' weighted means, so its
 slopes keep a little of the uncorrected fit's bias. Its rates and match probabilities are those
 of the leading corrected candidate. They count outliers as wrong links, so on skewed data they
-are too high: do not publish them as the linkage's error rate. A blend has no likelihood.
+are too high: do not publish them as the linkage's error rate. With weak covariates the rates can
+be anywhere from 0 to 1, and if none varies within an area they are \code{NA}. A blend has no
+likelihood.
 
 With a \code{population} of units, each area's own spread of the covariates is used. With \code{size}, or
 with very many areas and covariates, the sample's pooled spread is.
@@ -82,7 +84,8 @@ covariates are ignored. In the fit they have their area's means for covariates, 
 
 It gains little where covariates are weak, and less than \code{\link[=link_mixture]{link_mixture()}} where most wrong links
 cross the borders of areas. Like the uncorrected fit, it ignores clusters, and its intervals are
-then too short. Where the error scale varies much, its MSE errs on the high side.
+then too short. Its MSE errs on the high side where the error scale varies much, and where much
+of an area is sampled and few links are wrong.
 }
 
 \examples{

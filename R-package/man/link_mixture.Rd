@@ -46,8 +46,8 @@ which biases the estimates. The fit warns when it sees signs of either. \code{\l
 from both.
 
 With survey weights, each record's log-likelihood is multiplied by its weight. With more than one
-covariate for every 50 records, the likelihood gains a penalty like REML's, without which the unit
-variance would collapse.
+covariate for every 50 records, the likelihood gains a penalty like REML's, without which the
+unit variance would collapse.
 }
 \examples{
 fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register,

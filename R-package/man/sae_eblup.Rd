@@ -93,7 +93,8 @@ responses and their covariates.
 Without a linkage model, or with \code{\link[=link_exchangeable]{link_exchangeable()}}, an area's estimate is the sum of its
 sampled responses and the predictions for its other units, over its size. With \code{\link[=link_mixture]{link_mixture()}}
 it is the mean prediction for all its units, since a wrongly linked response may belong to
-another area. With \code{\link[=link_auto]{link_auto()}} it is a blend. An area without sample gets the prediction from its covariates alone.
+another area. With \code{\link[=link_auto]{link_auto()}} it is a blend. An area without sample gets the prediction from
+its covariates alone.
 
 The analytic MSE is that of Prasad and Rao (1990), extended to each linkage model. It allows for
 the estimated coefficients, variances and mismatch rates, and is the default. The parametric

@@ -139,7 +139,8 @@ like it. Under a linkage model it does so with the probability that its link is 
 \code{\link[=link_mixture]{link_mixture()}} the prediction uses the whole posterior of the area effect, which is not normal.
 The model is fitted by REML, and a mixture by ML. Under \code{\link[=link_auto]{link_auto()}} each candidate predicts the
 census, and the first four indicators each get their own blend; the others take that of the mean
-on the model's scale.
+on the model's scale. Survey weights correct the model, but not the sampled units' own share of
+an area: where that is large, much of a selection's bias remains, and \code{\link[=sae_eblup]{sae_eblup()}} does better.
 
 The parametric bootstrap redraws the area effects, the unit errors, the wrong links and any
 audit, and estimates the transformation anew. It holds the threshold fixed, even one that came

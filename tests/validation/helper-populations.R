@@ -126,8 +126,8 @@ pooled_study <- function(estimators, designs, replicates) {
   )
 }
 
-# 40 areas of 20 clusters of 5 units. Two whole clusters of each area are sampled, which no design of
-# sae_study() does. Returns the rows of pooled_study() for the `linkages`.
+# 40 areas of 20 clusters of 5 units. Two whole clusters of each area are sampled, which no design
+# of sae_study() does. Returns the rows of pooled_study() for the `linkages`.
 clustered_study <- function(linkages, mismatch, replicates) {
   area <- rep(1:40, each = 100)
   cluster <- rep(1:800, each = 5)
@@ -140,7 +140,8 @@ clustered_study <- function(linkages, mismatch, replicates) {
     sapply(linkages, function(linkage) {
       fit <- suppressWarnings(sae_eblup(y ~ x, sample, "area", population, linkage = linkage))
       rows <- fit$estimates
-      colMeans(cbind((rows$estimate - truth)^2, rows$mse, rows$lower <= truth & truth <= rows$upper))
+      covered <- rows$lower <= truth & truth <= rows$upper
+      colMeans(cbind((rows$estimate - truth)^2, rows$mse, covered))
     })
   }))
   means <- rowMeans(runs, dims = 2)

@@ -5,15 +5,21 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.linksae.LinksaeException;
+import org.linksae.data.Covariates;
 import org.linksae.data.MseMethod;
+import org.linksae.data.Sample;
 import org.linksae.data.Settings;
+import org.linksae.data.UnitData;
 import org.linksae.data.UnitTerms;
+import org.linksae.linkage.AutoLinkage;
+import org.linksae.linkage.Cells;
 import org.linksae.linkage.Linkage;
 import org.linksae.linkage.MixtureLinkage;
 import org.linksae.numeric.NewVectors;
@@ -182,5 +188,37 @@ class EntriesTest {
     assertEquals(Survey.RATE, fit.mismatch().orElseThrow().parameters().values()[0], 0.06);
     assertEquals(1, Vectors.sum(fit.blendWeights()), 1e-12);
     assertEquals(linked.y.length + 3, fit.fitted().length);
+  }
+
+  @Test
+  void theBlendTellsNoRateWithoutACovariate() {
+    Survey linked = new Survey(20, true, 0, false);
+    Covariates ones = Covariates.of(NewVectors.filled(linked.registerArea.length, 1));
+    Sample sample = Sample.of(linked.y, ones.pick(linked.area), linked.area);
+    Cells cells = Cells.ofUnits(ones, linked.registerArea);
+    EblupFit fit =
+        Eblup.fit(
+            UnitData.of(sample, cells.summary()),
+            AutoLinkage.of(MixtureLinkage.overall(), cells, linked.area),
+            Likelihood.REML,
+            SETTINGS,
+            SERIAL);
+    assertTrue(fit.mismatch().isEmpty());
+    assertTrue(fit.status().notices().isEmpty());
+  }
+
+  @Test
+  void aVaryingScaleThatRunsOffGetsNoWeight() {
+    Survey linked = new Survey(40, false, 0, false);
+    Arrays.setAll(linked.y, row -> Math.max(0, linked.y[row] - 14));
+    EblupFit fit =
+        Eblup.fit(
+            linked.data(),
+            linked.auto(MixtureLinkage.overall(), 0, false),
+            Likelihood.REML,
+            SETTINGS,
+            SERIAL);
+    assertEquals(0, fit.blendWeights()[2]);
+    assertEquals(1, fit.status().notices().size());
   }
 }

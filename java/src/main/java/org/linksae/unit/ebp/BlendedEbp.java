@@ -45,6 +45,8 @@ public final class BlendedEbp {
   public record Fit(EbpFit report, List<double[][]> refits) {}
 
   /**
+   * The blended indicators.
+   *
    * @param estimates by area and then by group, and within each by indicator
    * @param weights by indicator, those of the candidates
    * @param parameters for {@link Sample#withFittedParameters}

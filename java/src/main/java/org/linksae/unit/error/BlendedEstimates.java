@@ -11,8 +11,8 @@ import org.linksae.unit.model.blend.Blend;
 
 /**
  * Combines the candidates' estimates. The MSE is the weighted mean of each one's MSE and squared
- * distance from the blend (Buckland, Burnham and Augustin, 1997), which is what allows for the
- * weights having come from the data. In doubt it rises toward the uncorrected fit's.
+ * distance from the blend , which is what allows for the weights having come from the data. In
+ * doubt it rises toward the uncorrected fit's.
  */
 public final class BlendedEstimates {
   private BlendedEstimates() {}
