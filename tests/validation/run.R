@@ -34,7 +34,7 @@ validate_paper <- function() {
     target <- if (setting == "clean") efficiency_targets[rows$estimator]
     write_table(paste("paper", setting), c(
       list(Estimator = rows$estimator), biases, list("MSE over naive" = fixed(rows$efficiency, 2)),
-      if (setting == "clean") list(Target = fixed(target, 2)), list(Failures = rows$failures)
+      list(Failures = rows$failures)
     ))
     rows$estimator[which(rows$efficiency > target)]
   }))
