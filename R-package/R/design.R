@@ -59,6 +59,7 @@ model_design <- function(terms, table, table_name, as_numbers = character()) {
   for (column in setdiff(intersect(response, columns), declared)) {
     if (is_categorical(values[[column]])) abort_as_text(values[[column]], column, table_name)
   }
+  warn_of_codes(values[setdiff(columns, declared)], terms, table, table_name)
   values[as_numbers] <- lapply(values[as_numbers], as.double)
   frame <- evaluate_terms(terms, values, table, table_name)
   terms <- attr(frame, "terms")

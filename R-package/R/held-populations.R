@@ -37,12 +37,10 @@ hold_population <- function(units, group, estimates) {
 
 # A null pointer is collected like an environment, but equals any other and is saved as nothing.
 new_token <- function(key, entry) {
-  token <- unserialize(serialize(null_pointer, NULL))
+  token <- unserialize(serialize(methods::new("externalptr"), NULL))
   reg.finalizer(token, token_finalizer(key, entry))
   token
 }
-
-null_pointer <- methods::new("externalptr")
 
 token_finalizer <- function(key, entry) {
   force(key)

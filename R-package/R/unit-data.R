@@ -36,7 +36,7 @@ read_unit_data <- function(formula, data, area, population, size, linkage,
   design <- model_design(terms, table, "data", averaged_flags(terms, table, population$table))
   y <- design$y
   if (!is.null(linked$unlinked)) {
-    y <- all_responses(design, matched$table)
+    y <- all_responses(design, matched$table, linked$unlinked$table)
     is_linked <- linked$unlinked$order <= nrow(table)
     design$y <- y[is_linked]
     linked$unlinked$y <- y[!is_linked]

@@ -48,8 +48,9 @@ split_records <- function(table, area, linkage) {
 }
 
 # Evaluates the response on all records at once, since it may depend on its whole column.
-all_responses <- function(design, table) {
+all_responses <- function(design, table, unlinked) {
   columns <- response_columns(design$terms, table)
+  warn_of_codes(read_covariates(unlinked, columns, "data", columns), design$terms, unlinked, "data")
   values <- read_covariates(table, columns, "data", columns)
   response <- explaining(
     suppressWarnings(eval(design$terms[[2L]], values, environment(design$terms))),
