@@ -55,9 +55,9 @@
 #' @section The data:
 #' Areas, blocks and factor levels are matched by label, whatever their type. Outer spaces and
 #' encoding are ignored; so are letter case and leading zeros, where that is unambiguous. Rows of
-#' `data` with missing values are dropped with a warning, but `population` must be complete. A number
-#' in `data` that looks like a code for missing, such as a 9999 far from all others, is used as it
-#' stands, with a warning. A model may have up to 2,000 columns.
+#' `data` with missing values are dropped with a warning, but `population` must be complete. A
+#' number in `data` that looks like a code for missing, such as a 9999 far from all others, is used
+#' as it stands, with a warning. A model may have up to 2,000 columns.
 #'
 #' With `size`, a row of `population` stands for that many units: numeric covariates hold their
 #' means, and factors their level. The mean of a term such as `log(x)` or `x:z` does not follow from

@@ -147,9 +147,9 @@ sample of them, but is right only if the gaps are unrelated to the response.
 
 Areas, blocks and factor levels are matched by label, whatever their type. Outer spaces and
 encoding are ignored; so are letter case and leading zeros, where that is unambiguous. Rows of
-\code{data} with missing values are dropped with a warning, but \code{population} must be complete. A number
-in \code{data} that looks like a code for missing, such as a 9999 far from all others, is used as it
-stands, with a warning. A model may have up to 2,000 columns.
+\code{data} with missing values are dropped with a warning, but \code{population} must be complete. A
+number in \code{data} that looks like a code for missing, such as a 9999 far from all others, is used
+as it stands, with a warning. A model may have up to 2,000 columns.
 
 With \code{size}, a row of \code{population} stands for that many units: numeric covariates hold their
 means, and factors their level. The mean of a term such as \code{log(x)} or \code{x:z} does not follow from

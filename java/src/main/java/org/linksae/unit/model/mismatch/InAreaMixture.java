@@ -36,7 +36,7 @@ public final class InAreaMixture extends LinkMixture {
   private static final double TILT_PRECISION = 4;
 
   /** Past this g, tied responses or one wild one are being fitted exactly. */
-  private static final double LARGEST_TILT = 5;
+  private static final double LARGEST_TILT = 7;
 
   private final InAreaDesign links;
   private final boolean tilted;
