@@ -11,7 +11,7 @@ warn_of_codes <- function(values, terms, table, table_name) {
     for (value in far_codes(numbers, attr(table[[column]], "labels", exact = TRUE))) {
       if (abs(value) %in% constants_in(terms)) next
       warn(
-        code(column), " is ", plain_number(value), " in ",
+        code(column), " is ", clean_text(value), " in ",
         listed_rows(table, which(numbers == value)), " of ", code(table_name),
         ", far from its other values. If that is a code for missing, set it to NA."
       )
@@ -23,7 +23,7 @@ warn_of_codes <- function(values, terms, table, table_name) {
 # than three times its width.
 far_codes <- function(numbers, labelled) {
   is_code <- function(values) {
-    values %in% labelled | grepl(code_pattern, plain_number(values), perl = TRUE)
+    values %in% labelled | grepl(code_pattern, clean_text(values), perl = TRUE)
   }
   ends <- suppressWarnings(c(min(numbers, na.rm = TRUE), max(numbers, na.rm = TRUE)))
   if (!any(is_code(ends))) {
@@ -37,8 +37,6 @@ far_codes <- function(numbers, labelled) {
   others <- range(distinct[!suspect])
   distinct[suspect & pmax(others[1L] - distinct, distinct - others[2L]) > 3 * diff(others)]
 }
-
-plain_number <- function(values) sprintf("%.15g", as.double(values))
 
 constants_in <- function(expression) {
   if (is.call(expression)) {

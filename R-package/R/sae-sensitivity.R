@@ -67,7 +67,7 @@ refit_at_rate <- function(rate, fit, relink) {
   } else {
     link_exchangeable(rate, given$block, area_effect = given$area_effect %||% "standard")
   }
-    warnings <- character()
+  warnings <- character()
   refit <- withCallingHandlers(
     relink(linkage),
     linksae_message = function(message) invokeRestart("muffleMessage"),
@@ -81,7 +81,6 @@ refit_at_rate <- function(rate, fit, relink) {
   if (refit$converged) warnings <- setdiff(warnings, fit$notes)
   for (text in warnings) warn("At a mismatch rate of ", rate, ": ", text)
   refit
-
 }
 
 #' @rdname sae_sensitivity

@@ -50,14 +50,11 @@ public final class Sample {
     covariates.requireFinite("sample");
     int[] starts = startsOf(area);
     int[] rowOfUnit = grouped(area, starts);
-    double[][] columns = new double[covariates.width()][];
-    for (int k = 0; k < columns.length; k++) {
-      columns[k] = NewVectors.pick(covariates.columns()[k], rowOfUnit);
-    }
-    Basis basis = Basis.orthonormalise(columns);
+    Covariates grouped = covariates.pick(rowOfUnit);
+    Basis basis = Basis.orthonormalise(grouped.columns());
     LinksaeException.require(
         !Vectors.isConstant(response), "The response is constant, so there is nothing to model.");
-    Covariates grouped = new Covariates(columns, NewVectors.pick(covariates.offset(), rowOfUnit));
+
     return new Sample(NewVectors.pick(response, rowOfUnit), grouped, basis, starts, rowOfUnit);
   }
 

@@ -32,12 +32,10 @@ public final class MixtureChecks {
   public static List<Notice> of(
       double[] residuals, double[] weights, double[] matchProbability, double unitScale) {
     List<Notice> notices = new ArrayList<>();
-    double total = Vectors.sum(weights);
-    double mean = Vectors.dot(weights, residuals) / total;
-    double squares = 0;
-    for (int unit = 0; unit < weights.length; unit++) {
-      squares += Math.pow(weights[unit] / total * (residuals[unit] - mean), 2);
-    }
+    double[] shares = weights.clone();
+    Vectors.scale(1 / Vectors.sum(weights), shares);
+    double mean = Vectors.dot(shares, residuals);
+    double squares = Vectors.varianceOfMean(residuals, shares, mean);
     double z = mean / Math.sqrt(squares * weights.length / (weights.length - 1));
     if (Math.abs(z) > CRITICAL_Z && Math.abs(mean) > HARMLESS_SHIFT * unitScale) {
       notices.add(

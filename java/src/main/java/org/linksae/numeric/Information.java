@@ -18,6 +18,16 @@ public final class Information {
 
   private Information() {}
 
+  /** Returns the inverse, or NaN throughout if the point is no maximum. Overwrites its argument. */
+  public static DMatrixRMaj inverseAtMaximum(DMatrixRMaj information) {
+    Cholesky cholesky = new Cholesky(information.numRows);
+    if (makePositive(information, cholesky) && cholesky.factor(information)) {
+      return cholesky.inverse();
+    }
+    Arrays.fill(information.data, Double.NaN);
+    return information;
+  }
+
   /**
    * Repairs the matrix, so that a Newton step leads away from a saddle point, and returns whether
    * no eigenvalue was negative.

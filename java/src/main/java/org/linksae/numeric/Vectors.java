@@ -56,6 +56,15 @@ public final class Vectors {
     return squares / (a.length - 1);
   }
 
+  /** Returns the linearised variance of a weighted mean, whose shares sum to one. */
+  public static double varianceOfMean(double[] values, double[] shares, double mean) {
+    double sum = 0;
+    for (int i = 0; i < values.length; i++) {
+      sum += Math.pow(shares[i] * (values[i] - mean), 2);
+    }
+    return sum;
+  }
+
   /** Adds {@code factor * x} to {@code y}. */
   public static void addScaled(double factor, double[] x, double[] y) {
     addScaled(factor, x, y, 0, x.length);

@@ -57,10 +57,7 @@ public record Blend(double[] weights, double[] shifts, double[] shiftVariances, 
   private double[] shifted(int candidate, double[] proxies, double[] predictions, double[] shares) {
     double[] errors = NewVectors.difference(proxies, predictions);
     double mean = Vectors.dot(shares, errors);
-    double variance = 0;
-    for (int unit = 0; unit < errors.length; unit++) {
-      variance += Math.pow(shares[unit] * (errors[unit] - mean), 2);
-    }
+    double variance = Vectors.varianceOfMean(errors, shares, mean);
     double kept = mean == 0 ? 0 : mean * mean / (mean * mean + SHIFT_CAUTION * variance);
     shifts[candidate] = kept * mean;
     shiftVariances[candidate] = kept * variance;

@@ -6,7 +6,6 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.linksae.data.Sample;
 import org.linksae.data.Settings;
-import org.linksae.numeric.Cholesky;
 import org.linksae.numeric.FixedPoint;
 import org.linksae.numeric.Information;
 import org.linksae.numeric.Lazy;
@@ -60,12 +59,11 @@ public record QuadratureModel(Function<UnitDesign, UnitLikelihood> family)
     IntegratedLikelihood.Value value = likelihood.evaluate(point);
     DMatrixRMaj information = value.hessian();
     CommonOps_DDRM.changeSign(information);
-    Cholesky cholesky = new Cholesky(information.numRows);
-    if (!Information.makePositive(information, cholesky) || !cholesky.factor(information)) {
-      return Double.POSITIVE_INFINITY;
-    }
     int last = information.numRows - 1;
-    return Math.pow(value.gradient()[last], 2) * cholesky.inverse().get(last, last);
+    double variance = Information.inverseAtMaximum(information).get(last, last);
+    return Double.isNaN(variance)
+        ? Double.POSITIVE_INFINITY
+        : Math.pow(value.gradient()[last], 2) * variance;
   }
 
   /** Gives the likelihood the parameters that it holds, and returns the others. */

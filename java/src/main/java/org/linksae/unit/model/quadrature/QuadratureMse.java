@@ -6,7 +6,6 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitData;
-import org.linksae.numeric.Cholesky;
 import org.linksae.numeric.Information;
 import org.linksae.numeric.Matrices;
 import org.linksae.numeric.NewVectors;
@@ -57,7 +56,9 @@ final class QuadratureMse {
       useExpectedAreaInformation(information);
     }
     covariance =
-        point.order() == 1 ? invert(information) : Information.positiveInverse(information);
+        point.order() == 1
+            ? Information.inverseAtMaximum(information)
+            : Information.positiveInverse(information);
   }
 
   /** Returns the share of the prior variance of an area's effect that its sample leaves. */
@@ -76,16 +77,6 @@ final class QuadratureMse {
     for (int area = 0; area < sample.areaCount(); area++) {
       information.add(width, width, 2 * Math.pow((1 - shrinkage(area)) / areaScale, 2));
     }
-  }
-
-  /** Returns the inverse, or NaN throughout if the fit is not at a maximum. */
-  private static DMatrixRMaj invert(DMatrixRMaj information) {
-    Cholesky cholesky = new Cholesky(information.numRows);
-    if (Information.makePositive(information, cholesky) && cholesky.factor(information)) {
-      return cholesky.inverse();
-    }
-    CommonOps_DDRM.fill(information, Double.NaN);
-    return information;
   }
 
   LikelihoodFit.Uncertainty uncertainty() {

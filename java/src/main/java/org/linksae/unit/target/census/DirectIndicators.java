@@ -39,10 +39,7 @@ public final class DirectIndicators {
 
   /** The linearised variance of a weighted mean, as if units were drawn with replacement. */
   private static double variance(double[] terms, double[] shares, double mean) {
-    double sum = 0;
-    for (int unit = 0; unit < terms.length; unit++) {
-      sum += Math.pow(shares[unit] * (terms[unit] - mean), 2);
-    }
+    double sum = Vectors.varianceOfMean(terms, shares, mean);
     return terms.length < 2 ? Double.NaN : sum * terms.length / (terms.length - 1);
   }
 }

@@ -1,6 +1,6 @@
 package org.linksae.unit.model.normal.intercept;
 
-import java.util.function.ObjDoubleConsumer;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.linksae.data.Covariates;
 import org.linksae.data.Sample;
@@ -38,7 +38,7 @@ public record InterceptModel(boolean restricted) implements UnitModel<Likelihood
     if (linkage == null) {
       return start.length == 0
           ? plain(design, execution)
-          : profile(design, start, ProfileLikelihood::maximiseFrom, execution);
+          : profile(design, profile -> profile.maximiseFrom(ratio(start)), execution);
     }
     double[] first = start.length == 0 ? plain(design, execution).parameters() : start;
     return new ExchangeableFitter(
@@ -49,28 +49,26 @@ public record InterceptModel(boolean restricted) implements UnitModel<Likelihood
   private InterceptEstimates evaluate(UnitDesign design, double[] parameters, Execution execution) {
     ExchangeableDesign linkage = design.linkage();
     return linkage == null
-        ? profile(design, parameters, ProfileLikelihood::solve, execution)
+        ? profile(design, profile -> profile.solve(ratio(parameters)), execution)
         : new ExchangeableFitter(design.sample(), linkage, restricted, parameters, false, execution)
             .result(FixedPoint.Outcome.GIVEN);
   }
 
   /** Checks that the model is identified, and fits it with X* but without the linkage variances. */
   public InterceptEstimates plain(UnitDesign design, Execution execution) {
-    ProfileLikelihood profile =
-        new ProfileLikelihood(identified(design, execution), restricted, execution);
-    profile.maximise();
-    return profile.result(design.sample().basis().logDeterminantShift());
+    return profile(design, ProfileLikelihood::maximise, execution);
   }
 
   private InterceptEstimates profile(
-      UnitDesign design,
-      double[] parameters,
-      ObjDoubleConsumer<ProfileLikelihood> move,
-      Execution execution) {
+      UnitDesign design, Consumer<ProfileLikelihood> move, Execution execution) {
     ProfileLikelihood profile =
         new ProfileLikelihood(identified(design, execution), restricted, execution);
-    move.accept(profile, parameters[parameters.length - 2] / parameters[parameters.length - 1]);
+    move.accept(profile);
     return profile.result(design.sample().basis().logDeterminantShift());
+  }
+
+  private static double ratio(double[] parameters) {
+    return parameters[parameters.length - 2] / parameters[parameters.length - 1];
   }
 
   /** Throws unless the sample can tell area effects from unit errors. */
