@@ -84,12 +84,8 @@ area_column_names <- function(area, variance, std_error, effective_size, sample_
   if (length(precision) != 1L) {
     abort("The call needs exactly one of `variance`, `std_error` and `effective_size`.")
   }
-  if (any(grepl("^se([._].+)?$", variance, ignore.case = TRUE))) {
-    abort(
-      code(variance), " is how standard errors are named, but `variance` takes their squares. ",
-      "Write std_error = \"", variance, "\"; or, if it holds variances, rename it."
-    )
-  }
+  check_variance_column(variance, "variance", "std_error")
+  check_variance_column(std_error, "std_error", "variance", holds = "standard errors")
   as.list(c(
     area = check_column_name(area, "area"), precision,
     sample_size = check_column_name(sample_size, "sample_size", optional = TRUE),
@@ -106,6 +102,7 @@ check_covariate_variance <- function(columns) {
       "variances, as in c(x = \"x_variance\")."
     )
   }
+  for (column in columns) check_variance_column(column, "covariate_variance")
 }
 
 # What the engine needs of the covariates that are measured with error.

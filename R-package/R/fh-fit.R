@@ -31,6 +31,7 @@ new_fh_fit <- function(call, reply, areas, model, settings) {
   design <- areas$design
   used <- reply$used
   sampled <- !is.na(design$y)
+  reply <- without_false_zeros(reply, areas)
   likelihood <- function(value) {
     if (!is.na(value)) new_log_likelihood(value, length(design$names) + 1L, length(used))
   }
@@ -58,6 +59,20 @@ new_fh_fit <- function(call, reply, areas, model, settings) {
     transform = model$transform, interval = model$interval, range = fh_range(model),
     formula = portable_formula(design$terms)
   )
+}
+
+# A sampling variance of zero is believed of a fully enumerated area, or where no size speaks
+# against it and the estimate is not that of a sample with no cases or only cases.
+without_false_zeros <- function(reply, areas) {
+  zero <- setdiff(which(reply$mse == 0), reply$used)
+  n <- areas$areas$n[zero]
+  believed <- ifelse(is.na(n), !areas$design$y[zero] %in% c(0, 1), n >= areas$areas$N[zero])
+  doubted <- zero[!believed %in% TRUE]
+  if (length(doubted) > 0L) {
+    for (part in c("mse", "lower", "upper")) reply[[part]][doubted] <- NA
+    reply$explains_missing_mse <- TRUE
+  }
+  reply
 }
 
 fh_title <- function(model) {

@@ -14,7 +14,8 @@
 #'
 #' The sampling variances are taken as known. Those of small samples are noisy, which makes the MSE
 #' too small: smooth them with [sae_smooth()]. An area whose variance is zero keeps its direct
-#' estimate and is left out of the fit, with a warning.
+#' estimate and is left out of the fit, with a warning. Its MSE is 0 if it was fully enumerated. It
+#' is `NA` if its `n` is known and not its whole `N`, or else if its estimate is exactly 0 or 1.
 #'
 #' @section Methods:
 #' \describe{
@@ -38,15 +39,17 @@
 #' quadratic in their number. The parametric bootstrap has no bias correction, and runs a little
 #' low.
 #'
-#' `"normal"` intervals reach \eqn{z} root MSEs to each side. So do `"auto"` intervals, except that
-#' they are wider for areas without sample, to allow for the error in \eqn{A}, and that under `"HB"`
-#' they are posterior quantiles. `"efficient"` is the interval of Yoshimori and Lahiri (2014), which
+#' `"normal"` intervals reach \eqn{z} root MSEs to each side, and cover too little where \eqn{A} is
+#' uncertain. Where its standard error exceeds a fifth of it, an `"auto"` interval therefore reaches
+#' as far to each side as it must to hold `level` of the area's posterior, under Jeffreys's prior on
+#' \eqn{A}. Elsewhere it is normal, and a little wider without sample. Under `"HB"` its limits are
+#' posterior quantiles. `"efficient"` is the interval of Yoshimori and Lahiri (2014), which
 #' is always shorter than the direct estimate's. `"bootstrap"` is that of Chatterjee, Lahiri and Li
 #' (2008), for which `B = 1000` is advisable. These two estimate a positive \eqn{A} of their own,
 #' whatever the `method`, so they are not centred on the estimate.
 #'
 #' With fewer than about 20 sampled areas, or with \eqn{A} far below the sampling variances, the MSE
-#' is itself uncertain, above all for areas without sample.
+#' is itself uncertain, above all for areas without sample: rely on the interval.
 #'
 #' @section Transformations:
 #' Give the estimates and variances on the original scale; the variances are converted by the delta
@@ -59,7 +62,8 @@
 #' With `effective_size`, the sampling variance is \eqn{\theta (1 - \theta) / n}, which also serves
 #' for direct estimates of 0 and 1. The arcsine turns that into \eqn{1 / (4 n)}. That is too small
 #' where areas expect only one or two cases, which inflates \eqn{A} and the MSE of areas without
-#' sample.
+#' sample. Where the regression runs past 0 or 1, the fit warns, adds the overshoot to the area's
+#' error, and widens its interval to hold the direct estimate's.
 #'
 #' Without a transformation the variance depends on the true value. `"HB"` then samples the
 #' posterior by a Markov chain of 50 `B` sweeps, so its result depends a little on `seed`. The other

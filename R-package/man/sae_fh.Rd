@@ -99,7 +99,8 @@ covariates. Covariates must be complete. Merge them, with \code{all.y = TRUE}, t
 
 The sampling variances are taken as known. Those of small samples are noisy, which makes the MSE
 too small: smooth them with \code{\link[=sae_smooth]{sae_smooth()}}. An area whose variance is zero keeps its direct
-estimate and is left out of the fit, with a warning.
+estimate and is left out of the fit, with a warning. Its MSE is 0 if it was fully enumerated. It
+is \code{NA} if its \code{n} is known and not its whole \code{N}, or else if its estimate is exactly 0 or 1.
 }
 
 \section{Methods}{
@@ -127,15 +128,17 @@ jackknife of Jiang, Lahiri and Wan (2002) refits once for each sampled area, so 
 quadratic in their number. The parametric bootstrap has no bias correction, and runs a little
 low.
 
-\code{"normal"} intervals reach \eqn{z} root MSEs to each side. So do \code{"auto"} intervals, except that
-they are wider for areas without sample, to allow for the error in \eqn{A}, and that under \code{"HB"}
-they are posterior quantiles. \code{"efficient"} is the interval of Yoshimori and Lahiri (2014), which
+\code{"normal"} intervals reach \eqn{z} root MSEs to each side, and cover too little where \eqn{A} is
+uncertain. Where its standard error exceeds a fifth of it, an \code{"auto"} interval therefore reaches
+as far to each side as it must to hold \code{level} of the area's posterior, under Jeffreys's prior on
+\eqn{A}. Elsewhere it is normal, and a little wider without sample. Under \code{"HB"} its limits are
+posterior quantiles. \code{"efficient"} is the interval of Yoshimori and Lahiri (2014), which
 is always shorter than the direct estimate's. \code{"bootstrap"} is that of Chatterjee, Lahiri and Li
 (2008), for which \code{B = 1000} is advisable. These two estimate a positive \eqn{A} of their own,
 whatever the \code{method}, so they are not centred on the estimate.
 
 With fewer than about 20 sampled areas, or with \eqn{A} far below the sampling variances, the MSE
-is itself uncertain, above all for areas without sample.
+is itself uncertain, above all for areas without sample: rely on the interval.
 }
 
 \section{Transformations}{
@@ -152,7 +155,8 @@ the original scale too. The coefficients and \eqn{A} stay on the model's scale. 
 With \code{effective_size}, the sampling variance is \eqn{\theta (1 - \theta) / n}, which also serves
 for direct estimates of 0 and 1. The arcsine turns that into \eqn{1 / (4 n)}. That is too small
 where areas expect only one or two cases, which inflates \eqn{A} and the MSE of areas without
-sample.
+sample. Where the regression runs past 0 or 1, the fit warns, adds the overshoot to the area's
+error, and widens its interval to hold the direct estimate's.
 
 Without a transformation the variance depends on the true value. \code{"HB"} then samples the
 posterior by a Markov chain of 50 \code{B} sweeps, so its result depends a little on \code{seed}. The other

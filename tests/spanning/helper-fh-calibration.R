@@ -1,17 +1,25 @@
 source("../../R-package/tests/testthat/helper-area.R", local = TRUE)
 
 # Returns, for areas with sample and without, the root of the mean estimated MSE over the true root
-# MSE, and the coverage. `draw` gives a table with the `truth`, and `fit` its fit.
-fh_calibration <- function(draw, fit, runs) {
+# MSE, and the coverage. `draw` gives a table with the `truth`, `fit` its fit, and `by` the classes.
+fh_calibration <- function(draw, fit, runs, by = sampled_or_not) {
   sums <- Reduce(`+`, lapply(seq_len(runs), function(run) {
     areas <- draw()
     result <- suppressWarnings(fit(areas))$estimates
     covered <- result$lower <= areas$truth & areas$truth <= result$upper
-    rowsum(cbind(result$mse, (result$estimate - areas$truth)^2, covered, 1), is.na(areas$y))
+    rowsum(cbind(result$mse, (result$estimate - areas$truth)^2, covered, 1), by(areas))
   }))
-  data.frame(
-    ratio = sqrt(sums[, 1] / sums[, 2]), coverage = sums[, 3] / sums[, 4],
-    row.names = c("sampled", "unsampled")
+  data.frame(ratio = sqrt(sums[, 1] / sums[, 2]), coverage = sums[, 3] / sums[, 4])
+}
+
+sampled_or_not <- function(areas) ifelse(is.na(areas$y), "unsampled", "sampled")
+
+# Ten areas with very uneven sampling variances, and three without sample, judged by variance.
+few_areas_calibration <- function(runs, area_variance = 1, ...) {
+  fh_calibration(
+    function() fh_areas(10, 3, area_variance, c(0.1, 1, 10)),
+    function(areas) fit_areas(areas, ...), runs,
+    function(areas) ifelse(is.na(areas$y), Inf, areas$v)
   )
 }
 

@@ -27,3 +27,7 @@ test_that("the efficient and the bootstrap interval cover", {
   expect_calibrated_fh("none", "v", interval = "efficient")
   expect_calibrated_fh("none", "v", interval = "bootstrap", B = 79)
 })
+
+test_that("default intervals cover with ten areas, whatever the sampling variance", {
+  expect_between(withr::with_seed(1, few_areas_calibration(400))$coverage, 0.92, 0.97)
+})

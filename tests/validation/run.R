@@ -143,6 +143,7 @@ validate_one_sided <- function() {
 }
 
 source("tests/validation/other-families.R")
+source("tests/validation/few-areas.R")
 source("tests/validation/link-auto.R")
 
 studies <- ls(pattern = paste0("^validate_.*", c(commandArgs(TRUE), "")[1]))

@@ -1,5 +1,5 @@
 areas <- withr::with_seed(9, transform(fh_areas(18, 2), size = 50 * (1:20), region = c("n", "s")))
-fit <- fit_areas(areas, size = "size")
+fit <- fit_areas(areas, size = "size", interval = "normal")
 before <- fit$estimates
 
 test_that("each method hits its target in its own way, and adds to the MSE", {

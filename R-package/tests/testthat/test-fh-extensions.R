@@ -117,7 +117,9 @@ test_that("the structural fit is the naive one where the error variance is const
     fit <- fit_areas(
       noisy, formula = y ~ z + x, covariate_variance = columns, error_model = "structural"
     )
-    expect_equal(fit$estimates, naive$estimates, tolerance = 1e-6)
+    expect_equal(fit$estimates[1:6], naive$estimates[1:6], tolerance = 1e-6)
+    # The limits are integrated to four digits.
+    expect_equal(fit$estimates, naive$estimates, tolerance = 1e-4)
   }
   spread <- cov(noisy[c("z", "x")])
   expect_equal(coef(fit)[-1], drop(solve(spread - diag(0.1, 2), spread %*% coef(naive)[-1])))

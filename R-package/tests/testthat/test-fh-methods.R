@@ -42,8 +42,9 @@ test_that("each analytic MSE has its method's variance and bias", {
 
 test_that("adjusted likelihoods are maximised, and positive where REML is zero", {
   flat <- transform(areas, y = replace(10 + 2 * x + z / 2, !sampled, NA))
-  expect_identical(fit_areas(flat)$variance, c(area = 0))
-  expect_output(print(fit_areas(flat)), "estimated at zero")
+  zero <- warned(fit_areas(flat), "scatter far less")
+  expect_identical(zero$variance, c(area = 0))
+  expect_output(print(zero), "estimated at zero")
   adjustments <- list(
     "Li-Lahiri" = log,
     "Yoshimori-Lahiri" = function(a) log(atan(sum(a / (a + areas$v[sampled])))) / 25
@@ -164,12 +165,28 @@ test_that("failed replicates and a lack of convergence are reported", {
   expect_false(fit$converged)
 })
 
-test_that("default intervals are normal with sample, and wider without", {
-  normal <- fit_areas(areas, interval = "normal", level = 0.9)$estimates
+test_that("with many areas, default intervals are normal with sample, and wider without", {
+  many <- withr::with_seed(1, fh_areas(400, 3))
+  normal <- fit_areas(many, interval = "normal", level = 0.9)$estimates
   expect_equal(normal$upper, normal$estimate + qnorm(0.95) * sqrt(normal$mse))
-  default <- fit_areas(areas, level = 0.9)$estimates
-  expect_identical(default[sampled, ], normal[sampled, ])
-  expect_true(all(default$upper[!sampled] > normal$upper[!sampled]))
+  default <- fit_areas(many, level = 0.9)$estimates
+  expect_identical(default[1:400, ], normal[1:400, ])
+  expect_true(all(default$upper[401:403] > normal$upper[401:403]))
+})
+
+test_that("with few areas, default intervals hold their share of Jeffreys's posterior", {
+  for (data in list(areas, areas[c(1:5, 28), ])) {
+    fit <- fit_areas(data, level = 0.9)$estimates
+    nodes <- exp(seq(-12, 14, by = 0.1))
+    parts <- sapply(nodes, function(a) {
+      d <- dense_fh(data, a)
+      weight <- a * exp(d$restricted) * sqrt(sum((a + data$v[!is.na(data$y)])^-2))
+      below <- function(limit) pnorm(limit, d$blup, sqrt(d$g1 + d$g2))
+      weight * c(1, below(fit$upper) - below(fit$lower))
+    })
+    expect_lt(max(abs(rowSums(parts)[-1] / sum(parts[1, ]) - 0.9)), 1e-3)
+    expect_equal(fit$upper - fit$estimate, fit$estimate - fit$lower)
+  }
 })
 
 test_that("the efficient interval solves each area's own equation", {

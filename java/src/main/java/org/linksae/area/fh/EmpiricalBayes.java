@@ -2,6 +2,7 @@ package org.linksae.area.fh;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.FitStatus;
@@ -13,6 +14,9 @@ import org.linksae.resampling.Replicates;
 
 /** The predictor at estimated parameters, with its MSE and interval. */
 final class EmpiricalBayes {
+  /** Beyond this relative standard error of A, intervals from the MSE alone cover too little. */
+  private static final double WELL_DETERMINED = 0.2;
+
   private final ModelScale scale;
   private final FayHerriotModel model;
   private final Settings settings;
@@ -108,7 +112,7 @@ final class EmpiricalBayes {
    * squared distance from that value, if the predictor's error is normal with the model's MSE.
    */
   private AreaEstimates backTransform(double[] modelMse) {
-    double z = Normal.quantile(0.5 + settings.level() / 2);
+    IntToDoubleFunction reach = reaches(modelMse);
     double[] estimate = new double[scale.size()];
     double[] mse = new double[scale.size()];
     Limits limits = Limits.missing(scale.size());
@@ -118,9 +122,38 @@ final class EmpiricalBayes {
           ValueMoments.of(model.transform(), value, predictions.conditional()[area]).mean();
       mse[area] =
           ValueMoments.of(model.transform(), value, modelMse[area]).squaredErrorOf(estimate[area]);
-      limits.set(area, value, z * Math.sqrt(modelMse[area] + allowance(area, modelMse[area], z)));
+      limits.set(area, value, reach.applyAsDouble(area));
     }
     return limits.around(estimate, mse, model.transform());
+  }
+
+  /** Returns how far each area's interval reaches to each side of its predictor. */
+  private IntToDoubleFunction reaches(double[] mse) {
+    double z = Normal.quantile(0.5 + settings.level() / 2);
+    if (model.interval() != IntervalMethod.AUTO
+        || model.method() == VarianceMethod.ADM
+        || settings.mse() == MseMethod.NONE) {
+      return area -> z * Math.sqrt(mse[area]);
+    }
+    IntToDoubleFunction fromMse = area -> z * Math.sqrt(mse[area] + allowance(area, mse[area], z));
+    double estimate = linking.regression().areaVariance();
+    double error = Math.sqrt(uncertainty.variance());
+    if (error <= WELL_DETERMINED * estimate) {
+      return fromMse;
+    }
+    VariancePosterior posterior =
+        VariancePosterior.jeffreys(
+            scale.used().inflatedBy(linking.extra()), estimate, error, execution);
+    return area -> {
+      execution.checkpoint();
+      double guess = fromMse.applyAsDouble(area);
+      double reach =
+          posterior
+              .of(scale, area, linking.extra()[area])
+              .reach(predictions.value()[area], settings.level(), guess);
+      // Only the jackknife knows what the functional model's coefficients add.
+      return model.isFunctional() ? Math.max(guess, reach) : reach;
+    };
   }
 
   /**
@@ -128,14 +161,7 @@ final class EmpiricalBayes {
    * which Student's squared quantile then exceeds the normal one, bounded for an MSE near zero.
    */
   private double allowance(int area, double mse, double z) {
-    if (scale.isUsed(area)
-        || model.interval() == IntervalMethod.NORMAL
-        || model.method() == VarianceMethod.ADM) {
-      return 0;
-    }
-    return (1 + z * z)
-        / 4
-        * uncertainty.variance()
-        / Math.max(mse, Math.sqrt(uncertainty.variance()));
+    double variance = scale.isUsed(area) ? 0 : uncertainty.variance();
+    return variance == 0 ? 0 : (1 + z * z) / 4 * variance / Math.max(mse, Math.sqrt(variance));
   }
 }

@@ -3,7 +3,7 @@ package org.linksae.area.fh;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
+import org.apache.commons.math3.distribution.ChiSquaredDistribution;
 import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Coefficients;
@@ -87,6 +87,7 @@ public final class FayHerriot {
     }
     AreaVariance search = new AreaVariance(scale.used(), settings, execution);
     Maximum<WeightedFit> solution = search.estimate(model.method());
+    checkScatter(scale.used(), solution.fit());
     Linking linking = Linking.of(solution, scale.size(), settings);
     Inference fit =
         model.method() == VarianceMethod.HB
@@ -164,10 +165,13 @@ public final class FayHerriot {
             ? refittedLimits(scale)
                 .around(fit.estimates().estimate(), fit.estimates().mse(), model.transform())
             : fit.estimates();
-    keepExact(scale.exact(), estimates);
-    if (hasFreeVariances()) {
-      keepInRange(estimates);
-    }
+    SpecialAreas special = new SpecialAreas(data, model.transform(), settings, estimates, notices);
+    special.keepInRange(
+        scale,
+        fit.fitted(),
+        area ->
+            regression.areaVariance() + regression.predictionVariance(scale.covariates(), area));
+    special.keepExact(scale.exact());
     return new FayHerriotFit(
         estimates,
         Coefficients.from(scale.basis(), regression.coefficients(), regression.covariance()),
@@ -194,37 +198,15 @@ public final class FayHerriot {
         : new Resampling(scale, fitter, positive, execution).bootstrapLimits(settings, notices);
   }
 
-  private void keepExact(int[] areas, AreaEstimates estimates) {
-    boolean hasMse = settings.mse() != MseMethod.NONE;
-    for (int area : areas) {
-      double direct = data.direct()[area];
-      estimates.estimate()[area] = direct;
-      estimates.mse()[area] = hasMse ? 0 : Double.NaN;
-      estimates.lower()[area] = hasMse || model.refitsInterval() ? direct : Double.NaN;
-      estimates.upper()[area] = estimates.lower()[area];
-    }
-    if (areas.length > 0) {
+  /** Variances that are standard errors, or in other units, can be far too large for the data. */
+  private void checkScatter(Observations used, WeightedFit fit) {
+    int freedom = used.size() - used.width();
+    if (fit.regression().areaVariance() == 0
+        && fit.squares() < freedom / 2.0
+        && new ChiSquaredDistribution(null, freedom).cumulativeProbability(fit.squares()) < 1e-4) {
       notices.add(
           Notice.of(
-              "The sampling variance is zero in {areas}. They keep their direct estimates, with an MSE of zero, and are left out of the fit. Unless they were fully enumerated, smooth the variances first: see sae_smooth().",
-              areas));
-    }
-  }
-
-  private void keepInRange(AreaEstimates estimates) {
-    double[] estimate = estimates.estimate();
-    int[] outside =
-        IntStream.range(0, estimate.length)
-            .filter(area -> estimate[area] < 0 || estimate[area] > 1)
-            .toArray();
-    if (outside.length > 0) {
-      notices.add(
-          Notice.of(
-              "The linear model predicts a proportion outside 0 to 1 for {areas}, which was moved to that limit. Use method HB or the arcsine transformation.",
-              outside));
-    }
-    for (double[] values : List.of(estimate, estimates.lower(), estimates.upper())) {
-      Arrays.setAll(values, area -> Math.max(0, Math.min(1, values[area])));
+              "The direct estimates scatter far less than their sampling variances imply. Check that those are variances, not standard errors or margins of error, and in the squared units of the estimates."));
     }
   }
 

@@ -2,7 +2,7 @@ package org.linksae.area.fh;
 
 /** How to build the intervals, on the model's scale. */
 public enum IntervalMethod {
-  /** Normal, but wider without sample; under hierarchical Bayes, posterior quantiles. */
+  /** Allows for the error in the area variance; under hierarchical Bayes, posterior quantiles. */
   AUTO,
   NORMAL,
   /** The second-order efficient interval of Yoshimori and Lahiri (2014). */

@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import java.util.Arrays;
 import java.util.List;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -14,6 +15,8 @@ import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Covariates;
 import org.linksae.data.Settings;
+import org.linksae.numeric.NewVectors;
+import org.linksae.numeric.Normal;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 import org.linksae.resampling.RandomStream;
@@ -97,5 +100,43 @@ class FayHerriotTest {
         assertThrows(
             LinksaeException.class, () -> AreaData.of(direct, new double[] {1, -1, -1}, intercept));
     assertArrayEquals(new int[] {2}, fault.indexes());
+  }
+
+  @Test
+  void negligibleSamplingVariancesGiveStudentsIntervalWithoutSample() {
+    double[] direct = {3, 1, 4, 1, 5, 9, 2, 6, Double.NaN};
+    Covariates intercept = Covariates.of(NewVectors.filled(9, 1));
+    AreaEstimates estimates =
+        fit(AreaData.of(direct, NewVectors.filled(9, 1e-6), intercept), VarianceMethod.REML)
+            .estimates();
+    double spread = Math.sqrt(Vectors.variance(Arrays.copyOf(direct, 8)) * (1 + 1.0 / 8));
+    double reach = estimates.upper()[8] - estimates.estimate()[8];
+    assertEquals(Normal.studentQuantile(0.975, 7), reach / spread, 2e-3);
+  }
+
+  @Test
+  void aMixtureOfEqualPartsIsNormal() {
+    NormalMixture mixture =
+        new NormalMixture(new double[] {0.3, 0.7}, new double[] {2, 2}, new double[] {9, 9});
+    assertEquals(2 + 3 * 1.281552, mixture.quantile(0.9, -40), 1e-3);
+    assertEquals(3 * 1.959964, mixture.reach(2, 0.95, 1), 1e-3);
+  }
+
+  @Test
+  void aPredictionPastTheEndOfTheRangeIsNotCertain() {
+    double[] x = {0.3, 0.45, 0.6, 0.75, 0.9, 1.05, 1.2, 2};
+    double[] shares = Arrays.stream(x).map(Transform.ARCSINE::invert).toArray();
+    shares[7] = Double.NaN;
+    Covariates line = Covariates.of(NewVectors.filled(8, 1), x);
+    FayHerriotFit fit =
+        FayHerriot.fit(
+            AreaData.ofProportions(shares, NewVectors.filled(8, 40), line),
+            FayHerriotModel.of(VarianceMethod.REML).withTransform(Transform.ARCSINE),
+            Settings.defaults(),
+            Execution.on(1));
+    assertTrue(fit.estimates().lower()[7] < 0.9);
+    assertTrue(
+        fit.status().notices().stream()
+            .anyMatch(notice -> Arrays.equals(notice.indexes(), new int[] {7})));
   }
 }
