@@ -42,13 +42,14 @@ match_rows <- function(identifiers, table, table_name) {
 }
 
 # Returns the direct `estimate` and its `variance` for each row of the fit's estimates, or NULL.
-# They come from `direct` if that is given, else from the fit, else from its unweighted sample.
+# They come from `direct` if that is given, else from the fit, else from its unweighted sample. A
+# variance that is not to be believed is NA.
 direct_estimates <- function(fit, direct = NULL) {
   if (!is.null(direct)) {
     check_fit(direct, "`direct`")
     check_same_type(fit, direct, "direct")
     table <- cbind(
-      identifiers(direct), direct$estimates["estimate"], variance = direct$estimates$mse
+      identifiers(direct), direct$estimates["estimate"], variance = assessed_mse(direct)
     )
   } else {
     table <- fit[["direct"]] %||% sample_means(fit)
@@ -65,7 +66,10 @@ direct_estimates <- function(fit, direct = NULL) {
   }
   rows <- match_rows(keys, table, "direct")
   if (all(is.na(rows))) abort("`direct` and the fit have no area in common.")
-  data.frame(estimate = table$estimate[rows], variance = table$variance[rows])
+  aligned <- fit$estimates
+  aligned[c("estimate", "mse")] <- table[rows, c("estimate", "variance")]
+  variance <- if (is.null(direct)) assessed_mse(fit, aligned) else aligned$mse
+  data.frame(estimate = aligned$estimate, variance = variance)
 }
 
 sample_means <- function(fit) {

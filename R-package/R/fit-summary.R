@@ -6,14 +6,15 @@
 #' @param object A fit of class `linksae`.
 #' @param x Its summary.
 #' @param digits A whole number: the significant digits to print.
-#' @param ... Not used.
+#' @param ... Must be empty.
 #' @return A list of class `summary.linksae`, with the `fit` and these numeric matrices, each `NULL`
 #'   where it does not apply:
 #'   \describe{
 #'     \item{`coefficients`, `rates`}{The coefficients and the estimated mismatch rates, with their
 #'       standard errors.}
 #'     \item{`sizes`, `cv`}{Quantiles of the sampled areas' sample sizes and of the population
-#'       sizes, and of the coefficients of variation.}
+#'       sizes, and of the coefficients of variation, without those that [sae_export()] would call
+#'       `not assessed`.}
 #'     \item{`normality`}{The skewness, the kurtosis (3 for a normal) and the Shapiro-Wilk p-value
 #'       of the standardised residuals and of the area effects. The test takes at most 5,000 evenly
 #'       spaced values. Under a mixture the residuals are those of the links that are more likely
@@ -25,6 +26,7 @@
 #' ))
 #' @export
 summary.linksae <- function(object, ...) {
+  check_call(...)
   linkage <- object$linkage
   estimates <- object$estimates
   panel <- panel_of(identifiers(object))
@@ -39,7 +41,7 @@ summary.linksae <- function(object, ...) {
         matrix(c(rates, linkage$std_error), ncol = 2L, dimnames = labels)
       },
       sizes = quantile_table(list(Sample = estimates$n[estimates$n > 0], Population = estimates$N)),
-      cv = quantile_table(split(estimates$cv, panel %||% "CV")),
+      cv = quantile_table(split(assessed_cv(object), panel %||% "CV")),
       normality = rbind(
         Residuals = normality_checks(standardised_residuals(object)$residual),
         "Area effects" = normality_checks(standardised_effects(object))
@@ -104,6 +106,7 @@ print.summary.linksae <- function(x, digits = 4L, ...) {
   }
   if (is_auto(x$fit$linkage)) section("Weights of the candidates", x$fit$linkage$weights)
   section("Coefficients of variation", x$cv)
+  for (text in describe_unassessed(x$fit)) print_wrapped(text)
   section("Normality", x$normality)
   print_notes(x$fit)
   invisible(x)

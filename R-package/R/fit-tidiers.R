@@ -49,7 +49,7 @@ glance.linksae <- function(x, ...) {
     estimator = x$estimator, linkage = x$linkage$model, mse_method = x$mse_method,
     nobs = nrow(x[["sample"]]) %||% NA_integer_, areas = length(unique(x$estimates$area)),
     area_variance = variance("area"), unit_variance = variance("unit"),
-    median_cv = stats::median(x$estimates$cv, na.rm = TRUE), logLik = likelihood(stats::logLik),
+    median_cv = stats::median(assessed_cv(x), na.rm = TRUE), logLik = likelihood(stats::logLik),
     AIC = likelihood(stats::AIC), BIC = likelihood(stats::BIC), converged = x$converged
   ))
 }

@@ -11,7 +11,8 @@
 #'   for each fit:
 #'   \describe{
 #'     \item{`areas`, `median_cv`, `reliable`}{The number of its estimates, their median CV, and the
-#'       share of all areas whose CV is at most `cv_limit`.}
+#'       share of all areas whose CV is at most `cv_limit`. An MSE that [sae_export()] would call
+#'       `not assessed` counts as missing throughout, and a fit that did not converge has no share.}
 #'     \item{`correlation`}{With the direct estimates.}
 #'     \item{`precision_gain`}{The median of the direct variance over the fit's MSE: how many times
 #'       larger a sample the direct estimator would need.}
@@ -51,6 +52,8 @@ sae_compare <- function(..., direct = NULL, cv_limit = 0.2) {
   panels <- split(seq_len(nrow(keys)), panel_of(keys) %||% 1L)
   parts <- lapply(panels, function(rows) compare_rows(lapply(tables, `[`, rows, ), cv_limit))
   summary <- do.call(rbind, c(lapply(parts, `[[`, "summary"), make.row.names = FALSE))
+  converged <- vapply(fits, `[[`, NA, "converged")
+  summary$reliable[summary$fit %in% names(fits)[!converged]] <- NA
   correlation <- lapply(parts, `[[`, "correlation")
   estimates <- do.call(rbind, c(
     Map(
@@ -76,7 +79,7 @@ aligned_estimates <- function(fit, name, keys) {
   }
   rows <- match_rows(keys, fit$estimates, name)
   if (all(is.na(rows))) abort(code(name), " and the first fit have no estimate in common.")
-  data.frame(estimate = fit$estimates$estimate[rows], mse = fit$estimates$mse[rows])
+  data.frame(estimate = fit$estimates$estimate[rows], mse = assessed_mse(fit)[rows])
 }
 
 compare_rows <- function(tables, cv_limit) {

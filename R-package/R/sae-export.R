@@ -6,19 +6,22 @@
 #' quantiles and distribution functions get a sheet or file of their own. A file appears only once
 #' it is complete.
 #'
-#' A spreadsheet program would read a label such as `007`, `1-2` or `=SUM(A1)` in a CSV file as a
-#' number, a date or a formula. Such text is therefore written as `="007"`, which it shows as the
-#' text itself. In xlsx all labels are plain text cells.
+#' A CSV file holds the data as they are, with numbers to their last digit. The one exception is
+#' text that a spreadsheet program would run as a formula, such as `=SUM(A1)` or `-North`: it is
+#' written as `="-North"`, which shows as the text itself, and a message says so. CSV has no column
+#' types, so a reader may take a label such as `007` for a number. Prevent that with `colClasses =
+#' c(area = "character")` in [read.csv()], and give spreadsheet users xlsx, where all labels are
+#' plain text cells.
 #'
 #' @param fit A fit of class `linksae`.
 #' @param file A string: a path that ends in `.xlsx` (which needs the package openxlsx) or `.csv`.
 #' @param cv_limits Two increasing numbers. An estimate whose coefficient of variation is at most
 #'   the first is flagged `reliable`, up to the second `use with caution`, and above it
-#'   `unreliable`. One without a CV, with an MSE of zero short of a census, or from a fit that did
-#'   not converge, is `not assessed`.
+#'   `unreliable`. One without a CV, with an MSE of zero short of a census, in an area that the fit
+#'   lists as `unassessed`, or from a fit that did not converge, is `not assessed`.
 #' @param overwrite `TRUE` or `FALSE`: whether to replace an existing file.
-#' @param protect_text `TRUE` or `FALSE`: whether to guard text in a CSV file as above. Use `FALSE`
-#'   for a file that only programs will read.
+#' @param protect_text `TRUE` or `FALSE`: whether to guard formulas in a CSV file as above. Use
+#'   `FALSE` for a file that only programs will read.
 #' @param ... Must be empty.
 #' @return A character vector of the paths written, invisibly.
 #' @examples
@@ -45,7 +48,7 @@ sae_export <- function(fit, file, cv_limits = c(0.166, 0.333), overwrite = FALSE
     Distribution = fit[["distribution"]]
   )
   sheets <- c(
-    lapply(Filter(is.data.frame, tables), flagged_estimates, cv_limits, fit$converged),
+    lapply(Filter(is.data.frame, tables), flagged_estimates, fit, cv_limits),
     list(Model = model_sheet(fit, cv_limits))
   )
   writers <- if (grepl("xlsx$", file, ignore.case = TRUE)) {
@@ -55,27 +58,23 @@ sae_export <- function(fit, file, cv_limits = c(0.166, 0.333), overwrite = FALSE
     side_file <- function(names) paste0(sub("....$", "_", file), tolower(names), ".csv")
     stale <- Filter(file.exists, side_file(setdiff(names(tables), names(sheets))))
     if (length(stale) > 0L) warn(some(stale), " is not from this fit, and is left as it is.")
+    if (protect_text) sheets <- without_formulas(sheets)
     stats::setNames(
-      lapply(sheets, function(sheet) function(path) write_csv(sheet, path, protect_text)),
+      lapply(sheets, function(sheet) function(path) write_csv(sheet, path)),
       c(file, side_file(names(sheets)[-1L]))
     )
   }
   write_whole(writers, overwrite)
 }
 
-flagged_estimates <- function(table, cv_limits, converged) {
-  flags <- c("reliable", "use with caution", "unreliable")
-  cv <- cv_of(table)
-  flag <- flags[findInterval(cv, cv_limits, left.open = TRUE) + 1L]
-  # Short of a census, an MSE of zero comes from a sample without variation.
-  census <- (table[["n"]] %||% NA) == (table[["N"]] %||% NA)
-  unproven <- (cv < 1e-12) %in% TRUE & !census %in% TRUE
-  table$reliability <- replace(flag, is.na(flag) | unproven | !converged, "not assessed")
+flagged_estimates <- function(table, fit, cv_limits) {
+  table$reliability <- reliability_flags(fit, table, cv_limits)
   for (column in names(table)) {
     values <- table[[column]]
     # Long numeric codes would lose digits, or turn into 1E+15.
-    is_text <- !is.numeric(values) || (column == "area" && any(abs(values) >= 1e11))
-    table[[column]] <- if (is_text) clean_text(values) else replace(values, !is.finite(values), NA)
+    if (!is.numeric(values) || (column %in% c("area", "group") && any(abs(values) >= 1e11))) {
+      table[[column]] <- clean_text(values)
+    }
   }
   table
 }
