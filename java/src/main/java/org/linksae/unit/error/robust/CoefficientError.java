@@ -9,6 +9,7 @@ import org.linksae.numeric.CrossProducts;
 import org.linksae.numeric.Matrices;
 import org.linksae.numeric.Vectors;
 import org.linksae.unit.model.robust.Expansion;
+import org.linksae.unit.model.robust.ResidualVariances;
 
 /**
  * The error of robust coefficients to first order: H^-1 sum c_j (s_j u + e_j), with c_j = x_j -
@@ -31,13 +32,13 @@ final class CoefficientError {
 
   final DMatrixRMaj covariance;
 
-  CoefficientError(Sample sample, Covariates covariates, Expansion expansion, double areaVariance) {
+  CoefficientError(Sample sample, Covariates covariates, Expansion expansion, ResidualVariances model) {
     this.sample = sample;
     columns = covariates.columns();
     pooling = expansion.pooling();
     int width = columns.length;
     double[] slopes = expansion.scores().share();
-    dispersion = expansion.scores().dispersion(sample);
+    dispersion = model.inflation() * expansion.scores().dispersion(sample);
     means = new double[sample.areaCount()][width];
     totals = new double[sample.areaCount()][width];
     DMatrixRMaj slope = CrossProducts.weighted(columns, slopes);
@@ -51,7 +52,7 @@ final class CoefficientError {
       }
       Matrices.addOuter(-pooling[area] * total, means[area], slope);
       Matrices.addOuter(-pooling[area] * (2 - pooling[area]) * total, means[area], within);
-      Matrices.addOuter(areaVariance, totals[area], between);
+      Matrices.addOuter(model.areaVariance(), totals[area], between);
     }
     inverse =
         Cholesky.of(

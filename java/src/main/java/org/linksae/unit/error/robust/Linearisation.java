@@ -10,7 +10,9 @@ import org.linksae.data.Covariates;
 import org.linksae.data.Sample;
 import org.linksae.linkage.ExchangeableDesign;
 import org.linksae.numeric.Matrices;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
+import org.linksae.unit.model.ManyCovariates;
 import org.linksae.unit.model.PopulationMeans;
 import org.linksae.unit.model.robust.Expansion;
 import org.linksae.unit.model.robust.Influence;
@@ -60,9 +62,9 @@ final class Linearisation {
     boolean fromExpected = local == null && expansion.effectFromExpected();
     effectCovariates = fromExpected ? fit.design().expected() : sample.covariates();
     scores = expansion.scores();
-    dispersion = effect.dispersion(sample);
+    dispersion = model.inflation() * effect.dispersion(sample);
     coefficients =
-        new CoefficientError(sample, fit.design().expected(), expansion, model.areaVariance());
+        new CoefficientError(sample, fit.design().expected(), expansion, model);
     ExchangeableDesign design = fit.design().linkage();
     Optional<RateError> error =
         design != null && design.audited()
@@ -106,8 +108,30 @@ final class Linearisation {
             variance += 2 * share * missed * model.areaVariance() * common;
             second = sampledBias + 2 * gainVariance(area);
           }
-          return Math.max(0, variance) + share * share * second + otherTerms(area, loading);
+          return Math.max(0, variance)
+              + share * share * second
+              + slopeNoise(area)
+              + otherTerms(area, loading);
         });
+  }
+
+  /**
+   * With many covariates, the slopes of an area's own line differ from the central ones by noise,
+   * which the gap between the predicted and the sampled covariates turns into error.
+   */
+  private double slopeNoise(int area) {
+    double allowance = ManyCovariates.allowance(sample);
+    if (allowance == 0 || sample.count(area) == 0) {
+      return 0;
+    }
+    double[] tilt = NewVectors.difference(fit.coefficients(area), fit.coefficients());
+    double share = population.predictedShare(fit, area) / sample.count(area);
+    double error = 0;
+    for (int k = 0; k < tilt.length; k++) {
+      double sampled = share * sample.sum(area, sample.covariates().columns()[k]);
+      error += tilt[k] * (predicted.columns()[k][area] - sampled);
+    }
+    return allowance * error * error;
   }
 
   /**
@@ -143,10 +167,12 @@ final class Linearisation {
         });
   }
 
-  /** Returns the sampling variance of the area's MSE, which comes from the area variance. */
-  double mseVariance(int area) {
-    return Math.pow(population.predictedShare(fit, area) * (gain(area) - 1), 4)
-        * model.areaVarianceVariance();
+  /** Returns the sampling variance of an area's MSE, from the area variance and the scatter. */
+  double mseVariance(int area, double mse) {
+    double missed = Math.pow(population.predictedShare(fit, area) * (gain(area) - 1), 2);
+    double fromUnits = Math.max(0, mse - missed * model.areaVariance());
+    return missed * missed * model.areaVarianceVariance()
+        + 2 * fromUnits * fromUnits / model.unitDegrees();
   }
 
   /** Returns the terms for an area that hold however its effect and coefficients are treated. */

@@ -69,11 +69,12 @@ public record RobustEstimates<F extends RobustFit>(
             0,
             areas);
       }
+      double[] found = mse;
       all =
           Intervals.of(
               estimates,
               mse,
-              index -> index < areas ? linearisation.mseVariance(index) : 0,
+              index -> index < areas ? linearisation.mseVariance(index, found[index]) : 0,
               settings.level());
     }
     int split = areas * (1 + options.probabilities().length);

@@ -3,7 +3,6 @@ package org.linksae.unit.model.mismatch;
 import java.util.List;
 import org.linksae.data.DrawOrder;
 import org.linksae.data.Notice;
-import org.linksae.data.Sample;
 import org.linksae.linkage.LinkageDraw;
 import org.linksae.linkage.MismatchModel;
 import org.linksae.linkage.MixtureChecks;
@@ -11,6 +10,7 @@ import org.linksae.linkage.MixtureDraw;
 import org.linksae.numeric.KernelDensity;
 import org.linksae.numeric.Normal;
 import org.linksae.numeric.Vectors;
+import org.linksae.unit.model.ManyCovariates;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.quadrature.UnitDerivatives;
 
@@ -22,11 +22,6 @@ public final class MarginalMixture extends LinkMixture {
   private static final int SCALE = 1;
   private static final int RATE = 2;
 
-  /** The penalty sets in between these numbers of covariates, after the first, for each unit. */
-  private static final double FEW_COVARIATES = 0.02;
-
-  private static final double MANY_COVARIATES = 0.05;
-
   /** By unit: g(y), and the odds h g / ((1 - h) phi(0; s2e)). */
   private final double[] marginal;
 
@@ -34,18 +29,10 @@ public final class MarginalMixture extends LinkMixture {
   private final boolean weighted;
 
   public MarginalMixture(UnitDesign design, MismatchModel model) {
-    super(design, model, lostDegrees(design.sample()));
+    super(design, model, ManyCovariates.lostDegrees(design.sample()));
     weighted = design.weights().length > 0;
     marginal = KernelDensity.atOwnValues(sample.response(), weights);
     odds = new double[sample.size()];
-  }
-
-  /** With few covariates the fit is the paper's, by plain ML. */
-  private static double lostDegrees(Sample sample) {
-    int width = sample.covariates().width();
-    double load = (width - 2.0) / sample.size();
-    return width
-        * Math.max(0, Math.min(1, (load - FEW_COVARIATES) / (MANY_COVARIATES - FEW_COVARIATES)));
   }
 
   @Override

@@ -16,9 +16,15 @@ import org.linksae.numeric.Vectors;
  * @param areaVariance from bounded residuals
  * @param areaVarianceVariance the sampling variance of that estimate
  * @param unitVariance from the residuals as they are, since unsampled units have outliers too
+ * @param unitDegrees the degrees of freedom within areas, less those that the line took
+ * @param inflation the factor by which the scatter within areas exceeds that of the residuals
  */
 public record ResidualVariances(
-    double areaVariance, double areaVarianceVariance, double unitVariance) {
+    double areaVariance,
+    double areaVarianceVariance,
+    double unitVariance,
+    double unitDegrees,
+    double inflation) {
   private static final double LEAST_K = 2;
 
   public static ResidualVariances of(
@@ -30,7 +36,12 @@ public record ResidualVariances(
     Arrays.setAll(clipped, unit -> Huber.clip(residuals[unit], limit));
     Arrays.setAll(slopes, unit -> Huber.slope(residuals[unit], limit));
     Influence influence = links.influence(sample, clipped, slopes);
-    double dispersion = influence.dispersion(sample);
+    double[] leverages = leverages(sample);
+    Scatter within = withinAreas(sample, residuals, links);
+    double withinLeverage = sample.covariates().width() - Vectors.sum(leverages);
+    double unitDegrees = Math.max(Math.min(1, within.degrees()), within.degrees() - withinLeverage);
+    double inflation = within.degrees() / unitDegrees;
+    double dispersion = inflation * influence.dispersion(sample);
     double[] squares = new double[sample.areaCount()];
     double[] noises = new double[sample.areaCount()];
     int count = 0;
@@ -44,9 +55,7 @@ public record ResidualVariances(
         noises[count++] =
             Math.max(
                 dispersion * influence.spread(from, to) / (gain * gain), 1e-20 * limit * limit);
-        for (double[] column : sample.covariates().columns()) {
-          leverage += Math.pow(Vectors.sum(column, from, to), 2) / (to - from) / sample.size();
-        }
+        leverage += leverages[area];
       }
     }
     double degrees = Math.max(1, count - leverage);
@@ -56,7 +65,20 @@ public record ResidualVariances(
       precisions += 1 / (areaVariance + noises[area]);
     }
     double variance = 2.0 * count * count / degrees / (precisions * precisions);
-    return new ResidualVariances(areaVariance, variance, withinVariance(sample, residuals, links));
+    return new ResidualVariances(
+        areaVariance, variance, within.squares() / unitDegrees, unitDegrees, inflation);
+  }
+
+  /** Returns the degrees of freedom that least squares takes from each area's mean. */
+  private static double[] leverages(Sample sample) {
+    double[] leverages = new double[sample.areaCount()];
+    for (double[] column : sample.covariates().columns()) {
+      for (int area = 0; area < leverages.length; area++) {
+        leverages[area] +=
+            Math.pow(sample.sum(area, column), 2) / Math.max(1, sample.count(area)) / sample.size();
+      }
+    }
+    return leverages;
   }
 
   /** Solves the moment equation of Fay and Herriot (1979): sum z^2 / (s2u + D) = degrees. */
@@ -75,7 +97,10 @@ public record ResidualVariances(
         : 0;
   }
 
-  private static double withinVariance(Sample sample, double[] residuals, LinkWeights links) {
+  /** The squares of the residuals about their areas' means, and their degrees of freedom. */
+  private record Scatter(double squares, double degrees) {}
+
+  private static Scatter withinAreas(Sample sample, double[] residuals, LinkWeights links) {
     double[] match = links.match();
     double squares = 0;
     double degrees = 0;
@@ -95,6 +120,6 @@ public record ResidualVariances(
         degrees > 0.1,
         "No area has two sampled units that are likely to be rightly linked, so the unit variance "
             + "cannot be estimated. Use larger areas.");
-    return squares / degrees;
+    return new Scatter(squares, degrees);
   }
 }

@@ -21,6 +21,7 @@ import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Normal;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
+import org.linksae.unit.model.ManyCovariates;
 import org.linksae.unit.model.robust.LinkWeights;
 import org.linksae.unit.model.robust.MQuantileRegression;
 import org.linksae.unit.model.robust.RateError;
@@ -144,7 +145,8 @@ final class MismatchMixture implements RateError {
     cholesky.solve(step);
     Arrays.setAll(step, column -> point[column] + step[column] * scale / startScale);
     System.arraycopy(step, 0, next, 0, width);
-    next[width] = point[width] + Math.log(Vectors.dot(work, residuals) / Vectors.sum(match)) / 2;
+    double degrees = Math.max(1, Vectors.sum(match) - ManyCovariates.lostDegrees(sample));
+    next[width] = point[width] + Math.log(Vectors.dot(work, residuals) / degrees) / 2;
     double prior = PRIOR_LINKS / work.length;
     Arrays.setAll(work, unit -> (match[unit] + prior) / (1 + 2 * prior));
     model.update(work, alpha);

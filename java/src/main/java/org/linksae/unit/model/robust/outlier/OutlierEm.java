@@ -1,14 +1,18 @@
 package org.linksae.unit.model.robust.outlier;
 
 import java.util.Arrays;
+import org.ejml.data.DMatrixRMaj;
 import org.linksae.LinksaeException;
 import org.linksae.data.Sample;
 import org.linksae.data.Settings;
+import org.linksae.numeric.Cholesky;
 import org.linksae.numeric.EmIteration;
 import org.linksae.numeric.FixedPoint;
+import org.linksae.numeric.Matrices;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
+import org.linksae.unit.model.ManyCovariates;
 import org.linksae.unit.model.Variances;
 import org.linksae.unit.model.normal.intercept.WeightedIntercept;
 import org.linksae.unit.model.robust.MQuantileRegression;
@@ -22,6 +26,7 @@ import org.linksae.unit.robust.RobustOptions;
  *
  * <p>On clean data the two components cannot be told apart. So s2 is at least 4 s1, pi is at most a
  * half, and both are estimated as if one more outlier of three standard deviations had been seen.
+ * With {@link ManyCovariates}, the variances also count the error of the coefficients, as in REML.
  */
 final class OutlierEm {
   private static final double LEAST_RATIO = 4;
@@ -40,6 +45,7 @@ final class OutlierEm {
   private final Execution execution;
   private final int width;
   private final double scale;
+  private final double allowance;
 
   /** In units of the starting scale: residuals from the line, and weights. */
   private final double[] residuals;
@@ -63,6 +69,7 @@ final class OutlierEm {
     this.execution = execution;
     this.sample = sample;
     width = sample.covariates().width();
+    allowance = ManyCovariates.allowance(sample);
     area = width;
     regular = width + 1;
     wide = width + 2;
@@ -122,7 +129,7 @@ final class OutlierEm {
     execution.checkpoint();
     setResiduals(point);
     expect(point);
-    moveVariances(point, next);
+    moveVariances(point, next, LineError.NONE);
     System.arraycopy(point, 0, next, 0, firstEffect);
     return true;
   }
@@ -131,8 +138,9 @@ final class OutlierEm {
     execution.checkpoint();
     setResiduals(point);
     expect(point);
-    double[] change =
-        new WeightedIntercept(sample, residuals, weights, point[area], execution).solve();
+    WeightedIntercept line =
+        new WeightedIntercept(sample, residuals, weights, point[area], execution);
+    double[] change = line.solve();
     if (change.length == 0) {
       return false;
     }
@@ -140,16 +148,47 @@ final class OutlierEm {
       next[k] = point[k] + change[k];
     }
     setResiduals(next);
-    moveVariances(point, next);
+    moveVariances(point, next, allowance > 0 ? lineError(line, point[area]) : LineError.NONE);
     return true;
   }
 
-  /** Moves the effects and the variances, given the residuals and weights. */
-  private void moveVariances(double[] point, double[] next) {
+  /** What the coefficients' error adds to the score of s2u and to each component's squares. */
+  private record LineError(double areaScore, double regularSquares, double wideSquares) {
+    static final LineError NONE = new LineError(0, 0, 0);
+  }
+
+  /** A residual gains the variance c' Var(b) c, where c is x less its area's shrunken mean. */
+  private LineError lineError(WeightedIntercept line, double areaVariance) {
+    DMatrixRMaj covariance =
+        Cholesky.of(Matrices.leading(line.normal, width), "The covariates are collinear.")
+            .inverse();
+    double[][] columns = sample.covariates().columns();
+    double[] contrast = new double[width];
     double score = 0;
+    double all = 0;
+    double outlying = 0;
+    for (int code = 0; code < sample.areaCount(); code++) {
+      double[] totals = Arrays.copyOf(line.totals[code], width);
+      double damping = 1 / (1 + areaVariance * sample.sum(code, weights));
+      score += damping * damping * Matrices.form(totals, covariance, totals);
+      for (int unit = sample.start(code); unit < sample.end(code); unit++) {
+        for (int k = 0; k < width; k++) {
+          contrast[k] = columns[k][unit] - line.gains[code] * totals[k];
+        }
+        double variance = Matrices.form(contrast, covariance, contrast);
+        all += variance;
+        outlying += probabilities[unit] * variance;
+      }
+    }
+    return new LineError(allowance * score, allowance * (all - outlying), allowance * outlying);
+  }
+
+  /** Moves the effects and the variances, given the residuals and weights. */
+  private void moveVariances(double[] point, double[] next, LineError line) {
+    double score = line.areaScore();
     double information = 0;
-    double regularSquares = 0;
-    double wideSquares = 0;
+    double regularSquares = line.regularSquares();
+    double wideSquares = line.wideSquares();
     for (int code = 0; code < sample.areaCount(); code++) {
       int from = sample.start(code);
       int to = sample.end(code);

@@ -6,6 +6,7 @@ import org.linksae.data.Settings;
 import org.linksae.data.UnitData;
 import org.linksae.numeric.FixedPoint;
 import org.linksae.resampling.Execution;
+import org.linksae.unit.model.ManyCovariates;
 import org.linksae.unit.model.PopulationMeans;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.UnitModel;
@@ -70,10 +71,22 @@ public final class RobustEffectsFit extends RobustFit {
     return Variances.endingOf(parameters());
   }
 
-  /** Linkage errors are far from normal, which biases the robust variances but not the moments. */
+  /**
+   * Returns the robust variances, or the moments where those are too low: under linkage errors,
+   * with many covariates, and as their unit variance falls from a half to a quarter of the moment.
+   */
   @Override
   public Variances variances() {
-    return links.doubtful() ? super.variances() : robustVariances();
+    Variances moments = super.variances();
+    if (links.doubtful()) {
+      return moments;
+    }
+    Variances robust = robustVariances();
+    double missed = Math.min(1, moments.unit() / robust.unit() / 2 - 1);
+    double share = Math.max(ManyCovariates.allowance(sample), missed);
+    return Variances.ofIntercept(
+        robust.area() + share * (moments.area() - robust.area()),
+        robust.unit() + share * (moments.unit() - robust.unit()));
   }
 
   @Override
