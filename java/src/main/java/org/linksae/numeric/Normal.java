@@ -53,4 +53,15 @@ public final class Normal {
         ? studentQuantile(probability, Math.max(LEAST_DEGREES, degrees))
         : quantile(probability);
   }
+
+  /**
+   * Returns what to add to an MSE that is an estimate with this variance, before z times its root
+   * gives an interval. It is the first term by which Student's squared quantile exceeds the normal
+   * one, bounded for an MSE near zero.
+   */
+  public static double studentAllowance(double z, double mse, double mseVariance) {
+    return mseVariance == 0
+        ? 0
+        : (1 + z * z) / 4 * mseVariance / Math.max(mse, Math.sqrt(mseVariance));
+  }
 }

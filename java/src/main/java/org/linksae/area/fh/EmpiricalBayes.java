@@ -161,7 +161,6 @@ final class EmpiricalBayes {
    * which Student's squared quantile then exceeds the normal one, bounded for an MSE near zero.
    */
   private double allowance(int area, double mse, double z) {
-    double variance = scale.isUsed(area) ? 0 : uncertainty.variance();
-    return variance == 0 ? 0 : (1 + z * z) / 4 * variance / Math.max(mse, Math.sqrt(variance));
+    return Normal.studentAllowance(z, mse, scale.isUsed(area) ? 0 : uncertainty.variance());
   }
 }

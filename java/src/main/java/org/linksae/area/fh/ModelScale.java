@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.stat.descriptive.rank.Percentile;
+import org.linksae.Internal;
 import org.linksae.LinksaeException;
 import org.linksae.data.Covariates;
 import org.linksae.numeric.Basis;
@@ -18,7 +19,8 @@ import org.linksae.numeric.Vectors;
  * @param covariates in the basis
  * @param exact the areas whose sampling variance is zero
  */
-record ModelScale(
+@Internal
+public record ModelScale(
     double[] response,
     double[] variance,
     Covariates covariates,
@@ -28,7 +30,7 @@ record ModelScale(
   /** A variance this small beside the median is the rounding error of a zero. */
   private static final double NEGLIGIBLE = 1e-12;
 
-  static ModelScale of(AreaData data, Covariates covariates, Transform transform) {
+  public static ModelScale of(AreaData data, Covariates covariates, Transform transform) {
     double[] direct = data.direct();
     checkRange(data, transform);
     double[] response = new double[direct.length];
@@ -120,11 +122,11 @@ record ModelScale(
     return variance * slope * slope;
   }
 
-  int size() {
+  public int size() {
     return response.length;
   }
 
-  boolean isUsed(int area) {
+  public boolean isUsed(int area) {
     return Double.isFinite(variance[area]);
   }
 

@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
+import org.linksae.Internal;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.MseMethod;
 import org.linksae.data.Notice;
@@ -11,7 +12,8 @@ import org.linksae.data.Settings;
 import org.linksae.numeric.Normal;
 
 /** Mends the estimates of areas to which the model's own error does not apply. */
-final class SpecialAreas {
+@Internal
+public final class SpecialAreas {
   private final AreaData data;
   private final Transform transform;
   private final Settings settings;
@@ -19,7 +21,7 @@ final class SpecialAreas {
   private final List<Notice> notices;
 
   /** The estimates are overwritten, and the notices added to. */
-  SpecialAreas(
+  public SpecialAreas(
       AreaData data,
       Transform transform,
       Settings settings,
@@ -33,7 +35,7 @@ final class SpecialAreas {
   }
 
   /** Gives the areas whose sampling variance is zero their direct estimates. */
-  void keepExact(int[] areas) {
+  public void keepExact(int[] areas) {
     for (int area : areas) {
       double direct = data.direct()[area];
       estimates.estimate()[area] = direct;
@@ -56,7 +58,7 @@ final class SpecialAreas {
    * @param predicted by area, on the model's scale
    * @param error by area, the squared error of that prediction if the model were right
    */
-  void keepInRange(ModelScale scale, double[] predicted, IntToDoubleFunction error) {
+  public void keepInRange(ModelScale scale, double[] predicted, IntToDoubleFunction error) {
     boolean untransformed = transform == Transform.NONE && data.effectiveSizes();
     if (!untransformed && transform != Transform.ARCSINE) {
       return;

@@ -1,5 +1,7 @@
 package org.linksae.area.fh;
 
+import org.linksae.Internal;
+
 /** The scale on which the model holds. */
 public enum Transform {
   NONE,
@@ -8,7 +10,8 @@ public enum Transform {
   /** The arcsine of the square root. Its inverse is held at 0 below 0, and at 1 above pi / 2. */
   ARCSINE;
 
-  double apply(double value) {
+  @Internal
+  public double apply(double value) {
     return switch (this) {
       case NONE -> value;
       case LOG -> Math.log(value);
@@ -17,7 +20,8 @@ public enum Transform {
     };
   }
 
-  double derivative(double value) {
+  @Internal
+  public double derivative(double value) {
     return switch (this) {
       case NONE -> 1;
       case LOG -> 1 / value;
@@ -26,7 +30,8 @@ public enum Transform {
     };
   }
 
-  double invert(double value) {
+  @Internal
+  public double invert(double value) {
     return switch (this) {
       case NONE -> value;
       case LOG -> Math.exp(value);

@@ -2,10 +2,12 @@ package org.linksae.area.fh;
 
 import org.apache.commons.math3.analysis.integration.gauss.GaussIntegrator;
 import org.apache.commons.math3.analysis.integration.gauss.GaussIntegratorFactory;
+import org.linksae.Internal;
 import org.linksae.numeric.Normal;
 
 /** The mean and variance of an area's value on the original scale. */
-record ValueMoments(double mean, double variance) {
+@Internal
+public record ValueMoments(double mean, double variance) {
   private static final double REACH = 8;
 
   /** Holds the rule apart, so that only the fits that need it pay for building it. */
@@ -14,7 +16,7 @@ record ValueMoments(double mean, double variance) {
   }
 
   /** Returns the moments of the back-transformed value of a normal variable. */
-  static ValueMoments of(Transform transform, double mean, double variance) {
+  public static ValueMoments of(Transform transform, double mean, double variance) {
     if (transform == Transform.NONE || !(variance > 0)) {
       return new ValueMoments(transform.invert(mean), variance);
     }
@@ -64,7 +66,7 @@ record ValueMoments(double mean, double variance) {
     return new ValueMoments(mean, variance);
   }
 
-  double squaredErrorOf(double estimate) {
+  public double squaredErrorOf(double estimate) {
     return variance + (mean - estimate) * (mean - estimate);
   }
 }
