@@ -20,15 +20,17 @@ read_area_data <- function(formula, data, columns, reserved) {
       ". For a sample of units, call sae_direct() first."
     )
   }
-  if (is.unsorted(labels$code)) table <- take_rows(table, order(labels$code))
   if (all(direct_columns %in% names(table))) {
     columns$sample_size <- columns$sample_size %||% "n"
     columns$size <- columns$size %||% "N"
     reserved <- c(reserved, direct_columns)
   }
   terms <- model_terms(formula, table, reserved = c(unlist(columns), reserved))
-  design <- model_design(terms, table, "data")
+  frame <- evaluate_terms(terms, table, "data")
+  if (is.unsorted(labels$code)) table <- take_rows(table, order(labels$code))
+  design <- model_design(terms, table, "data", frame = frame)
   check_area_response(design, table, labels$text)
+  check_unsampled_areas(design, labels$text)
   read <- function(name) {
     if (!is.null(columns[[name]])) numeric_column(table, columns[[name]], "data", code(name))
   }
@@ -45,7 +47,7 @@ check_area_response <- function(design, table, labels) {
   if (is.name(design$terms[[2L]])) {
     return(invisible())
   }
-  columns <- intersect(all.vars(design$terms[[2L]]), names(table))
+  columns <- intersect(free_names(design$terms[[2L]]), names(table))
   lost <- setdiff(which(is.nan(design$y)), unlist(lapply(table[columns], missing_rows)))
   if (length(lost) > 0L) {
     abort(
@@ -53,6 +55,32 @@ check_area_response <- function(design, table, labels) {
       ". Correct those values, or change the formula."
     )
   }
+}
+
+# The areas without a direct estimate are predicted from the others, so they must be like them.
+check_unsampled_areas <- function(design, labels) {
+  unsampled <- which(is.na(design$y))
+  if (length(unsampled) %in% c(0L, length(labels))) {
+    return(invisible())
+  }
+  part <- function(columns, rows) lapply(columns, column_rows, rows)
+  covariates <- unclass(design$frame)[-1L]
+  sampled <- part(covariates, -unsampled)
+  for (name in names(Filter(is.factor, covariates))) {
+    unknown <- which(!covariates[[name]] %in% sampled[[name]])
+    if (length(unknown) > 0L) {
+      abort(
+        code(name), " has ", listed(unique(covariates[[name]][unknown]), "level"), " only in ",
+        listed(labels[unknown], "area"), " without a direct estimate, so there is no coefficient ",
+        "to predict with. Merge or recode the levels."
+      )
+    }
+  }
+  others <- part(c(covariates, design$values), unsampled)
+  design$values <- part(design$values, -unsampled)
+  warn_of_remote_values(design, sampled, others, function(rows) {
+    paste(listed(labels[unsampled[rows]], "area"), "without a direct estimate")
+  })
 }
 
 area_sizes <- function(labels, sampled, counts, sizes) {

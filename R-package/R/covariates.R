@@ -2,25 +2,57 @@
 
 is_categorical <- function(values) is.character(values) || is.factor(values)
 
-# Returns the named columns as plain values, with clean text. Columns in `as_categories` are ones
-# that the formula itself turns into categories.
-read_covariates <- function(table, columns, table_name, as_categories) {
-  values <- lapply(columns, function(column) {
-    raw <- table_column(table, column, table_name, "the formula")
-    values <- plain_values(raw)
-    if (!is_categorical(values)) {
-      return(values)
+# Refuses text that the terms would take for numbers, or for as many categories.
+check_term_columns <- function(terms, columns, table_name) {
+  variables <- attr(terms, "variables")
+  for (column in names(columns)) {
+    values <- columns[[column]]
+    if (is_categorical(values) && column %in% computed_with(variables)) {
+      check_not_numbers(values, column, terms, table_name)
     }
-    values <- clean_categories(values)
-    if (!column %in% as_categories && looks_like_numbers(values)) {
-      abort_as_text(
-        values, column, table_name,
+    if (is_categorical(values) || !is.null(value_labels(values))) {
+      check_compared_text(compared_text(variables, column), values, column, table_name)
+    }
+  }
+}
+
+check_not_numbers <- function(values, column, terms, table_name) {
+  response <- if (attr(terms, "response") > 0L) terms[[2L]]
+  in_response <- column %in% computed_with(response)
+  is_computed <- in_response && is.call(response) && is.null(constants_in(response, is.character))
+  if (is_computed || looks_like_numbers(values)) {
+    abort_as_text(
+      values, column, table_name,
+      if (!in_response) {
         paste0("; or, if these are categories, write factor(", column, ") in the formula")
-      )
-    }
-    values
-  })
-  stats::setNames(values, columns)
+      }
+    )
+  }
+}
+
+# A comparison is exact, so it misses a value label, and the same text in another spelling.
+check_compared_text <- function(text, values, column, table_name) {
+  if (length(text) == 0L) {
+    return(invisible())
+  }
+  held <- as.character(unique(unclass(if (is.factor(values)) levels(values) else values)))
+  labels <- setdiff(intersect(text, names(value_labels(values))), held)
+  if (length(labels) > 0L) {
+    abort(
+      code(column), " holds codes, of which ", some(labels[1L]), " is a label. To compare its ",
+      "labels, write haven::as_factor(", column, ") in the formula."
+    )
+  }
+  key <- function(text) lower_case(clean_text(text))
+  exact <- text[text == clean_text(text) & !is.na(clean_text(text))]
+  missed <- held[key(held) %in% key(exact) & !as_utf8(held) %in% as_utf8(text)]
+  if (length(missed) > 0L) {
+    warn(
+      "The formula compares ", code(column), " with ", some(exact[key(exact) %in% key(missed)]),
+      ", which does not match ", some(missed), " in ", code(table_name), ". If they are the same, ",
+      "respell them."
+    )
+  }
 }
 
 clean_categories <- function(values) {
@@ -36,7 +68,7 @@ clean_categories <- function(values) {
 # Text made mostly of numbers is a fault. A factor is taken at its word, unless its levels show
 # that numbers were misread: a code for missing, decimal commas, or nearly a level a row.
 looks_like_numbers <- function(values) {
-  text <- as.character(stats::na.omit(unique(values)))
+  text <- unique(stats::na.omit(clean_text(unique(plain_values(values)))))
   missing <- grepl("^(n[./]?a\\.?|nan|null|#n/a|missing|[-.?:]+)$", text, ignore.case = TRUE)
   number <- grepl(
     "^[-+\\p{Sc}]?\\h*[.,]?\\d[\\d.,'\\h]*([eE][-+]?\\d+)?[%\\p{Sc}]?$", text, perl = TRUE
@@ -48,35 +80,50 @@ looks_like_numbers <- function(values) {
     length(text) > max(20, length(values) / 4)
 }
 
-# The columns that a formula uses only inside a call that makes categories, such as factor(x).
-declared_categories <- function(terms) {
-  makers <- c("factor", "as.factor", "ordered", "as.ordered", "interaction", "relevel", "substr",
-              "as.numeric", "as.double", "as.integer", "==", "!=", "%in%")
-  undeclared <- function(expression) {
-    if (!is.call(expression)) {
-      all.vars(expression)
-    } else if (!as.character(expression[[1L]])[1L] %in% makers) {
-      unlist(lapply(as.list(expression)[-1L], undeclared))
-    }
+# Gives a population's column the type, spelling and value labels that the sample's column has.
+# `declared` says that the formula does not compute with it, so that text may stand for its numbers.
+align_covariate <- function(values, sampled, column, declared) {
+  aligned <- if (is_categorical(sampled)) {
+    respell_as(values, sampled, column)
+  } else if (is_categorical(values)) {
+    text_as_numbers(clean_values(values), sampled, column, declared)
+  } else {
+    align_numbers(plain_values(values), plain_values(column_rows(sampled, 1L)), column)
   }
-  setdiff(all.vars(terms), undeclared(attr(terms, "variables")))
+  labels <- value_labels(sampled)
+  own <- if (is_categorical(values) == is_categorical(sampled)) value_labels(values)
+  if (is.null(labels) || is.factor(aligned) || is.logical(aligned)) {
+    return(aligned)
+  }
+  labels <- c(labels, own[!own %in% labels])
+  if (is.double(labels)) aligned <- as.double(aligned)
+  storage.mode(labels) <- typeof(aligned)
+  class <- oldClass(sampled)
+  class[class %in% c("integer", "double")] <- typeof(aligned)
+  structure(aligned, labels = labels, class = if (length(class) > 0L) class)
 }
 
-# Gives a population's column the type and spelling that the sample's column has.
-align_covariate <- function(values, sampled, column, declared, raw) {
-  if (is_categorical(sampled)) {
-    return(respell_as(raw, sampled, column))
+# Text stands for the sample's numbers by their value labels, or else by spelling them.
+text_as_numbers <- function(values, sampled, column, declared) {
+  if (is.logical(sampled)) {
+    return(as.logical(values))
   }
-  if (is_categorical(values)) {
-    if (is.logical(sampled)) {
-      return(as.logical(values))
-    }
-    numbers <- suppressWarnings(as.double(as.character(values)))
-    if (!declared || any(is.na(numbers) & !is.na(values))) {
-      abort_as_text(values, column, "population")
-    }
-    return(numbers)
+  text <- index_labels(values)
+  labels <- value_labels(sampled)
+  numbers <- unname(labels[match_text(text$text, clean_text(names(labels)), column)])
+  if (all(is.na(numbers))) {
+    numbers <- suppressWarnings(as.double(text$text))
+    if (!declared || anyNA(numbers)) abort_as_text(values, column, "population")
+  } else if (anyNA(numbers)) {
+    abort(
+      code(column), " has ", listed(text$text[is.na(numbers)], "level"), " in `population` that ",
+      "its value labels in `data` lack: ", some(names(labels)), ". Merge or recode the levels."
+    )
   }
+  numbers[text$code]
+}
+
+align_numbers <- function(values, sampled, column) {
   if (!identical(time_scale(values), time_scale(sampled))) {
     abort(code(column), " is not the same kind of date or time in `data` and `population`.")
   }
@@ -87,14 +134,28 @@ time_scale <- function(values) {
   if (inherits(values, c("Date", "POSIXt", "difftime"))) c(class(values), attr(values, "units"))
 }
 
+# A value takes the sample's spelling of its label, unless either table shows that both are in use.
 respell_as <- function(values, sampled, column) {
-  labels <- index_labels(values)
-  reference <- index_labels(sampled)
-  places <- match_labels(labels, reference, column)
-  text <- ifelse(is.na(places), labels$text, reference$text[places])
-  if (is.character(sampled)) {
-    return(text[labels$code])
+  first <- function(values) which(!duplicated(unclass(values)))
+  spelling <- function(values) as.character(plain_values(values))
+  rows <- first(values)
+  distinct <- column_rows(values, rows)
+  known <- column_rows(sampled, first(sampled))
+  labels <- index_labels(distinct)
+  reference <- index_labels(known)
+  places <- match_labels(labels, reference, column)[labels$code]
+  text <- spelling(known)[match(places, reference$code, incomparables = NA)]
+  own <- if (is_categorical(values)) spelling(distinct) else labels$text[labels$code]
+  if (any(reference$text %in% labels$alias)) {
+    own <- ifelse(is.na(labels$alias), labels$text, labels$alias)[labels$code]
   }
-  levels <- union(levels(sampled), text)
-  structure(match(text, levels)[labels$code], levels = levels, class = class(sampled))
+  same_label <- clean_text(own) == clean_text(text) | text %in% own
+  stays <- is.na(text) | (same_label & (own %in% spelling(known) | text %in% own))
+  text[stays] <- own[stays]
+  code <- match(unclass(values), unclass(values)[rows])
+  if (!is.factor(sampled)) {
+    return(text[code])
+  }
+  levels <- union(levels(sampled), text[!is.na(text)])
+  structure(match(text, levels)[code], levels = levels, class = class(sampled))
 }

@@ -10,6 +10,8 @@ model_terms <- function(formula, table, reserved = character(), name = "formula"
   if (!inherits(formula, "formula") || length(formula) != sides + 1L) {
     abort(code(name), " must be a formula such as ", if (sides == 2L) "y ", "~ x.")
   }
+  evaluated <- attr(formula, "linksae_evaluated")
+  attr(formula, "linksae_evaluated") <- NULL
   if (has_random_term(formula[[sides + 1L]])) {
     abort("Leave terms such as (1 | area) out of ", code(name), ": `area` gives the area effect.")
   }
@@ -22,7 +24,10 @@ model_terms <- function(formula, table, reserved = character(), name = "formula"
     ),
     code(name), " cannot be used"
   )
-  if (subtracts) stats::terms(stats::formula(expanded)) else expanded
+  if (subtracts) expanded <- stats::terms(stats::formula(expanded))
+  if (is.null(environment(expanded))) environment(expanded) <- globalenv()
+  attr(expanded, "linksae_evaluated") <- evaluated
+  expanded
 }
 
 has_random_term <- function(expression) {
@@ -34,36 +39,20 @@ has_random_term <- function(expression) {
     (operator %in% c("+", "-", "(") && any(vapply(as.list(expression)[-1L], has_random_term, NA)))
 }
 
-# The columns of the table that the terms use. Any other name must be a constant.
-formula_columns <- function(terms, table, table_name) {
-  names <- all.vars(attr(terms, "variables"))
-  is_constant <- function(name) {
-    value <- get0(name, environment(terms))
-    is_bare <- any(vapply(as.list(attr(terms, "variables")), identical, NA, as.name(name)))
-    !is_bare && is.atomic(value) && length(value) > 0L && NROW(value) < nrow(table)
-  }
-  columns <- setdiff(names, Filter(is_constant, setdiff(names, names(table))))
-  for (column in columns) table_column(table, column, table_name, "the formula")
-  columns
-}
-
-# Evaluates the terms on a table without missing covariates.
+# Returns the model of a table without missing covariates. `frame` may be that of a table from which
+# rows have since been dropped.
 #   y, x, offset  the response, the model matrix and the offset; the first and last may be NULL
-#   terms, frame, values, contrasts, value_labels  for evaluating the same terms on another table
-#   as_numbers    logical columns to be taken as 0 and 1, because another table holds their means
-model_design <- function(terms, table, table_name, as_numbers = character()) {
-  columns <- formula_columns(terms, table, table_name)
-  response <- if (attr(terms, "response") > 0L) all.vars(terms[[2L]])
-  declared <- declared_categories(terms)
-  values <- read_covariates(table, columns, table_name, c(declared, response))
-  for (column in setdiff(intersect(response, columns), declared)) {
-    if (is_categorical(values[[column]])) abort_as_text(values[[column]], column, table_name)
-  }
-  warn_of_codes(values[setdiff(columns, declared)], terms, table, table_name)
-  values[as_numbers] <- lapply(values[as_numbers], as.double)
-  frame <- evaluate_terms(terms, values, table, table_name)
+#   terms, frame, values, contrasts  for evaluating the same terms on another table
+#   as_numbers    logical columns that are taken as 0 and 1, because another table holds their means
+model_design <- function(terms, table, table_name, as_numbers = character(),
+                         frame = evaluate_terms(terms, table, table_name)) {
+  frame <- frame_rows(frame, table)
   terms <- attr(frame, "terms")
-  y <- if (!is.null(response)) as_numbers(frame[[1L]], names(frame)[1L], table_name)
+  values <- unclass(table)[formula_columns(terms, table, table_name)]
+  values[as_numbers] <- lapply(values[as_numbers], as.double)
+  y <- if (attr(terms, "response") > 0L) read_response(frame, table_name)
+  warn_of_codes(values, terms, table, table_name)
+  warn_of_labelled_categories(values, terms)
   covariates <- setdiff(seq_along(frame), attr(terms, "response"))
   for (index in setdiff(covariates, which(vapply(frame, is.numeric, NA)))) {
     frame[[index]] <- as_model_variable(frame[[index]], names(frame)[index])
@@ -74,18 +63,18 @@ model_design <- function(terms, table, table_name, as_numbers = character()) {
   if (ncol(x) == 0L) abort("The formula needs an intercept or a covariate.")
   list(
     y = y, x = x, offset = model_offset(frame), names = column_names(x, as_numbers),
-    terms = terms, frame = frame, values = values, contrasts = attr(x, "contrasts"),
-    value_labels = lapply(unclass(table)[columns], attr, "labels", exact = TRUE)
+    terms = terms, frame = frame, values = values, contrasts = attr(x, "contrasts")
   )
 }
 
-evaluate_terms <- function(terms, values, table, table_name) {
-  values <- structure(values, row.names = c(NA, -nrow(table)), class = "data.frame")
-  # check_finite() reports what R's warning of "NaNs produced" would.
-  explaining(
-    suppressWarnings(stats::model.frame(terms, values, na.action = NULL)),
-    "The formula cannot be evaluated on ", code(table_name)
-  )
+read_response <- function(frame, table_name) {
+  values <- frame[[1L]]
+  name <- names(frame)[1L]
+  if (is_categorical(values) && !looks_like_numbers(values)) {
+    share <- paste0("I(", name, " == ", some(stats::na.omit(values)[1L]), ")")
+    abort_as_text(values, name, table_name, paste0("; or, for a category's share, write ", share))
+  }
+  as_numbers(values, name, table_name)
 }
 
 model_offset <- function(frame) {

@@ -3,7 +3,8 @@
 # Adds the element `inputs`. `frame` is that of the estimator's call.
 with_inputs <- function(fit, frame, units, reply) {
   given <- setdiff(names(fit$call)[-1L], c("formula", "data", "population", "seed", "control"))
-  arguments <- c(list(formula = stats::formula(units$design$terms)), mget(given, frame))
+  formula <- repeatable_formula(units$design, units$records$y)
+  arguments <- c(list(formula = formula), mget(given, frame))
   # A survey design's weights have become a column.
   arguments$weights <- units[["weight_column"]]
   sample <- some_columns(units[["unmarked"]] %||% units$records$table, units$columns)

@@ -1,32 +1,56 @@
-# Codes for "missing" among numbers, such as 9999 or -666666666. They are used as they stand.
+# Numbers that may not be quantities: codes for "missing", such as 9999 or -666666666, and the codes
+# of labelled categories. They are used as they stand.
 
 # Nines, perhaps ending in 6, 7 or 8; or a negative run of one digit.
 code_pattern <- "^(-?99+(\\.9+)?|-?99+[678]|-([1-9])\\3\\3+)$"
 
-# Takes the `values` that `terms` use. A number that the formula names is one the user knows of.
+missing_label_pattern <- paste0(
+  "(?i)^\\W*(n\\W?a|dk|nr)\\W*$|\\b(n/a|n\\.?i\\.?u|missing|unknown|refus(ed|al)|inapplicable|",
+  "(don\\W?t|do not|does not|doesn\\W?t) know|no (answer|response|reply|data)|non\\W?response|",
+  "not (applicable|available|answered|asked|ascertained|stated|known|reported|in universe)|",
+  "prefer not|suppressed|keine angabe|wei.{1,2} nicht|ne sait pas|no sabe|no contesta)\\b"
+)
+
+# Takes the columns of the table that `terms` use, as `values`. A code that the formula names, by
+# its number or its label, is one the user knows of.
 warn_of_codes <- function(values, terms, table, table_name) {
   for (column in names(values)) {
-    numbers <- values[[column]]
+    numbers <- plain_values(values[[column]])
     if (!is.numeric(numbers) || !is.null(dim(numbers))) next
-    for (value in far_codes(numbers, attr(table[[column]], "labels", exact = TRUE))) {
-      if (abs(value) %in% constants_in(terms)) next
+    labels <- value_labels(values[[column]])
+    for (value in union(labelled_codes(numbers, labels), far_codes(numbers, labels))) {
+      label <- names(labels)[match(value, labels)]
+      is_named <- abs(value) %in% constants_in(terms) ||
+        any(label %in% constants_in(terms, is.character))
+      if (is_named || column %in% declared_categories(terms)) next
+      sign <- if (value %in% labels) paste("labelled", some(label)) else "unlike its other values"
       warn(
         code(column), " is ", clean_text(value), " in ",
-        listed_rows(table, which(numbers == value)), " of ", code(table_name),
-        ", far from its other values. If that is a code for missing, set it to NA."
+        listed_rows(table, which(numbers == value)), " of ", code(table_name), ", ", sign,
+        ". If that is a code for missing, ",
+        if (table_name == "data") "set it to NA." else "put a real value in its place."
       )
     }
   }
 }
 
-# Returns the values that look like codes or have a label, and lie outside the others' range by more
-# than three times its width.
-far_codes <- function(numbers, labelled) {
-  is_code <- function(values) {
-    values %in% labelled | grepl(code_pattern, clean_text(values), perl = TRUE)
+# Returns the values in use whose label says that they are missing.
+labelled_codes <- function(numbers, labels) {
+  if (is.null(names(labels))) {
+    return(numeric())
   }
-  ends <- suppressWarnings(c(min(numbers, na.rm = TRUE), max(numbers, na.rm = TRUE)))
-  if (!any(is_code(ends))) {
+  codes <- labels[grepl(missing_label_pattern, as_utf8(names(labels)), perl = TRUE)]
+  unname(codes[!is.na(codes) & codes %in% numbers])
+}
+
+looks_like_code <- function(values) grepl(code_pattern, clean_text(values), perl = TRUE)
+
+# Returns the values that look like codes or have a label, and lie outside the others' range by more
+# than three times its width. Among many others, it is enough for a code to be the only negative
+# value, or the largest and of five digits or more.
+far_codes <- function(numbers, labelled) {
+  is_code <- function(values) values %in% labelled | looks_like_code(values)
+  if (!any(is_code(value_range(numbers)))) {
     return(numeric())
   }
   distinct <- sort(unique(numbers))
@@ -35,13 +59,38 @@ far_codes <- function(numbers, labelled) {
     return(numeric())
   }
   others <- range(distinct[!suspect])
-  distinct[suspect & pmax(others[1L] - distinct, distinct - others[2L]) > 3 * diff(others)]
+  beyond <- beyond_range(distinct, others)
+  stands_out <- sum(!suspect) >= 5L & looks_like_code(distinct) & beyond > 0 &
+    ((distinct < 0 & others[1L] >= 0) | abs(distinct) > 99990)
+  distinct[suspect & (beyond > 3 * diff(others) | stands_out)]
 }
 
-constants_in <- function(expression) {
-  if (is.call(expression)) {
-    unlist(lapply(as.list(expression), constants_in))
-  } else if (is.numeric(expression)) {
-    expression
+# range() would copy the numbers.
+value_range <- function(numbers) {
+  suppressWarnings(c(min(numbers, na.rm = TRUE), max(numbers, na.rm = TRUE)))
+}
+
+beyond_range <- function(values, range) pmax(range[1L] - values, values - range[2L])
+
+# Where every value has a label, the numbers only tell categories apart. A slope on two of them
+# still fits both, and the mean of 0 and 1 is a share.
+warn_of_labelled_categories <- function(values, terms) {
+  for (column in names(values)) {
+    labels <- value_labels(values[[column]])
+    if (!is.numeric(labels) || !any(vapply(term_calls(terms), identical, NA, as.name(column)))) next
+    used <- sort(unique(plain_values(values[[column]])))
+    used <- setdiff(used, labelled_codes(used, labels))
+    is_response <- attr(terms, "response") > 0L && identical(terms[[2L]], as.name(column))
+    if (!all(used %in% labels) || length(used) < 3L - is_response || all(used %in% 0:1)) next
+    text <- names(labels)[match(used, labels)]
+    warn(
+      code(column), " holds labelled categories (", some(text), "), but enters as a number. Write ",
+      if (is_response) {
+        paste0("I(", column, " == ", used[1L], ") for the share of ", some(text[1L]))
+      } else {
+        paste0("factor(", column, ") for an effect of each")
+      },
+      ", or as.numeric(", column, ") if the numbers are meant."
+    )
   }
 }

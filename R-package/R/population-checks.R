@@ -5,11 +5,18 @@ evenly_spaced <- function(count, most) unique(round(seq(1, count, length.out = m
 # A term such as I(x - mean(x)) or cut(x, 3) depends on the other rows of its table. It shows by
 # giving other values on a few rows, or on a sample padded with an extreme row, than on the whole.
 check_row_wise <- function(design, terms, sampled) {
-  calls <- as.list(attr(terms, "predvars"))[-1L]
+  calls <- term_calls(terms, "predvars")
   count <- nrow(sampled)
-  for (index in which(vapply(calls, is.call, NA))) {
-    values <- design$values[intersect(all.vars(calls[[index]]), names(design$values))]
-    extremes <- unlist(lapply(Filter(is.numeric, values), function(column) {
+  for (index in seq_along(calls)) {
+    values <- design$values[intersect(free_names(calls[[index]]), names(design$values))]
+    if (length(values) == 0L) {
+      abort(
+        code(names(sampled)[index]), " uses no column of `data`, so `population` cannot give it. ",
+        "Make it a column of both, and write that column's name alone."
+      )
+    }
+    if (is.name(calls[[index]])) next
+    extremes <- unlist(lapply(Filter(is.numeric, lapply(values, plain_values)), function(column) {
       (c(which.min(column), which.max(column)) - 1L) %% count + 1L
     }))
     spaced <- evenly_spaced(count, 500L)
@@ -20,8 +27,8 @@ check_row_wise <- function(design, terms, sampled) {
     agrees <- vapply(parts, function(rows) {
       whole <- column_rows(sampled[[index]], rows)
       part <- tryCatch(
-        suppressWarnings(
-          eval(calls[[index]], lapply(values, column_rows, rows), environment(terms))
+        clean_result(
+          evaluate_call(calls[[index]], lapply(values, column_rows, rows), environment(terms))
         ),
         error = function(error) whole
       )
@@ -45,7 +52,7 @@ same_values <- function(part, whole) {
 
 # A labelled covariate enters by its codes, so a label must have the same code in both tables.
 check_same_coding <- function(sampled, values, column) {
-  listed <- attr(values, "labels", exact = TRUE)
+  listed <- value_labels(values)
   shared <- intersect(names(sampled), names(listed))
   differing <- shared[sampled[shared] != listed[shared]]
   if (length(stats::na.omit(differing)) > 0L) {
@@ -56,7 +63,9 @@ check_same_coding <- function(sampled, values, column) {
   }
 }
 
+# Returns the names of the variables that it warns of.
 warn_of_other_scale <- function(sampled, population) {
+  warned <- character()
   for (name in names(sampled)) {
     values <- sampled[[name]]
     if (!is.double(values) || is.matrix(values) || length(values) < 20L) next
@@ -67,6 +76,47 @@ warn_of_other_scale <- function(sampled, population) {
         "Most values of ", code(name), " in `population` lie outside the sample's range, so the ",
         "estimates are extrapolations. Check that both tables use the same units."
       )
+      warned <- c(warned, name)
     }
   }
+  warned
+}
+
+# Warns of values to predict at that lie far from the sample's, with nothing in between: a skewed
+# covariate also leaves the sample's range, but by degrees. `others` holds the variables and their
+# columns by name, and `where` describes some of its rows.
+warn_of_remote_values <- function(design, sampled, others, where) {
+  # A basis such as poly(x, 2) is judged by its column.
+  bases <- names(Filter(is.matrix, sampled))
+  columns <- unlist(lapply(bases, function(name) {
+    free_names(term_calls(design$terms)[[match(name, names(design$frame))]])
+  }))
+  sampled <- c(sampled, lapply(design$values[intersect(columns, names(others))], plain_values))
+  for (name in unique(names(sampled))) {
+    known <- sampled[[name]]
+    if (!is.numeric(known) || is.matrix(known)) next
+    values <- plain_values(others[[name]])
+    remote <- remote_values(values, value_range(known))
+    remote <- remote[!looks_like_code(remote)]
+    if (length(remote) == 0L) next
+    warn(
+      code(name), " is ", some(clean_text(signif(remote, 10L)), quote = "", most = 3L), " in ",
+      where(which(values %in% remote)), ", far outside the sample's range of ",
+      paste(clean_text(signif(value_range(known), 4L)), collapse = " to "), ". Estimates there ",
+      "are extrapolations: check for other units, or a code for missing."
+    )
+  }
+}
+
+# Returns the values beyond the first gap that is over four times the width of all that it follows.
+remote_values <- function(values, range) {
+  width <- diff(range)
+  if (!isTRUE(width > 0 && max(beyond_range(value_range(values), range)) > 4 * width)) {
+    return(numeric())
+  }
+  distance <- beyond_range(values, range)
+  steps <- sort(unique(distance[distance > 0]))
+  before <- c(0, utils::head(steps, -1L))
+  gap <- which(steps - before > 4 * (width + before))[1L]
+  sort(unique(values[which(distance >= steps[gap])]))
 }

@@ -7,9 +7,11 @@ least_incomplete_sample <- 10
 # values that nothing uses. Returns the `table`, the `population` and those `columns`.
 mark_incomplete <- function(formula, table, population, reserved, in_sample) {
   population <- as_table(population, "population")
-  covariates <- all.vars(model_terms(formula, table, reserved)[[3L]])
-  shared <- setdiff(intersect(covariates, intersect(names(table), names(population))), reserved)
-  columns <- Filter(function(column) length(missing_rows(population[[column]])) > 0L, shared)
+  terms <- stats::delete.response(model_terms(formula, table, reserved))
+  covariates <- formula_columns(terms, table, "data")
+  columns <- Filter(function(column) {
+    length(missing_rows(population[[column]])) > 0L && needs_value(terms, column, table)
+  }, setdiff(intersect(covariates, names(population)), reserved))
   mark <- function(table, name) {
     table[[incomplete_column]] <- FALSE
     for (column in columns) {
@@ -26,6 +28,19 @@ mark_incomplete <- function(formula, table, population, reserved, in_sample) {
     table = if (in_sample) mark(table, "data") else table,
     population = mark(population, "population"), columns = columns
   )
+}
+
+# Whether some term is missing where this column is. One such as is.na(x) never is.
+needs_value <- function(terms, column, table) {
+  columns <- unclass(table)[formula_columns(terms, table, "data")]
+  columns <- lapply(columns, function(values) {
+    column_rows(values, setdiff(seq_len(nrow(table)), missing_rows(values))[1L])
+  })
+  columns[[column]] <- column_rows(columns[[column]], NA_integer_)
+  calls <- Filter(function(call) column %in% free_names(call), term_calls(terms))
+  any(vapply(calls, function(call) {
+    attempt_variable(call, columns, environment(terms), 1L, 1L)$missing > 0L
+  }, NA))
 }
 
 # Returns the size and covariate means of each area's complete or incomplete units.
@@ -89,8 +104,8 @@ with_two_groups <- function(units, columns) {
 
 # Which columns of the model matrix need none of these columns of the data.
 complete_columns <- function(design, columns) {
-  calls <- as.list(attr(design$terms, "variables"))[-1L]
-  affected <- vapply(calls, function(call) any(all.vars(call) %in% columns), NA)
+  calls <- term_calls(design$terms)
+  affected <- vapply(calls, function(call) any(free_names(call) %in% columns), NA)
   if (any(affected[attr(design$terms, "offset")])) {
     abort("The offset is missing for some units of `population`. Make it a covariate.")
   }

@@ -5,10 +5,10 @@
 # population supplies. A variable that only supplied columns need is filled with zeros.
 ready_made <- function(design, terms, table) {
   frame <- design$frame[setdiff(seq_along(design$frame), attr(design$terms, "response"))]
-  calls <- as.list(attr(terms, "variables"))[-1L]
+  calls <- term_calls(terms)
   averaged <- names(design$values)[vapply(design$values, is_averaged, NA)]
-  quantity <- vapply(calls, function(call) any(all.vars(call) %in% averaged), NA) &
-    !vapply(calls, is_call_to, NA, c("factor", "as.factor", "ordered", "as.ordered"))
+  quantity <- vapply(calls, function(call) any(free_names(call) %in% averaged), NA) &
+    !vapply(calls, is_call_to, NA, category_makers)
   curved <- quantity & !vapply(calls, is_linear, NA, averaged)
   named <- curved & names(frame) %in% names(table) & vapply(frame, is_averaged_column, NA)
   lacking <- curved & !named
@@ -38,16 +38,16 @@ is_averaged <- function(values) !is_categorical(values) && !is.logical(values)
 is_averaged_column <- function(values) is_averaged(values) && NCOL(values) == 1L
 
 is_call_to <- function(expression, names) {
-  is.call(expression) && deparse1(expression[[1L]]) %in% names && is.name(expression[[2L]])
+  is.call(expression) && function_name(expression) %in% names && is.name(expression[[2L]])
 }
 
 is_linear <- function(expression, averaged) {
-  if (!is.call(expression) || !any(all.vars(expression) %in% averaged)) {
+  if (!is.call(expression) || !any(free_names(expression) %in% averaged)) {
     return(TRUE)
   }
   arguments <- as.list(expression)[-1L]
-  varies <- vapply(arguments, function(argument) any(all.vars(argument) %in% averaged), NA)
-  allowed <- switch(deparse1(expression[[1L]]),
+  varies <- vapply(arguments, function(argument) any(free_names(argument) %in% averaged), NA)
+  allowed <- switch(function_name(expression),
     "+" = , "-" = , "(" = , I = , offset = , as.numeric = , as.double = TRUE,
     "*" = sum(varies) == 1L,
     "/" = , scale = !any(varies[-1L]),

@@ -9,38 +9,53 @@ population_frame <- function(design, table, rows_are_means, shared) {
   check_row_wise(design, terms, sampled)
   ready <- if (rows_are_means) ready_made(design, terms, table) else list()
   computed <- setdiff(seq_along(sampled), which(names(sampled) %in% names(ready$variables)))
-  calls <- as.list(attr(terms, "predvars"))[-1L][computed]
-  values <- population_values(design, unique(unlist(lapply(calls, all.vars))), table)
+  calls <- term_calls(terms, "predvars")[computed]
+  values <- population_values(design, unique(unlist(lapply(calls, free_names))), table)
   frame <- stats::setNames(vector("list", length(sampled)), names(sampled))
   frame[names(ready$variables)] <- ready$variables
   frame[computed] <- lapply(calls, function(call) {
-    explaining(
-      suppressWarnings(eval(call, values, environment(terms))),
-      "The formula cannot be evaluated on `population`"
-    )
+    if (is.name(call)) {
+      return(plain_values(values[[as.character(call)]]))
+    }
+    evaluate_variable(call, values, environment(terms), "population")$values
   })
   for (name in names(Filter(is.factor, sampled[computed]))) {
     frame[[name]] <- match_levels(frame[[name]], sampled[[name]], name, shared)
   }
   check_finite(c(frame, ready$columns), table, "population")
-  warn_of_other_scale(sampled[computed], frame[computed])
+  rescaled <- warn_of_other_scale(sampled[computed], frame[computed])
+  alike <- setdiff(names(sampled)[computed], rescaled)
+  warn_of_remote_values(design, sampled[alike], c(frame[alike], values), function(rows) {
+    paste(listed_rows(table, rows), "of `population`")
+  })
   list(
     frame = structure(frame, row.names = c(NA, -nrow(table)), class = "data.frame", terms = terms),
     supplied = ready$columns
   )
 }
 
+# Returns a table of these columns, in the form that the sample has them.
 population_values <- function(design, columns, table) {
   columns <- intersect(columns, names(design$values))
-  declared <- declared_categories(design$terms)
-  values <- read_covariates(table, columns, "population", columns)
-  for (column in columns) {
-    check_same_coding(design$value_labels[[column]], table[[column]], column)
-    values[[column]] <- align_covariate(
-      values[[column]], design$values[[column]], column, column %in% declared, table[[column]]
+  values <- lapply(stats::setNames(nm = columns), function(column) {
+    given <- table_column(table, column, "population", "the formula")
+    sampled <- design$values[[column]]
+    check_same_coding(value_labels(sampled), given, column)
+    aligned <- align_covariate(
+      given, sampled, column, !column %in% computed_with(attr(design$terms, "variables"))
     )
-  }
-  values
+    if (is_categorical(aligned)) {
+      text <- compared_text(attr(design$terms, "variables"), column)
+      check_compared_text(text, aligned, column, "population")
+    }
+    aligned
+  })
+  warn_of_codes(values, design$terms, table, "population")
+  structure(
+    values,
+    row.names = c(NA, -nrow(table)), class = "data.frame", rows = attr(table, "rows"),
+    count = attr(table, "count")
+  )
 }
 
 match_levels <- function(values, sampled, name, shared) {

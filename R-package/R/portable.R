@@ -4,7 +4,7 @@
 # that it uses. `columns` are the names that the data supply.
 portable <- function(value, columns = character(), copies = new.env(parent = emptyenv())) {
   if (inherits(value, "formula")) {
-    used <- list(variables = setdiff(all.vars(value), columns), functions = called_names(value))
+    used <- list(variables = setdiff(free_names(value), columns), functions = called_names(value))
     objects <- portable(used_objects(used, environment(value)), copies = copies)
     environment(value) <- if (length(objects) > 0L) as_scope(objects) else globalenv()
   } else if (is.function(value) && !is.primitive(value) && !isNamespace(environment(value))) {

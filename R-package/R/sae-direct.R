@@ -113,8 +113,9 @@ read_direct_units <- function(formula, table, columns, type) {
   is_single <- inherits(formula, "formula") && length(formula) == 3L && identical(formula[[3L]], 1)
   if (!is_single) abort("`formula` must give one response and no covariate, as in ~y or y ~ 1.")
   terms <- model_terms(formula, table)
-  table <- complete_rows(table, c(formula_columns(terms, table, "data"), columns), "data")
-  design <- model_design(terms, table, "data")
+  frame <- evaluate_terms(terms, table, "data")
+  table <- complete_rows(table, columns, "data", missing = missing_in_terms(frame, table))
+  design <- model_design(terms, table, "data", frame = frame)
   name <- names(design$frame)[1L]
   check_finite(stats::setNames(list(design$y), name), table, "data")
   if (type == "proportion" && !all(design$y %in% 0:1)) {

@@ -45,6 +45,7 @@ sae_smooth <- function(formula, data, ...) {
   if (is.call(left) && deparse1(left[[1L]]) %in% c("log", "log2", "log10")) {
     abort("Put the variance itself on the left of `formula`: sae_smooth() takes its logarithm.")
   }
+  if (is.name(left)) check_variance_column(as.character(left), "formula")
   refuse_smoothing_rows(
     design$table, design$y < 0 | is.infinite(design$y), "The variance is negative or infinite"
   )
@@ -64,6 +65,7 @@ sae_smooth_proportion <- function(formula, data, sample_size, variance = NULL,
     variance = check_column_name(variance, "variance", optional = TRUE),
     group = check_column_name(group, "group", optional = TRUE)
   )
+  check_variance_column(variance, "variance")
   large <- check_number(large, "large")
   if (is.null(variance) == is.null(design_effect)) {
     abort("The call needs exactly one of `variance` and `design_effect`.")
@@ -114,18 +116,15 @@ design_effect_arrays <- function(table, variance, design_effect, group) {
 # Returns the design of the rows whose covariates are finite, with those rows as its `table`.
 smoothing_design <- function(formula, table, reserved = character()) {
   terms <- model_terms(formula, table, reserved)
-  right <- stats::delete.response(terms)
-  columns <- formula_columns(right, table, "data")
-  incomplete <- unlist(lapply(table[columns], missing_rows))
-  table <- take_rows(table, setdiff(seq_len(nrow(table)), incomplete))
-  values <- read_covariates(table, columns, "data", declared_categories(right))
+  frame <- evaluate_terms(terms, table, "data")
   finite <- rep(TRUE, nrow(table))
-  for (term in Filter(is.numeric, evaluate_terms(right, values, table, "data"))) {
-    finite <- finite & rowSums(!is.finite(as.matrix(term))) == 0
+  for (term in unclass(frame)[-1L]) {
+    unusable <- if (is.numeric(term)) !is.finite(term) else is.na(term)
+    finite <- finite & rowSums(as.matrix(unusable)) == 0
   }
   if (!any(finite)) abort("No row of `data` has a sample and finite covariates.")
   table <- take_rows(table, finite)
-  c(model_design(terms, table, "data"), list(table = table))
+  c(model_design(terms, table, "data", frame = frame), list(table = table))
 }
 
 smoothing_call <- function(design, arrays) {

@@ -1,7 +1,8 @@
 # Reading users' tables, whatever class they have, as plain columns.
 
 # Returns a plain data frame that shares the table's columns, without its wholly empty rows. The
-# attribute "rows" gives each row's place in the original, and "linksae_fitted" is call_again()'s.
+# attribute "rows" gives each row's place among the original's "count", and "linksae_fitted" is
+# call_again()'s.
 as_table <- function(table, name) {
   if (!is.data.frame(table)) {
     abort(code(name), " must be a data frame, not ", shown(table), ".")
@@ -14,6 +15,7 @@ as_table <- function(table, name) {
     row.names = row_names, class = "data.frame", linksae_fitted = attr(table, "linksae_fitted")
   )
   attr(table, "rows") <- seq_len(nrow(table))
+  attr(table, "count") <- nrow(table)
   empty <- empty_rows(table)
   if (length(empty) > 0L) table <- take_rows(table, -empty)
   if (nrow(table) == 0L) abort(code(name), " has no rows.")
@@ -41,14 +43,21 @@ is_blank <- function(values) {
 }
 
 column_rows <- function(column, rows) {
-  if (is.null(dim(column))) column[rows] else column[rows, , drop = FALSE]
+  taken <- if (is.null(dim(column))) column[rows] else column[rows, , drop = FALSE]
+  # Value labels outlast `[` only while the package of their class is loaded.
+  kept <- attributes(column)[names(attributes(column)) %in% c("labels", "na_values", "na_range")]
+  if (length(kept) > 0L) {
+    attributes(taken)[names(kept)] <- kept
+    oldClass(taken) <- oldClass(column)
+  }
+  taken
 }
 
 take_rows <- function(table, rows) {
   taken <- lapply(table, column_rows, rows)
   attributes(taken) <- list(names = names(table))
   result <- structure(taken, row.names = attr(table, "row.names")[rows], class = "data.frame")
-  for (name in c("terms", "linksae_fitted")) attr(result, name) <- attr(table, name)
+  for (name in c("terms", "count", "linksae_fitted")) attr(result, name) <- attr(table, name)
   attr(result, "rows") <- attr(table, "rows")[rows]
   result
 }
@@ -123,6 +132,12 @@ as_numbers <- function(values, column, table_name) {
 
 abort_as_text <- function(values, column, table_name, alternative = "") {
   text <- stats::na.omit(clean_text(unique(values)))
+  if (length(text) > 0L && !any(grepl("[0-9]", text))) {
+    abort(
+      code(column), " in ", code(table_name), " holds text where numbers are needed: ", some(text),
+      ". Give a column of numbers", alternative, "."
+    )
+  }
   unreadable <- text[is.na(suppressWarnings(as.double(text)))]
   abort(
     code(column), " in ", code(table_name), " holds text where numbers are needed, such as ",
@@ -132,10 +147,12 @@ abort_as_text <- function(values, column, table_name, alternative = "") {
 }
 
 # Keeps the rows that are complete in these columns, and warns of the others, with any `advice`.
-# The `rows` of `excused` may lack its `columns`.
-complete_rows <- function(table, columns, table_name, excused = NULL, advice = NULL) {
-  missing <- lapply(table[unique(columns)], missing_rows)
-  missing[excused$columns] <- lapply(missing[excused$columns], setdiff, excused$rows)
+# `missing` holds further rows to drop, by cause. The `rows` of `excused` may lack its `columns`.
+complete_rows <- function(table, columns, table_name, excused = NULL, advice = NULL,
+                          missing = list()) {
+  own <- lapply(table[unique(columns)], missing_rows)
+  own[excused$columns] <- lapply(own[excused$columns], setdiff, excused$rows)
+  missing <- merge_missing(missing, own[lengths(own) > 0L])
   missing <- missing[lengths(missing) > 0L]
   if (length(missing) == 0L) {
     return(table)

@@ -25,21 +25,23 @@ read_unit_data <- function(formula, data, area, population, size, linkage,
     table_column(table, columns[index], "data", code(names(columns)[index]))
   }
   terms <- model_terms(formula, table, reserved = columns)
-  columns <- c(formula_columns(terms, table, "data"), columns)
-  table <- complete_records(table, terms, columns, common, linkage)
   population <- read_population(population, area, size)
+  flags <- averaged_flags(terms, table, population$table)
+  numeric_flags <- table
+  for (flag in flags) numeric_flags[[flag]] <- as.double(table[[flag]])
+  frame <- evaluate_terms(terms, numeric_flags, "data")
+  table <- complete_records(table, frame, columns, common, linkage)
+  columns <- c(formula_columns(terms, table, "data"), columns)
   needs_population <- needs_area_means(linkage) && is.null(attr(table, "linksae_fitted"))
   matched <- match_areas(table, area, population, if (needs_population) linkage$model)
   linked <- split_records(matched$table, matched$area, linkage)
   table <- linked$table
   rows_are_means <- rows_are_means && !is.null(population$size)
-  design <- model_design(terms, table, "data", averaged_flags(terms, table, population$table))
+  design <- model_design(terms, table, "data", flags, frame)
   y <- design$y
   if (!is.null(linked$unlinked)) {
-    y <- all_responses(design, matched$table, linked$unlinked$table)
-    is_linked <- linked$unlinked$order <= nrow(table)
-    design$y <- y[is_linked]
-    linked$unlinked$y <- y[!is_linked]
+    y <- all_responses(frame, matched$table, linked$unlinked$table)
+    linked$unlinked$y <- y[linked$unlinked$order > nrow(table)]
   }
   check_finite(stats::setNames(list(y), names(design$frame)[1L]), matched$table, "data")
   count <- length(population$areas$text)
@@ -126,7 +128,7 @@ check_sizes <- function(sizes, counts, labels, noun, size_column) {
 
 # The logical covariates of which the population holds shares.
 averaged_flags <- function(terms, table, population) {
-  columns <- intersect(all.vars(terms[[3L]]), intersect(names(table), names(population)))
+  columns <- intersect(free_names(terms[[3L]]), intersect(names(table), names(population)))
   flags <- Filter(function(column) {
     shares <- if (is.logical(table[[column]])) plain_values(population[[column]])
     is.numeric(shares) && !all(shares %in% 0:1)

@@ -1,7 +1,5 @@
 # Records that found no link. They have a response and an area, and go beside the sample.
 
-response_columns <- function(terms, table) intersect(all.vars(terms[[2L]]), names(table))
-
 # Says which rows found no link, or returns NULL if no column tells.
 unlinked_rows <- function(linkage, table) {
   if (!is.null(linkage[["linked"]])) {
@@ -9,21 +7,28 @@ unlinked_rows <- function(linkage, table) {
   }
 }
 
-# Keeps the complete rows. One without a link needs only the `common` columns and its response.
-complete_records <- function(table, terms, columns, common, linkage) {
-  response <- response_columns(terms, table)
+# Keeps the rows that are complete in the model `frame` and in the further `columns`. One without a
+# link needs only the `common` columns and its response.
+complete_records <- function(table, frame, columns, common, linkage) {
   unlinked <- unlinked_rows(linkage, table)
-  if (!is.null(unlinked)) {
-    excused <- list(rows = which(unlinked), columns = setdiff(columns, c(common, response)))
-    return(complete_rows(table, columns, "data", excused))
+  response <- missing_in_terms(frame, table, 1L)
+  covariates <- missing_in_terms(frame, table, seq_along(frame)[-1L])
+  advice <- if (is.null(unlinked)) unlinked_advice(frame, table, response, covariates)
+  if (!is.null(linkage$predictors)) {
+    predictors <- without_notes(evaluate_terms(predictor_terms(linkage, table), table, "data"))
+    covariates <- merge_missing(covariates, missing_in_terms(predictors, table))
+    columns <- columns[names(columns) != "predictors"]
   }
-  covariates <- setdiff(intersect(all.vars(terms[[3L]]), columns), response)
-  complete_rows(table, columns, "data", advice = unlinked_advice(table, response, covariates))
+  excused <- list(rows = which(unlinked %||% FALSE), columns = setdiff(columns, common))
+  missing <- merge_missing(response, lapply(covariates, setdiff, excused$rows))
+  complete_rows(table, columns, "data", excused, advice, missing)
 }
 
-unlinked_advice <- function(table, response, covariates) {
-  bare <- Reduce(intersect, lapply(table[covariates], missing_rows))
-  bare <- setdiff(bare, unlist(lapply(table[response], missing_rows)))
+# `response` and `covariates` come from missing_in_terms().
+unlinked_advice <- function(frame, table, response, covariates) {
+  columns <- intersect(free_names(attr(frame, "terms")[[3L]]), names(table))
+  bare <- if (all(columns %in% names(covariates))) Reduce(intersect, covariates[columns])
+  bare <- setdiff(bare, unlist(response))
   if (length(bare) > 0L) {
     paste0(
       " There is a response but no covariate in ", counted(length(bare), "row"), ". Dropping ",
@@ -47,16 +52,12 @@ split_records <- function(table, area, linkage) {
   )
 }
 
-# Evaluates the response on all records at once, since it may depend on its whole column.
-all_responses <- function(design, table, unlinked) {
-  columns <- response_columns(design$terms, table)
-  warn_of_codes(read_covariates(unlinked, columns, "data", columns), design$terms, unlinked, "data")
-  values <- read_covariates(table, columns, "data", columns)
-  response <- explaining(
-    suppressWarnings(eval(design$terms[[2L]], values, environment(design$terms))),
-    "The response cannot be evaluated on the records without a link"
-  )
-  as_numbers(response, names(design$frame)[1L], "data")
+# Returns the response of all records in the `table`, those that are `unlinked` included.
+all_responses <- function(frame, table, unlinked) {
+  terms <- attr(frame, "terms")
+  columns <- intersect(free_names(terms[[2L]]), names(table))
+  warn_of_codes(unclass(unlinked)[columns], terms, unlinked, "data")
+  read_response(frame_rows(frame, table), "data")
 }
 
 # Puts values of the linked and then the unlinked records in the order of the data.
