@@ -67,7 +67,7 @@ test_that("untransformed proportions have the variances that their fit implies",
   expect_equal(fit$sample$variance, implied$v[1:12], tolerance = 1e-6)
   expect_equal(fit$estimates$estimate, fit_areas(implied)$estimates$estimate, tolerance = 1e-6)
   far <- transform(shares, x = replace(x, 13, -50 * sign(coef(fit)[[2]])))
-  moved <- warned(fit_shares(data = far), "outside 0 to 1")
+  warned(moved <- warned(fit_shares(data = far), "outside 0 to 1"), "far outside")
   expect_identical(moved$estimates$estimate[13], 0)
 })
 

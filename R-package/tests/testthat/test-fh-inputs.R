@@ -105,7 +105,7 @@ test_that("bad values are refused, naming the area or row", {
 
 test_that("models that the data cannot identify are refused", {
   expect_refusal(fit_areas(areas, formula = y ~ x + I(2 * x)), "collinear.*I\\(2 \\* x\\)")
-  expect_refusal(fit_areas(changed("g", "c", 22), formula = y ~ g), "`gc`.*every factor level")
+  expect_refusal(fit_areas(changed("g", "c", 22), formula = y ~ g), "`g` has 1 level .*\"c\"")
   expect_refusal(fit_areas(transform(areas, y = 1)), "constant")
   expect_refusal(fit_areas(areas[1, ]), "several areas")
   expect_refusal(fit_areas(transform(areas, y = NA)), "several areas")
