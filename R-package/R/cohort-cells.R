@@ -11,69 +11,47 @@ smoothing_options <- function(method, smoothing, window) {
 }
 
 # Returns the `labels`, and the flat `counts` and `exposures`. `roles` is as for key_labels(); its
-# last column is put in the order of its numbers, which must exist if `ordered`.
-read_cohort_cells <- function(data, roles, count, exposure, ordered) {
+# last column is put in the order of its numbers, which an `age` or a window must have.
+read_cohort_cells <- function(data, roles, count, exposure, options) {
   values <- list(
     count = check_column_name(count, "count"), exposure = check_column_name(exposure, "exposure")
   )
   table <- complete_roles(as_table(data, "data"), c(roles, values), "data")
+  if (!is.null(roles$age)) table <- rows_of_an_age(table, roles$age)
   labels <- key_labels(table, roles, "data")
   last <- length(labels)
+  ordered <- !is.null(roles$age) || options$window > 0L
   labels[[last]] <- in_age_order(labels[[last]], names(labels)[last], ordered)
   places <- row_cells(labels, "data")
-  list(
-    labels = labels,
-    counts = flat_counts(table, count, "data", "count", labels, places),
-    exposures = flat_counts(table, exposure, "data", "exposure", labels, places)
-  )
+  counts <- flat_counts(table, count, "data", "count", labels, places)
+  exposures <- flat_counts(table, exposure, "data", "exposure", labels, places)
+  warn_of_lost_zeros(counts, places, labels, count)
+  if (options$method != "direct") warn_of_totals(exposures, labels, "data")
+  list(labels = labels, counts = counts, exposures = exposures)
 }
 
-# Sorts labels such as 5, "5-9", "[5,10)", "<1" and "85+" by the age at which they `start`.
-in_age_order <- function(labels, column, required) {
-  if (!is.null(labels$alias) && !anyNA(labels$alias)) {
-    labels[c("text", "value")] <- list(labels$alias)
+# Drops the rows of all ages together, and those of unknown age.
+rows_of_an_age <- function(table, column) {
+  values <- table_column(table, column, "data", "`age`")
+  if (is.numeric(values) && is.null(attributes(values))) {
+    return(table)
   }
-  if (required && any(startsWith(labels$text, "("))) {
-    abort(
-      "The age groups of ", code(column), " are open on the left, so their first age is unclear. ",
-      "Use cut(right = FALSE), or give the age at which each starts."
+  ages <- with_value_labels(index_labels(unique(values)))
+  total <- matches(total_pattern, lower_case(ages$text))
+  unknown <- matches(unknown_age_pattern, lower_case(ages$text))
+  if (!any(total | unknown) || all(total | unknown)) {
+    return(table)
+  }
+  if (any(total)) {
+    inform("Left out the rows where ", code(column), " is ", some(ages$text[total]), ".")
+  }
+  if (any(unknown)) {
+    warn(
+      "Left out the rows where ", code(column), " is ", some(ages$text[unknown]), ". If they hold ",
+      "deaths, life expectancy is too high; share them out among the ages."
     )
   }
-  start <- if (is.numeric(labels$value)) as.double(labels$value) else number_in(labels$text, 1L)
-  start[grepl("^(<|under|less|below)", labels$text, ignore.case = TRUE)] <- 0
-  unclear <- !is.finite(start) | start %in% start[duplicated(start)]
-  if (any(unclear)) {
-    if (!required) {
-      return(labels)
-    }
-    abort(
-      "The order of ", code(column), " is unclear at ", some(labels$text[unclear]), ". Give each ",
-      "group as the number at which it starts, or as a label such as \"5-9\" or \"85+\"."
-    )
-  }
-  sorted <- order(start)
-  list(
-    code = order(sorted)[labels$code], text = labels$text[sorted],
-    value = typed_labels(labels$value[sorted], labels$text[sorted]), start = start[sorted]
-  )
-}
-
-number_in <- function(text, which) {
-  numbers <- regmatches(text, gregexpr("[0-9]+(\\.[0-9]+)?", text))
-  as.double(vapply(numbers, `[`, "", which))
-}
-
-# A label that says where its group ends shows whether a group is missing.
-check_ages_adjoin <- function(ages, column) {
-  count <- length(ages$start)
-  gap <- ages$start[-1L] - number_in(ages$text, 2L)[-count]
-  apart <- which(gap < 0 | gap > 1)
-  if (length(apart) > 0L) {
-    abort(
-      "The age groups ", some(ages$text[apart[1L] + 0:1]), " of ", code(column), " do not adjoin. ",
-      "A life table needs every age once."
-    )
-  }
+  take_rows(table, which(!(total | unknown)[index_labels(values)$code]))
 }
 
 cohort_engine_call <- function(cells, options, arrays = list()) {

@@ -95,7 +95,11 @@ check_cell_counts <- function(values, labels, places, what) {
   abort(
     what, " is ", names(faults)[fault], " in ",
     listed_cells(labels, places[which(faults[[fault]])]),
-    ". Give each a number of at least 0."
+    ". Give each a number of at least 0",
+    if (names(fault) == "negative") {
+      paste0(", not ", clean_text(min(values, na.rm = TRUE)), " or another code for missing")
+    },
+    "."
   )
 }
 
@@ -103,6 +107,8 @@ check_cell_counts <- function(values, labels, places, what) {
 count_column <- function(table, column, table_name, role, labels, places) {
   values <- numeric_column(table, column, table_name, code(role))
   check_cell_counts(values, labels, places, paste(code(column), "in", code(table_name)))
+  warn_of_codes(table[as_utf8(column)], NULL, table, table_name)
+  values
 }
 
 # Returns a column of counts as a flat table, in which a cell without a row is zero.

@@ -6,7 +6,15 @@
 #' 2016, equation 4.3).
 #'
 #' The model is fitted by REML. The MSE is that of Prasad and Rao (1990), with the error of an
-#' estimated factor. Intervals are normal, and Student's in areas without a direct estimate.
+#' estimated factor. Intervals are Student's. A \eqn{\sigma^2} near zero counts in the MSE as at
+#' least 0.8 of its standard error, so that no area seems exact for that reason.
+#'
+#' The variances are weights, so they must not rise and fall with the estimates' own errors; there
+#' is a warning if they seem to. A dual-system MSE does, which would make the sizes too small. So
+#' when `data` is the `estimates` of [sae_dual_system()], with `direct = "estimate"` and
+#' `variance = "mse"`, the model is fitted to that table's `chapman` and `pooled_variance`, and `mse`
+#' enters only the MSE. If you change those estimates or their MSE, change and name these two columns
+#' instead.
 #'
 #' For the population as it is, every estimate is biased by the part of its area's effect that the
 #' survey did not reveal: all of it, without a direct estimate. `anticipated_bias` is the root of
@@ -48,6 +56,7 @@ sae_coverage <- function(data, area, listed, direct, variance, factor = NULL, po
     )
   }
   with_notes({
+    check_variance_column(check_column_name(variance, "variance"), "variance")
     areas <- read_area_rows(data, area)
     column <- function(name, role) {
       numeric_column(areas$table, check_column_name(name, role), "data", code(role))[areas$rows]
@@ -56,8 +65,15 @@ sae_coverage <- function(data, area, listed, direct, variance, factor = NULL, po
       listed = area_counts(areas, listed, "listed"), direct = column(direct, "direct"),
       variance = column(variance, "variance")
     )
+    warn_of_codes(areas$table[as_utf8(c(direct, variance))], NULL, areas$table, "data")
+    warn_of_totals(arrays$listed, areas$labels, "data")
+    fitted <- arrays
+    if (is_dual_system_table(areas$table, direct, variance)) {
+      fitted$direct <- column("chapman", "direct")
+      fitted$pooled <- column("pooled_variance", "variance")
+    }
     reply <- engine_call(
-      "Coverage", c(settings, power = power, factor = factor), arrays,
+      "Coverage", c(settings, power = power, factor = factor), fitted,
       list(areas = areas$labels[[1L]]$text)
     )
     unsampled <- is.na(arrays$direct)
@@ -73,4 +89,17 @@ sae_coverage <- function(data, area, listed, direct, variance, factor = NULL, po
       values = list(listed = arrays$listed, anticipated_bias = reply$anticipated_bias)
     )
   })
+}
+
+# Whether these are the columns of sae_dual_system() as it made them, give or take a file's
+# rounding. Chapman's size is at least half the plain one, and no larger.
+is_dual_system_table <- function(table, direct, variance) {
+  columns <- c("estimate", "mse", "cv", "chapman", "pooled_variance")
+  if (direct != "estimate" || variance != "mse" || !all(columns %in% names(table)) ||
+    !all(vapply(table[columns], is.numeric, NA))) {
+    return(FALSE)
+  }
+  kept <- abs(cv_of(table) / table$cv - 1) < 1e-3 &
+    table$chapman / table$estimate > 0.499 & table$chapman / table$estimate < 1.001
+  identical(is.na(table$estimate), is.na(table$chapman)) && all(kept, na.rm = TRUE)
 }

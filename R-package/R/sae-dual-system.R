@@ -11,7 +11,10 @@
 #'
 #' The MSE adds the variance of \eqn{\theta} to the usual dual-system variance. It uses rates that
 #' are shrunk between areas, so an area where no error was found does not seem exact. Intervals are
-#' normal on the log scale.
+#' normal on the log scale, and do not reach below the units that are known to exist.
+#'
+#' An area cannot have more matches than valid listed units. Where `overcoverage` leaves fewer, there
+#' is a warning, the size is the number surveyed, and the MSE allows for any lower over-coverage.
 #'
 #' @param data A data frame with a row for each area.
 #' @param area A string: the column of `data` that holds the area.
@@ -27,7 +30,9 @@
 #' @inheritParams sae_eblup
 #' @return A list of class `linksae`; see [linksae-fit]. `estimates` has the units surveyed as `n`,
 #'   the size as `estimate`, and `listed`. An area without survey or match has the estimate `NA`;
-#'   [sae_coverage()] takes this table and fills those in.
+#'   [sae_coverage()] takes this table and fills those in. For that it also has `chapman`, the size
+#'   by Chapman's formula, which lacks the bias of few matches, and `pooled_variance`, the variance
+#'   at the rates of all areas together.
 #' @references Wolter, K. (1986). Some coverage error models for census data. *Journal of the
 #'   American Statistical Association*, 81, 338-346.
 #' @examples
@@ -59,6 +64,9 @@ sae_dual_system <- function(data, area, listed, surveyed, matched, overcoverage 
       overcoverage = area_probabilities(areas, overcoverage, "overcoverage"),
       checked = if (!is.null(checked)) area_counts(areas, checked, "checked")
     )
+    check_at_most(arrays$matched, arrays$surveyed, matched, surveyed, areas$labels)
+    check_at_most(arrays$matched, arrays$listed, matched, listed, areas$labels)
+    check_at_most(arrays$checked, arrays$listed, checked, listed, areas$labels)
     reply <- engine_call("DualSystem", settings, arrays, list(areas = areas$labels[[1L]]$text))
     dual_system_fit(call, reply, identifying_columns(areas$labels), arrays, settings)
   })
@@ -81,8 +89,8 @@ dual_system_fit <- function(call, reply, keys, arrays, settings) {
   fit <- register_fit(
     "dual_system", "Population sizes by dual-system estimation", call, reply, keys,
     list(n = arrays$surveyed, N = NULL), settings,
-    values = list(listed = arrays$listed)
+    values = c(arrays["listed"], reply[c("chapman", "pooled_variance")])
   )
-  fit$estimates[lacking, c("estimate", "mse")] <- NA
+  fit$estimates[lacking, c("estimate", "mse", "chapman", "pooled_variance")] <- NA
   fit
 }

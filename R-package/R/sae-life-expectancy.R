@@ -7,16 +7,28 @@
 #' live half of it, or a tenth of the first year of life; with groups wider than five years, or an
 #' open group that starts much below 85, that and the constant rate of the open group cause bias.
 #' The MSE is by the delta method, and allows for the factor that an area's rates share. Intervals
-#' are normal.
+#' are Student's, and near normal unless there are few areas.
 #'
 #' Smoothing pulls small areas toward the whole, so the estimates spread less than the truth does.
 #' The direct estimate is unreliable below about 5,000 person-years, and where the open group has
 #' few deaths. If that group has none, it gets the pooled rate, with a warning.
 #'
+#' A cell with more deaths than its person-years allow gets a warning, and the life expectancies that
+#' rest on it have no MSE. See [sae_rates()] for cells without a row.
+#'
+#' @section Age labels:
+#' Labels are read as offices write them: `"5-9"`, `"5 to 9 years"`, `"[5,10)"`, `"Y5-9"` or
+#' `"0509"`; `"<1"`, `"under 1"`, `"4 years and under"` or `"Y_LT5"`; `"85+"`, `"85 and over"`,
+#' `"over 84"` or `"Y_GE85"`. Days, weeks and months become years. The dates that a spreadsheet makes
+#' of ranges, such as `"4-Jan"` or `"Oct-14"`, are turned back, with a message. Rows of all ages
+#' together are left out with a message, and rows of unknown age with a warning. Numbers that look
+#' like the groups' own numbers, middles or ends get a warning. The result's `cohorts` has, as
+#' `start_age`, the age at which each group was taken to start.
+#'
 #' @inheritParams sae_rates
 #' @param data A data frame with a row for each area, age and combination of `by`.
 #' @param age A string: the column that holds the age at which each group starts, as a number or in
-#'   a label such as `"5-9"`, `"[5,10)"`, `"<1"` or `"85+"`.
+#'   a label; see below.
 #' @param count A string: the column that holds the deaths.
 #' @param exposure A string: the column that holds the person-years lived.
 #' @param by `NULL`, or a character vector: columns, such as the sex, for each of whose values there
@@ -48,13 +60,14 @@ sae_life_expectancy <- function(data, area, age, count, exposure, by = NULL, at 
     age = check_column_name(age, "age")
   )
   with_notes({
-    cells <- read_cohort_cells(data, roles, count, exposure, ordered = TRUE)
+    cells <- read_cohort_cells(data, roles, count, exposure, options)
     last <- length(cells$labels)
     ages <- cells$labels[[last]]
-    check_ages_adjoin(ages, age)
+    check_life_table_ages(ages, age)
     groups <- starting_groups(at, ages$start)
+    impossible <- impossible_deaths(cells, ages$start, count, exposure)
     reply <- cohort_engine_call(cells, options, list(ages = ages$start, at = groups))
-    warn_of_cut_table(ages, reply$estimate + ages$start[groups])
+    warn_of_cut_table(ages, age, reply$estimate + ages$start[groups])
     labels <- cells$labels
     names(labels)[last] <- "age"
     cohorts <- cohort_columns(labels)
@@ -63,21 +76,33 @@ sae_life_expectancy <- function(data, area, age, count, exposure, by = NULL, at 
       later <- outer(groups, seq_along(ages$start), "<=")
       as.vector(later %*% matrix(values, length(ages$start)))
     }
-    cohort_fit(
+    if (length(impossible) > 0L) {
+      reply <- without_mse(reply, from_then_on(tabulate(impossible, length(cells$counts))) > 0)
+    }
+    fit <- cohort_fit(
       "life_expectancy", "Life expectancy", call, reply, identifying_columns(labels),
       list(n = NULL, N = from_then_on(cells$exposures)), options, cells, cohorts,
       list(count = from_then_on(cells$counts))
     )
+    fit$cohorts$start_age <- rep_len(ages$start, nrow(fit$cohorts))
+    fit
   })
 }
 
+without_mse <- function(reply, rows) {
+  for (name in intersect(c("mse", "lower", "upper", "direct_variance"), names(reply))) {
+    reply[[name]][rows] <- NA
+  }
+  c(reply, explains_missing_mse = TRUE)
+}
+
 # The last group is taken as open. If the table was cut short, its low rate goes on for ever.
-warn_of_cut_table <- function(ages, ages_at_death) {
+warn_of_cut_table <- function(ages, column, ages_at_death) {
   last <- utils::tail(ages$text, 1L)
-  if (isTRUE(number_in(last, 2L) < 99) || stats::median(ages_at_death) > 110) {
+  if (isTRUE(utils::tail(ages$end, 1L) < 99) || stats::median(ages_at_death) > 110) {
     warn(
-      "The last age group, ", some(last), ", must hold all older people, but it is closed or its ",
-      "death rate is implausibly low. Life expectancy is then too high."
+      "The last age group of ", code(column), ", ", some(last), ", must hold all older people, ",
+      "but it is closed or its death rate is implausibly low. Life expectancy is then too high."
     )
   }
 }

@@ -32,7 +32,8 @@
 #' @inheritParams sae_eblup
 #' @return A list of class `linksae`; see [linksae-fit]. `estimates` has the share of each `outcome`
 #'   by area, or the share of wrong links by area and any `block`; `n` counts the records behind it.
-#'   `direct` holds the plain shares. `test` is a numeric vector of the `statistic`, its `df` and
+#'   `direct` holds the plain shares, with no variance at 0 or 1.
+#'   `test` is a numeric vector of the `statistic`, its `df` and
 #'   the `p_value`.
 #'
 #'   An audit adds `mismatch`, a data frame for [link_exchangeable()] with the `area`, any `block`,
@@ -120,6 +121,9 @@ audit_quality <- function(table, roles) {
   table <- complete_roles(table, roles[c("area", "block")], "data")
   labels <- key_labels(table, roles[c("area", "block")], "data")
   shape <- label_counts(labels)
+  if (is.null(roles$count) && !is.numeric(table_column(table, roles$wrong, "data", "`wrong`"))) {
+    flag_column(table, as_utf8(roles$wrong), "wrong", "a wrong link")
+  }
   wrong <- numeric_column(table, roles$wrong, "data", "`wrong`")
   if (is.null(roles$count)) {
     places <- cell_places(lapply(labels, `[[`, "code"), shape)
@@ -129,13 +133,18 @@ audit_quality <- function(table, roles) {
     checked <- numeric_column(table, roles$count, "data", "`count`")
     checked[is.na(checked) & is.na(wrong)] <- 0
     check_cell_counts(checked, labels, places, code(roles$count))
+    warn_of_codes(table[as_utf8(roles$count)], NULL, table, "data")
+    warn_of_totals(replace(numeric(prod(shape)), places, checked), labels, "data")
   }
   wrong[is.na(wrong) & checked == 0] <- 0
   check_cell_counts(wrong, labels, places, code(roles$wrong))
   if (any(wrong > checked)) {
     abort(
       code(roles$wrong), " is more than the links checked in ",
-      listed_cells(labels, places[wrong > checked]), ". Without `count`, a row is one link."
+      listed_cells(labels, places[wrong > checked]), ", where it is ",
+      some(clean_text(unique(wrong[wrong > checked])), quote = ""), ". ",
+      if (is.null(roles$count)) "Without `count`, a row is one link. ",
+      "Set any code for missing to NA."
     )
   }
   if (sum(checked) == 0) {

@@ -17,7 +17,7 @@
 #' @inheritParams sae_eblup
 #' @return A list of class `linksae`; see [linksae-fit]. `coefficients` holds the overall `p1` and
 #'   `p0`. `estimates` has a row for each area (or `"all"`) and `indicator`, with the units that
-#'   have that true status as `n`. `direct` holds the plain shares.
+#'   have that true status as `n`. `direct` holds the plain shares, with no variance at 0 or 1.
 #' @references Zhang, L.-C. and Fosen, J. (2012). A modelling approach for uncertainty assessment of
 #'   register-based small area statistics. *Journal of the Indian Society of Agricultural
 #'   Statistics*, 66, 91-104.
@@ -43,7 +43,8 @@ sae_misclassification <- function(data, early, late, count = NULL, area = NULL, 
     } else {
       key_labels(table, roles["area"], "data")
     }
-    labels <- c(labels, lapply(roles[c("early", "late")], status_labels, table))
+    vintages <- c("early", "late")
+    labels <- c(labels, Map(status_labels, roles[vintages], vintages, list(table)))
     counts <- tally_rows(table, count, labels)
     reply <- engine_call(
       "Misclassification", settings, list(counts = matrix(counts, ncol = 4L, byrow = TRUE))
@@ -59,14 +60,8 @@ sae_misclassification <- function(data, early, late, count = NULL, area = NULL, 
   })
 }
 
-status_labels <- function(column, table) {
-  values <- numeric_column(table, column, "data", "the status")
-  if (!all(values %in% 0:1)) {
-    abort(
-      code(column), " must hold TRUE and FALSE, or 1 and 0, but it holds ",
-      some(setdiff(values, 0:1), quote = ""), "."
-    )
-  }
+status_labels <- function(column, argument, table) {
+  values <- flag_column(table, as_utf8(column), argument, "the units with the status")
   list(code = as.integer(values) + 1L, text = c("0", "1"))
 }
 
@@ -77,5 +72,7 @@ tally_rows <- function(table, count, labels) {
     places <- cell_places(lapply(labels, `[[`, "code"), shape)
     return(as.double(tabulate(places, prod(shape))))
   }
-  flat_counts(table, count, "data", "count", labels, row_cells(labels, "data"))
+  counts <- flat_counts(table, count, "data", "count", labels, row_cells(labels, "data"))
+  warn_of_totals(counts, labels, "data")
+  counts
 }

@@ -5,7 +5,7 @@
 #'
 #' Each area has an underlying rate, which varies between areas with a variance that is estimated by
 #' REML. Its units' true statuses are drawn at that rate, and the register shows each as 1 with
-#' chance `p1` or `p0`, independently. Intervals are normal, so they are poor where an area has
+#' chance `p1` or `p0`, independently. Intervals are Student's, so they are poor where an area has
 #' fewer than about ten units of either status.
 #'
 #' The MSE takes `p1` and `p0` as known. In large areas an error in them matters more than all that
@@ -43,6 +43,8 @@ sae_progressive <- function(data, area, count, size, p1, p0, type = c("actual", 
       counts = area_counts(areas, count, "count"), sizes = area_counts(areas, size, "size"),
       p1 = area_probabilities(areas, p1, "p1"), p0 = area_probabilities(areas, p0, "p0")
     )
+    check_at_most(arrays$counts, arrays$sizes, count, size, areas$labels)
+    warn_of_totals(arrays$sizes, areas$labels, "data")
     reply <- engine_call(
       "Progressive", c(settings, target = type), arrays, list(areas = areas$labels[[1L]]$text)
     )

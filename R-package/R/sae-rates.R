@@ -13,7 +13,9 @@
 #'
 #' All three get their MSE from the model, so a count of zero does not pass for certainty. Under
 #' `"window"` and `"separate"` the MSE includes the noise in the cohorts' variances, which is large
-#' where events are few. Intervals are gamma; for direct rates they are Jeffreys'.
+#' where events are few. Intervals are gamma; for direct rates they are Jeffreys'. A variance near
+#' zero counts in the MSE as at least 0.8 of its standard error, so where few areas are in truth
+#' alike, the MSE is too large.
 #'
 #' The MSE is an average over areas of like size: an area far from the rest is pulled toward them,
 #' and has a larger error. The model knows nothing of geography, and does not smooth over age. With
@@ -22,7 +24,9 @@
 #' @section Empty cells:
 #' A cell without a row, or with a missing value, has no exposure. It still gets an estimate; under
 #' `"direct"` that is the synthetic one, with a warning. Every combination of the `cohort` columns
-#' needs exposure in some area.
+#' needs exposure in some area. So a cell without events needs its row, with a count of 0: there is
+#' a warning if cells are absent and no count is 0. There is also one for rows that hold totals,
+#' which would count twice.
 #'
 #' @param data A data frame with a row for each area and cohort.
 #' @param area A string: the column of `data` that holds the area.
@@ -39,8 +43,8 @@
 #' @inheritParams sae_eblup
 #' @return A list of class `linksae`; see [linksae-fit]. `estimates` has a row for each area and
 #'   `cohort` (several columns keep their names), with the exposure as `N`, the rate as `estimate`,
-#'   and the `count`. `direct` holds the direct rates and their Poisson variances. `variance` holds
-#'   that of the `area` factor and, if it is common, the `cell` factor. `area_factors` holds the
+#'   and the `count`. `direct` holds the direct rates and their Poisson variances (`NA` at a
+#'   count of 0). `variance` holds that of the `area` factor and, if it is common, the `cell` factor. `area_factors` holds the
 #'   areas' factors, and `cohorts` is a data frame of each cohort's pooled `rate` and cell
 #'   `variance`.
 #' @references Zhang, L.-C. and Giusti, C. (2016). Small area methods and administrative data
@@ -63,7 +67,7 @@ sae_rates <- function(data, area, cohort, count, exposure, method = "model", smo
     area = check_column_name(area, "area"), cohort = check_column_names(cohort, "cohort")
   )
   with_notes({
-    cells <- read_cohort_cells(data, roles, count, exposure, ordered = options$window > 0L)
+    cells <- read_cohort_cells(data, roles, count, exposure, options)
     keys <- identifying_columns(cells$labels, "cohort")
     cohort_fit(
       "rates", "Rates by area and cohort", call, cohort_engine_call(cells, options), keys,

@@ -28,9 +28,12 @@
 #' \eqn{\rho}.
 #'
 #' The MSE is an average over areas: an area that the proxy describes unusually badly has a larger
-#' error. It takes the margins as exact, the proxy's zeros as true, and the survey as a simple
-#' random sample in each area. Scale a weighted table to each area's effective sample size. When
+#' error. It takes the margins as exact, and the survey as a simple random sample in each area.
+#' Scale a weighted table to each area's effective sample size. When
 #' the survey is small and the proxy nearly right, \eqn{\rho} is poorly known, and so is the MSE.
+#'
+#' A cell that is estimated at zero has an MSE of zero only if a margin says that it is empty.
+#' Otherwise its MSE is that of a cell with half a unit of the proxy, or with the survey's share.
 #'
 #' @param data The proxy. A data frame with a row for each cell, where a cell without a row is
 #'   zero; or a table, matrix or array, with the areas in its first dimension.
@@ -55,7 +58,8 @@
 #' @return A list of class `linksae`; see [linksae-fit]. `estimates` has a row for each cell, with
 #'   its `category` (several classifications keep their names), the area's sample `n` and total `N`,
 #'   the count as `estimate`, and its `share` of `N`. With a survey, `direct` holds the survey's
-#'   shares times `N`, and `variance` holds \eqn{\rho} as `departure`. The generalised forms have
+#'   shares times `N` (with no variance at a share of 0 or 1), and `variance`
+#'   holds \eqn{\rho} as `departure`. The generalised forms have
 #'   `coefficients`: `proxy`, or the matrix of (4.7) with names `true category:proxy category`.
 #' @references Purcell, N. J. and Kish, L. (1980). Postcensal estimates for local areas (or
 #'   domains). *International Statistical Review*, 48, 3-18.
@@ -86,6 +90,7 @@ sae_spree <- function(data, area = NULL, category = NULL, count = NULL, margins 
   settings <- common_settings(mse, B, level, seed, control, c("auto", "bootstrap", "none"))
   with_notes({
     proxy <- read_proxy(data, area, category, count)
+    warn_of_totals(proxy$values, proxy$labels, "data")
     check_spree_call(proxy, method, margins, survey, stratum)
     margins <- read_margins(margins, proxy, count)
     if (!is.null(survey)) survey <- read_survey_cells(survey, proxy, count, stratum)

@@ -27,6 +27,12 @@ read_array_cells <- function(array, dimensions, keys, name, known = list()) {
   if (any(vapply(orders, is.unsorted, NA))) values <- do.call(`[`, c(list(values), orders))
   attributes(values) <- NULL
   values <- check_cell_counts(as.double(values), labels, seq_along(values), code(name))
+  for (value in far_codes(values, NULL)) {
+    warn(
+      code(name), " is ", clean_text(value), " in ", listed_cells(labels, which(values == value)),
+      ", unlike its other values. If that is a code for missing, put a real count in its place."
+    )
+  }
   list(labels = labels, values = values)
 }
 

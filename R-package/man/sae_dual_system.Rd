@@ -47,7 +47,9 @@ of its listed units, a string: the column that holds the size of that sample.}
 \value{
 A list of class \code{linksae}; see \link{linksae-fit}. \code{estimates} has the units surveyed as \code{n},
 the size as \code{estimate}, and \code{listed}. An area without survey or match has the estimate \code{NA};
-\code{\link[=sae_coverage]{sae_coverage()}} takes this table and fills those in.
+\code{\link[=sae_coverage]{sae_coverage()}} takes this table and fills those in. For that it also has \code{chapman}, the size
+by Chapman's formula, which lacks the bias of few matches, and \code{pooled_variance}, the variance
+at the rates of all areas together.
 }
 \description{
 Estimates each area's population from a list, such as a register or a census, that misses some
@@ -62,7 +64,10 @@ is too small, and the MSE does not show it. With fewer than about ten matches it
 
 The MSE adds the variance of \eqn{\theta} to the usual dual-system variance. It uses rates that
 are shrunk between areas, so an area where no error was found does not seem exact. Intervals are
-normal on the log scale.
+normal on the log scale, and do not reach below the units that are known to exist.
+
+An area cannot have more matches than valid listed units. Where \code{overcoverage} leaves fewer, there
+is a warning, the size is the number surveyed, and the MSE allows for any lower over-coverage.
 }
 \examples{
 towns <- data.frame(

@@ -27,7 +27,7 @@ sae_life_expectancy(
 \item{area}{A string: the column of \code{data} that holds the area.}
 
 \item{age}{A string: the column that holds the age at which each group starts, as a number or in
-a label such as \code{"5-9"}, \code{"[5,10)"}, \code{"<1"} or \code{"85+"}.}
+a label; see below.}
 
 \item{count}{A string: the column that holds the deaths.}
 
@@ -72,12 +72,26 @@ Ages may be single years or groups, and the last is open. Those who die in a gro
 live half of it, or a tenth of the first year of life; with groups wider than five years, or an
 open group that starts much below 85, that and the constant rate of the open group cause bias.
 The MSE is by the delta method, and allows for the factor that an area's rates share. Intervals
-are normal.
+are Student's, and near normal unless there are few areas.
 
 Smoothing pulls small areas toward the whole, so the estimates spread less than the truth does.
 The direct estimate is unreliable below about 5,000 person-years, and where the open group has
 few deaths. If that group has none, it gets the pooled rate, with a warning.
+
+A cell with more deaths than its person-years allow gets a warning, and the life expectancies that
+rest on it have no MSE. See \code{\link[=sae_rates]{sae_rates()}} for cells without a row.
 }
+\section{Age labels}{
+
+Labels are read as offices write them: \code{"5-9"}, \code{"5 to 9 years"}, \code{"[5,10)"}, \code{"Y5-9"} or
+\code{"0509"}; \code{"<1"}, \code{"under 1"}, \code{"4 years and under"} or \code{"Y_LT5"}; \code{"85+"}, \code{"85 and over"},
+\code{"over 84"} or \code{"Y_GE85"}. Days, weeks and months become years. The dates that a spreadsheet makes
+of ranges, such as \code{"4-Jan"} or \code{"Oct-14"}, are turned back, with a message. Rows of all ages
+together are left out with a message, and rows of unknown age with a warning. Numbers that look
+like the groups' own numbers, middles or ends get a warning. The result's \code{cohorts} has, as
+\code{start_age}, the age at which each group was taken to start.
+}
+
 \examples{
 set.seed(1)
 cells <- expand.grid(town = 1:40, age = c(0, 1, seq(5, 90, 5)))

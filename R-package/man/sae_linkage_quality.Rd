@@ -46,7 +46,8 @@ or of links checked.}
 \value{
 A list of class \code{linksae}; see \link{linksae-fit}. \code{estimates} has the share of each \code{outcome}
 by area, or the share of wrong links by area and any \code{block}; \code{n} counts the records behind it.
-\code{direct} holds the plain shares. \code{test} is a numeric vector of the \code{statistic}, its \code{df} and
+\code{direct} holds the plain shares, with no variance at 0 or 1.
+\code{test} is a numeric vector of the \code{statistic}, its \code{df} and
 the \code{p_value}.
 
 An audit adds \code{mismatch}, a data frame for \code{\link[=link_exchangeable]{link_exchangeable()}} with the \code{area}, any \code{block},

@@ -37,7 +37,7 @@ chances, shrunk toward the overall ones as in \code{\link[=sae_linkage_quality]{
 \value{
 A list of class \code{linksae}; see \link{linksae-fit}. \code{coefficients} holds the overall \code{p1} and
 \code{p0}. \code{estimates} has a row for each area (or \code{"all"}) and \code{indicator}, with the units that
-have that true status as \code{n}. \code{direct} holds the plain shares.
+have that true status as \code{n}. \code{direct} holds the plain shares, with no variance at 0 or 1.
 }
 \description{
 Compares an early vintage of a register with a late one for the same reference date, which is

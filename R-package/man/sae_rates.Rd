@@ -50,8 +50,8 @@ numbers or labels such as \code{"5-9"}.}
 \value{
 A list of class \code{linksae}; see \link{linksae-fit}. \code{estimates} has a row for each area and
 \code{cohort} (several columns keep their names), with the exposure as \code{N}, the rate as \code{estimate},
-and the \code{count}. \code{direct} holds the direct rates and their Poisson variances. \code{variance} holds
-that of the \code{area} factor and, if it is common, the \code{cell} factor. \code{area_factors} holds the
+and the \code{count}. \code{direct} holds the direct rates and their Poisson variances (\code{NA} at a
+count of 0). \code{variance} holds that of the \code{area} factor and, if it is common, the \code{cell} factor. \code{area_factors} holds the
 areas' factors, and \code{cohorts} is a data frame of each cohort's pooled \code{rate} and cell
 \code{variance}.
 }
@@ -70,7 +70,9 @@ gives the count over the exposure, and \code{"synthetic"} the cohort's rate in a
 
 All three get their MSE from the model, so a count of zero does not pass for certainty. Under
 \code{"window"} and \code{"separate"} the MSE includes the noise in the cohorts' variances, which is large
-where events are few. Intervals are gamma; for direct rates they are Jeffreys'.
+where events are few. Intervals are gamma; for direct rates they are Jeffreys'. A variance near
+zero counts in the MSE as at least 0.8 of its standard error, so where few areas are in truth
+alike, the MSE is too large.
 
 The MSE is an average over areas of like size: an area far from the rest is pulled toward them,
 and has a larger error. The model knows nothing of geography, and does not smooth over age. With
@@ -81,7 +83,9 @@ a single cohort the two factors cannot be told apart, and the cell's takes all t
 
 A cell without a row, or with a missing value, has no exposure. It still gets an estimate; under
 \code{"direct"} that is the synthetic one, with a warning. Every combination of the \code{cohort} columns
-needs exposure in some area.
+needs exposure in some area. So a cell without events needs its row, with a count of 0: there is
+a warning if cells are absent and no count is 0. There is also one for rows that hold totals,
+which would count twice.
 }
 
 \examples{

@@ -116,3 +116,22 @@ audit_case <- function(areas = 40, checked = 20, concentration = 15, unaudited =
   towns$wrong <- rbinom(areas, towns$checked, towns$truth)
   towns
 }
+
+# The first `cities` of the towns have `city` person-years each, and the others `village`.
+city_case <- function(areas = 10, city = 1e6, village = 4000, cities = 1, ...) {
+  cells <- mortality_case(areas, ...)
+  sizes <- ifelse(cells$town <= cities, city, village)
+  cells$years <- sizes * cells$years / ave(cells$years, cells$town, FUN = sum)
+  cells$deaths <- rpois(nrow(cells), cells$years * cells$truth)
+  cells
+}
+
+# A list that misses 8% of the people, and a survey of `surveyed` people in three towns of four.
+undercount_case <- function(areas = 40, surveyed = 50, concentration = 40) {
+  towns <- data.frame(town = seq_len(areas), truth = round(runif(areas, 1000, 9000)))
+  listed <- rbeta(areas, 0.92 * concentration, 0.08 * concentration)
+  towns$register <- rbinom(areas, towns$truth, listed)
+  towns$found <- rep_len(surveyed, areas) * (towns$town <= 0.75 * areas)
+  towns$both <- rhyper(areas, towns$register, towns$truth - towns$register, towns$found)
+  towns
+}

@@ -34,7 +34,7 @@ test_that("areas without survey or match pass on to the coverage model", {
 })
 
 test_that("impossible survey counts are refused", {
-  expect_refusal(dual_of(transform(surveyed, both = found + (town == 4))), "matched than .*\"4\"")
+  expect_refusal(dual_of(transform(surveyed, both = found + (town == 4))), "more than `found`.* = 4")
   expect_refusal(dual_of(overcoverage = 4), "percentage")
   expect_refusal(dual_of(overcoverage = 0.04, checked = "checked"), "must name a column")
   expect_refusal(dual_of(transform(surveyed, checked = 0), "excess", "checked"), "are none")
@@ -76,12 +76,10 @@ test_that("the coverage model takes exact areas, a zero variance and any scale",
   towns <- listed_towns
   towns$variance[30] <- 0
   expect_equal(
-    unlist(coverage_of(towns)$estimates[30, c("estimate", "mse")]),
+    unlist(warned(coverage_of(towns), "taken as exact")$estimates[30, c("estimate", "mse")]),
     c(estimate = towns$direct[30], mse = 0)
   )
-  alike <- warned(
-    coverage_of(transform(listed_towns, direct = direct * 0 + register)), "variance of zero"
-  )
+  alike <- coverage_of(transform(listed_towns, direct = direct * 0 + register))
   expect_output(print(alike), "estimated at zero")
   for (scale in c(1e-9, 1e9)) {
     scaled <- coverage_of(

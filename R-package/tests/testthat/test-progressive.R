@@ -34,7 +34,7 @@ test_that("units and counts give the same chances, overall and by area", {
   expect_equal(
     sae_misclassification(counts, "early", "late", "persons", "town")$estimates, fit$estimates
   )
-  expect_refusal(sae_misclassification(units, "town", "late"), "`town` must hold TRUE and FALSE")
+  expect_refusal(sae_misclassification(units, "town", "late"), "`early` column `town` must be")
   expect_refusal(sae_misclassification(units[units$late, ], "early", "late"), "both statuses")
 })
 
@@ -72,7 +72,7 @@ test_that("chances and sizes that cannot be right are named", {
   expect_refusal(corrected_of(p0 = 0.956), "p1 must be larger than p0")
   expect_refusal(corrected_of(p1 = 0.5), "does not lie between")
   expect_refusal(
-    corrected_of(transform(delayed, shown = shown + adults * (town == 3))), "smaller .*\"3\""
+    corrected_of(transform(delayed, shown = shown + adults * (town == 3))), "more than `adults`.* = 3"
   )
   expect_refusal(corrected_of(delayed[1, ]), "fewer than 2 areas")
   towns <- delayed

@@ -14,7 +14,7 @@ pooled_rates <- function(cells) {
 test_that("direct and synthetic rates are the plain ratios", {
   direct <- rates_of(method = "direct")
   expect_equal(direct$estimates$estimate, towns$deaths / towns$years)
-  expect_equal(direct$direct$variance, towns$deaths / towns$years^2)
+  expect_equal(direct$direct$variance, ifelse(towns$deaths > 0, towns$deaths / towns$years^2, NA))
   expect_equal(
     direct$estimates$upper, qgamma(0.975, towns$deaths + 0.5, towns$years), tolerance = 1e-6
   )

@@ -187,7 +187,7 @@ test_that("surveys and proxies that a method cannot use are refused", {
   case$survey[] <- 5 * (case$proxy == apply(case$proxy, 1, max))
   expect_refusal(survey_fit("generalised", case), "does not determine")
   case <- spree_case
-  case$proxy[] <- outer(1:40, 3:1)
+  case$proxy[] <- outer(1:40, c(4, 2, 1))
   expect_refusal(survey_fit("generalised", case), "does not determine")
   expect_refusal(sae_spree(case$proxy, method = "generalised"), "needs `survey`")
   expect_refusal(sae_spree(case$proxy), "needs `margins`")

@@ -6,14 +6,22 @@ import org.linksae.register.coverage.Coverage;
 final class CoverageTask implements Task {
   @Override
   public void run(Request request, Reply reply) {
+    double[] listed = request.doubles("listed");
+    double[] direct = request.doubles("direct");
+    double[] variance = request.doubles("variance");
+    double factor = request.has("factor") ? request.number("factor") : Double.NaN;
+    double power = request.number("power");
     Coverage fit =
-        Coverage.fit(
-            request.doubles("listed"),
-            request.doubles("direct"),
-            request.doubles("variance"),
-            request.has("factor") ? request.number("factor") : Double.NaN,
-            request.number("power"),
-            request.settings());
+        request.has("pooled")
+            ? Coverage.fitPooled(
+                listed,
+                direct,
+                request.doubles("pooled"),
+                variance,
+                factor,
+                power,
+                request.settings())
+            : Coverage.fit(listed, direct, variance, factor, power, request.settings());
     RegisterReplies.estimates(reply, fit.estimates(), fit.status());
     reply.numbers("anticipated_bias", fit.anticipatedBias());
     reply.numbers("factor", fit.factor());

@@ -16,5 +16,7 @@ final class DualSystemTask implements Task {
             request.settings(),
             request.execution());
     RegisterReplies.estimates(reply, fit.estimates(), fit.status());
+    reply.numbers("chapman", fit.chapman());
+    reply.numbers("pooled_variance", fit.pooledVariance());
   }
 }

@@ -118,15 +118,11 @@ public final class Composition {
     return Results.areasWith(data.areas(), data.categories(), cells);
   }
 
-  private double[] sampleSizes() {
-    return CompositionData.rowSums(data.survey(), data.survey().length / data.areas());
-  }
-
   private boolean canBootstrap(MultinomialPopulation model, double[] totals) {
     if (settings.mse() == MseMethod.NONE) {
       return false;
     }
-    double[] sampled = sampleSizes();
+    double[] sampled = data.sampleSizes();
     String remedy = " The MSE needs the survey's counts of sampled units, not weighted totals.";
     LinksaeException.refuse(
         totals.length,
@@ -173,7 +169,8 @@ public final class Composition {
   private AreaEstimates withIntervals(
       double[] table, Replicates.Means means, double[] totals, MultinomialPopulation model) {
     int drawn = settings.replicates() - means.failures();
-    double[] widened = model.intervalVariances(means.values(), drawn, settings.level());
+    double[] mse = EmptyCells.withTheirError(means.values(), table, data, model.departure().rho());
+    double[] widened = model.intervalVariances(mse, drawn, settings.level());
     AreaEstimates estimates = AreaEstimates.withNormalIntervals(table, widened, settings.level());
     GammaLimits limits = new GammaLimits(settings.level());
     for (int cell = 0; cell < table.length; cell++) {
@@ -185,25 +182,27 @@ public final class Composition {
       } else if (table[cell] > 0 && rest > 0) {
         estimates.lower()[cell] = Math.max(0, total - limits.upper(rest, widened[cell]));
         estimates.upper()[cell] = total - limits.lower(rest, widened[cell]);
+      } else if (table[cell] == 0 || rest == 0) {
+        double reach =
+            Math.min(total > 0 ? total : Double.MAX_VALUE, limits.upper(0, widened[cell]));
+        estimates.lower()[cell] = Math.max(0, table[cell] - reach);
+        estimates.upper()[cell] = table[cell] == 0 ? reach : total;
       }
     }
-    return new AreaEstimates(table, means.values(), estimates.lower(), estimates.upper());
+    return new AreaEstimates(table, mse, estimates.lower(), estimates.upper());
   }
 
   private UnsmoothedEstimates direct(double[] totals) {
     int categories = data.categories();
-    int width = data.survey().length / data.areas();
-    double[] sampled = sampleSizes();
+    double[] sampled = data.sampleSizes();
     UnsmoothedEstimates direct = UnsmoothedEstimates.blank(data.proxy().length);
     for (int cell = 0; cell < data.proxy().length; cell++) {
       int area = cell / categories;
-      double count = 0;
-      for (int k = cell % categories; k < width; k += categories) {
-        count += data.survey()[area * width + k];
-      }
-      direct.setShare(cell, count, sampled[area]);
+      direct.setShare(cell, data.sampled(area, cell % categories), sampled[area]);
       direct.estimate()[cell] *= totals[area];
-      direct.variance()[cell] *= totals[area] * Math.max(0, totals[area] - sampled[area]);
+      double unsampled = totals[area] - sampled[area];
+      boolean enumerated = sampled[area] > 0 && unsampled <= 1e-6 * totals[area];
+      direct.variance()[cell] = enumerated ? 0 : direct.variance()[cell] * totals[area] * unsampled;
     }
     return direct;
   }

@@ -47,6 +47,21 @@ public record CompositionData(
     return survey.length > 0;
   }
 
+  /** Returns the size of each area's sample. */
+  double[] sampleSizes() {
+    return rowSums(survey, survey.length / areas());
+  }
+
+  /** Returns the area's sampled units that are in this category. */
+  double sampled(int area, int category) {
+    int width = survey.length / areas();
+    double count = 0;
+    for (int k = category; k < width; k += categories) {
+      count += survey[area * width + k];
+    }
+    return count;
+  }
+
   /** Returns whether the margins give the total of every category. */
   boolean fixesCategories() {
     return margins.stream().anyMatch(Margin::separatesCategories);

@@ -35,6 +35,11 @@ public record Margin(boolean byArea, int[] groupOfCategory, int groups, double[]
     return byArea ? area * groups : 0;
   }
 
+  /** Returns the total to which a cell belongs. */
+  double totalOf(int area, int category) {
+    return totals[first(area) + groupOfCategory[category]];
+  }
+
   boolean separatesCategories() {
     return groups == groupOfCategory.length;
   }

@@ -3,11 +3,14 @@ package org.linksae.register.coverage;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
+import org.apache.commons.math3.stat.correlation.SpearmansCorrelation;
 import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.FitStatus;
 import org.linksae.data.Notice;
 import org.linksae.data.Settings;
+import org.linksae.numeric.Normal;
 import org.linksae.register.support.RatioModel;
 import org.linksae.register.support.Results;
 
@@ -25,6 +28,9 @@ public record Coverage(
     double factorVariance,
     double areaVariance,
     FitStatus status) {
+  /** The normal score that chance passes once in a hundred times. */
+  private static final double CHANCE_SCORE = 2.58;
+
   /**
    * Fits the model by REML.
    *
@@ -39,27 +45,71 @@ public record Coverage(
       double factor,
       double power,
       Settings settings) {
+    List<Notice> notices = new ArrayList<>();
     check(listed, direct, variance, factor, power);
+    if (followsEstimates(listed, direct, variance)) {
+      notices.add(
+          Notice.of(
+              "The relative variances rise or fall with the direct estimates over the list counts. "
+                  + "They are the weights, so the sizes are biased toward the estimates with small "
+                  + "variances. Use variances that are pooled over areas; the unchanged estimates "
+                  + "of a dual-system fit bring their own."));
+    }
+    return fit(listed, direct, variance, variance, factor, power, settings, notices);
+  }
+
+  /**
+   * Fits the model to dual-system estimates, or any whose variance grows with the estimate. As a
+   * weight such a variance would favour the low estimates, so it enters only the MSE.
+   *
+   * @param pooled the variance that each estimate would have in an average area
+   * @param own the variance in its own area
+   */
+  public static Coverage fitPooled(
+      double[] listed,
+      double[] direct,
+      double[] pooled,
+      double[] own,
+      double factor,
+      double power,
+      Settings settings) {
+    check(listed, direct, pooled, factor, power);
+    check(listed, direct, own, factor, power);
+    return fit(listed, direct, pooled, own, factor, power, settings, new ArrayList<>());
+  }
+
+  private static Coverage fit(
+      double[] listed,
+      double[] direct,
+      double[] pooled,
+      double[] own,
+      double factor,
+      double power,
+      Settings settings,
+      List<Notice> notices) {
     double[] scale = Arrays.stream(listed).map(count -> Math.pow(count, power)).toArray();
-    RatioModel model = new RatioModel(direct, listed, scale, variance, factor);
+    RatioModel model = new RatioModel(direct, listed, scale, pooled, factor);
     AreaEstimates estimates = Results.blank(listed.length);
     double[] bias = new double[listed.length];
     for (int area = 0; area < listed.length; area++) {
       double size = model.predict(area);
-      double reach = model.quantile(area, settings.level()) * Math.sqrt(model.mse(area));
+      double weight = model.weight(area);
+      double mse =
+          model.mse(area) + (weight > 0 ? weight * weight * (own[area] - pooled[area]) : 0);
+      double reach =
+          Normal.satterthwaiteQuantile(settings.level(), mse, model.mseVariance(area))
+              * Math.sqrt(mse);
       estimates.estimate()[area] = size;
-      estimates.mse()[area] = model.mse(area);
+      estimates.mse()[area] = mse;
       estimates.lower()[area] = Math.max(0, size - reach);
       estimates.upper()[area] = size + reach;
-      bias[area] = (1 - model.weight(area)) * Math.sqrt(scale[area] * model.variance());
+      bias[area] = (1 - weight) * Math.sqrt(scale[area] * model.plausibleVariance());
     }
-    List<Notice> notices = new ArrayList<>();
     Results.notice(
         notices,
-        "With an area variance of zero, the MSE of {areas} without a direct estimate allows for no "
-            + "effect of the area, so it is probably too small.",
-        Results.areasWith(
-            listed.length, 1, area -> model.variance() == 0 && Double.isNaN(direct[area])));
+        "The direct estimate has a variance of zero in {areas}, so it is taken as exact. That is "
+            + "right for a full count, but not for a sample that happened to find no error.",
+        Results.areasWith(listed.length, 1, area -> own[area] == 0 && !Double.isNaN(direct[area])));
     return new Coverage(
         Results.asAsked(estimates, settings),
         bias,
@@ -67,6 +117,24 @@ public record Coverage(
         model.slopeVariance(),
         model.variance(),
         Results.status(true, 0, settings, notices));
+  }
+
+  /** Returns whether the ranks of the ratios and of their variances correlate beyond chance. */
+  private static boolean followsEstimates(double[] listed, double[] direct, double[] variance) {
+    int[] sampled =
+        IntStream.range(0, listed.length).filter(area -> !Double.isNaN(direct[area])).toArray();
+    if (sampled.length <= CHANCE_SCORE * CHANCE_SCORE) {
+      return false;
+    }
+    // Single precision ties the values that differ only by rounding.
+    double[] ratios =
+        Arrays.stream(sampled).mapToDouble(area -> (float) (direct[area] / listed[area])).toArray();
+    double[] spreads =
+        Arrays.stream(sampled)
+            .mapToDouble(area -> (float) (Math.sqrt(variance[area]) / listed[area]))
+            .toArray();
+    double correlation = new SpearmansCorrelation().correlation(ratios, spreads);
+    return Math.abs(correlation) * Math.sqrt(sampled.length - 1) > CHANCE_SCORE;
   }
 
   private static void check(

@@ -3,11 +3,13 @@ package org.linksae.register.coverage;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.FitStatus;
 import org.linksae.data.Notice;
 import org.linksae.data.Settings;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Normal;
 import org.linksae.numeric.Vectors;
 import org.linksae.register.support.Results;
@@ -18,8 +20,13 @@ import org.linksae.resampling.Execution;
  * The dual-system population size n (1 - t) x / m of each area (Zhang and Giusti, 2016, 4.3.1): x
  * units are listed, the share t of them wrongly; an independent survey finds n, of which m are
  * listed. An area without a match has the estimate NaN.
+ *
+ * @param chapman the sizes by Chapman (1951), which lack the bias of a ratio of small counts
+ * @param pooledVariance their variances at the rates of all areas together, which are free of an
+ *     area's own luck; both are for {@link Coverage#fitPooled}
  */
-public record DualSystem(AreaEstimates estimates, FitStatus status) {
+public record DualSystem(
+    AreaEstimates estimates, double[] chapman, double[] pooledVariance, FitStatus status) {
   /**
    * Estimates each area's size. The variance is that of Sekar and Deming (1949) plus that of t. Its
    * rates are shrunk between areas, or an area where the survey found no error would seem exact.
@@ -35,48 +42,94 @@ public record DualSystem(AreaEstimates estimates, FitStatus status) {
       Settings settings,
       Execution execution) {
     check(listed, surveyed, matched, overcoverage, checked);
+    int areas = listed.length;
     ShrunkenShares found = ShrunkenShares.ofEvents(matched, surveyed, execution);
-    double[] listVariance = listVariances(listed, overcoverage, checked, execution);
+    double[] missed = shrunken(found, 1, surveyed);
+    double[] erroneous = erroneousShares(overcoverage, checked, execution);
+    int[] estimated = Results.areasWith(areas, 1, area -> matched[area] > 0);
+    double meanMissed = Vectors.mean(NewVectors.pick(missed, estimated));
+    double meanErroneous = Vectors.mean(NewVectors.pick(erroneous, estimated));
+    // The mean of (1 - p) / p^3, the unit variance of n / m at the match rate p.
+    double unitVariance =
+        Arrays.stream(estimated)
+            .mapToDouble(area -> missed[area] / Math.pow(1 - missed[area], 3))
+            .average()
+            .orElseThrow();
     double z = Normal.quantile(0.5 + settings.level() / 2);
-    double least = 0.5 / (Vectors.sum(surveyed) + 1);
-    AreaEstimates estimates = Results.blank(listed.length);
-    for (int area = 0; area < listed.length; area++) {
-      double rightlyListed = listed[area] * (1 - overcoverage[area]);
-      double size = matched[area] > 0 ? surveyed[area] * rightlyListed / matched[area] : Double.NaN;
-      double missed = Math.max(found.share(1, area), least);
+    AreaEstimates estimates = AreaEstimates.blank(areas);
+    double[] chapman = AreaEstimates.noMse(areas);
+    double[] pooled = AreaEstimates.noMse(areas);
+    boolean[] contradicted = new boolean[areas];
+    for (int area : estimated) {
+      double n = surveyed[area];
+      double m = matched[area];
+      double stated = listed[area] * (1 - overcoverage[area]);
+      double valid = Math.max(stated, m);
+      // The relative variance of the valid units is this times the odds of a wrong entry.
+      double checking = checked.length > 0 ? 1 / checked[area] - 1 / listed[area] : 0;
+      contradicted[area] = m > stated + 0.5;
+      // With a share that cannot be right, any number from m to x may be valid.
+      double unknown = contradicted[area] ? Math.pow(listed[area] / m - 1, 2) / 3 : 0;
+      double size = n * valid / m;
       double relativeVariance =
-          missed / matched[area] * Math.max(0, 1 - matched[area] / rightlyListed)
-              + listVariance[area];
+          missed[area] / m * unsampledShare(m, valid) + odds(erroneous[area]) * checking + unknown;
       double reach = Math.exp(z * Math.sqrt(relativeVariance));
       estimates.estimate()[area] = size;
       estimates.mse()[area] = size * size * relativeVariance;
-      estimates.lower()[area] = size / reach;
+      // Every valid unit exists, and so does every unlisted one that the survey met.
+      estimates.lower()[area] = Math.max(size / reach, checking > 0 ? n : valid + n - m);
       estimates.upper()[area] = size * reach;
+
+      chapman[area] = (n + 1) * (valid + 1) / (m + 1) - 1;
+      double usualValid = checking > 0 ? listed[area] * (1 - meanErroneous) : valid;
+      double usualSize = usualValid / (1 - meanMissed);
+      pooled[area] =
+          usualValid * usualValid * unitVariance / n * unsampledShare(n, usualSize)
+              + usualSize * usualSize * (odds(meanErroneous) * checking + unknown);
     }
     List<Notice> notices = new ArrayList<>();
     Results.notice(
         notices,
         "No surveyed unit was matched in {areas}, so there is no estimate there.",
-        Results.areasWith(listed.length, 1, area -> surveyed[area] > 0 && matched[area] == 0));
+        Results.areasWith(areas, 1, area -> surveyed[area] > 0 && matched[area] == 0));
+    Results.notice(
+        notices,
+        "More units are matched than the over-coverage leaves on the list in {areas}, so that "
+            + "share is too high there, or some matches are false. The size is taken as the units "
+            + "surveyed, which is the least it can be.",
+        Results.areasWith(areas, 1, area -> contradicted[area]));
     return new DualSystem(
-        Results.asAsked(estimates, settings), Results.status(true, 0, settings, notices));
+        Results.asAsked(estimates, settings),
+        chapman,
+        pooled,
+        Results.status(true, 0, settings, notices));
   }
 
-  /** Returns the relative variance of each 1 - t. */
-  private static double[] listVariances(
-      double[] listed, double[] overcoverage, double[] checked, Execution execution) {
-    double[] variances = new double[listed.length];
-    if (checked.length > 0) {
-      double[] erroneous = new double[listed.length];
-      Arrays.setAll(erroneous, area -> overcoverage[area] * checked[area]);
-      ShrunkenShares shares = ShrunkenShares.ofEvents(erroneous, checked, execution);
-      double least = 0.5 / (Vectors.sum(checked) + 1);
-      for (int area = 0; area < listed.length; area++) {
-        double share = Math.max(shares.share(0, area), least);
-        variances[area] = share / (1 - share) * (1 / checked[area] - 1 / listed[area]);
-      }
+  /** A survey that met every listed unit may still have missed an unlisted one: half a unit. */
+  private static double unsampledShare(double sampled, double units) {
+    return Math.max(1 - sampled / units, 0.5 / (units + 1));
+  }
+
+  private static double odds(double share) {
+    return share / (1 - share);
+  }
+
+  /** Returns a category's shrunken shares, each at least half a unit of all trials off 0 and 1. */
+  private static double[] shrunken(ShrunkenShares shares, int category, double[] trials) {
+    double least = 0.5 / (Vectors.sum(trials) + 1);
+    return IntStream.range(0, trials.length)
+        .mapToDouble(area -> Math.min(1 - least, Math.max(least, shares.share(category, area))))
+        .toArray();
+  }
+
+  private static double[] erroneousShares(
+      double[] overcoverage, double[] checked, Execution execution) {
+    if (checked.length == 0) {
+      return overcoverage;
     }
-    return variances;
+    double[] erroneous = new double[checked.length];
+    Arrays.setAll(erroneous, area -> overcoverage[area] * checked[area]);
+    return shrunken(ShrunkenShares.ofEvents(erroneous, checked, execution), 0, checked);
   }
 
   private static void check(

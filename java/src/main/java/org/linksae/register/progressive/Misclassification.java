@@ -57,7 +57,9 @@ public record Misclassification(
     LinksaeException.require(total > 0, "The late vintage must have units of both statuses.");
     double chance = Vectors.sum(shown) / total;
     overall.values()[which] = chance;
-    overall.covariance()[3 * which] = chance * (1 - chance) / total;
+    // A chance seen as 0 or 1 may be one unit off.
+    overall.covariance()[3 * which] =
+        chance > 0 && chance < 1 ? chance * (1 - chance) / total : 1 / ((total + 1) * (total + 1));
     ShrunkenShares shares = new ShrunkenShares(new double[][] {shown, notShown}, execution);
     for (int area = 0; area < shown.length; area++) {
       int row = 2 * area + which;

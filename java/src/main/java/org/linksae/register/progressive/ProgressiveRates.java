@@ -9,6 +9,7 @@ import org.linksae.data.Coefficients;
 import org.linksae.data.FitStatus;
 import org.linksae.data.Notice;
 import org.linksae.data.Settings;
+import org.linksae.numeric.Normal;
 import org.linksae.numeric.Vectors;
 import org.linksae.register.UnsmoothedEstimates;
 import org.linksae.register.support.Results;
@@ -78,14 +79,21 @@ public record ProgressiveRates(
     UnsmoothedEstimates direct = new UnsmoothedEstimates(fit.corrected, new double[areas]);
     boolean actual = target == Target.ACTUAL;
     for (int area = 0; area < areas; area++) {
-      double rate = Math.min(1, Math.max(0, fit.corrected[area]));
+      // At a rate of 0 or 1 the variance could vanish, so there the model's rate stands in.
+      double own = fit.corrected[area];
+      double rate = own > 0 && own < 1 ? own : fit.underlying(area);
       mse[area] = actual ? fit.actualMse(area) : fit.underlyingMse(area);
       direct.variance()[area] =
           (actual ? fit.errorVariance(area, rate) : fit.unitVariance(area, rate, 0)) / sizes[area];
     }
-    AreaEstimates estimates = AreaEstimates.withNormalIntervals(estimate, mse, settings.level());
-    Arrays.setAll(estimates.lower(), area -> Math.max(0, estimates.lower()[area]));
-    Arrays.setAll(estimates.upper(), area -> Math.min(1, estimates.upper()[area]));
+    AreaEstimates estimates =
+        AreaEstimates.withMargins(
+                estimate,
+                mse,
+                area ->
+                    Normal.satterthwaiteQuantile(
+                        settings.level(), mse[area], fit.mseVariance(area, actual)))
+            .within(0, 1);
     List<Notice> notices = new ArrayList<>();
     Results.notice(
         notices,

@@ -93,13 +93,26 @@ final class RateCorrection {
   }
 
   double actualMse(int area) {
-    double rate = underlying(area);
+    return spread(area) / sizes[area] + Math.pow(actualSlope(area), 2) * underlyingMse(area);
+  }
+
+  /** Returns the variance of the MSE of the actual or the underlying rate. */
+  double mseVariance(int area, boolean actual) {
+    double scale = underlyingMse(area) / model.mse(area);
+    return Math.pow(actual ? scale * Math.pow(actualSlope(area), 2) : scale, 2)
+        * model.mseVariance(area);
+  }
+
+  /** Returns the derivative of the actual rate in the underlying one. */
+  private double actualSlope(int area) {
+    return spread(area) / (underlying(area) * (1 - underlying(area)));
+  }
+
+  /** Returns the mean variance of a unit's true status, given what the register shows. */
+  private double spread(int area) {
     double ifShown = chanceOfOne(area, true);
     double ifNot = chanceOfOne(area, false);
-    double spread =
-        observed[area] * ifShown * (1 - ifShown) + (1 - observed[area]) * ifNot * (1 - ifNot);
-    double slope = spread / (rate * (1 - rate));
-    return spread / sizes[area] + slope * slope * underlyingMse(area);
+    return observed[area] * ifShown * (1 - ifShown) + (1 - observed[area]) * ifNot * (1 - ifNot);
   }
 
   /** Returns the chance that a unit is a true 1, given whether the register shows a 1. */

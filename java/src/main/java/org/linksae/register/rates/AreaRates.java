@@ -1,5 +1,7 @@
 package org.linksae.register.rates;
 
+import org.linksae.register.support.VarianceDoubt;
+
 /**
  * A workspace for one area's estimated rates and the covariance of their errors, which is diag(own)
  * + shared * l l' - l c' - c l', with l the loadings and c the crossings.
@@ -20,6 +22,9 @@ final class AreaRates {
   private final double[] crossings;
   private double shared;
 
+  /** The derivative of {@code shared} in the area variance. */
+  private double sharedSlope;
+
   AreaRates(RiskModel model) {
     this.model = model;
     table = model.table();
@@ -36,7 +41,7 @@ final class AreaRates {
     effect = predictor.effect;
     predictor.predict(area, model.reference(), best);
     switch (model.method()) {
-      case MODEL -> predictionErrors();
+      case MODEL -> predictionErrors(area);
       case SYNTHETIC -> synthetic(area);
       case DIRECT -> direct(area);
     }
@@ -55,15 +60,19 @@ final class AreaRates {
    * The predictor's own error, plus those from the pooled rates and the variances. The first is
    * scaled by the predicted risk, as a gamma posterior would be; its mean stays the same.
    */
-  private void predictionErrors() {
+  private void predictionErrors(int area) {
     RiskVariances variances = model.reference();
     double shrinkage = predictor.shrinkage;
     double uncertainty = variances.area() * shrinkage;
     double level = predictor.effect;
+    sharedSlope = shrinkage * shrinkage * table.contrast(area);
+    double areaDoubt =
+        VarianceDoubt.bounded(
+            variances.area(), variances.areaError(), shrinkage * predictor.weight);
     shared =
         uncertainty * level
             + shrinkage * shrinkage * variances.area() * table.areaConcentration
-            + 2 * shrinkage * shrinkage * shrinkage * predictor.weight * variances.areaError();
+            + sharedSlope * areaDoubt;
     for (int cohort = 0; cohort < table.cohorts; cohort++) {
       double rate = table.pooledRates[cohort];
       double damping = predictor.damping[cohort];
@@ -73,22 +82,29 @@ final class AreaRates {
       loadings[cohort] = rate * damping;
       crossings[cohort] = damping * pooled * leverage;
       shared += pooled * leverage * leverage;
+      double cell = variances.cell()[cohort];
+      double cellDoubt =
+          table.contrast(area, cohort)
+              * VarianceDoubt.bounded(cell, variances.cellError()[cohort], weight);
       own[cohort] =
-          loadings[cohort] * variances.cell()[cohort] * best[cohort]
-              + damping * damping * (pooled + rate * rate * weight * variances.cellError()[cohort]);
+          loadings[cohort] * cell * best[cohort]
+              + damping * damping * (pooled + rate * rate * cellDoubt);
     }
   }
 
   private void synthetic(int area) {
     RiskVariances variances = model.reference();
-    shared = variances.area() * (1 - 2 * table.areaShares[area] + table.areaConcentration);
+    sharedSlope = table.contrast(area);
+    shared = sharedSlope * VarianceDoubt.floored(variances.area(), variances.areaError());
     for (int cohort = 0; cohort < table.cohorts; cohort++) {
       double rate = table.pooledRates[cohort];
       rates[cohort] = rate;
       loadings[cohort] = rate;
-      own[cohort] =
-          pooledVariance(cohort)
-              + rate * rate * variances.cell()[cohort] * (1 - 2 * table.share(area, cohort));
+      double cell = variances.cell()[cohort];
+      double floored = VarianceDoubt.floored(cell, variances.cellError()[cohort]);
+      // The pooled variance holds the concentration's part of the contrast already.
+      double spread = table.contrast(area, cohort) * floored - table.concentrations[cohort] * cell;
+      own[cohort] = pooledVariance(cohort) + rate * rate * spread;
     }
   }
 
@@ -116,6 +132,16 @@ final class AreaRates {
       crossing += gradient[cohort] * crossings[cohort];
     }
     return variance + loading * (shared * loading - 2 * crossing);
+  }
+
+  /** Returns the variance that the estimated area variance gives to {@link #variance}. */
+  double varianceError(double[] gradient, int from, int to) {
+    double loading = 0;
+    for (int cohort = from; cohort < to; cohort++) {
+      loading += gradient[cohort] * loadings[cohort];
+    }
+    double slope = sharedSlope * loading * loading;
+    return slope * slope * model.reference().areaError();
   }
 
   /** Returns the MSE of an estimate, given that variance and its value at the best rates. */

@@ -92,4 +92,17 @@ public final class CohortTable {
   double share(int area, int cohort) {
     return exposure(area, cohort) / totalExposures[cohort];
   }
+
+  /**
+   * Returns the variance of a cell's own factor less the pooled one, over that of the factor. It is
+   * near 0 for an area that is most of the pool, and near 2 for the small areas beside it.
+   */
+  double contrast(int area, int cohort) {
+    return Math.max(0, 1 - 2 * share(area, cohort) + concentrations[cohort]);
+  }
+
+  /** Returns the same for the factor that an area's cohorts share. */
+  double contrast(int area) {
+    return Math.max(0, 1 - 2 * areaShares[area] + areaConcentration);
+  }
 }

@@ -12,7 +12,7 @@ import org.linksae.resampling.Execution;
  * diag(cell), where cell = (1 + area) times the variance of the cell's own factor in (4.1).
  *
  * @param areaError the variance of the estimate of {@code area}
- * @param cellError what the uncertainty of each {@code cell} adds to an MSE, as a variance
+ * @param cellError the same for each {@code cell}
  */
 record RiskVariances(
     double area, double[] cell, double areaError, double[] cellError, Outcome outcome) {
@@ -40,8 +40,7 @@ record RiskVariances(
                 settings.maxIterations());
     VarianceEquations equations = VarianceEquations.at(table, state[0], cells(state));
     double[] weight = pool(equations.weight(), window, table.seriesLength);
-    // Twice the variance 2 / weight: once for the error, once for the bias of the plug-in MSE.
-    double[] cellError = Arrays.stream(weight).map(value -> ratio(4, value)).toArray();
+    double[] cellError = Arrays.stream(weight).map(value -> ratio(2, value)).toArray();
     return new RiskVariances(
         state[0], cells(state), ratio(2, equations.areaWeight()), cellError, outcome);
   }
@@ -71,7 +70,8 @@ record RiskVariances(
     for (int cohort = 0; cohort < cell.length; cohort++) {
       double remaining = between / (1 + between * precision[cohort]);
       shrunk[cohort] = Math.max(0, cell[cohort] + remaining * precision[cohort] * gap[cohort]);
-      error[cohort] = cellError[cohort] + remaining;
+      // An MSE counts an error twice, but a posterior variance once.
+      error[cohort] = cellError[cohort] + remaining / 2;
     }
     return new RiskVariances(area, shrunk, areaError, error, outcome);
   }

@@ -36,7 +36,7 @@ public final class SmoothedRates {
         double count = table.count(area, cohort);
         double exposure = table.exposure(area, cohort);
         direct.estimate()[cell] = count / exposure;
-        direct.variance()[cell] = count / exposure / exposure;
+        direct.variance()[cell] = count > 0 ? count / exposure / exposure : Double.NaN;
         estimates.estimate()[cell] = rate;
         estimates.mse()[cell] = mse;
         if (smoothing.method() == Smoothing.Method.DIRECT && exposure > 0) {

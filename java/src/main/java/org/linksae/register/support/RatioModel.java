@@ -3,7 +3,6 @@ package org.linksae.register.support;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.linksae.LinksaeException;
-import org.linksae.numeric.Normal;
 import org.linksae.numeric.VarianceSearch;
 
 /**
@@ -22,7 +21,10 @@ public final class RatioModel {
   private final int[] observed;
   private final Point fit;
 
-  /** The model at one value of s2. The information is that about s2. */
+  /** The variance of the estimate of s2. */
+  private final double varianceError;
+
+  /** The model at one value of s2. The information about s2 is that of known b. */
   private record Point(
       double variance,
       double slope,
@@ -49,6 +51,42 @@ public final class RatioModel {
         observed.length >= 2,
         "The variance between areas cannot be estimated from fewer than 2 areas with data.");
     fit = maximise();
+    varianceError = 1 / residualInformation();
+  }
+
+  /**
+   * Returns tr(P C P C) / 2. An area that all but fixes b says little about s2, so its terms are
+   * taken from sums over the other areas, where no digits cancel.
+   */
+  private double residualInformation() {
+    int heaviest = observed[0];
+    for (int area : observed) {
+      heaviest = leverage(area) > leverage(heaviest) ? area : heaviest;
+    }
+    double leverages = 0;
+    double weighted = 0;
+    double trace = 0;
+    for (int area : observed) {
+      if (area != heaviest) {
+        double leverage = leverage(area);
+        leverages += leverage;
+        weighted += precision(area) * leverage;
+        trace += precision(area) * precision(area) * (1 - 2 * leverage);
+      }
+    }
+    double own = precision(heaviest) * (Double.isNaN(knownSlope) ? leverages : 1);
+    double crossed = 2 * precision(heaviest) * leverage(heaviest) * weighted;
+    return (trace + weighted * weighted + own * own + crossed) / 2;
+  }
+
+  /** Returns c / Var(z), which is zero without a z. */
+  private double precision(int area) {
+    return Double.isNaN(z[area]) ? 0 : scale[area] / (scale[area] * fit.variance + noise[area]);
+  }
+
+  /** Returns the area's weight in the estimate of b. */
+  private double leverage(int area) {
+    return precision(area) / scale[area] * x[area] * x[area] * fit.slopeVariance;
   }
 
   private Point maximise() {
@@ -123,27 +161,23 @@ public final class RatioModel {
     return Double.isNaN(z[area]) ? synthetic : synthetic + weight(area) * (z[area] - synthetic);
   }
 
-  /** Returns g1 + g2 + 2 g3 of Prasad and Rao (1990). */
-  public double mse(int area) {
-    double signal = scale[area] * fit.variance;
-    double rest = 1 - weight(area);
-    double mse = rest * signal + rest * rest * x[area] * x[area] * fit.slopeVariance;
-    if (Double.isNaN(z[area])) {
-      return mse;
-    }
-    double spread = rest * scale[area];
-    return mse + 2 * spread * spread / (signal + noise[area]) / fit.information;
+  /** Returns s2, but no less than an estimate of zero leaves plausible. */
+  public double plausibleVariance() {
+    return VarianceDoubt.floored(fit.variance, varianceError);
   }
 
-  /**
-   * Returns the multiple of the root MSE that an interval spans on each side. Without data, an
-   * area's MSE is little more than the estimated s2, so the quantile is Student's.
-   */
-  public double quantile(int area, double level) {
-    if (!Double.isNaN(z[area])) {
-      return Normal.quantile(0.5 + level / 2);
-    }
-    double mseVariance = scale[area] * scale[area] / fit.information;
-    return Normal.satterthwaiteQuantile(level, mse(area), mseVariance);
+  /** Returns g1 + g2 + 2 g3 of Prasad and Rao (1990), the last as {@link VarianceDoubt} has it. */
+  public double mse(int area) {
+    double rest = 1 - weight(area);
+    double free = 1 - leverage(area);
+    double doubt = VarianceDoubt.bounded(fit.variance, varianceError, free * precision(area));
+    return rest * scale[area] * fit.variance
+        + rest * rest * (x[area] * x[area] * fit.slopeVariance + free * free * scale[area] * doubt);
+  }
+
+  /** Returns the variance that the estimate of s2 gives to the MSE, for Student's intervals. */
+  public double mseVariance(int area) {
+    double slope = scale[area] * Math.pow((1 - weight(area)) * (1 - leverage(area)), 2);
+    return slope * slope * varianceError;
   }
 }

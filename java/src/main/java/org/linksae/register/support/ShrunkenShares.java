@@ -122,10 +122,10 @@ public final class ShrunkenShares {
     return nodes[0].shares[category] == 0 || nodes[0].shares[category] == 1;
   }
 
-  /** Returns the posterior variance. A share seen as 0 or 1 everywhere may be one unit off. */
+  /** Returns the posterior variance. */
   public double mse(int category, int area) {
     if (isCertain(category)) {
-      return 1 / ((total + 1) * (total + 1));
+      return unseenMse(area);
     }
     double mean = share(category, area);
     if (sizes[area] == total) {
@@ -146,6 +146,21 @@ public final class ShrunkenShares {
     return mse;
   }
 
+  /**
+   * Returns the mean square of a share that was seen nowhere, as if half a unit had been. It is
+   * larger in an area with a small sample, which need not be like the others.
+   */
+  private double unseenMse(int area) {
+    double mse = 1 / ((total + 1) * (total + 1));
+    for (int index = 0; index < NODES && sizes[area] < total; index++) {
+      Node node = nodes[index];
+      double units = sizes[area] + node.concentration;
+      double share = node.concentration / units * 0.5 / (node.size + 1);
+      mse += weights[index] * share * (1 - share) / (units + 1);
+    }
+    return mse;
+  }
+
   /** Returns the size of the sample whose plain share would be as precise as the shrunken one. */
   public double effectiveSize(int category, int area) {
     double share = share(category, area);
@@ -158,7 +173,8 @@ public final class ShrunkenShares {
     estimates.estimate()[row] = share;
     estimates.mse()[row] = mse(category, area);
     if (isCertain(category)) {
-      double reach = 1 - Math.pow(1 - level, 1 / total);
+      // The exact one-sided limit, for a sample of the size that has this MSE.
+      double reach = 1 - Math.pow(1 - level, 1 / (1 / Math.sqrt(unseenMse(area)) - 1));
       estimates.lower()[row] = share * (1 - reach);
       estimates.upper()[row] = Math.max(share, reach);
       return;
