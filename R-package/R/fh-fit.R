@@ -1,6 +1,8 @@
 # From the data of sae_fh() to the engine, and from its reply to a fit.
 
-fh_methods <- c("REML", "ML", "moments", "ANOVA", "Li-Lahiri", "Yoshimori-Lahiri", "HB", "ADM")
+fh_methods <- c(
+  "REML", "ML", "moments", "ANOVA", "Li-Lahiri", "Yoshimori-Lahiri", "HB", "ADM", "robust"
+)
 
 fh_engine_call <- function(areas, covariate_variance, model, settings) {
   design <- areas$design

@@ -31,6 +31,7 @@
 #'     with 40 sampled areas, the root MSE of areas without sample was about 9% too high in
 #'     simulations, and 15% after `"log"`.}
 #'   \item{`"ADM"`}{The approximation to `"HB"` of Morris and Tang (2011).}
+#'   \item{`"robust"`}{Maximum likelihood with the influence of each area bounded; see below.}
 #' }
 #'
 #' @section MSE and intervals:
@@ -75,13 +76,37 @@
 #' its MSE is the jackknife's. The `"structural"` model takes them as normal about a regression on
 #' the exact covariates, and is more precise where that holds.
 #'
+#' @section Outliers:
+#' `method = "robust"` solves the equations of Sinha and Rao (2009) at the area level (Warnholz,
+#' 2016). A residual counts for at most `k` standard deviations, so a few odd areas neither tilt the
+#' regression nor inflate \eqn{A}, unless their covariates are extreme too. As `k` grows, the fit
+#' becomes that of `"ML"`. Without outliers it cost about 5% in MSE, with 40 sampled areas.
+#'
+#' The predictor puts an outlier down to the larger of the area's two variances. Where \eqn{D < A}
+#' it follows the direct estimate. Where \eqn{D > A} it stays near the regression, which is right
+#' for a faulty direct estimate, and far worse than `"REML"` for an area that really differs; a
+#' warning names the clear cases. If your outliers are real, use `correction = "local"`: it keeps
+#' each prediction within `k_correction` standard errors of its direct estimate.
+#'
+#' The errors take outliers to be real. They come from a second model, in which a small share of the
+#' areas have a much larger variance: the MSE is the expected squared error of the estimate there,
+#' given the data, and an `"auto"` interval has equal tails there. It is stretched to hold the
+#' prediction and, for an area named in the warning, the regression's interval too. In simulations
+#' it covered about 93% of the areas that lay six times \eqn{\sqrt{A}} from the regression, and 84%
+#' at four times, where an outlier is hard to tell from noise. `mse = "bootstrap"` simulates the
+#' part of the MSE in which the area is no outlier.
+#'
+#' A robust fit has no likelihood, and so no [AIC()]. It does not go with the jackknife, the
+#' `"efficient"` and `"bootstrap"` intervals, covariates measured with error, or `effective_size`
+#' without a transformation.
+#'
 #' @param formula A formula such as `estimate ~ x`, with the direct estimate on its left.
 #' @param data A data frame with a row for each area, sampled or not.
 #' @param area A string: the column that holds the area.
 #' @param variance A string: the column of sampling variances. Give this, `std_error` or
 #'   `effective_size`.
 #' @param method A string: `"REML"`, `"ML"`, `"moments"`, `"ANOVA"`, `"Li-Lahiri"`,
-#'   `"Yoshimori-Lahiri"`, `"HB"` or `"ADM"`.
+#'   `"Yoshimori-Lahiri"`, `"HB"`, `"ADM"` or `"robust"`.
 #' @param mse A string: `"auto"`, `"analytic"`, `"jackknife"`, `"bootstrap"` or `"none"`.
 #' @inheritParams sae_eblup
 #' @param interval A string: `"auto"`, `"normal"`, `"efficient"` or `"bootstrap"`.
@@ -94,6 +119,10 @@
 #' @param error_model A string: `"functional"` or `"structural"`.
 #' @param sample_size,size `NULL`, or strings: the columns to report as `n` and `N`. They do not
 #'   enter the fit, but [sae_benchmark()] weights by `N`.
+#' @param k A positive number: Huber's constant, for `method = "robust"`.
+#' @param correction A string: `"none"` or `"local"`, for `method = "robust"`.
+#' @param k_correction A positive number: the most standard errors by which the local correction
+#'   lets a prediction differ from its direct estimate, on the model's scale.
 #' @return A list of class `linksae`; see [linksae-fit]. Its `sample` is on the model's scale, and
 #'   has each sampling `variance` too. It adds:
 #'   \describe{
@@ -103,6 +132,9 @@
 #'       and, under `"HB"` and `"ADM"`, its posterior `variance`.}
 #'     \item{`ml_log_likelihood`}{The maximum of the full likelihood, which [AIC()] uses; see
 #'       [sae_subsets()].}
+#'     \item{`robustness`, `correction`}{For a robust fit: a data frame of each `area` in `sample`
+#'       with its `weight` in the fit, which is below 1 beyond `k` standard deviations (as for about
+#'       one area in six without outliers); and the string given.}
 #'     \item{`transform`, `interval`}{The strings given.}
 #'     \item{`range`}{Two numbers: the limits that the model sets to an area's value.}
 #'   }
@@ -111,6 +143,9 @@
 #'   Association*, 74, 269-277.
 #'
 #'   Rao, J. N. K. and Molina, I. (2015). *Small Area Estimation*, 2nd edition. Wiley.
+#'
+#'   Warnholz, S. (2016). *Small Area Estimation Using Robust Extensions to Area Level Models*.
+#'   Dissertation, Freie Universitaet Berlin.
 #' @examples
 #' direct <- sae_direct(~income, linked_survey, "district")
 #' register <- aggregate(tax_income ~ district, linked_register, mean)
@@ -120,12 +155,13 @@
 #' fit <- sae_fh(estimate ~ tax_income, areas, "area", "smooth_variance")
 #' fit
 #' head(update(fit, method = "HB")$shrinkage)
+#' head(update(fit, method = "robust", correction = "local")$robustness)
 #' @export
 sae_fh <- function(formula, data, area, variance = NULL, method = "REML", mse = "auto", B = 200,
                    level = 0.95, seed = NULL, control = sae_control(), interval = "auto",
                    transform = "none", std_error = NULL, effective_size = NULL,
                    covariate_variance = NULL, error_model = "functional", sample_size = NULL,
-                   size = NULL, ...) {
+                   size = NULL, k = 1.345, correction = c("none", "local"), k_correction = 1, ...) {
   check_call(..., required = c("formula", "data", "area"))
   call <- match.call()
   columns <- area_column_names(area, variance, std_error, effective_size, sample_size, size)
@@ -142,13 +178,14 @@ sae_fh <- function(formula, data, area, variance = NULL, method = "REML", mse = 
     transform = check_choice(transform, c("none", "log", "logit", "arcsine"), "transform"),
     effective_sizes = !is.null(effective_size), errors = errors
   )
+  robust <- fh_robust_options(model$method, k, correction, k_correction, names(call))
   settings <- common_settings(
     mse, B, level, seed, control, c("auto", "analytic", "jackknife", "bootstrap", "none")
   )
   with_notes({
     areas <- read_area_data(formula, data, columns, covariate_variance)
     note_transformed_response(areas$design$terms[[2L]])
-    reply <- fh_engine_call(areas, covariate_variance, model, settings)
-    new_fh_fit(call, reply, areas, model, settings)
+    reply <- fh_engine_call(areas, covariate_variance, utils::modifyList(model, robust), settings)
+    with_robustness(new_fh_fit(call, reply, areas, model, settings), reply, robust)
   })
 }

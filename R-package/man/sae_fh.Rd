@@ -23,6 +23,9 @@ sae_fh(
   error_model = "functional",
   sample_size = NULL,
   size = NULL,
+  k = 1.345,
+  correction = c("none", "local"),
+  k_correction = 1,
   ...
 )
 }
@@ -37,7 +40,7 @@ sae_fh(
 \code{effective_size}.}
 
 \item{method}{A string: \code{"REML"}, \code{"ML"}, \code{"moments"}, \code{"ANOVA"}, \code{"Li-Lahiri"},
-\code{"Yoshimori-Lahiri"}, \code{"HB"} or \code{"ADM"}.}
+\code{"Yoshimori-Lahiri"}, \code{"HB"}, \code{"ADM"} or \code{"robust"}.}
 
 \item{mse}{A string: \code{"auto"}, \code{"analytic"}, \code{"jackknife"}, \code{"bootstrap"} or \code{"none"}.}
 
@@ -67,6 +70,13 @@ covariate measured with error, the column of its error variances.}
 \item{sample_size, size}{\code{NULL}, or strings: the columns to report as \code{n} and \code{N}. They do not
 enter the fit, but \code{\link[=sae_benchmark]{sae_benchmark()}} weights by \code{N}.}
 
+\item{k}{A positive number: Huber's constant, for \code{method = "robust"}.}
+
+\item{correction}{A string: \code{"none"} or \code{"local"}, for \code{method = "robust"}.}
+
+\item{k_correction}{A positive number: the most standard errors by which the local correction
+lets a prediction differ from its direct estimate, on the model's scale.}
+
 \item{...}{Must be empty.}
 }
 \value{
@@ -79,6 +89,9 @@ has each sampling \code{variance} too. It adds:
 and, under \code{"HB"} and \code{"ADM"}, its posterior \code{variance}.}
 \item{\code{ml_log_likelihood}}{The maximum of the full likelihood, which \code{\link[=AIC]{AIC()}} uses; see
 \code{\link[=sae_subsets]{sae_subsets()}}.}
+\item{\code{robustness}, \code{correction}}{For a robust fit: a data frame of each \code{area} in \code{sample}
+with its \code{weight} in the fit, which is below 1 beyond \code{k} standard deviations (as for about
+one area in six without outliers); and the string given.}
 \item{\code{transform}, \code{interval}}{The strings given.}
 \item{\code{range}}{Two numbers: the limits that the model sets to an area's value.}
 }
@@ -118,6 +131,7 @@ variance. It needs five more sampled areas than coefficients. The flat prior is 
 with 40 sampled areas, the root MSE of areas without sample was about 9\% too high in
 simulations, and 15\% after \code{"log"}.}
 \item{\code{"ADM"}}{The approximation to \code{"HB"} of Morris and Tang (2011).}
+\item{\code{"robust"}}{Maximum likelihood with the influence of each area bounded; see below.}
 }
 }
 
@@ -171,6 +185,32 @@ its MSE is the jackknife's. The \code{"structural"} model takes them as normal a
 the exact covariates, and is more precise where that holds.
 }
 
+\section{Outliers}{
+
+\code{method = "robust"} solves the equations of Sinha and Rao (2009) at the area level (Warnholz,
+2016). A residual counts for at most \code{k} standard deviations, so a few odd areas neither tilt the
+regression nor inflate \eqn{A}, unless their covariates are extreme too. As \code{k} grows, the fit
+becomes that of \code{"ML"}. Without outliers it cost about 5\% in MSE, with 40 sampled areas.
+
+The predictor puts an outlier down to the larger of the area's two variances. Where \eqn{D < A}
+it follows the direct estimate. Where \eqn{D > A} it stays near the regression, which is right
+for a faulty direct estimate, and far worse than \code{"REML"} for an area that really differs; a
+warning names the clear cases. If your outliers are real, use \code{correction = "local"}: it keeps
+each prediction within \code{k_correction} standard errors of its direct estimate.
+
+The errors take outliers to be real. They come from a second model, in which a small share of the
+areas have a much larger variance: the MSE is the expected squared error of the estimate there,
+given the data, and an \code{"auto"} interval has equal tails there. It is stretched to hold the
+prediction and, for an area named in the warning, the regression's interval too. In simulations
+it covered about 93\% of the areas that lay six times \eqn{\sqrt{A}} from the regression, and 84\%
+at four times, where an outlier is hard to tell from noise. \code{mse = "bootstrap"} simulates the
+part of the MSE in which the area is no outlier.
+
+A robust fit has no likelihood, and so no \code{\link[=AIC]{AIC()}}. It does not go with the jackknife, the
+\code{"efficient"} and \code{"bootstrap"} intervals, covariates measured with error, or \code{effective_size}
+without a transformation.
+}
+
 \examples{
 direct <- sae_direct(~income, linked_survey, "district")
 register <- aggregate(tax_income ~ district, linked_register, mean)
@@ -180,6 +220,7 @@ areas <- sae_smooth(mse ~ log(n), areas)
 fit <- sae_fh(estimate ~ tax_income, areas, "area", "smooth_variance")
 fit
 head(update(fit, method = "HB")$shrinkage)
+head(update(fit, method = "robust", correction = "local")$robustness)
 }
 \references{
 Fay, R. E. and Herriot, R. A. (1979). Estimates of income for small places: an
@@ -187,4 +228,7 @@ application of James-Stein procedures to census data. \emph{Journal of the Ameri
 Association}, 74, 269-277.
 
 Rao, J. N. K. and Molina, I. (2015). \emph{Small Area Estimation}, 2nd edition. Wiley.
+
+Warnholz, S. (2016). \emph{Small Area Estimation Using Robust Extensions to Area Level Models}.
+Dissertation, Freie Universitaet Berlin.
 }

@@ -8,6 +8,7 @@ import org.linksae.area.fh.FayHerriot;
 import org.linksae.area.fh.FayHerriotFit;
 import org.linksae.area.fh.FayHerriotModel;
 import org.linksae.area.fh.IntervalMethod;
+import org.linksae.area.fh.Robustness;
 import org.linksae.area.fh.Transform;
 import org.linksae.area.fh.VarianceMethod;
 
@@ -33,6 +34,14 @@ final class FayHerriotTask implements Task {
                   request.indexes("noisy"),
                   request.columns("error_variances")));
     }
+    if (request.has("k")) {
+      Robustness robustness = Robustness.of(request.number("k"));
+      model =
+          model.withRobustness(
+              request.flag("limited")
+                  ? robustness.withTranslationLimit(request.number("k_correction"))
+                  : robustness);
+    }
     FayHerriotFit fit = FayHerriot.fit(data, model, request.settings(), request.execution());
     FayHerriotFit.Used used = fit.used();
     reply.estimates(fit.estimates());
@@ -50,6 +59,7 @@ final class FayHerriotTask implements Task {
         IntStream.range(0, data.direct().length).mapToDouble(data::variance).toArray());
     reply.numbers("log_likelihood", fit.logLikelihood());
     reply.numbers("ml_log_likelihood", fit.fullLogLikelihood());
+    model.robustness().ifPresent(robust -> reply.numbers("weights", robust.weights(fit)));
     reply.status(fit.status());
   }
 }

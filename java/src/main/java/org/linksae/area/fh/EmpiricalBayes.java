@@ -14,9 +14,6 @@ import org.linksae.resampling.Replicates;
 
 /** The predictor at estimated parameters, with its MSE and interval. */
 final class EmpiricalBayes {
-  /** Beyond this relative standard error of A, intervals from the MSE alone cover too little. */
-  private static final double WELL_DETERMINED = 0.2;
-
   private final ModelScale scale;
   private final FayHerriotModel model;
   private final Settings settings;
@@ -93,18 +90,14 @@ final class EmpiricalBayes {
         status);
   }
 
-  /** Returns g1 + g2 + 2 g3 - B^2 bias(A), with the corrected g1 kept from going negative. */
   private double analyticMse(int area) {
-    double squared = predictions.shrinkage()[area] * predictions.shrinkage()[area];
-    double g1 = predictions.conditional()[area];
-    double g2 = squared * linking.regression().predictionVariance(scale.covariates(), area);
-    if (model.method() == VarianceMethod.ADM) {
-      double residual = scale.response()[area] - predictions.synthetic()[area];
-      return g1 + g2 + shrinkageVariance[area] * residual * residual;
+    if (model.method() != VarianceMethod.ADM) {
+      return uncertainty.mse(scale, area, linking.regression(), linking.variance(area));
     }
-    double g3 =
-        squared * uncertainty.variance() / (linking.variance(area) + scale.variance()[area]);
-    return Math.max(0, g1 + g3 - squared * uncertainty.bias()) + g2 + g3;
+    double squared = predictions.shrinkage()[area] * predictions.shrinkage()[area];
+    double g2 = squared * linking.regression().predictionVariance(scale.covariates(), area);
+    double residual = scale.response()[area] - predictions.synthetic()[area];
+    return predictions.conditional()[area] + g2 + shrinkageVariance[area] * residual * residual;
   }
 
   /**
@@ -137,10 +130,10 @@ final class EmpiricalBayes {
     }
     IntToDoubleFunction fromMse = area -> z * Math.sqrt(mse[area] + allowance(area, mse[area], z));
     double estimate = linking.regression().areaVariance();
-    double error = Math.sqrt(uncertainty.variance());
-    if (error <= WELL_DETERMINED * estimate) {
+    if (uncertainty.isSmallBeside(estimate)) {
       return fromMse;
     }
+    double error = Math.sqrt(uncertainty.variance());
     VariancePosterior posterior =
         VariancePosterior.jeffreys(
             scale.used().inflatedBy(linking.extra()), estimate, error, execution);

@@ -52,6 +52,9 @@ public final class FayHerriot {
 
   private void checkChoices() {
     MseMethod mse = settings.mse();
+    if (model.robustness().isPresent()) {
+      RobustInference.checkChoices(model, mse, hasFreeVariances());
+    }
     LinksaeException.require(
         List.of(MseMethod.ANALYTIC, MseMethod.JACKKNIFE, MseMethod.BOOTSTRAP, MseMethod.NONE)
             .contains(mse),
@@ -88,6 +91,10 @@ public final class FayHerriot {
     AreaVariance search = new AreaVariance(scale.used(), settings, execution);
     Maximum<WeightedFit> solution = search.estimate(model.method());
     checkScatter(scale.used(), solution.fit());
+    if (model.robustness().isPresent()) {
+      Inference fit = new RobustInference(scale, model, settings, execution).infer();
+      return result(fit, Double.NaN, Double.NaN);
+    }
     Linking linking = Linking.of(solution, scale.size(), settings);
     Inference fit =
         model.method() == VarianceMethod.HB

@@ -12,6 +12,10 @@ record Linking(Regression regression, double[] extra, boolean converged, int ite
   /** A way to fit it, which the jackknife and the bootstrap repeat on other data. */
   interface Fitter {
     Linking fit(Observations data);
+
+    default Predictions predict(ModelScale scale, Linking linking) {
+      return Predictions.of(scale, linking);
+    }
   }
 
   /** Returns the fit for covariates without error. */

@@ -23,7 +23,7 @@ final class Resampling {
     this.fitter = fitter;
     this.linking = linking;
     this.execution = execution;
-    predictions = Predictions.of(scale, linking);
+    predictions = fitter.predict(scale, linking);
   }
 
   /** After Jiang, Lahiri and Wan (2002): g1 less its bias, plus the variance of the predictor. */
@@ -37,7 +37,7 @@ final class Resampling {
                 () ->
                     (row, random, values) -> {
                       Linking refit = fitter.fit(scale.used().without(row));
-                      Predictions other = Predictions.of(scale, refit);
+                      Predictions other = fitter.predict(scale, refit);
                       for (int area = 0; area < size; area++) {
                         double change = other.value()[area] - predictions.value()[area];
                         values[area] = other.conditional()[area] - predictions.conditional()[area];
@@ -115,7 +115,7 @@ final class Resampling {
       }
       ModelScale drawn = scale.withResponse(NewVectors.pick(response, scale.used().areas()));
       Linking refit = fitter.fit(drawn.used());
-      Predictions other = Predictions.of(drawn, refit);
+      Predictions other = fitter.predict(drawn, refit);
       for (int area = 0; area < truth.length; area++) {
         double error = truth[area] - other.value()[area];
         values[area] = pivots ? error / Math.sqrt(other.conditional()[area]) : error * error;

@@ -1,0 +1,28 @@
+# The options and results of sae_fh(method = "robust").
+
+# Returns the engine's options, of which another method has none. `given` names the call's arguments.
+fh_robust_options <- function(method, k, correction, k_correction, given) {
+  if (method != "robust") {
+    idle <- intersect(c("k", "correction", "k_correction"), given)
+    if (length(idle) > 0L) {
+      abort(code(idle[1L]), " needs `method = \"robust\"`, not ", shown(method), ".")
+    }
+    return(list())
+  }
+  list(
+    method = "ML", k = check_huber_constant(k, "k"),
+    limited = check_choice(correction, c("none", "local"), "correction") == "local",
+    k_correction = check_huber_constant(k_correction, "k_correction")
+  )
+}
+
+with_robustness <- function(fit, reply, options) {
+  if (length(options) == 0L) {
+    return(fit)
+  }
+  fit$correction <- if (options$limited) "local" else "none"
+  fit$title <- corrected_title(fit$title, fit$correction)
+  fit$method <- "robust ML"
+  fit$robustness <- list2DF(list(area = fit$shrinkage$area, weight = reply$weights))
+  fit
+}
