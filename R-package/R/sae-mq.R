@@ -16,6 +16,19 @@
 #' large samples it shrinks too much, most of all under a linkage model; the local correction
 #' repairs that.
 #'
+#' @section The papers' own forms:
+#' `residual_scale = "weighted"` takes each line's scale from (43) of Salvati et al. (2021): the
+#' root mean square of the residuals, under the weights with which the line is fitted. Those weights
+#' jump as the line passes a unit, and where the equation then has no root, the scale is that of the
+#' jump. It does not go with [link_mixture()].
+#'
+#' `mixture_fit = "each_order"` fits the mixture of Fabrizi, Salvati and Slawski (2024) anew at each
+#' order, with its own rates. A wrong link has their generalised asymmetric least informative (GALI)
+#' density, fitted to all the responses by ML, and a unit counts in its area's order by its match
+#' probability at its own order. The reported rates and match probabilities are those of order 0.5.
+#' An extreme order at which the mixture collapses takes the fit of its inner neighbour. On the
+#' paper's design this form has an MSE about a sixth above the default's, and it is slower.
+#'
 #' @inheritSection sae_reblup Outliers and bias
 #' @inheritSection sae_reblup The MSE
 #' @inheritSection sae_reblup Distribution functions and quantiles
@@ -29,6 +42,10 @@
 #' @param grid `NULL` for 28 orders from 0.006 to 0.994, or a numeric vector of orders on both sides
 #'   of 0.5, which is always added. Between two orders, the coefficients are interpolated.
 #' @param mse A string: `"auto"`, `"analytic"`, `"conditional"`, `"block_bootstrap"` or `"none"`.
+#' @param residual_scale A string: `"median"` for the median absolute residual over 0.6745, or
+#'   `"weighted"`.
+#' @param mixture_fit A string: `"central"` for one mixture, fitted at order 0.5 with a kernel
+#'   density for the wrong links, or `"each_order"`, whose default `grid` is 0.02, 0.05, ..., 0.98.
 #' @return A list of class `linksae`; see [linksae-fit]. Its `coefficients` are those of order 0.5.
 #'   It has `correction`, `quantiles` and `distribution` as [sae_reblup()] does, and also:
 #' \describe{
@@ -52,11 +69,14 @@
 sae_mq <- function(formula, data, area, population, size = NULL, linkage = NULL,
                    correction = c("none", "local"), k = 1.345, k_correction = 3, grid = NULL,
                    mse = "auto", B = 200, level = 0.95, seed = NULL, control = sae_control(),
-                   quantiles = NULL, thresholds = NULL, bootstrap_scale = c("raw", "log"), ...) {
+                   quantiles = NULL, thresholds = NULL, bootstrap_scale = c("raw", "log"),
+                   residual_scale = c("median", "weighted"),
+                   mixture_fit = c("central", "each_order"), ...) {
   check_call(..., required = c("formula", "data", "area", "population"))
   call <- match.call()
   options <- mq_options(
-    correction, k, k_correction, grid, quantiles, thresholds, bootstrap_scale, linkage, mse
+    correction, k, k_correction, grid, quantiles, thresholds, bootstrap_scale, residual_scale,
+    mixture_fit, linkage, mse
   )
   settings <- common_settings(mse, B, level, seed, control, mq_mse_methods)
   with_notes({
@@ -91,10 +111,19 @@ mq_mse_methods <- c("auto", "analytic", "conditional", "block_bootstrap", "none"
 # Checks the estimator's own arguments, and returns them as options for the engine.
 mq_options <- function(correction = c("none", "local"), k = 1.345, k_correction = 3, grid = NULL,
                        quantiles = NULL, thresholds = NULL, bootstrap_scale = c("raw", "log"),
-                       linkage = NULL, mse = "auto") {
+                       residual_scale = c("median", "weighted"),
+                       mixture_fit = c("central", "each_order"), linkage = NULL, mse = "auto") {
   correction <- check_choice(correction, c("none", "local"), "correction")
   mse <- check_choice(mse, mq_mse_methods, "mse")
-  check_combination("mq", linkage, mse)
+  weighted <- check_choice(residual_scale, c("median", "weighted"), "residual_scale") == "weighted"
+  each_order <- check_choice(mixture_fit, c("central", "each_order"), "mixture_fit") == "each_order"
+  check_combination("mq", linkage, mse, c(weighted_scale = weighted))
+  if (each_order) {
+    if (!(inherits(linkage, "linksae_linkage") && is_mixture(linkage))) {
+      abort("`mixture_fit = \"each_order\"` needs `linkage = link_mixture()`.")
+    }
+    grid <- grid %||% seq(0.02, 0.98, 0.03)
+  }
   # Rounding merges orders that differ only by the arithmetic of seq().
   grid <- if (!is.null(grid)) unique(signif(check_probabilities(grid, "grid"), 12L))
   if (!is.null(grid) && (min(grid) >= 0.5 || max(grid) <= 0.5)) {
@@ -102,6 +131,6 @@ mq_options <- function(correction = c("none", "local"), k = 1.345, k_correction 
   }
   c(
     robust_options(correction, k, k_correction, mse, quantiles, thresholds, bootstrap_scale),
-    list(grid = grid)
+    list(grid = grid, weighted_scale = weighted, each_order = each_order)
   )
 }

@@ -17,6 +17,9 @@
 #' one more outlier of three standard deviations had been seen. On clean data the share is then
 #' small but never zero, and means little. Outlying areas and covariates are not discounted.
 #'
+#' With more than one covariate for every fifty sampled units, the variances allow for the fitted
+#' coefficients, as REML does. The regular variance would otherwise collapse.
+#'
 #' @inheritSection sae_eblup The data
 #' @inheritParams sae_eblup
 #' @param linkage Must be `NULL`: the model needs correct links.

@@ -24,30 +24,36 @@
 #'     effects. It allows for the estimated coefficients, variances, orders and mismatch rates, and
 #'     for the bias that one-sided outliers give all areas alike. It pools the scatter of all areas,
 #'     so it is too small for an area that is far more variable than the others. Intervals are
-#'     Student's, since the MSE rests on the estimated area variance.}
+#'     Student's, since the MSE rests on estimated variances.}
 #'   \item{`"conditional"`}{The linearisation of Chambers et al. (2014), given each area's own
 #'     effect. It is noisy in small samples: M-quantile intervals then cover too seldom, and under a
 #'     linkage model it can be far too large.}
 #'   \item{`"bootstrap"`}{For `sae_reblup()` only, and the default with the full correction, which
 #'     has no linearisation. It draws normal errors, so it assumes that the population holds no
-#'     outliers.}
+#'     outliers. Where the robust variances are far too low, as with many covariates or nearly tied
+#'     responses, it draws with moment estimates.}
 #'   \item{`"block_bootstrap"`}{Resamples area residuals, and unit residuals from one donor area at
 #'     a time, each bounded at `k_correction` standard deviations. Its intervals come from the
 #'     percentiles of its errors. With `bootstrap_scale = "log"` it draws from a regression of the
 #'     log response on the logs of those model columns that are positive throughout the population,
 #'     and on the other columns as they are. The estimator itself stays on the raw scale.}
 #' }
-#' Under a linkage model, both bootstraps redraw the wrong links and any audit.
+#' Under a linkage model, both bootstraps redraw the wrong links and any audit. Neither draws the
+#' bias that skewed responses give, and a warning says when that bias exceeds the error it found.
 #'
 #' @section Distribution functions and quantiles:
 #' These need a `population` with a row for each unit. Without a correction, each unsampled unit
 #' stands at its prediction, which makes the distribution too narrow: use `correction = "local"`,
 #' which spreads each prediction by the area's bounded residuals. Tail quantiles need more than a
-#' few sampled units an area. They have an MSE and intervals only from a bootstrap.
+#' few sampled units an area. They have an MSE and intervals only from a bootstrap. A share of
+#' 0 or 1 is never certain: its error is at least that of a tail which the whole sample missed.
 #'
 #' @section When not to rely on it:
 #' The fit bounds the influence of outlying responses, not of outlying covariates. If half or more
 #' of the responses are tied, the robust scale may be zero, which is an error.
+#'
+#' With many covariates, the robust `variance` is too low, as that of ML is; the MSE allows for it.
+#' With five or fewer sampled units for each coefficient, M-quantile intervals cover about 91%.
 #'
 #' With [link_exchangeable()], a robust fit discounts the wrong links and also corrects for them, so
 #' its slopes are too steep unless a good part of the sample has nearly sure links. With one rate of
@@ -70,6 +76,9 @@
 #'   distribution function: its share of units at or below the value.
 #' @param bootstrap_scale A string: `"raw"` or `"log"`, the scale of the block bootstrap. The log
 #'   scale needs a positive response and a `population` with a row for each unit.
+#' @param k_variance `NULL` for `k`, or a positive number: Huber's constant in the equations of the
+#'   variances. The coefficients and area effects keep `k`. A common choice is 2, which makes the
+#'   variances more efficient and less robust.
 #' @return A list of class `linksae`; see [linksae-fit]. It also has the string `correction` and, if
 #'   asked for, the data frames `quantiles` and `distribution`, with the columns `area`,
 #'   `probability` or `threshold`, `estimate`, `mse`, `lower` and `upper`.
@@ -90,11 +99,11 @@ sae_reblup <- function(formula, data, area, population, size = NULL, linkage = N
                        correction = c("none", "local", "full"), k = 1.345, k_correction = 3,
                        mse = "auto", B = 200, level = 0.95, seed = NULL, control = sae_control(),
                        quantiles = NULL, thresholds = NULL, bootstrap_scale = c("raw", "log"),
-                       ...) {
+                       k_variance = NULL, ...) {
   check_call(..., required = c("formula", "data", "area", "population"))
   call <- match.call()
   options <- reblup_options(
-    correction, k, k_correction, quantiles, thresholds, bootstrap_scale, linkage, mse
+    correction, k, k_correction, quantiles, thresholds, bootstrap_scale, k_variance, linkage, mse
   )
   settings <- common_settings(mse, B, level, seed, control, reblup_mse_methods)
   with_notes({
@@ -114,11 +123,14 @@ reblup_mse_methods <- c("auto", "analytic", "conditional", "bootstrap", "block_b
 # Checks the estimator's own arguments, and returns them as options for the engine.
 reblup_options <- function(correction = c("none", "local", "full"), k = 1.345, k_correction = 3,
                            quantiles = NULL, thresholds = NULL, bootstrap_scale = c("raw", "log"),
-                           linkage = NULL, mse = "auto") {
+                           k_variance = NULL, linkage = NULL, mse = "auto") {
   correction <- check_choice(correction, c("none", "local", "full"), "correction")
   mse <- check_choice(mse, reblup_mse_methods, "mse")
   check_combination("reblup", linkage, mse, c(
     full = correction == "full", distribution = !is.null(c(quantiles, thresholds))
   ))
-  robust_options(correction, k, k_correction, mse, quantiles, thresholds, bootstrap_scale)
+  c(
+    robust_options(correction, k, k_correction, mse, quantiles, thresholds, bootstrap_scale),
+    list(k_variance = if (!is.null(k_variance)) check_huber_constant(k_variance, "k_variance"))
+  )
 }

@@ -5,7 +5,8 @@
 #' @inheritParams sae_eblup
 #' @param estimator One of the functions [sae_eblup()], [sae_reblup()], [sae_mq()],
 #'   [sae_outlier()] and [sae_ebp()].
-#' @param ... Its own options by name: `method`, `correction`, `k`, `k_correction` or `grid`; for
+#' @param ... Its own options by name: `method`, `correction`, `k`, `k_correction`, `k_variance`,
+#'   `grid`, `residual_scale` or `mixture_fit`; for
 #'   [sae_ebp()] one of its named `indicators` (by default the mean), `threshold`, `transform`,
 #'   `shift` and `draws`. A poverty indicator needs a `threshold`.
 #' @param mse A string: any MSE method of that estimator.

@@ -30,7 +30,8 @@ A list of class \code{linksae_comparison}. \code{estimates} is a data frame of t
 for each fit:
 \describe{
 \item{\code{areas}, \code{median_cv}, \code{reliable}}{The number of its estimates, their median CV, and the
-share of all areas whose CV is at most \code{cv_limit}.}
+share of all areas whose CV is at most \code{cv_limit}. An MSE that \code{\link[=sae_export]{sae_export()}} would call
+\verb{not assessed} counts as missing throughout, and a fit that did not converge has no share.}
 \item{\code{correlation}}{With the direct estimates.}
 \item{\code{precision_gain}}{The median of the direct variance over the fit's MSE: how many times
 larger a sample the direct estimator would need.}

@@ -20,13 +20,13 @@ sae_export(
 
 \item{cv_limits}{Two increasing numbers. An estimate whose coefficient of variation is at most
 the first is flagged \code{reliable}, up to the second \verb{use with caution}, and above it
-\code{unreliable}. One without a CV, with an MSE of zero short of a census, or from a fit that did
-not converge, is \verb{not assessed}.}
+\code{unreliable}. One without a CV, with an MSE of zero short of a census, in an area that the fit
+lists as \code{unassessed}, or from a fit that did not converge, is \verb{not assessed}.}
 
 \item{overwrite}{\code{TRUE} or \code{FALSE}: whether to replace an existing file.}
 
-\item{protect_text}{\code{TRUE} or \code{FALSE}: whether to guard text in a CSV file as above. Use \code{FALSE}
-for a file that only programs will read.}
+\item{protect_text}{\code{TRUE} or \code{FALSE}: whether to guard formulas in a CSV file as above. Use
+\code{FALSE} for a file that only programs will read.}
 
 \item{...}{Must be empty.}
 }
@@ -41,9 +41,11 @@ quantiles and distribution functions get a sheet or file of their own. A file ap
 it is complete.
 }
 \details{
-A spreadsheet program would read a label such as \code{007}, \code{1-2} or \verb{=SUM(A1)} in a CSV file as a
-number, a date or a formula. Such text is therefore written as \verb{="007"}, which it shows as the
-text itself. In xlsx all labels are plain text cells.
+A CSV file holds the data as they are, with numbers to their last digit. The one exception is
+text that a spreadsheet program would run as a formula, such as \verb{=SUM(A1)} or \code{-North}: it is
+written as \verb{="-North"}, which shows as the text itself, and a message says so. CSV has no column
+types, so a reader may take a label such as \code{007} for a number. Prevent that with \code{colClasses = c(area = "character")} in \code{\link[=read.csv]{read.csv()}}, and give spreadsheet users xlsx, where all labels are
+plain text cells.
 }
 \examples{
 fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register)

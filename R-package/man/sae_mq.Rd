@@ -23,6 +23,8 @@ sae_mq(
   quantiles = NULL,
   thresholds = NULL,
   bootstrap_scale = c("raw", "log"),
+  residual_scale = c("median", "weighted"),
+  mixture_fit = c("central", "each_order"),
   ...
 )
 }
@@ -73,6 +75,12 @@ distribution function: its share of units at or below the value.}
 \item{bootstrap_scale}{A string: \code{"raw"} or \code{"log"}, the scale of the block bootstrap. The log
 scale needs a positive response and a \code{population} with a row for each unit.}
 
+\item{residual_scale}{A string: \code{"median"} for the median absolute residual over 0.6745, or
+\code{"weighted"}.}
+
+\item{mixture_fit}{A string: \code{"central"} for one mixture, fitted at order 0.5 with a kernel
+density for the wrong links, or \code{"each_order"}, whose default \code{grid} is 0.02, 0.05, ..., 0.98.}
+
 \item{...}{Must be empty.}
 }
 \value{
@@ -104,6 +112,21 @@ therefore noisy where an area has one or two sampled units, or where areas hardl
 large samples it shrinks too much, most of all under a linkage model; the local correction
 repairs that.
 }
+\section{The papers' own forms}{
+
+\code{residual_scale = "weighted"} takes each line's scale from (43) of Salvati et al. (2021): the
+root mean square of the residuals, under the weights with which the line is fitted. Those weights
+jump as the line passes a unit, and where the equation then has no root, the scale is that of the
+jump. It does not go with \code{\link[=link_mixture]{link_mixture()}}.
+
+\code{mixture_fit = "each_order"} fits the mixture of Fabrizi, Salvati and Slawski (2024) anew at each
+order, with its own rates. A wrong link has their generalised asymmetric least informative (GALI)
+density, fitted to all the responses by ML, and a unit counts in its area's order by its match
+probability at its own order. The reported rates and match probabilities are those of order 0.5.
+An extreme order at which the mixture collapses takes the fit of its inner neighbour. On the
+paper's design this form has an MSE about a sixth above the default's, and it is slower.
+}
+
 \section{Outliers and bias}{
 
 The plain predictor takes the unsampled units to hold no outliers. If true outliers lie mostly on
@@ -127,20 +150,22 @@ of sampled units times the number of areas.
 effects. It allows for the estimated coefficients, variances, orders and mismatch rates, and
 for the bias that one-sided outliers give all areas alike. It pools the scatter of all areas,
 so it is too small for an area that is far more variable than the others. Intervals are
-Student's, since the MSE rests on the estimated area variance.}
+Student's, since the MSE rests on estimated variances.}
 \item{\code{"conditional"}}{The linearisation of Chambers et al. (2014), given each area's own
 effect. It is noisy in small samples: M-quantile intervals then cover too seldom, and under a
 linkage model it can be far too large.}
 \item{\code{"bootstrap"}}{For \code{sae_reblup()} only, and the default with the full correction, which
 has no linearisation. It draws normal errors, so it assumes that the population holds no
-outliers.}
+outliers. Where the robust variances are far too low, as with many covariates or nearly tied
+responses, it draws with moment estimates.}
 \item{\code{"block_bootstrap"}}{Resamples area residuals, and unit residuals from one donor area at
 a time, each bounded at \code{k_correction} standard deviations. Its intervals come from the
 percentiles of its errors. With \code{bootstrap_scale = "log"} it draws from a regression of the
 log response on the logs of those model columns that are positive throughout the population,
 and on the other columns as they are. The estimator itself stays on the raw scale.}
 }
-Under a linkage model, both bootstraps redraw the wrong links and any audit.
+Under a linkage model, both bootstraps redraw the wrong links and any audit. Neither draws the
+bias that skewed responses give, and a warning says when that bias exceeds the error it found.
 }
 
 \section{Distribution functions and quantiles}{
@@ -148,13 +173,17 @@ Under a linkage model, both bootstraps redraw the wrong links and any audit.
 These need a \code{population} with a row for each unit. Without a correction, each unsampled unit
 stands at its prediction, which makes the distribution too narrow: use \code{correction = "local"},
 which spreads each prediction by the area's bounded residuals. Tail quantiles need more than a
-few sampled units an area. They have an MSE and intervals only from a bootstrap.
+few sampled units an area. They have an MSE and intervals only from a bootstrap. A share of
+0 or 1 is never certain: its error is at least that of a tail which the whole sample missed.
 }
 
 \section{When not to rely on it}{
 
 The fit bounds the influence of outlying responses, not of outlying covariates. If half or more
 of the responses are tied, the robust scale may be zero, which is an error.
+
+With many covariates, the robust \code{variance} is too low, as that of ML is; the MSE allows for it.
+With five or fewer sampled units for each coefficient, M-quantile intervals cover about 91\%.
 
 With \code{\link[=link_exchangeable]{link_exchangeable()}}, a robust fit discounts the wrong links and also corrects for them, so
 its slopes are too steep unless a good part of the sample has nearly sure links. With one rate of

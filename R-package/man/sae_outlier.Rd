@@ -77,6 +77,9 @@ Without outliers the two components cannot be told apart. So the outliers' varia
 four or more times the regular one, their share at a half or less, and both are estimated as if
 one more outlier of three standard deviations had been seen. On clean data the share is then
 small but never zero, and means little. Outlying areas and covariates are not discounted.
+
+With more than one covariate for every fifty sampled units, the variances allow for the fitted
+coefficients, as REML does. The regular variance would otherwise collapse.
 }
 \section{The data}{
 

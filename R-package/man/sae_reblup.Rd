@@ -22,6 +22,7 @@ sae_reblup(
   quantiles = NULL,
   thresholds = NULL,
   bootstrap_scale = c("raw", "log"),
+  k_variance = NULL,
   ...
 )
 }
@@ -70,6 +71,10 @@ distribution function: its share of units at or below the value.}
 \item{bootstrap_scale}{A string: \code{"raw"} or \code{"log"}, the scale of the block bootstrap. The log
 scale needs a positive response and a \code{population} with a row for each unit.}
 
+\item{k_variance}{\code{NULL} for \code{k}, or a positive number: Huber's constant in the equations of the
+variances. The coefficients and area effects keep \code{k}. A common choice is 2, which makes the
+variances more efficient and less robust.}
+
 \item{...}{Must be empty.}
 }
 \value{
@@ -105,20 +110,22 @@ of sampled units times the number of areas.
 effects. It allows for the estimated coefficients, variances, orders and mismatch rates, and
 for the bias that one-sided outliers give all areas alike. It pools the scatter of all areas,
 so it is too small for an area that is far more variable than the others. Intervals are
-Student's, since the MSE rests on the estimated area variance.}
+Student's, since the MSE rests on estimated variances.}
 \item{\code{"conditional"}}{The linearisation of Chambers et al. (2014), given each area's own
 effect. It is noisy in small samples: M-quantile intervals then cover too seldom, and under a
 linkage model it can be far too large.}
 \item{\code{"bootstrap"}}{For \code{sae_reblup()} only, and the default with the full correction, which
 has no linearisation. It draws normal errors, so it assumes that the population holds no
-outliers.}
+outliers. Where the robust variances are far too low, as with many covariates or nearly tied
+responses, it draws with moment estimates.}
 \item{\code{"block_bootstrap"}}{Resamples area residuals, and unit residuals from one donor area at
 a time, each bounded at \code{k_correction} standard deviations. Its intervals come from the
 percentiles of its errors. With \code{bootstrap_scale = "log"} it draws from a regression of the
 log response on the logs of those model columns that are positive throughout the population,
 and on the other columns as they are. The estimator itself stays on the raw scale.}
 }
-Under a linkage model, both bootstraps redraw the wrong links and any audit.
+Under a linkage model, both bootstraps redraw the wrong links and any audit. Neither draws the
+bias that skewed responses give, and a warning says when that bias exceeds the error it found.
 }
 
 \section{Distribution functions and quantiles}{
@@ -126,13 +133,17 @@ Under a linkage model, both bootstraps redraw the wrong links and any audit.
 These need a \code{population} with a row for each unit. Without a correction, each unsampled unit
 stands at its prediction, which makes the distribution too narrow: use \code{correction = "local"},
 which spreads each prediction by the area's bounded residuals. Tail quantiles need more than a
-few sampled units an area. They have an MSE and intervals only from a bootstrap.
+few sampled units an area. They have an MSE and intervals only from a bootstrap. A share of
+0 or 1 is never certain: its error is at least that of a tail which the whole sample missed.
 }
 
 \section{When not to rely on it}{
 
 The fit bounds the influence of outlying responses, not of outlying covariates. If half or more
 of the responses are tied, the robust scale may be zero, which is an error.
+
+With many covariates, the robust \code{variance} is too low, as that of ML is; the MSE allows for it.
+With five or fewer sampled units for each coefficient, M-quantile intervals cover about 91\%.
 
 With \code{\link[=link_exchangeable]{link_exchangeable()}}, a robust fit discounts the wrong links and also corrects for them, so
 its slopes are too steep unless a good part of the sample has nearly sure links. With one rate of

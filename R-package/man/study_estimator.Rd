@@ -18,7 +18,8 @@ study_estimator(
 \item{estimator}{One of the functions \code{\link[=sae_eblup]{sae_eblup()}}, \code{\link[=sae_reblup]{sae_reblup()}}, \code{\link[=sae_mq]{sae_mq()}},
 \code{\link[=sae_outlier]{sae_outlier()}} and \code{\link[=sae_ebp]{sae_ebp()}}.}
 
-\item{...}{Its own options by name: \code{method}, \code{correction}, \code{k}, \code{k_correction} or \code{grid}; for
+\item{...}{Its own options by name: \code{method}, \code{correction}, \code{k}, \code{k_correction}, \code{k_variance},
+\code{grid}, \code{residual_scale} or \code{mixture_fit}; for
 \code{\link[=sae_ebp]{sae_ebp()}} one of its named \code{indicators} (by default the mean), \code{threshold}, \code{transform},
 \code{shift} and \code{draws}. A poverty indicator needs a \code{threshold}.}
 

@@ -12,7 +12,7 @@
 \arguments{
 \item{object}{A fit of class \code{linksae}.}
 
-\item{...}{Not used.}
+\item{...}{Must be empty.}
 
 \item{x}{Its summary.}
 
@@ -25,7 +25,8 @@ where it does not apply:
 \item{\code{coefficients}, \code{rates}}{The coefficients and the estimated mismatch rates, with their
 standard errors.}
 \item{\code{sizes}, \code{cv}}{Quantiles of the sampled areas' sample sizes and of the population
-sizes, and of the coefficients of variation.}
+sizes, and of the coefficients of variation, without those that \code{\link[=sae_export]{sae_export()}} would call
+\verb{not assessed}.}
 \item{\code{normality}}{The skewness, the kurtosis (3 for a normal) and the Shapiro-Wilk p-value
 of the standardised residuals and of the area effects. The test takes at most 5,000 evenly
 spaced values. Under a mixture the residuals are those of the links that are more likely

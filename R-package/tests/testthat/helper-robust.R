@@ -51,3 +51,31 @@ bounded_residuals <- function(fit) {
   })
   scale * huber_psi(residual / scale, 3)
 }
+
+# Checks the equations of the coefficients, the variances and the area effects of a REBLUP.
+expect_robust_equations <- function(fit, case, terms, damping = 1, k_variance = 1.345) {
+  x <- cbind(1, terms$x)
+  z <- model.matrix(~ 0 + factor(area), case$sample)
+  unit <- fit$variance[["unit"]] + terms$variance
+  area <- fit$variance[["area"]]
+  inverse <- solve(area * tcrossprod(z) + diag(unit))
+  residual <- case$sample$y - drop(x %*% coef(fit))
+  whitened <- function(k) inverse %*% huber_psi(residual, k * sqrt(area + unit))
+  expect_lt(max(abs(crossprod(x, whitened(1.345)))), 1e-5)
+  weighted <- whitened(k_variance)
+  square <- function(z) huber_psi(z, k_variance)^2 * dnorm(z)
+  consistency <- integrate(square, -9, 9, rel.tol = 1e-10)$value
+  for (derivative in list(tcrossprod(z), diag(nrow(z)))) {
+    expect_equal(
+      drop(crossprod(weighted, derivative %*% weighted)), consistency * sum(inverse * derivative),
+      tolerance = 1e-6
+    )
+  }
+  within <- damping * (residual - drop(z %*% fit$area_effects)) / sqrt(unit)
+  expect_equal(
+    as.vector(crossprod(z, huber_psi(within) / sqrt(unit))),
+    huber_psi(unname(fit$area_effects) / sqrt(area)) / sqrt(area)
+  )
+  intercepts <- coef(fit)[[1]] + for_all_areas(fit$area_effects, case)
+  expect_equal(fit$estimates$estimate, projected_means(case, intercepts, coef(fit)[[2]], terms$x))
+}

@@ -1,40 +1,15 @@
 case <- robust_case()
 exchangeable <- link_exchangeable(standard_rates, "block")
 
-expect_robust_equations <- function(fit, terms, damping = 1) {
-  x <- cbind(1, terms$x)
-  z <- model.matrix(~ 0 + factor(area), case$sample)
-  unit <- fit$variance[["unit"]] + terms$variance
-  area <- fit$variance[["area"]]
-  inverse <- solve(area * tcrossprod(z) + diag(unit))
-  residual <- case$sample$y - drop(x %*% coef(fit))
-  weighted <- inverse %*% (sqrt(area + unit) * huber_psi(residual / sqrt(area + unit)))
-  consistency <- integrate(function(z) huber_psi(z)^2 * dnorm(z), -9, 9, rel.tol = 1e-10)$value
-  expect_lt(max(abs(crossprod(x, weighted))), 1e-5)
-  for (derivative in list(tcrossprod(z), diag(nrow(z)))) {
-    expect_equal(
-      drop(crossprod(weighted, derivative %*% weighted)), consistency * sum(inverse * derivative),
-      tolerance = 1e-6
-    )
-  }
-  within <- damping * (residual - drop(z %*% fit$area_effects)) / sqrt(unit)
-  expect_equal(
-    as.vector(crossprod(z, huber_psi(within) / sqrt(unit))),
-    huber_psi(unname(fit$area_effects) / sqrt(area)) / sqrt(area)
-  )
-  intercepts <- coef(fit)[[1]] + for_all_areas(fit$area_effects, case)
-  expect_equal(fit$estimates$estimate, projected_means(case, intercepts, coef(fit)[[2]], terms$x))
-}
-
 test_that("the REBLUP, *REBLUP and **REBLUP solve their equations", {
   fit <- robust_fit(sae_reblup, case)
-  expect_robust_equations(fit, exchangeable_terms(case, 0, 0 * standard_rates))
+  expect_robust_equations(fit, case, exchangeable_terms(case, 0, 0 * standard_rates))
   fit <- robust_fit(sae_reblup, case, linkage = exchangeable)
-  expect_robust_equations(fit, exchangeable_terms(case, coef(fit)[[2]]))
+  expect_robust_equations(fit, case, exchangeable_terms(case, coef(fit)[[2]]))
   damped <- link_exchangeable(standard_rates, "block", area_effect = "damped")
   fit <- robust_fit(sae_reblup, case, linkage = damped)
   terms <- exchangeable_terms(case, coef(fit)[[2]])
-  expect_robust_equations(fit, terms, terms$lambda)
+  expect_robust_equations(fit, case, terms, terms$lambda)
 })
 
 test_that("as k grows the REBLUP becomes the EBLUP by ML", {

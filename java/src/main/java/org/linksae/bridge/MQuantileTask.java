@@ -9,7 +9,11 @@ import org.linksae.unit.mquantile.MQuantileOptions;
 final class MQuantileTask implements UnitTask<MQuantileFit> {
   @Override
   public UnitEstimator<MQuantileFit> estimator(Request request) {
-    MQuantileOptions usual = MQuantileOptions.defaults().withRobust(RobustInputs.options(request));
+    MQuantileOptions usual =
+        MQuantileOptions.defaults()
+            .withRobust(RobustInputs.options(request))
+            .withWeightedScale(request.flag("weighted_scale"))
+            .withMixtureAtEachOrder(request.flag("each_order"));
     MQuantileOptions options =
         request.has("grid") ? usual.withGrid(request.numbers("grid")) : usual;
     return (data, linkage, settings, execution) ->

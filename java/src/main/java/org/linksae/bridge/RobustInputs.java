@@ -1,5 +1,6 @@
 package org.linksae.bridge;
 
+import java.util.Arrays;
 import java.util.Optional;
 import org.linksae.data.AreaEstimates;
 import org.linksae.unit.robust.AreaDistributions;
@@ -22,7 +23,8 @@ final class RobustInputs {
         request.has("unit_x")
             ? Optional.of(
                 PopulationUnits.of(request.covariates("unit_x"), request.indexes("unit_area")))
-            : Optional.empty());
+            : Optional.empty(),
+        Arrays.stream(request.numbers("k_variance")).findFirst());
   }
 
   static void reply(Reply reply, AreaDistributions distributions) {

@@ -18,6 +18,11 @@ public final class Huber {
     return Math.abs(value) <= limit ? 1 : limit / Math.abs(value);
   }
 
+  /** Returns 2 |order - I(r < 0)|, the factor that turns psi into that of an M-quantile. */
+  public static double tilt(double value, double order) {
+    return 1 + (2 * order - 1) * Math.copySign(1, value);
+  }
+
   /** Returns the integral of psi from zero. */
   public static double loss(double value, double limit) {
     double clipped = clip(value, limit);

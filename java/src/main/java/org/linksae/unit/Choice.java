@@ -36,6 +36,7 @@ public enum Choice {
   HB("`method = \"HB\"`"),
   FULL("`correction = \"full\"`"),
   DISTRIBUTION("`quantiles` or `thresholds`"),
+  WEIGHTED_SCALE("`residual_scale = \"weighted\"`"),
   ANALYTIC("`mse = \"analytic\"`"),
   CONDITIONAL("`mse = \"conditional\"`"),
   BOOTSTRAP("`mse = \"bootstrap\"`");
@@ -67,6 +68,7 @@ public enum Choice {
       case TWO_GROUP -> List.of(EXCHANGEABLE, MIXTURE, AUTO, HB);
       case HB -> List.of(EXCHANGEABLE, MIXTURE, AUTO, BOOTSTRAP);
       case FULL -> List.of(EXCHANGEABLE, DISTRIBUTION, ANALYTIC, CONDITIONAL);
+      case WEIGHTED_SCALE -> List.of(MIXTURE);
       default -> List.of();
     };
   }

@@ -1,5 +1,6 @@
 package org.linksae.unit.mquantile;
 
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.linksae.LinksaeException;
 import org.linksae.data.MseMethod;
@@ -32,7 +33,12 @@ public final class MQuantile {
       MQuantileOptions options,
       Settings settings,
       Execution execution) {
-    Choice.requireCompatible(Choice.MQ.with(linkage, UnitTerms.none(), settings));
+    Set<Choice> choices = Choice.MQ.with(linkage, UnitTerms.none(), settings);
+    Choice.WEIGHTED_SCALE.addTo(choices, options.weightedScale());
+    Choice.requireCompatible(choices);
+    LinksaeException.require(
+        !options.mixtureAtEachOrder() || linkage instanceof MixtureLinkage,
+        "A mixture at each order needs a MixtureLinkage.");
     Settings resolved =
         settings.resolved(MseMethod.ANALYTIC, MseMethod.CONDITIONAL, MseMethod.BLOCK_BOOTSTRAP);
     Sample sample = data.sample();
@@ -41,7 +47,9 @@ public final class MQuantile {
         new AreaLinesModel(
             options.grid(),
             linkage instanceof MixtureLinkage mixture ? mixture.model(sample) : null,
-            options.robust());
+            options.robust(),
+            options.weightedScale(),
+            options.mixtureAtEachOrder());
     RobustEstimates<AreaLinesFit> result =
         RobustEstimates.of(model, data, linkage, resolved, execution);
     AreaLinesFit fit = result.fit();

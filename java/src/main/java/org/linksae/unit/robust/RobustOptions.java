@@ -2,6 +2,8 @@ package org.linksae.unit.robust;
 
 import java.util.Arrays;
 import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.stream.DoubleStream;
 import org.linksae.LinksaeException;
 import org.linksae.numeric.Vectors;
 
@@ -14,6 +16,7 @@ import org.linksae.numeric.Vectors;
  * @param thresholds where to estimate each area's distribution function
  * @param logBootstrap whether the block bootstrap draws on the log scale
  * @param units needed for quantiles, distribution functions and the log scale
+ * @param varianceK Huber's constant in the robust EBLUP's variance equations, if it is not k
  */
 public record RobustOptions(
     Correction correction,
@@ -22,10 +25,12 @@ public record RobustOptions(
     double[] probabilities,
     double[] thresholds,
     boolean logBootstrap,
-    Optional<PopulationUnits> units) {
+    Optional<PopulationUnits> units,
+    OptionalDouble varianceK) {
   public RobustOptions {
     LinksaeException.require(
-        k > 0 && correctionK > 0 && Double.isFinite(k + correctionK),
+        DoubleStream.of(k, correctionK, varianceK.orElse(k))
+            .allMatch(constant -> constant > 0 && Double.isFinite(constant)),
         "Huber's constants must be positive and finite.");
     LinksaeException.require(
         Arrays.stream(probabilities).allMatch(value -> value > 0 && value < 1),
@@ -42,27 +47,53 @@ public record RobustOptions(
 
   public static RobustOptions defaults() {
     return new RobustOptions(
-        Correction.NONE, 1.345, 3, new double[0], new double[0], false, Optional.empty());
+        Correction.NONE,
+        1.345,
+        3,
+        new double[0],
+        new double[0],
+        false,
+        Optional.empty(),
+        OptionalDouble.empty());
   }
 
   public RobustOptions withK(double k) {
     return new RobustOptions(
-        correction, k, correctionK, probabilities, thresholds, logBootstrap, units);
+        correction, k, correctionK, probabilities, thresholds, logBootstrap, units, varianceK);
+  }
+
+  public RobustOptions withVarianceK(double varianceK) {
+    return new RobustOptions(
+        correction,
+        k,
+        correctionK,
+        probabilities,
+        thresholds,
+        logBootstrap,
+        units,
+        OptionalDouble.of(varianceK));
   }
 
   public RobustOptions withCorrection(Correction correction, double correctionK) {
     return new RobustOptions(
-        correction, k, correctionK, probabilities, thresholds, logBootstrap, units);
+        correction, k, correctionK, probabilities, thresholds, logBootstrap, units, varianceK);
   }
 
   public RobustOptions withDistribution(
       PopulationUnits units, double[] probabilities, double[] thresholds) {
     return new RobustOptions(
-        correction, k, correctionK, probabilities, thresholds, logBootstrap, Optional.of(units));
+        correction,
+        k,
+        correctionK,
+        probabilities,
+        thresholds,
+        logBootstrap,
+        Optional.of(units),
+        varianceK);
   }
 
   public RobustOptions withLogBootstrap(PopulationUnits units) {
     return new RobustOptions(
-        correction, k, correctionK, probabilities, thresholds, true, Optional.of(units));
+        correction, k, correctionK, probabilities, thresholds, true, Optional.of(units), varianceK);
   }
 }

@@ -61,7 +61,9 @@ class ModelContractTest {
     REBLUP_EXCHANGEABLE,
     M_QUANTILE,
     M_QUANTILE_EXCHANGEABLE,
+    M_QUANTILE_EXCHANGEABLE_WEIGHTED_SCALE,
     M_QUANTILE_MIXTURE,
+    M_QUANTILE_MIXTURE_EACH_ORDER,
     OUTLIER;
 
     boolean has(String word) {
@@ -96,7 +98,11 @@ class ModelContractTest {
       RobustOptions robust = RobustOptions.defaults();
       if (has("M_QUANTILE")) {
         return new AreaLinesModel(
-            GRID, has("MIXTURE") ? MixtureLinkage.overall().model(survey.sample()) : null, robust);
+            GRID,
+            has("MIXTURE") ? MixtureLinkage.overall().model(survey.sample()) : null,
+            robust,
+            has("WEIGHTED_SCALE"),
+            has("EACH_ORDER"));
       }
       if (has("IN_AREA")) {
         return Candidates.mixture(
@@ -146,7 +152,7 @@ class ModelContractTest {
     // With one rate for all links the robust exchangeable equations overcorrect, as their help
     // says.
     double coefficientBias =
-        model == Case.REBLUP_EXCHANGEABLE || model == Case.M_QUANTILE_EXCHANGEABLE ? 0.1 : 0.01;
+        model == Case.REBLUP_EXCHANGEABLE || model.has("M_QUANTILE_EXCHANGEABLE") ? 0.1 : 0.01;
     for (int k = 0; k < truth.length; k++) {
       int column = k;
       double[] values = Arrays.stream(refits).mapToDouble(refit -> refit[column]).toArray();

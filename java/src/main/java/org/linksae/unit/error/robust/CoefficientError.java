@@ -32,7 +32,8 @@ final class CoefficientError {
 
   final DMatrixRMaj covariance;
 
-  CoefficientError(Sample sample, Covariates covariates, Expansion expansion, ResidualVariances model) {
+  CoefficientError(
+      Sample sample, Covariates covariates, Expansion expansion, ResidualVariances model) {
     this.sample = sample;
     columns = covariates.columns();
     pooling = expansion.pooling();

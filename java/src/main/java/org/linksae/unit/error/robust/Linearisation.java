@@ -63,8 +63,7 @@ final class Linearisation {
     effectCovariates = fromExpected ? fit.design().expected() : sample.covariates();
     scores = expansion.scores();
     dispersion = model.inflation() * effect.dispersion(sample);
-    coefficients =
-        new CoefficientError(sample, fit.design().expected(), expansion, model);
+    coefficients = new CoefficientError(sample, fit.design().expected(), expansion, model);
     ExchangeableDesign design = fit.design().linkage();
     Optional<RateError> error =
         design != null && design.audited()
@@ -83,16 +82,8 @@ final class Linearisation {
 
   /** Returns the MSE over the distribution of the area effects. */
   double[] mse() {
-    double[] marginal = fit.marginalResiduals();
-    double[] corrected = fit.residuals();
-    for (int area = 0; area < sample.areaCount(); area++) {
-      double shift = fit.localShift(area);
-      for (int unit = sample.start(area); unit < sample.end(area); unit++) {
-        corrected[unit] -= shift;
-      }
-    }
-    double sampledBias = squaredBias(corrected);
-    double unsampledBias = squaredBias(marginal);
+    double sampledBias = sampledBias();
+    double unsampledBias = squaredBias(fit.marginalResiduals());
     return byArea(
         area -> {
           double share = population.predictedShare(fit, area);
@@ -113,6 +104,18 @@ final class Linearisation {
               + slopeNoise(area)
               + otherTerms(area, loading);
         });
+  }
+
+  /** Returns the squared bias that the predictions for all sampled areas share. */
+  double sampledBias() {
+    double[] corrected = fit.residuals();
+    for (int area = 0; area < sample.areaCount(); area++) {
+      double shift = fit.localShift(area);
+      for (int unit = sample.start(area); unit < sample.end(area); unit++) {
+        corrected[unit] -= shift;
+      }
+    }
+    return squaredBias(corrected);
   }
 
   /**
@@ -194,13 +197,20 @@ final class Linearisation {
     return sum + (rates == null ? 0 : rates.variance(area, loading, effect, share));
   }
 
-  /** Evaluates a term for each area that is not fully observed. */
+  /**
+   * Evaluates a term for each area that is not fully observed. Its covariances can take it below
+   * the variance of the unsampled units' own errors, which no predictor escapes.
+   */
   private double[] byArea(IntToDoubleFunction term) {
     double[] values = new double[population.data().areaCount()];
-    Arrays.setAll(
-        values,
-        area ->
-            population.predictedShare(fit, area) > 0 ? Math.max(0, term.applyAsDouble(area)) : 0);
+    for (int area = 0; area < values.length; area++) {
+      if (population.predictedShare(fit, area) > 0) {
+        double size = population.data().size(area);
+        double unsampled = Math.max(1, size - sample.count(area));
+        values[area] =
+            Math.max(unsampled * model.unitVariance() / (size * size), term.applyAsDouble(area));
+      }
+    }
     return values;
   }
 

@@ -1,11 +1,14 @@
 package org.linksae.unit.error.robust;
 
+import java.util.ArrayList;
+import java.util.List;
 import java.util.stream.IntStream;
 import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Coefficients;
 import org.linksae.data.FitStatus;
 import org.linksae.data.MseMethod;
+import org.linksae.data.Notice;
 import org.linksae.data.Settings;
 import org.linksae.data.UnitData;
 import org.linksae.data.UnitTerms;
@@ -78,14 +81,20 @@ public record RobustEstimates<F extends RobustFit>(
               settings.level());
     }
     int split = areas * (1 + options.probabilities().length);
-    AreaEstimates shares = part(all, split, estimates.length).within(0, 1);
+    AreaEstimates shares =
+        LeastErrors.ofShares(
+            part(all, split, estimates.length).within(0, 1), data, settings.level());
+    List<Notice> notices = new ArrayList<>(fit.notices());
+    if (settings.mse() == MseMethod.BOOTSTRAP || settings.mse() == MseMethod.BLOCK_BOOTSTRAP) {
+      notices.addAll(LeastErrors.ofMeans(all, linearisation.sampledBias(), data));
+    }
     return new RobustEstimates<>(
         fit,
         part(all, 0, areas),
         new AreaDistributions(part(all, areas, split), shares),
         Coefficients.from(
             data.sample().basis(), fit.coefficients(), linearisation.coefficientCovariance()),
-        FitStatus.of(fit.outcome(), settings, failures, fit.notices()));
+        FitStatus.of(fit.outcome(), settings, failures, notices));
   }
 
   private static AreaEstimates part(AreaEstimates all, int from, int to) {

@@ -1,5 +1,6 @@
 package org.linksae.unit.model.robust;
 
+import java.util.function.DoubleUnaryOperator;
 import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 import org.linksae.LinksaeException;
@@ -13,14 +14,15 @@ import org.linksae.numeric.CrossProducts;
 import org.linksae.numeric.FixedPoint;
 import org.linksae.numeric.Huber;
 import org.linksae.numeric.NewVectors;
+import org.linksae.numeric.Roots;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 
 /**
  * Solves sum w x psi_q((y - x'b) / s) = 0, with Huber's psi tilted to the order q and s = median
  * |r| / 0.6745 (Breckling and Chambers, 1988). Under exchangeable linkage errors x is X*, and each
- * unit's squared scale gains its linkage variance: (41) of Salvati et al. (2021). One workspace for
- * each thread.
+ * unit's squared scale gains its linkage variance: (41) of Salvati et al. (2021). Their (43) is an
+ * alternative for s. One workspace for each thread.
  */
 public final class MQuantileRegression {
   private static final int QUICK_STEPS = 25;
@@ -32,6 +34,9 @@ public final class MQuantileRegression {
   private static final double COLLAPSED = 1e-9;
 
   private static final double ROUNDING = 1e-14;
+
+  /** The first step of the search for the logarithm of the scale (43). */
+  private static final double SCALE_STEP = 0.05;
 
   /** A fitted line, in the sample's basis. */
   public record Line(double[] coefficients, double scale, boolean converged, int iterations) {}
@@ -47,6 +52,8 @@ public final class MQuantileRegression {
   private final double[] scores;
   private final double[] weights;
 
+  private final double[] linkageVariances;
+
   /** Each unit's scale over s. */
   private final double[] widening;
 
@@ -57,6 +64,7 @@ public final class MQuantileRegression {
   private final Cholesky cholesky;
   private final FixedPoint solver;
   private final double leastScale;
+  private boolean weightedScale;
   private double order;
   private double scale;
 
@@ -79,6 +87,7 @@ public final class MQuantileRegression {
     scores = new double[sample.size()];
     weights = design == null ? priorWeights : new double[sample.size()];
     widening = design == null ? new double[0] : new double[sample.size()];
+    linkageVariances = new double[widening.length];
     step = new double[width];
     median = new AbsoluteMedian(sample.size());
     normal = new DMatrixRMaj(width, width);
@@ -86,6 +95,12 @@ public final class MQuantileRegression {
     double[] unbounded = NewVectors.filled(width, Double.NEGATIVE_INFINITY);
     solver = new FixedPoint(unbounded);
     leastScale = COLLAPSED * typicalGap();
+  }
+
+  /** Chooses the scale (43) in place of the median absolute residual, and returns this. */
+  public MQuantileRegression withWeightedScale(boolean weightedScale) {
+    this.weightedScale = weightedScale;
+    return this;
   }
 
   /** Returns Huber's regression of a sample as a start for another fit. */
@@ -114,12 +129,58 @@ public final class MQuantileRegression {
             NewVectors.difference(sample.response(), sample.covariates().offset()));
     Vectors.scale(1.0 / sample.size(), start);
     order = 0.5;
-    return solve(start, true, settings.maxIterations());
+    return weightedScale ? solveWithScale(start) : solve(start, true, settings.maxIterations());
   }
 
-  /** Fits an order from a nearby start: by Newton's method, and if that stalls by reweighting. */
+  /** Fits an order from a nearby start. */
   public Line fit(double order, double[] start) {
     this.order = order;
+    return weightedScale ? solveWithScale(start) : solveNearby(start);
+  }
+
+  /**
+   * Solves (43), s^2 = sum W r^2 / sum W, with the line refitted at each s. A unit's W jumps as the
+   * line passes it, so that iterating need not settle. A bracket closes on the root or the jump.
+   */
+  private Line solveWithScale(double[] start) {
+    Line[] line = {new Line(start, Double.NaN, false, 0)};
+    DoubleUnaryOperator excess =
+        logScale -> {
+          scale = Math.exp(logScale);
+          line[0] = solveNearby(line[0].coefficients());
+          return Math.log(weightedSquare()) / 2 - logScale;
+        };
+    setResiduals(start);
+    scale = Math.sqrt(Vectors.dot(residuals, residuals) / residuals.length);
+    double near = Math.log(weightedSquare()) / 2;
+    double low = near - SCALE_STEP;
+    double high = near + SCALE_STEP;
+    while (excess.applyAsDouble(low) < 0) {
+      low -= high - low;
+    }
+    while (excess.applyAsDouble(high) > 0) {
+      high += high - low;
+    }
+    scale = Math.exp(Roots.between(excess::applyAsDouble, low, high, settings.tolerance()));
+    return solveNearby(line[0].coefficients());
+  }
+
+  /** Returns sum W r^2 / sum W, where W = psi_q(z) / z at z = r / sqrt(s^2 + v). */
+  private double weightedSquare() {
+    double squares = 0;
+    double total = 0;
+    for (int unit = 0; unit < residuals.length; unit++) {
+      double residual = residuals[unit];
+      double limit = k * Math.sqrt(scale * scale + (design == null ? 0 : linkageVariances[unit]));
+      double weight = Huber.tilt(residual, order) * Huber.weight(residual, limit);
+      squares += weight * residual * residual;
+      total += weight;
+    }
+    return squares / total;
+  }
+
+  /** By Newton's method, and if that stalls by reweighting. */
+  private Line solveNearby(double[] start) {
     Line quick = solve(start, false, Math.min(QUICK_STEPS, settings.maxIterations()));
     return quick.converged() ? quick : solve(start, true, settings.maxIterations());
   }
@@ -129,7 +190,11 @@ public final class MQuantileRegression {
     boolean[] factored = {false};
     FixedPoint.Mapping mapping =
         (point, next) -> {
-          evaluate(order, point);
+          setResiduals(point);
+          if (!weightedScale) {
+            scale = median.scale(residuals, priorWeights, 0, residuals.length);
+          }
+          setScores();
           if (!(scale > leastScale + ROUNDING * Vectors.maxAbs(point))) {
             LinksaeException.require(!reweighting || !Double.isFinite(scale), zeroScale());
             return false;
@@ -166,17 +231,34 @@ public final class MQuantileRegression {
         + "use the EBLUP.";
   }
 
-  /** Computes the residuals, scale and scores of a line. */
-  public void evaluate(double order, double[] coefficients) {
-    execution.checkpoint();
+  /** Computes the residuals and scores of a fitted line, and returns this. */
+  public MQuantileRegression evaluate(double order, Line line) {
     this.order = order;
+    scale = line.scale();
+    setResiduals(line.coefficients());
+    setScores();
+    return this;
+  }
+
+  private void setResiduals(double[] coefficients) {
+    execution.checkpoint();
     int size = residuals.length;
     double[] response = sample.response();
     covariates.predict(coefficients, residuals, 0, size);
     for (int unit = 0; unit < size; unit++) {
       residuals[unit] = response[unit] - residuals[unit];
     }
-    scale = median.scale(residuals, priorWeights, 0, size);
+    if (design != null) {
+      ExchangeableDesign.Moments moments = design.at(coefficients);
+      sample.covariates().predict(coefficients, linkageVariances, 0, size);
+      for (int unit = 0; unit < size; unit++) {
+        linkageVariances[unit] = moments.variance(unit, linkageVariances[unit]);
+      }
+    }
+  }
+
+  private void setScores() {
+    int size = residuals.length;
     double tilt = 2 * order - 1;
     double limit = k * scale;
     if (design == null) {
@@ -186,10 +268,8 @@ public final class MQuantileRegression {
       }
       return;
     }
-    ExchangeableDesign.Moments moments = design.at(coefficients);
-    sample.covariates().predict(coefficients, widening, 0, size);
     for (int unit = 0; unit < size; unit++) {
-      double inflation = 1 + moments.variance(unit, widening[unit]) / (scale * scale);
+      double inflation = 1 + linkageVariances[unit] / (scale * scale);
       widening[unit] = Math.sqrt(inflation);
       weights[unit] = priorWeights[unit] / inflation;
       double clipped = Huber.clip(residuals[unit], limit * widening[unit]);
@@ -201,7 +281,7 @@ public final class MQuantileRegression {
   public double slope(int unit, double clippedShare) {
     double limit = k * scale * (design == null ? 1 : widening[unit]);
     double size = Math.abs(residuals[unit]);
-    double tilted = weights[unit] * (1 + (2 * order - 1) * Math.copySign(1, residuals[unit]));
+    double tilted = weights[unit] * Huber.tilt(residuals[unit], order);
     return size <= limit ? tilted : tilted * clippedShare * limit / size;
   }
 

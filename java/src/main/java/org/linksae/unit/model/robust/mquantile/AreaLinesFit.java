@@ -1,8 +1,11 @@
 package org.linksae.unit.model.robust.mquantile;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
+import java.util.function.IntFunction;
 import java.util.function.IntToDoubleFunction;
 import org.jspecify.annotations.Nullable;
 import org.linksae.data.DrawOrder;
@@ -19,6 +22,7 @@ import org.linksae.numeric.FixedPoint;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
+import org.linksae.unit.model.ManyCovariates;
 import org.linksae.unit.model.PopulationMeans;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.robust.Expansion;
@@ -32,11 +36,16 @@ import org.linksae.unit.robust.RobustOptions;
 /**
  * The fit behind the M-quantile predictor: its lines, and the orders of its units and areas. Its
  * parameters are each line's coefficients and scale from the order 1/2 on round the grid, then any
- * mixture's.
+ * mixture's, or each order's mixture's.
  */
 public final class AreaLinesFit extends RobustFit {
+  /** With fewer right links than this for each coefficient, a mixture covers under 92%. */
+  private static final int LEAST_LINKS = 7;
+
   final Ensemble ensemble;
   final UnitOrders unitOrders;
+
+  /** That of the order 1/2. */
   final @Nullable MismatchMixture mixture;
 
   /** What an area's order is a mean over: all its units, or under a mixture the right links. */
@@ -44,41 +53,64 @@ public final class AreaLinesFit extends RobustFit {
 
   private final @Nullable ExchangeableDesign linkage;
   private final Execution execution;
-  private final double[] lineWeights;
+  private final @Nullable OrderMixtures mixtures;
+
+  /** How the units count in the central line. */
+  private final LinkWeights lineWeights;
+
   private final double[] areaOrders;
   private final LinkWeights links;
 
   AreaLinesFit(
       UnitDesign design,
       @Nullable MismatchMixture mixture,
+      @Nullable OrderMixtures mixtures,
       Ensemble ensemble,
       RobustOptions options,
       Execution execution) {
     super(
         design,
-        NewVectors.joined(ensemble.packed(), mixture == null ? new double[0] : mixture.parameters),
+        NewVectors.joined(
+            ensemble.packed(),
+            mixtures != null
+                ? mixtures.packed()
+                : mixture == null ? new double[0] : mixture.parameters),
         ensemble.outcome(mixture == null ? FixedPoint.Outcome.GIVEN : mixture.outcome),
         options);
     this.mixture = mixture;
+    this.mixtures = mixtures;
     this.ensemble = ensemble;
     this.execution = execution;
 
     linkage = design.linkage();
-    orderWeights = mixture == null ? LinkWeights.certain(sample.size()) : mixture.links;
-    lineWeights = orderWeights.match();
+    lineWeights = mixture == null ? LinkWeights.certain(sample.size()) : mixture.links;
     unitOrders = UnitOrders.of(sample, linkage, ensemble, execution);
+    orderWeights = mixtures == null ? lineWeights : mixtures.atOwnOrders(ensemble, unitOrders);
     areaOrders = new double[sample.areaCount()];
     Arrays.setAll(
         areaOrders,
         area ->
             0.5 + orderWeights.mean(unitOrders.centred(), sample.start(area), sample.end(area)));
-    links = linkage == null ? orderWeights : LinkWeights.of(sample, linkage, ensemble.central());
+    links = linkage == null ? lineWeights : LinkWeights.of(sample, linkage, ensemble.central());
   }
 
-  /** Returns a workspace in which to evaluate the lines. */
-  MQuantileRegression regression() {
+  static AreaLinesFit of(
+      UnitDesign design, OrderMixtures mixtures, Ensemble ensemble, RobustOptions options) {
+    return new AreaLinesFit(
+        design, mixtures.at(ensemble.middle), mixtures, ensemble, options, mixtures.execution());
+  }
+
+  /** Returns a function that evaluates the line at a place of the grid, in one workspace. */
+  IntFunction<MQuantileRegression> regressions() {
+    MQuantileRegression shared = regression(lineWeights);
+    return at ->
+        (mixtures == null ? shared : regression(mixtures.at(at).links))
+            .evaluate(ensemble.grid[at], ensemble.lines[at]);
+  }
+
+  private MQuantileRegression regression(LinkWeights weights) {
     return new MQuantileRegression(
-        sample, linkage, lineWeights, options().k(), Settings.defaults(), execution);
+        sample, linkage, weights.match(), options().k(), Settings.defaults(), execution);
   }
 
   /** Returns the line of each order of the grid. */
@@ -111,13 +143,12 @@ public final class AreaLinesFit extends RobustFit {
 
   @Override
   public Expansion expansion(UnitData data) {
-    MQuantileRegression regression = regression();
-    regression.evaluate(0.5, ensemble.central());
+    MQuantileRegression regression = regressions().apply(ensemble.middle);
+    double[] match = lineWeights.match();
     double[] scores = regression.scores();
     double totalSlope = 0;
     for (int unit = 0; unit < scores.length; unit++) {
-      double reweighted =
-          lineWeights[unit] > 0 ? orderWeights.slope()[unit] / lineWeights[unit] : 0;
+      double reweighted = match[unit] > 0 ? lineWeights.slope()[unit] / match[unit] : 0;
       totalSlope += regression.slope(unit, 0) + reweighted * scores[unit];
     }
     double[] zeros = new double[sample.areaCount()];
@@ -159,7 +190,7 @@ public final class AreaLinesFit extends RobustFit {
       double slope = orderSlope(data, area);
       double divisor = orderWeights.divisor(from, to);
       for (int unit = from; unit < to; unit++) {
-        double weight = lineWeights[unit] / divisor;
+        double weight = orderWeights.match()[unit] / divisor;
         share[unit] = weight * (linkage == null ? 1 : Math.max(0, linkage.retained(unit)));
         noise[unit] = weight * slope * unitOrders.centred()[unit];
       }
@@ -209,6 +240,21 @@ public final class AreaLinesFit extends RobustFit {
       return List.of();
     }
     double[] residuals = marginalResiduals();
-    return MixtureChecks.of(residuals, lineWeights, AbsoluteMedian.scaleOf(residuals, lineWeights));
+    double[] match = lineWeights.match();
+    List<Notice> notices =
+        new ArrayList<>(
+            MixtureChecks.of(residuals, match, AbsoluteMedian.scaleOf(residuals, match)));
+    double right = Vectors.sum(match);
+    if (ManyCovariates.allowance(sample) > 0 && right < LEAST_LINKS * coefficients.length) {
+      notices.add(
+          Notice.of(
+              String.format(
+                  Locale.ROOT,
+                  "The mixture fits %d coefficients to about %.0f right links, so its intervals "
+                      + "are too short. Use fewer covariates, or sae_eblup().",
+                  coefficients.length,
+                  right)));
+    }
+    return notices;
   }
 }

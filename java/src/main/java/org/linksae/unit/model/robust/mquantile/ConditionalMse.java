@@ -1,6 +1,7 @@
 package org.linksae.unit.model.robust.mquantile;
 
 import java.util.Arrays;
+import java.util.function.IntFunction;
 import org.ejml.data.DMatrixRMaj;
 import org.linksae.data.Covariates;
 import org.linksae.data.Sample;
@@ -50,10 +51,9 @@ final class ConditionalMse {
     Covariates expected = model.design().expected();
     double[] means = model.fitted(expected);
     Vectors.addScaled(-1, expected.offset(), means);
-    MQuantileRegression regression = model.regression();
+    IntFunction<MQuantileRegression> regressions = model.regressions();
     for (int at = 0; at < covariances.length; at++) {
-      regression.evaluate(model.ensemble.grid[at], model.ensemble.lines[at].coefficients());
-      sumAt(at, regression, expected.columns(), means);
+      sumAt(at, regressions.apply(at), expected.columns(), means);
     }
   }
 

@@ -19,13 +19,19 @@ final class Ensemble {
 
   final double[] grid;
   final MQuantileRegression.Line[] lines;
-  private final int middle;
+
+  /** The place of the order 1/2. */
+  final int middle;
+
+  Ensemble(double[] grid, MQuantileRegression.Line[] lines) {
+    this.grid = grid;
+    this.lines = lines;
+    middle = Arrays.binarySearch(grid, 0.5);
+  }
 
   /** Reads the lines that {@link #packed} wrote. */
   Ensemble(double[] grid, double[] packed, int width) {
-    this.grid = grid;
-    middle = Arrays.binarySearch(grid, 0.5);
-    lines = new MQuantileRegression.Line[grid.length];
+    this(grid, new MQuantileRegression.Line[grid.length]);
     for (int at = 0; at < lines.length; at++) {
       int from = at * (width + 1);
       lines[(middle + at) % lines.length] =
@@ -41,9 +47,7 @@ final class Ensemble {
       Supplier<MQuantileRegression> regressions,
       int size,
       Execution execution) {
-    this.grid = grid;
-    middle = Arrays.binarySearch(grid, 0.5);
-    lines = new MQuantileRegression.Line[grid.length];
+    this(grid, new MQuantileRegression.Line[grid.length]);
     MQuantileRegression first = regressions.get();
     lines[middle] = start.length == 0 ? first.central() : first.fit(0.5, start);
     if (size < PARALLEL_SIZE) {

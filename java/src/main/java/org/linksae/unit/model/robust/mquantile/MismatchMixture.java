@@ -14,11 +14,9 @@ import org.linksae.numeric.CrossProducts;
 import org.linksae.numeric.EmIteration;
 import org.linksae.numeric.FixedPoint;
 import org.linksae.numeric.Huber;
-import org.linksae.numeric.KernelDensity;
 import org.linksae.numeric.Lazy;
 import org.linksae.numeric.Matrices;
 import org.linksae.numeric.NewVectors;
-import org.linksae.numeric.Normal;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.model.ManyCovariates;
@@ -27,9 +25,9 @@ import org.linksae.unit.model.robust.MQuantileRegression;
 import org.linksae.unit.model.robust.RateError;
 
 /**
- * The mixture of Fabrizi, Salvati and Slawski (2024), (9) and (22), at the order 1/2, fitted by EM.
- * A right link has the density exp(-rho((y - x'b) / s)) / s, with Huber's loss rho; a wrong one has
- * the kernel density of all the responses.
+ * The mixture of Fabrizi, Salvati and Slawski (2024), (9) and (22), at one order, fitted by EM. A
+ * right link has the density exp(-rho((y - x'b) / s)) / s, with Huber's loss rho tilted to the
+ * order; a wrong one has that of {@link WrongLinks}.
  */
 final class MismatchMixture implements RateError {
 
@@ -50,9 +48,8 @@ final class MismatchMixture implements RateError {
   private final int width;
   private final double startScale;
 
-  /** The density of a wrong link, times the integral of exp(-rho). */
+  private final double order;
   private final double[] wrongDensity;
-
   private final double[] residuals;
   private final double[] work;
   private final double[] alpha;
@@ -64,6 +61,7 @@ final class MismatchMixture implements RateError {
   MismatchMixture(
       Sample sample,
       MismatchModel model,
+      WrongLinks wrong,
       double k,
       double[] start,
       @Nullable Settings settings,
@@ -78,9 +76,8 @@ final class MismatchMixture implements RateError {
     rates = new double[size];
     residuals = new double[size];
     work = new double[size];
-    wrongDensity = KernelDensity.atOwnValues(sample.response());
-    double integral = (Huber.normalSlope(k) + 2 * Normal.density(k) / k) / Normal.density(0);
-    Vectors.scale(integral, wrongDensity);
+    order = wrong.order();
+    wrongDensity = wrong.density();
     double[] first = start.length > 0 ? start : firstGuess();
     startScale = first[width];
     alpha = Arrays.copyOfRange(first, width + 1, first.length);
@@ -98,10 +95,25 @@ final class MismatchMixture implements RateError {
     parameters = NewVectors.joined(Arrays.copyOf(point, width + 1), alpha);
     Vectors.scale(startScale, parameters, 0, width);
     parameters[width] = scale;
+  }
+
+  /** Returns whether the fit has run off to a few units that it fits exactly. */
+  boolean collapsed() {
+    return !(scale > 1e-6 * startScale && Vectors.sum(links.match()) > width + 1);
+  }
+
+  /** Returns this, unless it has collapsed. */
+  MismatchMixture checked() {
     LinksaeException.require(
-        scale > 1e-6 * startScale && Vectors.sum(links.match()) > width + 1,
+        !collapsed(),
         "The mixture takes all links for wrong, except a few that fit exactly. Tied responses or "
             + "weak covariates do this: give the mismatch rate, or mark safe links.");
+    return this;
+  }
+
+  MQuantileRegression.Line line() {
+    return new MQuantileRegression.Line(
+        Arrays.copyOf(parameters, width), scale, outcome.converged(), outcome.iterations());
   }
 
   private double[] firstGuess() {
@@ -122,11 +134,12 @@ final class MismatchMixture implements RateError {
     sample.covariates().predict(coefficients, residuals, 0, residuals.length);
     for (int unit = 0; unit < rates.length; unit++) {
       double residual = (sample.response()[unit] - residuals[unit]) / scale;
-      double right = (1 - rates[unit]) * Math.exp(-Huber.loss(residual, k)) / scale;
+      double right = (1 - rates[unit]) * WrongLinks.shape(residual, order, k) / scale;
       double match = rates[unit] == 0 ? 1 : right / (right + rates[unit] * wrongDensity[unit]);
       residuals[unit] = residual;
       links.match()[unit] = match;
-      links.slope()[unit] = -match * (1 - match) * Huber.clip(residual, k) / scale;
+      links.slope()[unit] =
+          -match * (1 - match) * Huber.tilt(residual, order) * Huber.clip(residual, k) / scale;
     }
   }
 
@@ -134,7 +147,10 @@ final class MismatchMixture implements RateError {
     expect(point);
     double[] match = links.match();
     double[][] columns = sample.covariates().columns();
-    Arrays.setAll(work, unit -> match[unit] * Huber.weight(residuals[unit], k));
+    Arrays.setAll(
+        work,
+        unit ->
+            match[unit] * Huber.tilt(residuals[unit], order) * Huber.weight(residuals[unit], k));
 
     Cholesky cholesky = new Cholesky(width);
     if (!cholesky.factor(CrossProducts.weighted(columns, work))) {

@@ -38,9 +38,7 @@ public final class RobustEffectsFit extends RobustFit {
       public RobustEffectsFit fit(
           UnitDesign design, double[] start, Settings settings, Execution execution) {
         return new RobustEffectsFit(
-            design,
-            RobustEquations.solve(design, start, options.k(), settings, execution),
-            options);
+            design, RobustEquations.solve(design, start, options, settings, execution), options);
       }
 
       @Override

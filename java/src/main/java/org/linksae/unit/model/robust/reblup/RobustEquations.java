@@ -15,12 +15,14 @@ import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.robust.MQuantileRegression;
+import org.linksae.unit.robust.RobustOptions;
 
 /**
  * The robust ML II equations of Sinha and Rao (2009), with the linkage variances v of Salvati et
  * al. (2021), (26) and (28). With t = U^1/2 psi(U^-1/2 r) and U = diag(V), they are X'V^-1 t = 0
  * and t'V^-1 V_l V^-1 t = K tr(V^-1 V_l). An area's V = s2u 11' + diag(1 / w) is inverted by
- * Sherman-Morrison. The coefficients move by reweighting, the variances by Fisher scoring.
+ * Sherman-Morrison. The coefficients move by reweighting, the variances by Fisher scoring. The
+ * variance equations may have a Huber constant of their own.
  */
 final class RobustEquations {
   /** Without linkage errors, a unit variance of this share of the starting one is zero. */
@@ -37,6 +39,7 @@ final class RobustEquations {
   private final Execution execution;
   private final Covariates covariates;
   private final double k;
+  private final double varianceK;
   private final double consistency;
   private final int width;
   private final double scale;
@@ -44,6 +47,10 @@ final class RobustEquations {
   private final double[] coefficients;
   private double[] precisions;
   private final double[] scores;
+
+  /** The scores of the variance equations, which are the same array if the constants are equal. */
+  private final double[] varianceScores;
+
   private final double[] weights;
   private final CrossProducts products = new CrossProducts();
   private final DMatrixRMaj slope;
@@ -56,18 +63,21 @@ final class RobustEquations {
   private double areaUnit;
   private double unitUnit;
 
-  private RobustEquations(UnitDesign design, double k, double[] start, Execution execution) {
+  private RobustEquations(
+      UnitDesign design, RobustOptions options, double[] start, Execution execution) {
     sample = design.sample();
     this.design = design;
-    this.k = k;
+    k = options.k();
+    varianceK = options.varianceK().orElse(k);
     this.execution = execution;
     covariates = design.expected();
-    consistency = Huber.normalSquare(k);
+    consistency = Huber.normalSquare(varianceK);
     width = covariates.width();
     scale = Math.sqrt(start[width] + start[width + 1]);
     coefficients = Arrays.copyOf(start, width);
     precisions = design.linkageVariances(coefficients);
     scores = new double[sample.size()];
+    varianceScores = varianceK == k ? scores : new double[sample.size()];
     weights = new double[sample.size()];
     slope = new DMatrixRMaj(width, width);
     gradient = new DMatrixRMaj(width, 1);
@@ -81,15 +91,19 @@ final class RobustEquations {
 
   /** Starts from these parameters or, without any, from Huber's regression. */
   static Root solve(
-      UnitDesign design, double[] start, double k, Settings settings, Execution execution) {
+      UnitDesign design,
+      double[] start,
+      RobustOptions options,
+      Settings settings,
+      Execution execution) {
     double[] first = start;
     if (start.length == 0) {
       MQuantileRegression.Line line =
-          MQuantileRegression.start(design.sample(), design.linkage(), k, execution);
+          MQuantileRegression.start(design.sample(), design.linkage(), options.k(), execution);
       double square = line.scale() * line.scale();
       first = NewVectors.joined(line.coefficients(), 0.25 * square, 0.75 * square);
     }
-    return new RobustEquations(design, k, first, execution).solve(first, settings);
+    return new RobustEquations(design, options, first, execution).solve(first, settings);
   }
 
   /** The point is b / s, s2u / s^2 and log(s2e / s^2), where s is the starting scale. */
@@ -157,7 +171,11 @@ final class RobustEquations {
     covariates.predict(coefficients, scores, 0, scores.length);
     for (int unit = 0; unit < scores.length; unit++) {
       double residual = response[unit] - scores[unit];
-      double weight = Huber.weight(residual, k * Math.sqrt(precisions[unit] + areaVariance));
+      double spread = Math.sqrt(precisions[unit] + areaVariance);
+      double weight = Huber.weight(residual, k * spread);
+      if (varianceK != k) {
+        varianceScores[unit] = Huber.clip(residual, varianceK * spread);
+      }
       precisions[unit] = 1 / precisions[unit];
       scores[unit] = weight * residual;
       weights[unit] = weight * precisions[unit];
@@ -177,7 +195,16 @@ final class RobustEquations {
     }
   }
 
-  /** Adds an area's terms, and turns its scores into V^-1 t. */
+  /** Turns an area's t into V^-1 t, and returns sum w t. */
+  private double whiten(double[] values, double gain, int from, int to) {
+    double total = Vectors.dot(precisions, values, from, to);
+    for (int unit = from; unit < to; unit++) {
+      values[unit] = precisions[unit] * (values[unit] - gain * total);
+    }
+    return total;
+  }
+
+  /** Adds an area's terms, and whitens its scores. */
   private void addArea(int area, double areaVariance) {
     int from = sample.start(area);
     int to = sample.end(area);
@@ -185,14 +212,17 @@ final class RobustEquations {
     double second = Vectors.dot(precisions, precisions, from, to);
     double damping = 1 / (1 + areaVariance * first);
     double gain = areaVariance * damping;
-    double total = Vectors.dot(precisions, scores, from, to);
+    double total = whiten(varianceScores, gain, from, to);
+    if (varianceK != k) {
+      whiten(scores, gain, from, to);
+    }
     double third = 0;
     for (int unit = from; unit < to; unit++) {
       third += precisions[unit] * precisions[unit] * precisions[unit];
-      scores[unit] = precisions[unit] * (scores[unit] - gain * total);
     }
     areaScore += damping * (damping * total * total / consistency - first);
-    unitScore += Vectors.dot(scores, scores, from, to) / consistency - first + gain * second;
+    unitScore +=
+        Vectors.dot(varianceScores, varianceScores, from, to) / consistency - first + gain * second;
     areaArea += first * first * damping * damping;
     areaUnit += second * damping * damping;
     unitUnit += second - 2 * gain * third + gain * gain * second * second;
