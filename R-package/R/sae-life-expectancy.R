@@ -7,7 +7,7 @@
 #' live half of it, or a tenth of the first year of life; with groups wider than five years, or an
 #' open group that starts much below 85, that and the constant rate of the open group cause bias.
 #' The MSE is by the delta method, and allows for the factor that an area's rates share. Intervals
-#' are Student's, and near normal unless there are few areas.
+#' are normal.
 #'
 #' Smoothing pulls small areas toward the whole, so the estimates spread less than the truth does.
 #' The direct estimate is unreliable below about 5,000 person-years, and where the open group has

@@ -5,7 +5,7 @@
 #'
 #' Each area has an underlying rate, which varies between areas with a variance that is estimated by
 #' REML. Its units' true statuses are drawn at that rate, and the register shows each as 1 with
-#' chance `p1` or `p0`, independently. Intervals are Student's, so they are poor where an area has
+#' chance `p1` or `p0`, independently. Intervals are Student's, and are poor where an area has
 #' fewer than about ten units of either status.
 #'
 #' The MSE takes `p1` and `p0` as known. In large areas an error in them matters more than all that

@@ -56,7 +56,7 @@ that misclassifies units at known rates (Zhang and Giusti, 2016, equation 4.2).
 \details{
 Each area has an underlying rate, which varies between areas with a variance that is estimated by
 REML. Its units' true statuses are drawn at that rate, and the register shows each as 1 with
-chance \code{p1} or \code{p0}, independently. Intervals are Student's, so they are poor where an area has
+chance \code{p1} or \code{p0}, independently. Intervals are Student's, and are poor where an area has
 fewer than about ten units of either status.
 
 The MSE takes \code{p1} and \code{p0} as known. In large areas an error in them matters more than all that

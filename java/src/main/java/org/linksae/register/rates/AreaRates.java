@@ -22,9 +22,6 @@ final class AreaRates {
   private final double[] crossings;
   private double shared;
 
-  /** The derivative of {@code shared} in the area variance. */
-  private double sharedSlope;
-
   AreaRates(RiskModel model) {
     this.model = model;
     table = model.table();
@@ -65,14 +62,13 @@ final class AreaRates {
     double shrinkage = predictor.shrinkage;
     double uncertainty = variances.area() * shrinkage;
     double level = predictor.effect;
-    sharedSlope = shrinkage * shrinkage * table.contrast(area);
     double areaDoubt =
-        VarianceDoubt.bounded(
-            variances.area(), variances.areaError(), shrinkage * predictor.weight);
+        table.contrast(area)
+            * VarianceDoubt.bounded(
+                variances.area(), variances.areaError(), shrinkage * predictor.weight);
     shared =
         uncertainty * level
-            + shrinkage * shrinkage * variances.area() * table.areaConcentration
-            + sharedSlope * areaDoubt;
+            + shrinkage * shrinkage * (variances.area() * table.areaConcentration + areaDoubt);
     for (int cohort = 0; cohort < table.cohorts; cohort++) {
       double rate = table.pooledRates[cohort];
       double damping = predictor.damping[cohort];
@@ -94,8 +90,7 @@ final class AreaRates {
 
   private void synthetic(int area) {
     RiskVariances variances = model.reference();
-    sharedSlope = table.contrast(area);
-    shared = sharedSlope * VarianceDoubt.floored(variances.area(), variances.areaError());
+    shared = table.contrast(area) * VarianceDoubt.floored(variances.area(), variances.areaError());
     for (int cohort = 0; cohort < table.cohorts; cohort++) {
       double rate = table.pooledRates[cohort];
       rates[cohort] = rate;
@@ -132,16 +127,6 @@ final class AreaRates {
       crossing += gradient[cohort] * crossings[cohort];
     }
     return variance + loading * (shared * loading - 2 * crossing);
-  }
-
-  /** Returns the variance that the estimated area variance gives to {@link #variance}. */
-  double varianceError(double[] gradient, int from, int to) {
-    double loading = 0;
-    for (int cohort = from; cohort < to; cohort++) {
-      loading += gradient[cohort] * loadings[cohort];
-    }
-    double slope = sharedSlope * loading * loading;
-    return slope * slope * model.reference().areaError();
   }
 
   /** Returns the MSE of an estimate, given that variance and its value at the best rates. */

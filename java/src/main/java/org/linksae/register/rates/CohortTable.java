@@ -1,5 +1,6 @@
 package org.linksae.register.rates;
 
+import java.util.Arrays;
 import org.linksae.LinksaeException;
 import org.linksae.numeric.Vectors;
 import org.linksae.register.support.Results;
@@ -87,6 +88,12 @@ public final class CohortTable {
   /** Returns the count that the pooled rate would give. */
   double expected(int area, int cohort) {
     return exposure(area, cohort) * pooledRates[cohort];
+  }
+
+  /** Returns the relative Poisson variance of the events in the median area that has any. */
+  double typicalNoise() {
+    double[] shares = Arrays.stream(areaShares).filter(share -> share > 0).sorted().toArray();
+    return 1 / (shares[(shares.length - 1) / 2] * Vectors.dot(pooledRates, totalExposures));
   }
 
   double share(int area, int cohort) {

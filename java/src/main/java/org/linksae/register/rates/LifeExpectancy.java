@@ -4,19 +4,14 @@ import java.util.Arrays;
 import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Settings;
-import org.linksae.numeric.Normal;
 import org.linksae.register.UnsmoothedEstimates;
 import org.linksae.resampling.Execution;
 
 /**
  * Life expectancy by area, from the rates of {@link SmoothedRates} and the life table of Chiang
- * (1984). The MSE is by the delta method, with the covariance that an area's rates share. Intervals
- * are Student's, because the variance between areas may rest on a few of them.
+ * (1984). The MSE is by the delta method, with the covariance that an area's rates share.
  */
 public final class LifeExpectancy {
-  /** The MSE already guards against a variance near zero, where the degrees would vanish. */
-  private static final double LEAST_DEGREES = 10;
-
   private LifeExpectancy() {}
 
   /**
@@ -45,7 +40,6 @@ public final class LifeExpectancy {
     int rows = table.counts.length / length * at.length;
     double[] estimate = new double[rows];
     double[] mse = new double[rows];
-    double[] mseVariance = new double[rows];
     UnsmoothedEstimates direct = UnsmoothedEstimates.blank(rows);
     double[] effects = new double[table.areas];
     double[] gradient = new double[table.cohorts];
@@ -66,7 +60,6 @@ public final class LifeExpectancy {
           double atBest = life.expectancy(rates.best, first, group, gradient);
           mse[row] =
               rates.mse(rates.variance(gradient, first + group, open + 1), estimate[row], atBest);
-          mseVariance[row] = rates.varianceError(gradient, first + group, open + 1);
           direct.estimate()[row] = life.expectancy(observed, first, group, gradient);
           for (int cohort = first + group; cohort <= open; cohort++) {
             direct.variance()[row] +=
@@ -80,15 +73,9 @@ public final class LifeExpectancy {
       }
     }
     AreaEstimates estimates =
-        AreaEstimates.withMargins(
-                estimate, mse, row -> quantile(settings.level(), mse[row], mseVariance[row]))
+        AreaEstimates.withNormalIntervals(estimate, mse, settings.level())
             .within(0, Double.POSITIVE_INFINITY);
     return model.result(estimates, direct, effects, settings);
-  }
-
-  private static double quantile(double level, double mse, double mseVariance) {
-    return Normal.satterthwaiteQuantile(
-        level, mse, Math.min(mseVariance, 2 * mse * mse / LEAST_DEGREES));
   }
 
   /** Writes the direct rates. Those that give no life table are NaN. */

@@ -5,6 +5,7 @@ import org.linksae.data.Settings;
 import org.linksae.numeric.FixedPoint;
 import org.linksae.numeric.FixedPoint.Outcome;
 import org.linksae.numeric.Vectors;
+import org.linksae.register.support.VarianceDoubt;
 import org.linksae.resampling.Execution;
 
 /**
@@ -16,6 +17,8 @@ import org.linksae.resampling.Execution;
  */
 record RiskVariances(
     double area, double[] cell, double areaError, double[] cellError, Outcome outcome) {
+  /** The ratio of two steps at which the error of the area variance counts as settled. */
+  private static final double SETTLED = 1.05;
 
   /** Solves the moment equations. */
   static RiskVariances estimate(
@@ -41,8 +44,27 @@ record RiskVariances(
     VarianceEquations equations = VarianceEquations.at(table, state[0], cells(state));
     double[] weight = pool(equations.weight(), window, table.seriesLength);
     double[] cellError = Arrays.stream(weight).map(value -> ratio(2, value)).toArray();
-    return new RiskVariances(
-        state[0], cells(state), ratio(2, equations.areaWeight()), cellError, outcome);
+    double areaError = areaError(table, state, ratio(2, equations.areaWeight()));
+    return new RiskVariances(state[0], cells(state), areaError, cellError, outcome);
+  }
+
+  /**
+   * Two large areas that happen to be alike make a small area variance seem well known. So its
+   * error is taken at the floor that this error implies, up to the Poisson variance of a typical
+   * area.
+   */
+  private static double areaError(CohortTable table, double[] state, double errorAtEstimate) {
+    double most = table.typicalNoise();
+    double error = errorAtEstimate;
+    double variance = state[0];
+    while (true) {
+      double floor = Math.min(most, VarianceDoubt.floored(variance, error));
+      if (!(floor > SETTLED * variance)) {
+        return error;
+      }
+      variance = floor;
+      error = ratio(2, VarianceEquations.at(table, variance, cells(state)).areaWeight());
+    }
   }
 
   /**
