@@ -1,7 +1,9 @@
 # What a unit-level fit keeps of its call, so that it can predict and be refitted by itself.
 
-# Adds the element `inputs`. `frame` is that of the estimator's call.
+# Adds the element `inputs`, and the areas that they leave `unassessed`. `frame` is that of the
+# estimator's call.
 with_inputs <- function(fit, frame, units, reply) {
+  fit$unassessed <- union(fit[["unassessed"]], units[["unassessed"]])
   given <- setdiff(names(fit$call)[-1L], c("formula", "data", "population", "seed", "control"))
   formula <- repeatable_formula(units$design, units$records$y)
   arguments <- c(list(formula = formula), mget(given, frame))

@@ -7,25 +7,46 @@
 #' with no finite population correction. It equals that of [survey::svyby()] on
 #' `svydesign(~1, strata = , weights = )`. For a mean, that is low by about \eqn{(n - 1) / n} in an
 #' area of \eqn{n} units unless the areas are the strata; so if their sample sizes were fixed, give
-#' the area column as `strata` too. For clusters, calibration or replicate weights, pass a design of
-#' the survey package, whose own estimates and variances are then taken.
+#' the area column as `strata` too. For clusters, calibration, replicate weights, two phases or a
+#' database, pass a design of the survey package, whose own estimates and variances are then taken.
 #'
-#' An area with one unit gets an estimate, and a warning says why it has no variance. With few units
-#' the variance is noisy and the normal interval too short; see [sae_smooth()]. Rows with missing
-#' values are dropped with a warning, and rows of weight zero are ignored.
+#' Means and totals get normal intervals, which are too short with few units; see [sae_smooth()].
+#' Proportions get those of Korn and Graubard (1998), as from
+#' `survey::svyciprop(method = "beta")` in each area, with at least one degree of freedom.
+#'
+#' The response is evaluated on the columns as they are, as by [model.frame()]. Rows where it is
+#' missing are then dropped with a warning, and rows of weight zero are ignored.
+#'
+#' @section Estimates that only look exact:
+#' A variance of zero is kept only where the design shows that an area was fully enumerated. The
+#' areas below keep their estimates, are named in a warning or message, and are listed in
+#' `unassessed`, so that they are never flagged as reliable.
+#'
+#' * An area with one unit has no `mse` and no interval. Nor has the mean or proportion of an area
+#'   whose sample is one cluster, or a mean or total whose variance is zero. [sae_smooth()] can
+#'   supply the variance that [sae_fh()] needs.
+#' * A proportion whose variance is zero, as with no cases or only cases, takes its interval from
+#'   Kish's effective sample size \eqn{m}. Its `mse` is \eqn{q (1 - q) / (m + 4)}, where
+#'   \eqn{q = (m p + 2) / (m + 4)} (Agresti and Coull, 1998).
 #'
 #' @param formula A formula that gives the response: `~y` or `y ~ 1`. A condition such as
-#'   `~I(income < 900)` gives a proportion.
+#'   `~I(income < 900)` gives a proportion, as does a column of "yes" and "no".
 #' @param data A data frame with a row for each sampled unit, or a design of the survey package.
 #' @param area A string: the column that holds the area.
 #' @param weights `NULL` for equal weights, or a string: the column of sampling weights.
 #' @param type A string: `"mean"`, `"total"`, or `"proportion"`, which is the mean of a response of
-#'   0 and 1 with its interval kept between them.
+#'   0 and 1 with an interval that suits it.
 #' @param strata `NULL`, or a string: the column that holds the sampling strata.
 #' @inheritParams sae_eblup
 #' @return A list of class `linksae`, with the `type` as a string; see [linksae-fit]. In its
 #'   `estimates`, `mse` is the sampling variance. `N` is the sum of the weights, or `NA` if there
 #'   are none or they are scaled to less than the sample size.
+#' @references Korn, E. L. and Graubard, B. I. (1998). Confidence intervals for proportions with
+#'   small expected number of positive counts estimated from survey data. *Survey Methodology* 24,
+#'   193-201.
+#'
+#'   Agresti, A. and Coull, B. A. (1998). Approximate is better than "exact" for interval estimation
+#'   of binomial proportions. *The American Statistician* 52, 119-126.
 #' @examples
 #' direct <- sae_direct(~income, linked_survey, "district")
 #' head(direct$estimates)
@@ -52,7 +73,7 @@ sae_direct <- function(formula, data, area, weights = NULL, type = "mean", strat
 
 direct_from_table <- function(formula, data, columns, type, settings) {
   weighted <- "weights" %in% names(columns)
-  table <- read_weighted_sample(data, if (weighted) columns[["weights"]])$table
+  table <- read_weighted_sample(data, if (weighted) columns[["weights"]], NULL)$table
   for (name in names(columns)) table_column(table, columns[[name]], "data", code(name))
   if (weighted) {
     weights <- numeric_column(table, columns[["weights"]], "data", "`weights`")
@@ -68,39 +89,79 @@ direct_from_table <- function(formula, data, columns, type, settings) {
     if (name %in% names(columns)) read(units$table, columns[[name]], "data", code(name))
   }
   weights <- column("weights", numeric_column)
+  units$weights <- weights %||% rep(1, length(units$y))
   arrays <- list(
-    y = units$y, area = units$areas$code, weights = weights %||% rep(1, length(units$y)),
+    y = units$y, area = units$areas$code, weights = units$weights,
     stratum = column("strata", required_labels)$code %||% rep(1L, length(units$y))
   )
   reply <- engine_call("Direct", c(settings, totals = type == "total"), arrays)
-  if (is.null(weights)) reply$sizes[] <- NA
+  if (type == "proportion") {
+    firsts <- !duplicated(arrays$area + length(reply$sizes) * as.double(arrays$stratum))
+    reply$degrees <- tabulate(arrays$area) - tabulate(arrays$area[firsts])
+  }
+  reply$weighted <- weighted
   list(units = units, reply = reply)
 }
 
 direct_from_design <- function(formula, design, columns, type, settings) {
   if (length(columns) > 1L) abort("A survey design has its own weights and strata. Leave them out.")
-  table <- read_weighted_sample(design, NULL)$table
-  table_column(table, columns[["area"]], "data", "`area`")
-  units <- read_direct_units(formula, table, columns, type)
+  sample <- read_weighted_sample(design, NULL, list(formula, columns))
+  table_column(sample$table, columns[["area"]], "data", "`area`")
+  units <- read_direct_units(formula, sample$table, columns, type)
+  units$weights <- units$table[[design_weight_column]]
+  reply <- design_estimates(sample$design, units, type)
+  margin <- stats::qnorm((1 + settings$level) / 2) * sqrt(abs(reply$mse))
+  reply$lower <- reply$estimate - margin
+  reply$upper <- reply$estimate + margin
+  reply$sizes <- as.vector(rowsum(units$weights, units$areas$code))
+  reply$weighted <- TRUE
+  reply$failure <- "the survey package gives none, or a negative one. sae_smooth() can supply one."
+  if (knows_certainty(sample$design)) {
+    dropped <- !attr(sample$table, "rows") %in% attr(units$table, "rows")
+    incomplete <- index_labels(column_rows(sample$table[[columns[["area"]]]], dropped))$text
+    reply$enumerated <- !units$areas$text %in% incomplete &
+      as.vector(rowsum(abs(units$weights - 1), units$areas$code)) < 1e-6
+  }
+  list(units = units, reply = reply)
+}
+
+# Takes each area as a domain of the design, as survey::svyby() does.
+design_estimates <- function(design, units, type) {
   rows <- attr(units$table, "rows")
-  count <- nrow(stats::model.frame(design))
-  spread <- function(values, other) replace(rep(other, count), rows, values)
-  design <- do.call(stats::update, list(
-    design,
-    .response = spread(units$y, 0), .area = spread(units$areas$code, NA)
-  ))
+  count <- attr(units$table, "count")
+  design <- with_variables(design, data.frame(y = replace(double(count), rows, units$y)))
   statistic <- if (type == "total") survey::svytotal else survey::svymean
-  result <- explaining(
-    survey::svyby(~.response, ~.area, design, statistic),
+  remarks <- list()
+  estimate <- function(rows, area) {
+    withCallingHandlers(
+      {
+        domain <- subset(design, replace(logical(count), rows, TRUE))
+        result <- statistic(~y, domain)
+        degrees <- if (type == "proportion") survey::degf(domain) else NA
+        # A total varies with the clusters drawn, even if one holds the area's sample.
+        one_cluster <- type != "total" && is_one_cluster(design, rows, domain)
+        c(stats::coef(result), stats::vcov(result), degrees, one_cluster)
+      },
+      warning = function(warning) {
+        remarks[[area]] <<- conditionMessage(warning)
+        invokeRestart("muffleWarning")
+      }
+    )
+  }
+  values <- explaining(
+    unname(mapply(estimate, split(rows, units$areas$code), units$areas$text)),
     "The survey package could not use the design"
   )
-  place <- match(seq_along(units$areas$text), result$.area)
-  limits <- unname(stats::confint(result, level = settings$level))
-  list(units = units, reply = list(
-    estimate = unname(stats::coef(result))[place], mse = unname(survey::SE(result))[place]^2,
-    lower = limits[place, 1L], upper = limits[place, 2L],
-    sizes = as.vector(rowsum(units$table[[design_weight_column]], units$areas$code))
-  ))
+  # A domain commonly has one cluster in some stratum, and its variance allows for that.
+  remarks <- remarks[!grepl("only one PSU in this subset", unlist(remarks), fixed = TRUE)]
+  remarks[units$areas$text[values[4L, ] == 1]] <- NULL
+  if (length(remarks) > 0L) {
+    warn("The survey package warns in ", listed(names(remarks), "area"), ": ", remarks[[1L]])
+  }
+  list(
+    estimate = values[1L, ], mse = values[2L, ], degrees = values[3L, ],
+    one_cluster = values[4L, ] == 1
+  )
 }
 
 # Returns the complete rows as `table`, with their response `y`, their `areas` and the `formula`.
@@ -114,12 +175,17 @@ read_direct_units <- function(formula, table, columns, type) {
   if (!is_single) abort("`formula` must give one response and no covariate, as in ~y or y ~ 1.")
   terms <- model_terms(formula, table)
   frame <- evaluate_terms(terms, table, "data")
+  frame[[1L]] <- yes_as_true(frame[[1L]])
   table <- complete_rows(table, columns, "data", missing = missing_in_terms(frame, table))
   design <- model_design(terms, table, "data", frame = frame)
   name <- names(design$frame)[1L]
   check_finite(stats::setNames(list(design$y), name), table, "data")
   if (type == "proportion" && !all(design$y %in% 0:1)) {
-    abort("For a proportion, ", code(name), " must be logical, or hold only 0 and 1.")
+    abort(
+      "For a proportion, ", code(name), " must be logical, or hold only 0 and 1, but it holds ",
+      some(clean_text(sort(unique(design$y))), quote = ""), ". Write a condition, such as ~I(",
+      name, " == ", clean_text(design$y[1L]), ")."
+    )
   }
   list(
     table = table, y = design$y, formula = portable_formula(design$terms),
@@ -127,35 +193,28 @@ read_direct_units <- function(formula, table, columns, type) {
   )
 }
 
+yes_as_true <- function(values) {
+  if (!is_categorical(values)) {
+    return(values)
+  }
+  labels <- index_labels(values)
+  answers <- lower_case(labels$text)
+  for (pair in list(c("yes", "no"), c("y", "n"), c("true", "false"))) {
+    if (all(answers %in% pair)) {
+      return((answers == pair[1L])[labels$code])
+    }
+  }
+  values
+}
+
 new_direct_fit <- function(call, units, reply, type, settings) {
   counts <- tabulate(units$areas$code)
-  single <- counts == 1L
-  lonely <- is.na(reply$mse) & !single
-  for (name in c("mse", "lower", "upper")) reply[[name]][single] <- NA
-  if (any(single)) {
-    warn(
-      "There is no variance for ", listed(units$areas$text[single], "area"),
-      ", because a variance ",
-      "needs at least two sampled units. sae_smooth() can supply one."
-    )
+  are_sizes <- reply$weighted && isTRUE(all(reply$sizes >= counts * (1 - 1e-9)))
+  if (type == "total" && !isTRUE(all(reply$enumerated %||% FALSE))) {
+    warn_of_scaled_weights(units$weights, !are_sizes)
   }
-  if (any(lonely)) {
-    warn(
-      "There is no variance for ", listed(units$areas$text[lonely], "area"), ", because a unit is ",
-      "alone in its stratum. Merge such strata with others."
-    )
-  }
-  flat <- which(reply$mse <= (1e-12 * reply$estimate)^2 & !reply$sizes == counts)
-  if (length(flat) > 0L && type != "proportion") {
-    warn(
-      "The variance is zero in ", listed(units$areas$text[flat], "area"), ", whose sample is one ",
-      "cluster or does not vary. Those estimates are not exact; see sae_smooth()."
-    )
-  }
-  range <- if (type == "proportion") c(0, 1) else c(-Inf, Inf)
-  reply$lower <- pmax(reply$lower, range[1L])
-  reply$upper <- pmin(reply$upper, range[2L])
-  sizes <- if (isTRUE(all(reply$sizes >= counts * (1 - 1e-9)))) reply$sizes else NA_real_
+  reply <- mend_direct_errors(reply, units, type, settings$level)
+  sizes <- if (are_sizes) reply$sizes else NA_real_
   status <- list(
     converged = TRUE, iterations = 0L, mse_method = "analytic", replicates = 0L,
     explains_missing_mse = TRUE
@@ -164,6 +223,7 @@ new_direct_fit <- function(call, units, reply, type, settings) {
   new_fit(
     "direct", paste0("Direct estimates of area ", type, "s"), call, c(reply, status), areas,
     settings,
-    type = type, range = range, formula = units$formula
+    type = type, range = if (type == "proportion") c(0, 1) else c(-Inf, Inf),
+    formula = units$formula, unassessed = reply$unassessed
   )
 }

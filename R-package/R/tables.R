@@ -4,6 +4,12 @@
 # attribute "rows" gives each row's place among the original's "count", and "linksae_fitted" is
 # call_again()'s.
 as_table <- function(table, name) {
+  if (is_survey_design(table)) {
+    abort(
+      code(name), " must be a data frame here, not a survey design. Only the `data` of ",
+      "sae_direct(), sae_eblup() and sae_ebp() can be one; model.frame() gives its rows unweighted."
+    )
+  }
   if (!is.data.frame(table)) {
     abort(code(name), " must be a data frame, not ", shown(table), ".")
   }

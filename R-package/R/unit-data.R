@@ -10,6 +10,7 @@
 #   labels      the population's areas, then the sampled areas that it lacks
 #   areas       a data frame of `area`, `n` and `N`, for the population's areas
 #   population  from read_population() and population_frame()
+#   unassessed  the areas that only pass for censuses, or NULL
 # `columns` names further columns of `data` that must not be missing, by the argument that names
 # them. With `rows_are_means = FALSE`, the units of a population row share its values. A
 # caller that has read `data` already gives it as `table`.
@@ -61,7 +62,16 @@ read_unit_data <- function(formula, data, area, population, size, linkage,
     area_column = area, size_column = size
   )
   units$records <- list(table = matched$table, area = matched$area, y = y)
+  warn_of_binary_response(y, names(frame)[1L])
+  units$unassessed <- only_sampled_areas(areas, matched$labels, weighted_sizes(units))
   units
+}
+
+weighted_sizes <- function(units) {
+  if ("weights" %in% names(units$columns)) {
+    weights <- numeric_column(units$records$table, units$columns[["weights"]], "data", "`weights`")
+    group_totals(weights, units$records$area, length(units$labels))[seq_len(nrow(units$areas)), 1L]
+  }
 }
 
 # `needed_by` names a linkage model that cannot use a sampled area which the population lacks.

@@ -1,19 +1,16 @@
 # Survey weights, unit variances, random slopes and groups of areas, for unit-level estimators.
 
-design_weight_column <- "(weights)"
-
-is_survey_design <- function(data) inherits(data, c("survey.design", "svyrep.design"))
-
 # Checks the arguments that add terms to the model. Returns the sample as `table`, without its rows
-# of weight zero, and the `columns` that the terms need of it.
-read_unit_terms <- function(data, weights, unit_variance, variance_power) {
+# of weight zero, and the `columns` that the terms need of it. `wanted` holds the other arguments
+# that name its columns.
+read_unit_terms <- function(data, weights, unit_variance, variance_power, wanted = ".") {
   check_column_name(weights, "weights", optional = TRUE)
   check_column_name(unit_variance, "unit_variance", optional = TRUE)
   if (!is.null(variance_power)) check_number(variance_power, "variance_power", "NULL or a number")
   if (is.null(unit_variance) && !isTRUE(variance_power == 1)) {
     abort("`variance_power` needs `unit_variance`: the column of which it is a power.")
   }
-  sample <- read_weighted_sample(data, weights)
+  sample <- read_weighted_sample(data, weights, list(wanted, unit_variance))
   list(
     table = sample$table, columns = c(weights = sample$weights, unit_variance = unit_variance),
     weights = sample$weights, unit_variance = unit_variance, power = variance_power
@@ -28,27 +25,6 @@ term_choices <- function(terms) {
   )
 }
 
-# Returns a data frame or a survey design as a `table` without its rows of weight zero, and the name
-# of its column of `weights`, or NULL.
-read_weighted_sample <- function(data, weights) {
-  if (is_survey_design(data)) {
-    if (!is.null(weights)) abort("A survey design has its own weights. Leave `weights` out.")
-    require_package("survey", "A survey design")
-    weights <- design_weight_column
-    sampling <- as.double(stats::weights(data, type = "sampling"))
-    table <- as_table(stats::model.frame(data), "data")
-    table[[weights]] <- sampling[attr(table, "rows")]
-  } else {
-    table <- as_table(data, "data")
-  }
-  if (!is.null(weights)) {
-    unused <- numeric_column(table, weights, "data", "`weights`") %in% 0
-    if (all(unused)) abort("The weight is zero in every row of `data`.")
-    if (any(unused)) table <- take_rows(table, !unused)
-  }
-  list(table = table, weights = weights)
-}
-
 # Returns a column that must be positive in every row, or NULL if `column` is.
 positive_column <- function(table, column, table_name, argument) {
   if (is.null(column)) {
@@ -56,6 +32,12 @@ positive_column <- function(table, column, table_name, argument) {
   }
   values <- numeric_column(table, column, table_name, code(argument))
   invalid <- which(!is.finite(values) | values <= 0)
+  if (length(invalid) > 0L && column == design_weight_column) {
+    abort(
+      "The survey design has negative or infinite weights in ", listed_rows(table, invalid),
+      ", and the model needs positive ones. Calibrate with `bounds`, or with calfun = \"raking\"."
+    )
+  }
   if (length(invalid) > 0L) {
     abort(
       code(argument), " must be positive, but ", code(column), " is missing, infinite or not ",

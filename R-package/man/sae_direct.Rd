@@ -17,7 +17,7 @@ sae_direct(
 }
 \arguments{
 \item{formula}{A formula that gives the response: \code{~y} or \code{y ~ 1}. A condition such as
-\code{~I(income < 900)} gives a proportion.}
+\code{~I(income < 900)} gives a proportion, as does a column of "yes" and "no".}
 
 \item{data}{A data frame with a row for each sampled unit, or a design of the survey package.}
 
@@ -26,7 +26,7 @@ sae_direct(
 \item{weights}{\code{NULL} for equal weights, or a string: the column of sampling weights.}
 
 \item{type}{A string: \code{"mean"}, \code{"total"}, or \code{"proportion"}, which is the mean of a response of
-0 and 1 with its interval kept between them.}
+0 and 1 with an interval that suits it.}
 
 \item{strata}{\code{NULL}, or a string: the column that holds the sampling strata.}
 
@@ -48,15 +48,41 @@ For a data frame, the variance is that of units drawn independently, within \cod
 with no finite population correction. It equals that of \code{\link[survey:svyby]{survey::svyby()}} on
 \code{svydesign(~1, strata = , weights = )}. For a mean, that is low by about \eqn{(n - 1) / n} in an
 area of \eqn{n} units unless the areas are the strata; so if their sample sizes were fixed, give
-the area column as \code{strata} too. For clusters, calibration or replicate weights, pass a design of
-the survey package, whose own estimates and variances are then taken.
+the area column as \code{strata} too. For clusters, calibration, replicate weights, two phases or a
+database, pass a design of the survey package, whose own estimates and variances are then taken.
 
-An area with one unit gets an estimate, and a warning says why it has no variance. With few units
-the variance is noisy and the normal interval too short; see \code{\link[=sae_smooth]{sae_smooth()}}. Rows with missing
-values are dropped with a warning, and rows of weight zero are ignored.
+Means and totals get normal intervals, which are too short with few units; see \code{\link[=sae_smooth]{sae_smooth()}}.
+Proportions get those of Korn and Graubard (1998), as from
+\code{survey::svyciprop(method = "beta")} in each area, with at least one degree of freedom.
+
+The response is evaluated on the columns as they are, as by \code{\link[=model.frame]{model.frame()}}. Rows where it is
+missing are then dropped with a warning, and rows of weight zero are ignored.
 }
+\section{Estimates that only look exact}{
+
+A variance of zero is kept only where the design shows that an area was fully enumerated. The
+areas below keep their estimates, are named in a warning or message, and are listed in
+\code{unassessed}, so that they are never flagged as reliable.
+\itemize{
+\item An area with one unit has no \code{mse} and no interval. Nor has the mean or proportion of an area
+whose sample is one cluster, or a mean or total whose variance is zero. \code{\link[=sae_smooth]{sae_smooth()}} can
+supply the variance that \code{\link[=sae_fh]{sae_fh()}} needs.
+\item A proportion whose variance is zero, as with no cases or only cases, takes its interval from
+Kish's effective sample size \eqn{m}. Its \code{mse} is \eqn{q (1 - q) / (m + 4)}, where
+\eqn{q = (m p + 2) / (m + 4)} (Agresti and Coull, 1998).
+}
+}
+
 \examples{
 direct <- sae_direct(~income, linked_survey, "district")
 head(direct$estimates)
 sae_direct(~ I(income < median(income)), linked_survey, "district", type = "proportion")
+}
+\references{
+Korn, E. L. and Graubard, B. I. (1998). Confidence intervals for proportions with
+small expected number of positive counts estimated from survey data. \emph{Survey Methodology} 24,
+193-201.
+
+Agresti, A. and Coull, B. A. (1998). Approximate is better than "exact" for interval estimation
+of binomial proportions. \emph{The American Statistician} 52, 119-126.
 }

@@ -49,15 +49,15 @@ These functions replace them with stable ones for \code{\link[=sae_fh]{sae_fh()}
 \details{
 \code{sae_smooth()} fits a generalised variance function: the least squares regression of the log
 variance, over the areas where it is positive. The predictions are scaled so that the given
-variances over the smoothed ones average 1. Since zeros are left out, it overstates the variances
-of rare proportions.
+variances over the smoothed ones average 1. It overstates the variances of rare proportions,
+whose zeros it leaves out, or takes at the stand-in that \code{\link[=sae_direct]{sae_direct()}} gives them.
 
 \code{sae_smooth_proportion()} follows Liu (2009). It regresses the logit of the direct proportions of
 the large areas on the covariates, predicts \eqn{p} for all areas, and takes
 \eqn{p (1 - p) \mathrm{deff} / n}{p (1 - p) deff / n}. Unless \code{design_effect} is given, it is
 \eqn{\sum (n - 1) v / \sum y (1 - y)} over the large areas of each \code{group}, where \eqn{v} is the
 variance of the direct proportion \eqn{y}. Large areas whose proportion is 0 or 1 are left out
-of the regression.
+of the regression and of these sums.
 
 Both assume that the small areas follow the pattern of the others.
 }

@@ -43,6 +43,7 @@ test_unit_inputs <- function(name, estimator, summary_mse = TRUE, enumerates = T
   test_summaries(name, fit, case, summary_mse)
   test_scales(name, fit, case)
   test_notices(name, fit, case, enumerates, uses_absent)
+  test_doubts(name, fit, case)
   test_value_errors(name, fit, case)
   test_model_errors(name, fit, case)
 }
@@ -190,7 +191,9 @@ test_notices <- function(name, fit, case, enumerates, uses_absent) {
     if (enumerates) {
       whole <- case$sample[case$sample$area == 1001, ]
       population <- rbind(whole[names(case$register)], case$register[case$register$area > 1001, ])
-      first <- fit(population = population)$estimates[1, ]
+      census <- fit(population = population)
+      expect_null(census$unassessed)
+      first <- census$estimates[1, ]
       expect_equal(c(first$estimate, first$mse), c(mean(whole$y), 0))
     }
   })
@@ -217,6 +220,22 @@ test_notices <- function(name, fit, case, enumerates, uses_absent) {
     result <- fit()
     expect_true(is_plain(result))
     expect_identical(environment(result$formula), globalenv())
+  })
+}
+
+test_doubts <- function(name, fit, case) {
+  test_that(paste(name, "doubts a population that is only the sample, and a response of 0 and 1"), {
+    population <- rbind(
+      case$sample[case$sample$area > 1003, names(case$register)],
+      case$register[case$register$area <= 1003, ]
+    )
+    doubted <- suppressWarnings(fit(population = population))
+    expect_match(doubted$notes, "N equals n\\) in 8 areas \\(\"1004\"", all = FALSE)
+    expect_identical(doubted$unassessed, as.character(1004:1011))
+    binary <- replace(case$sample, "y", list(as.double(case$sample$y > median(case$sample$y))))
+    # A robust fit may go on to fail.
+    first <- tryCatch(fit(binary), linksae_warning = conditionMessage)
+    expect_match(first, "`y` holds only 0 and 1")
   })
 }
 

@@ -50,7 +50,7 @@ public final class VarianceSmoothing {
 
   /**
    * Returns each area's design effect: that of its group's large areas, sum((n - 1) v) over sum(p
-   * (1 - p)). It is NaN for a group without one.
+   * (1 - p)). Proportions of 0 and 1 tell nothing of it. It is NaN for a group without others.
    */
   public static double[] designEffects(
       double[] largeProportions, double[] variances, double[] sampleSizes, int[] groups) {
@@ -58,7 +58,7 @@ public final class VarianceSmoothing {
     double[] simple = new double[observed.length];
     for (int area = 0; area < groups.length; area++) {
       double proportion = largeProportions[area];
-      if (!Double.isNaN(proportion + variances[area])) {
+      if (proportion > 0 && proportion < 1 && !Double.isNaN(variances[area])) {
         observed[groups[area]] += (sampleSizes[area] - 1) * variances[area];
         simple[groups[area]] += proportion * (1 - proportion);
       }
