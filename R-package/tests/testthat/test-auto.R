@@ -107,11 +107,11 @@ test_that("a fully sampled area gets its observed mean, unlinked records include
   full <- seeded(5, standard_design(areas = 12, size = 20, sampled = c(20, 8, 8)))
   sample <- with_unlinked(full$sample)
   linkage <- link_auto(linked = "found")
-  means <- sae_eblup(y ~ x, sample, "area", full$register, linkage = linkage)$estimates
-  expect_equal(unlist(means[1, c("estimate", "mse")]), c(estimate = full$truth[1], mse = 0))
+  means <- warned(sae_eblup(y ~ x, sample, "area", full$register, linkage = linkage), "N equals n")
+  expect_equal(c(means$estimates$estimate[1], means$estimates$mse[1]), c(full$truth[1], 0))
   poor <- sae_ebp(y ~ x, sample, "area", full$register,
     linkage = linkage, indicators = "head_count", threshold = 112, B = 5, seed = 1
-  )
+  ) |> warned("N equals n")
   expect_equal(poor$estimates$estimate[1], mean(sample$y[sample$area == 1] < 112))
 })
 
@@ -220,7 +220,7 @@ test_that("a varying scale that runs off on tied responses is dropped", {
   expect_warning(
     fit <- sae_eblup(poor ~ tax_income, poor, "district", linked_register, linkage = link_auto()),
     "varying error scale could not be fitted"
-  )
+  ) |> warned("only 0 and 1")
   expect_equal(fit$linkage$weights[["in_area_scaled"]], 0)
 })
 

@@ -114,8 +114,8 @@ test_that("terms that cannot bear missing values get the complete rows", {
 test_that("a formula uses the objects of its environment, row for row", {
   settings <- list(line = 22, twice = function(value) 2 * value)
   expect_equal(direct_means(~ I(y < settings$line), people), area_means(people$y < 22))
-  expect_equal(direct_means(~ sapply(y, function(v) v < base::pi^3), people),
-               area_means(people$y < pi^3))
+  expect_equal(direct_means(~ sapply(y, function(v) v < 7 * base::pi), people),
+               area_means(people$y < 7 * pi))
   formula <- y ~ settings$twice(x) + I(x > settings$line / 10)
   expect_as_computed(sae_eblup, formula, people[drawn, ], people)
   padded <- people[c(NA, 1:240), ]
