@@ -89,7 +89,8 @@ age_limits <- function(text) {
 plain_age_text <- function(text) {
   key <- gsub("_", " ", lower_case(gsub("([a-z])([A-Z])", "\\1 \\2", text, perl = TRUE)))
   key <- gsub("\u2264", "<=", key, fixed = TRUE)
-  key <- sub("^[0-9]{1,2}(\\s*[:)=]|\\.\\s|\\s(?=[0-9<>]))(?=.*[0-9])", "", key, perl = TRUE)
+  numbering <- "^[0-9]{1,2}([:)=.]\\s+(?=.*[0-9])|[:)= ](?=[<>]|[0-9]+\\s*([-+\u2013]|to )))"
+  key <- sub(numbering, "", key, perl = TRUE)
   key <- sub("(?<=[a-z.])([0-9]+)\\.(?=[0-9])", "\\1-", key, perl = TRUE)
   if (any(matches("^[^0-9]*00[0-9]{2}$", key))) key <- sub("([0-9]{2})([0-9]{2})$", "\\1-\\2", key)
   key
@@ -111,16 +112,7 @@ dates_as_ranges <- function(text, column = NULL) {
   if (!any(dated) || !any(starts > 12)) {
     return(text)
   }
-  ranges <- vapply(parts[dated], function(numbers) {
-    ages <- sort(numbers[1:2])
-    year <- numbers[3L] %% 100
-    # "10-14" becomes the first of October 2014, but "1-4" a day of the current year.
-    if (isTRUE(ages[1L] == 1 && ages[2L] > 4 && year > ages[2L] &&
-      year <= min(starts[starts > 12]))) {
-      ages <- c(ages[2L], year)
-    }
-    paste(ages, collapse = "-")
-  }, "")
+  ranges <- vapply(parts[dated], range_of_date, "", min(starts[starts > 12]))
   if (!is.null(column)) {
     inform(
       "In ", code(column), ", the dates ", some(text[dated]), " are read as the age groups ",
@@ -128,6 +120,17 @@ dates_as_ranges <- function(text, column = NULL) {
     )
   }
   replace(text, dated, ranges)
+}
+
+# "10-14" becomes the first of October 2014, but "1-4" a day of the current year. So a year is the
+# end of a group only up to the start of the `next_group` that is no date.
+range_of_date <- function(numbers, next_group) {
+  ages <- sort(numbers[1:2])
+  year <- numbers[3L] %% 100
+  if (isTRUE(ages[1L] == 1 && ages[2L] > 4 && year > ages[2L] && year <= next_group)) {
+    ages <- c(ages[2L], year)
+  }
+  paste(ages, collapse = "-")
 }
 
 # Returns, for each text that is a date, its day and month in either order, and then any year.
@@ -178,8 +181,8 @@ warn_of_other_numbers <- function(ages, column) {
   }
   if (!is.null(meaning)) {
     warn(
-      code(column), " holds ", some(ages$text, quote = ""), ", which look like ", meaning, ". They ",
-      "are taken as ages in years, so give the age at which each group starts."
+      code(column), " holds ", some(ages$text, quote = ""), ", which look like ", meaning, ". ",
+      "They are taken as ages in years, so give the age at which each group starts."
     )
   }
 }

@@ -12,9 +12,9 @@
 #' The variances are weights, so they must not rise and fall with the estimates' own errors; there
 #' is a warning if they seem to. A dual-system MSE does, which would make the sizes too small. So
 #' when `data` is the `estimates` of [sae_dual_system()], with `direct = "estimate"` and
-#' `variance = "mse"`, the model is fitted to that table's `chapman` and `pooled_variance`, and `mse`
-#' enters only the MSE. If you change those estimates or their MSE, change and name these two columns
-#' instead.
+#' `variance = "mse"`, the model is fitted to that table's `chapman` and `pooled_variance`, and
+#' `mse` enters only the MSE. If you change those estimates or their MSE, change and name these two
+#' columns instead.
 #'
 #' For the population as it is, every estimate is biased by the part of its area's effect that the
 #' survey did not reveal: all of it, without a direct estimate. `anticipated_bias` is the root of

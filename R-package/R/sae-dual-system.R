@@ -13,8 +13,9 @@
 #' are shrunk between areas, so an area where no error was found does not seem exact. Intervals are
 #' normal on the log scale, and do not reach below the units that are known to exist.
 #'
-#' An area cannot have more matches than valid listed units. Where `overcoverage` leaves fewer, there
-#' is a warning, the size is the number surveyed, and the MSE allows for any lower over-coverage.
+#' An area cannot have more matches than valid listed units. Where `overcoverage` leaves fewer,
+#' there is a warning, the size is the number surveyed, and the MSE allows for any lower
+#' over-coverage.
 #'
 #' @param data A data frame with a row for each area.
 #' @param area A string: the column of `data` that holds the area.

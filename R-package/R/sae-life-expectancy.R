@@ -13,16 +13,16 @@
 #' The direct estimate is unreliable below about 5,000 person-years, and where the open group has
 #' few deaths. If that group has none, it gets the pooled rate, with a warning.
 #'
-#' A cell with more deaths than its person-years allow gets a warning, and the life expectancies that
-#' rest on it have no MSE. See [sae_rates()] for cells without a row.
+#' A cell with more deaths than its person-years allow gets a warning, and the life expectancies
+#' that rest on it have no MSE. See [sae_rates()] for cells without a row.
 #'
 #' @section Age labels:
 #' Labels are read as offices write them: `"5-9"`, `"5 to 9 years"`, `"[5,10)"`, `"Y5-9"` or
 #' `"0509"`; `"<1"`, `"under 1"`, `"4 years and under"` or `"Y_LT5"`; `"85+"`, `"85 and over"`,
-#' `"over 84"` or `"Y_GE85"`. Days, weeks and months become years. The dates that a spreadsheet makes
-#' of ranges, such as `"4-Jan"` or `"Oct-14"`, are turned back, with a message. Rows of all ages
-#' together are left out with a message, and rows of unknown age with a warning. Numbers that look
-#' like the groups' own numbers, middles or ends get a warning. The result's `cohorts` has, as
+#' `"over 84"` or `"Y_GE85"`. Days, weeks and months become years. The dates that a spreadsheet
+#' makes of ranges, such as `"4-Jan"` or `"Oct-14"`, are turned back, with a message. Rows of all
+#' ages together are left out with a message, and rows of unknown age with a warning. Numbers that
+#' look like the groups' own numbers, middles or ends get a warning. The result's `cohorts` has, as
 #' `start_age`, the age at which each group was taken to start.
 #'
 #' @inheritParams sae_rates

@@ -44,9 +44,9 @@
 #' @return A list of class `linksae`; see [linksae-fit]. `estimates` has a row for each area and
 #'   `cohort` (several columns keep their names), with the exposure as `N`, the rate as `estimate`,
 #'   and the `count`. `direct` holds the direct rates and their Poisson variances (`NA` at a
-#'   count of 0). `variance` holds that of the `area` factor and, if it is common, the `cell` factor. `area_factors` holds the
-#'   areas' factors, and `cohorts` is a data frame of each cohort's pooled `rate` and cell
-#'   `variance`.
+#'   count of 0). `variance` holds that of the `area` factor and, if it is common, the `cell`
+#'   factor. `area_factors` holds the areas' factors, and `cohorts` is a data frame of each cohort's
+#'   pooled `rate` and cell `variance`.
 #' @references Zhang, L.-C. and Giusti, C. (2016). Small area methods and administrative data
 #'   integration. In *Analysis of Poverty Data by Small Area Estimation*, chapter 4. Wiley.
 #' @seealso [sae_life_expectancy()]

@@ -29,8 +29,8 @@
 #'
 #' The MSE is an average over areas: an area that the proxy describes unusually badly has a larger
 #' error. It takes the margins as exact, and the survey as a simple random sample in each area.
-#' Scale a weighted table to each area's effective sample size. When
-#' the survey is small and the proxy nearly right, \eqn{\rho} is poorly known, and so is the MSE.
+#' Scale a weighted table to each area's effective sample size. When the survey is small and the
+#' proxy nearly right, \eqn{\rho} is poorly known, and so is the MSE.
 #'
 #' A cell that is estimated at zero has an MSE of zero only if a margin says that it is empty.
 #' Otherwise its MSE is that of a cell with half a unit of the proxy, or with the survey's share.
@@ -59,8 +59,8 @@
 #'   its `category` (several classifications keep their names), the area's sample `n` and total `N`,
 #'   the count as `estimate`, and its `share` of `N`. With a survey, `direct` holds the survey's
 #'   shares times `N` (with no variance at a share of 0 or 1), and `variance`
-#'   holds \eqn{\rho} as `departure`. The generalised forms have
-#'   `coefficients`: `proxy`, or the matrix of (4.7) with names `true category:proxy category`.
+#'   holds \eqn{\rho} as `departure`. The generalised forms have `coefficients`: `proxy`, or the
+#'   matrix of (4.7) with names `true category:proxy category`.
 #' @references Purcell, N. J. and Kish, L. (1980). Postcensal estimates for local areas (or
 #'   domains). *International Statistical Review*, 48, 3-18.
 #'

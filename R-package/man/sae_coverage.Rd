@@ -64,9 +64,9 @@ least 0.8 of its standard error, so that no area seems exact for that reason.
 The variances are weights, so they must not rise and fall with the estimates' own errors; there
 is a warning if they seem to. A dual-system MSE does, which would make the sizes too small. So
 when \code{data} is the \code{estimates} of \code{\link[=sae_dual_system]{sae_dual_system()}}, with \code{direct = "estimate"} and
-\code{variance = "mse"}, the model is fitted to that table's \code{chapman} and \code{pooled_variance}, and \code{mse}
-enters only the MSE. If you change those estimates or their MSE, change and name these two columns
-instead.
+\code{variance = "mse"}, the model is fitted to that table's \code{chapman} and \code{pooled_variance}, and
+\code{mse} enters only the MSE. If you change those estimates or their MSE, change and name these two
+columns instead.
 
 For the population as it is, every estimate is biased by the part of its area's effect that the
 survey did not reveal: all of it, without a direct estimate. \code{anticipated_bias} is the root of

@@ -66,8 +66,9 @@ The MSE adds the variance of \eqn{\theta} to the usual dual-system variance. It 
 are shrunk between areas, so an area where no error was found does not seem exact. Intervals are
 normal on the log scale, and do not reach below the units that are known to exist.
 
-An area cannot have more matches than valid listed units. Where \code{overcoverage} leaves fewer, there
-is a warning, the size is the number surveyed, and the MSE allows for any lower over-coverage.
+An area cannot have more matches than valid listed units. Where \code{overcoverage} leaves fewer,
+there is a warning, the size is the number surveyed, and the MSE allows for any lower
+over-coverage.
 }
 \examples{
 towns <- data.frame(

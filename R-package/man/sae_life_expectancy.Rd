@@ -78,17 +78,17 @@ Smoothing pulls small areas toward the whole, so the estimates spread less than 
 The direct estimate is unreliable below about 5,000 person-years, and where the open group has
 few deaths. If that group has none, it gets the pooled rate, with a warning.
 
-A cell with more deaths than its person-years allow gets a warning, and the life expectancies that
-rest on it have no MSE. See \code{\link[=sae_rates]{sae_rates()}} for cells without a row.
+A cell with more deaths than its person-years allow gets a warning, and the life expectancies
+that rest on it have no MSE. See \code{\link[=sae_rates]{sae_rates()}} for cells without a row.
 }
 \section{Age labels}{
 
 Labels are read as offices write them: \code{"5-9"}, \code{"5 to 9 years"}, \code{"[5,10)"}, \code{"Y5-9"} or
 \code{"0509"}; \code{"<1"}, \code{"under 1"}, \code{"4 years and under"} or \code{"Y_LT5"}; \code{"85+"}, \code{"85 and over"},
-\code{"over 84"} or \code{"Y_GE85"}. Days, weeks and months become years. The dates that a spreadsheet makes
-of ranges, such as \code{"4-Jan"} or \code{"Oct-14"}, are turned back, with a message. Rows of all ages
-together are left out with a message, and rows of unknown age with a warning. Numbers that look
-like the groups' own numbers, middles or ends get a warning. The result's \code{cohorts} has, as
+\code{"over 84"} or \code{"Y_GE85"}. Days, weeks and months become years. The dates that a spreadsheet
+makes of ranges, such as \code{"4-Jan"} or \code{"Oct-14"}, are turned back, with a message. Rows of all
+ages together are left out with a message, and rows of unknown age with a warning. Numbers that
+look like the groups' own numbers, middles or ends get a warning. The result's \code{cohorts} has, as
 \code{start_age}, the age at which each group was taken to start.
 }
 

@@ -51,9 +51,9 @@ numbers or labels such as \code{"5-9"}.}
 A list of class \code{linksae}; see \link{linksae-fit}. \code{estimates} has a row for each area and
 \code{cohort} (several columns keep their names), with the exposure as \code{N}, the rate as \code{estimate},
 and the \code{count}. \code{direct} holds the direct rates and their Poisson variances (\code{NA} at a
-count of 0). \code{variance} holds that of the \code{area} factor and, if it is common, the \code{cell} factor. \code{area_factors} holds the
-areas' factors, and \code{cohorts} is a data frame of each cohort's pooled \code{rate} and cell
-\code{variance}.
+count of 0). \code{variance} holds that of the \code{area} factor and, if it is common, the \code{cell}
+factor. \code{area_factors} holds the areas' factors, and \code{cohorts} is a data frame of each cohort's
+pooled \code{rate} and cell \code{variance}.
 }
 \description{
 Estimates the rate of an event, such as death, in each area and cohort from a register's counts

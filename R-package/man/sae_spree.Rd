@@ -66,8 +66,8 @@ A list of class \code{linksae}; see \link{linksae-fit}. \code{estimates} has a r
 its \code{category} (several classifications keep their names), the area's sample \code{n} and total \code{N},
 the count as \code{estimate}, and its \code{share} of \code{N}. With a survey, \code{direct} holds the survey's
 shares times \code{N} (with no variance at a share of 0 or 1), and \code{variance}
-holds \eqn{\rho} as \code{departure}. The generalised forms have
-\code{coefficients}: \code{proxy}, or the matrix of (4.7) with names \verb{true category:proxy category}.
+holds \eqn{\rho} as \code{departure}. The generalised forms have \code{coefficients}: \code{proxy}, or the
+matrix of (4.7) with names \verb{true category:proxy category}.
 }
 \description{
 Estimates a table of counts by area and category from a proxy for it, such as a register's or an
@@ -102,8 +102,8 @@ refits. Intervals are gamma, so that they are not negative, and are widened for 
 
 The MSE is an average over areas: an area that the proxy describes unusually badly has a larger
 error. It takes the margins as exact, and the survey as a simple random sample in each area.
-Scale a weighted table to each area's effective sample size. When
-the survey is small and the proxy nearly right, \eqn{\rho} is poorly known, and so is the MSE.
+Scale a weighted table to each area's effective sample size. When the survey is small and the
+proxy nearly right, \eqn{\rho} is poorly known, and so is the MSE.
 
 A cell that is estimated at zero has an MSE of zero only if a margin says that it is empty.
 Otherwise its MSE is that of a cell with half a unit of the proxy, or with the survey's share.

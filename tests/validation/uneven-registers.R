@@ -15,7 +15,7 @@ validate_cities <- function() {
   )
   run <- function(estimator, truth, rows, title) {
     cases <- lapply(designs, function(design) {
-      repeated(function() {
+      repeated(function() { # nolint: object_usage_linter.
         cells <- do.call(city_case, design)
         list(estimator(cells, "town", "age", "deaths", "years"), truth(cells))
       }, seq_len(rows), -seq_len(2 * rows))
@@ -40,7 +40,7 @@ validate_dual_system_route <- function() {
   cases <- lapply(designs, function(design) {
     errors <- numeric()
     sampled <- seq_len(0.75 * c(design$areas, 40)[1])
-    judged <- repeated(function() {
+    judged <- repeated(function() { # nolint: object_usage_linter.
       towns <- do.call(undercount_case, design)
       dual <- sae_dual_system(towns, "town", "register", "found", "both")
       fit <- sae_coverage(dual$estimates, "area", "listed", "estimate", "mse")

@@ -36,7 +36,10 @@ test_that("the youngest and the oldest group are read in every wording", {
 })
 
 test_that("ranges are read in every spelling", {
-  formats <- c("Y%g-%g", "%g to %g years", "%g\u2013%g", "age_%g_%g", "X%g.%g", "%02g-%02g")
+  formats <- c(
+    "Y%g-%g", "%g to %g years", "%g\u2013%g", "age_%g_%g", "%g_%g_years", "%g:%g", "X%g.%g",
+    "%02g-%02g"
+  )
   for (format in formats) expect_starts(abridged, c("under 1", bands(format, abridged), "85+"))
   expect_starts(fives, c("0004", bands("%02g%02g"), "8599"))
   expect_starts(fives, c("unter 5", bands("%g bis unter %g", inclusive = FALSE), "85 und mehr"))

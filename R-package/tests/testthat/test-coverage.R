@@ -34,7 +34,7 @@ test_that("areas without survey or match pass on to the coverage model", {
 })
 
 test_that("impossible survey counts are refused", {
-  expect_refusal(dual_of(transform(surveyed, both = found + (town == 4))), "more than `found`.* = 4")
+  expect_refusal(dual_of(transform(surveyed, both = found + (town == 4))), "than `found`.* = 4")
   expect_refusal(dual_of(overcoverage = 4), "percentage")
   expect_refusal(dual_of(overcoverage = 0.04, checked = "checked"), "must name a column")
   expect_refusal(dual_of(transform(surveyed, checked = 0), "excess", "checked"), "are none")

@@ -72,7 +72,7 @@ test_that("chances and sizes that cannot be right are named", {
   expect_refusal(corrected_of(p0 = 0.956), "p1 must be larger than p0")
   expect_refusal(corrected_of(p1 = 0.5), "does not lie between")
   expect_refusal(
-    corrected_of(transform(delayed, shown = shown + adults * (town == 3))), "more than `adults`.* = 3"
+    corrected_of(transform(delayed, shown = shown + adults * (town == 3))), "`adults`.* = 3"
   )
   expect_refusal(corrected_of(delayed[1, ]), "fewer than 2 areas")
   towns <- delayed

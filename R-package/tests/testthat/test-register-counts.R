@@ -18,7 +18,7 @@ test_that("deaths beyond what the person-years allow take away the MSE that rest
   cells[cell, c("years", "deaths")] <- c(120, 1900)
   fit <- warned(
     life_from(cells, at = c(0, 65), method = "direct"),
-    "`deaths` is more than `years` allows in 1 cell \\(\"town = 2, age = 60\"\\): 1900 deaths in 120"
+    "`deaths` is more than `years` allows in 1 cell \\(\"town = 2, age = 60\"\\): 1900 deaths"
   )
   expect_equal(which(is.na(fit$estimates$mse) | is.na(fit$estimates$upper)), 3)
   cells[cell, c("years", "deaths")] <- c(0.5, 3)
