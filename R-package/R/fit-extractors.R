@@ -67,11 +67,15 @@ nlme::ranef
 
 #' @rdname predict.linksae
 #' @export
-fixef.linksae <- function(object, ...) fit_element(object, "coefficients", "coefficients")
+fixef.linksae <- function(object, ...) {
+  check_call(...)
+  fit_element(object, "coefficients", "coefficients")
+}
 
 #' @rdname predict.linksae
 #' @export
 ranef.linksae <- function(object, ...) {
+  check_call(...)
   effects <- fit_element(object, "area_effects", "area effects")
   as.data.frame(if (is.matrix(effects)) effects else cbind("(Intercept)" = effects))
 }

@@ -42,7 +42,7 @@ match_rows <- function(identifiers, table, table_name) {
 }
 
 # Returns the direct `estimate` and its `variance` for each row of the fit's estimates, or NULL.
-# They come from `direct` if that is given, else from the fit, else from its unweighted sample. A
+# They come from `direct` if that is given, else from the fit, else from its sample. A
 # variance that is not to be believed is NA.
 direct_estimates <- function(fit, direct = NULL) {
   if (!is.null(direct)) {
@@ -76,13 +76,51 @@ sample_means <- function(fit) {
   if (is.null(fit[["sample"]]) || length(identifiers(fit)) > 1L) {
     return(NULL)
   }
-  means <- suppressWarnings(sae_direct(response ~ 1, fit$sample, "area", strata = "area"))$estimates
+  sample <- fit$sample
+  sample$weight <- sample_weights(fit)
+  weights <- if (!is.null(sample[["weight"]])) "weight"
+  means <- suppressWarnings(sae_direct(response ~ 1, sample, "area", weights, strata = "area"))
+  means <- means$estimates
   size <- fit$estimates$N[match_rows(means["area"], fit$estimates, "fit")]
   scale <- if (holds_totals(fit)) size else 1
   data.frame(
     area = means$area, estimate = scale * means$estimate,
     variance = scale^2 * (1 - means$n / size) * means$mse
   )
+}
+
+# The survey weights of the rows of the fit's `sample`, or NULL.
+sample_weights <- function(fit) {
+  inputs <- fit[["inputs"]]
+  column <- inputs$arguments[["weights"]]
+  if (!is.null(column)) numeric_column(inputs$sample, column, "data", "`weights`")
+}
+
+# The standard deviations and correlations of the area effects, named as by broom.mixed; or NULL.
+effect_spreads <- function(covariance) {
+  if (is.null(covariance)) {
+    return(NULL)
+  }
+  sd <- sqrt(diag(covariance))
+  pairs <- lower.tri(covariance)
+  names <- outer(names(sd), names(sd), function(row, column) paste0("cor__", column, ".", row))
+  stats::setNames(
+    c(sd, (covariance / outer(sd, sd))[pairs]), c(paste0("sd__", names(sd)), names[pairs])
+  )
+}
+
+is_trusted_link <- function(fit) (fit$linkage[["match_probability"]] %||% 1) >= 0.5
+
+pearson_residuals <- function(fit) {
+  sample <- fit$sample
+  residual <- sample$response - sample$fitted
+  residual / if (!is.null(sample[["variance"]])) {
+    sample$variance / sqrt(sample$variance + fit$variance[["area"]])
+  } else if ("unit" %in% names(fit$variance) && !is_exchangeable(fit$linkage)) {
+    sqrt(fit$variance[["unit"]] * (sample[["multiplier"]] %||% 1))
+  } else {
+    stats::sd(residual[is_trusted_link(fit)])
+  }
 }
 
 # Returns the `fitted` values and standardised `residual`s by which to judge the model, or NULL.
@@ -92,17 +130,8 @@ standardised_residuals <- function(fit) {
   if (is.null(sample[["fitted"]])) {
     return(NULL)
   }
-  residual <- sample$response - sample$fitted
-  right <- (fit$linkage[["match_probability"]] %||% 1) >= 0.5
-  scale <- if (!is.null(sample[["variance"]])) {
-    sample$variance / sqrt(sample$variance + fit$variance[["area"]])
-  } else if ("unit" %in% names(fit$variance) && !is_exchangeable(fit$linkage)) {
-    sqrt(fit$variance[["unit"]] * (sample[["multiplier"]] %||% 1))
-  } else {
-    stats::sd(residual[right])
-  }
-  table <- data.frame(fitted = sample$fitted, residual = residual / scale)
-  table[right & is.finite(table$residual), ]
+  table <- data.frame(area = sample$area, fitted = sample$fitted, residual = pearson_residuals(fit))
+  table[is_trusted_link(fit) & is.finite(table$residual), ]
 }
 
 # The predicted area effects on the intercept, or NULL if there are none to look at. Each is divided

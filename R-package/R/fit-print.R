@@ -1,12 +1,14 @@
 #' @rdname linksae-fit
 #' @export
 print.linksae <- function(x, digits = 4L, ...) {
+  check_print_call(...)
   print_heading(x, digits)
   if (!is.null(x$coefficients)) {
     cat("\nCoefficients:\n")
     print(x$coefficients, digits = digits)
   }
   print_variance(x, digits)
+  print_limits(x)
   cat("\n")
   filled <- vapply(x$estimates, function(column) !all(is.na(column)), NA)
   print(utils::head(x$estimates[filled]), digits = digits, row.names = FALSE)
@@ -20,11 +22,19 @@ print.linksae <- function(x, digits = 4L, ...) {
   invisible(x)
 }
 
+# R hands its own options for printing to the methods of a list's elements.
+check_print_call <- function(...) {
+  unknown <- setdiff(...names(), names(formals(print.default)))
+  if (length(unknown) > 0L) abort("There is no argument ", code(unknown[1L]), ".")
+}
+
 print_wrapped <- function(...) cat(strwrap(paste0(...), exdent = 2L), sep = "\n")
 
 print_heading <- function(fit, digits) {
   print_wrapped(fit$title, if (!is.null(fit$method)) paste0(", fitted by ", fit$method))
   if (!is.null(fit$formula)) print_wrapped("Formula: ", deparse1(fit$formula))
+  terms <- describe_terms(fit, digits)
+  for (name in names(terms)) print_wrapped(name, ": ", terms[[name]])
   areas <- unique(fit$estimates$area)
   unsampled <- areas[!areas %in% fit$estimates$area[!fit$estimates$n %in% 0]]
   print_wrapped(
@@ -58,9 +68,12 @@ print_variance <- function(fit, digits) {
     cat("\nCovariance of the area effects:\n")
     print(fit$area_covariance, digits = digits)
   }
-  if (isTRUE(fit$variance["area"] == 0) && all(fit[["area_covariance"]] == 0)) {
-    print_wrapped("The area variance is estimated at zero, so no area has an effect of its own.")
-  }
+}
+
+print_limits <- function(fit) {
+  limits <- limits_reached(fit)
+  if (length(limits) > 0L) cat("\n")
+  for (limit in limits) print_wrapped(limit)
 }
 
 print_notes <- function(fit) {

@@ -84,6 +84,7 @@ normality_checks <- function(values) {
 #' @rdname summary.linksae
 #' @export
 print.summary.linksae <- function(x, digits = 4L, ...) {
+  check_print_call(...)
   section <- function(title, table) {
     if (!is.null(table)) {
       cat("\n", title, ":\n", sep = "")
@@ -97,6 +98,7 @@ print.summary.linksae <- function(x, digits = 4L, ...) {
     stats::printCoefmat(x$coefficients, digits = digits, signif.stars = FALSE)
   }
   print_variance(x$fit, digits)
+  print_limits(x$fit)
   logistic <- !is.null(x$fit$linkage$coefficients)
   section(if (logistic) "Log odds of a wrong link" else "Share of wrong links", x$rates)
   match <- x$fit$linkage[["match_probability"]]

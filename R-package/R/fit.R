@@ -36,13 +36,21 @@
 #'
 #' @param x,object A fit of class `linksae`.
 #' @param digits A whole number: the significant digits to print.
-#' @param ... Not used. `residuals()` and `logLik()` refuse any.
+#' @param type A string: `"response"`, or `"pearson"` for residuals over their standard deviation
+#'   under the model. For units that is `sigma()`, times the root of any variance multiplier; under
+#'   [link_exchangeable()] and without a unit variance it is the residuals' own.
+#' @param complete,use.fallback `TRUE` or `FALSE`, as other packages pass them. Both values give the
+#'   same result, since a fit has no aliased coefficient and knows its rows.
+#' @param ... Must be empty, except that `as.data.frame()` takes the arguments of its generic.
 #' @return `coef()` and `vcov()` give those elements, and `as.data.frame()` the estimates.
 #'   `fitted()` gives, for each row used, the value that the model predicts from the row's own
 #'   covariates and its area's effect; `residuals()` gives the response less that. Both are numeric
 #'   vectors with the row names of `data`. `nobs()` counts those rows. `logLik()` gives the
 #'   maximised log-likelihood: restricted under REML, and a pseudo-likelihood under
-#'   [link_exchangeable()] or for a mixture with survey weights.
+#'   [link_exchangeable()] or for a mixture with survey weights. `sigma()` gives the root of the
+#'   unit variance. With a transformation, fitted values, residuals and `sigma()` are on its
+#'   scale. `print()` states the transformation, the weights, and any parameter at the end of its
+#'   range.
 #' @examples
 #' fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register,
 #'   linkage = link_mixture()

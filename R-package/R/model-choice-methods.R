@@ -16,15 +16,43 @@ BIC.linksae <- function(object, ...) {
   information_table(list(object, ...), match.call(), "BIC", stats::BIC)
 }
 
+criterion_likelihood <- function(fit) {
+  if (!inherits(fit, "linksae")) {
+    return(stats::logLik(fit))
+  }
+  fit[["ml_log_likelihood"]] %||% fit_element(fit, "log_likelihood", "likelihood")
+}
+
+# AIC(other, fit) runs the method of the other model's class, which reaches a fit through logLik()
+# alone. So logLik() has to see who asks, or the fit's AIC would depend on its place in the call.
+is_within_criterion <- function() {
+  generics <- lapply(sys.frames(), get0, x = ".Generic", inherits = FALSE)
+  any(unlist(generics) %in% c("AIC", "BIC"))
+}
+
+warn_of_restricted_likelihood <- function(fits) {
+  if (any(vapply(fits, has_restricted_likelihood, NA))) {
+    warn(
+      "A REML likelihood can be compared only with other REML fits of the same covariates. For ",
+      "any other model, refit with method = \"ML\"."
+    )
+  }
+}
+
 information_table <- function(fits, call, name, criterion) {
-  likelihoods <- lapply(fits, function(fit) {
-    (if (inherits(fit, "linksae")) fit$ml_log_likelihood) %||% stats::logLik(fit)
-  })
+  likelihoods <- lapply(fits, criterion_likelihood)
   values <- vapply(likelihoods, criterion, 0, USE.NAMES = FALSE)
   if (length(fits) == 1L) {
     return(values)
   }
-  check_comparable_likelihoods(Filter(function(fit) inherits(fit, "linksae"), fits))
+  own <- vapply(fits, inherits, NA, "linksae")
+  check_comparable_likelihoods(fits[own])
+  if (!all(own)) {
+    warn_of_restricted_likelihood(fits)
+    if (length(unique(unlist(lapply(likelihoods, attr, "nobs")))) > 1L) {
+      warn("The models differ in their number of observations, so they cannot be compared.")
+    }
+  }
   call$k <- NULL
   table <- list2DF(list(df = unname(vapply(likelihoods, attr, 0, "df"))))
   table[[name]] <- values
@@ -47,6 +75,7 @@ check_comparable_likelihoods <- function(fits) {
 #' @importFrom stats extractAIC
 #' @export
 extractAIC.linksae <- function(fit, scale = 0, k = 2, ...) {
+  check_number(scale, "scale", "0, since the model estimates its own", function(value) value == 0)
   caller <- model_choice_caller()
   likelihood <- full_likelihood(fit, caller)
   c(attr(likelihood, "df"), stats::AIC(likelihood, k = k))

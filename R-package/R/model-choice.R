@@ -6,7 +6,8 @@
 #'
 #' A residual likelihood cannot compare covariates, so all of these use the maximum of the full
 #' likelihood, whatever the fit's `method`. The exception is `AIC()` or `BIC()` of a unit-level REML
-#' fit, which follows [logLik()], and refuses to compare fits whose covariates differ.
+#' fit, which follows [logLik()], and refuses to compare fits whose covariates differ. A fit has the
+#' same criterion in any place of a call, also beside models of other packages.
 #'
 #' The likelihood of [sae_fh()] is that of the transformed estimates, so it cannot compare
 #' transformations. There is none with covariate errors, or for untransformed proportions with
@@ -19,7 +20,7 @@
 #' @param keep `NULL`, or a one-sided formula of terms that every model has. At most 12 may vary.
 #' @param criterion A string: `"AIC"` or `"BIC"`, by which to sort.
 #' @param scope,k As for [drop1()] and [AIC()].
-#' @param scale Not used.
+#' @param scale Must be 0.
 #' @param ... For `sae_subsets()`, must be empty. For `AIC()` and `BIC()`, further fits. For
 #'   `drop1()` and `add1()`, their other arguments.
 #' @return `sae_subsets()` gives a data frame with a row for each model, best first: its `formula`
@@ -111,7 +112,7 @@ has_restricted_likelihood <- function(fit) {
 # `call` is the fit's own, and is evaluated only if the fit has to be redone by ML.
 full_likelihood <- function(fit, caller, call = likelihood_call(fit, caller)) {
   if (has_restricted_likelihood(fit)) fit <- without_notes(refit(call, caller, method = "ML"))
-  fit$ml_log_likelihood %||% stats::logLik(fit)
+  criterion_likelihood(fit)
 }
 
 # The frame from which the user called, past those of step() and its like.

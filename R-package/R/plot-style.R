@@ -5,7 +5,11 @@ plot_colours <- c(blue = "#0072B2", orange = "#D55E00", sky = "#56B4E9", grey = 
 # ggplot2::aes() for columns named by strings.
 mapped <- function(...) do.call(ggplot2::aes, lapply(list(...), as.name))
 
+# `caption` is any number of sentences.
 plot_frame <- function(x, y, caption = NULL) {
+  caption <- if (length(caption) > 0L) {
+    paste(strwrap(paste(caption, collapse = " "), 95L), collapse = "\n")
+  }
   list(
     ggplot2::labs(x = x, y = y, caption = caption),
     ggplot2::theme_minimal(),
@@ -13,7 +17,8 @@ plot_frame <- function(x, y, caption = NULL) {
       legend.position = "bottom", panel.grid.minor = ggplot2::element_blank(),
       plot.background = ggplot2::element_rect(fill = "white", colour = NA),
       panel.spacing = ggplot2::unit(1.2, "lines"),
-      plot.caption = ggplot2::element_text(colour = "grey35")
+      plot.caption = ggplot2::element_text(colour = "grey35", hjust = 0),
+      plot.caption.position = "plot"
     )
   )
 }
@@ -32,6 +37,21 @@ point_size <- function(count) max(0.5, min(2, 18 / sqrt(count)))
 
 percent_labels <- function(values) paste0(signif(100 * values, 3L), "%")
 
-facet_by_panel <- function(table, scales = "free") {
-  if (!is.null(table[["panel"]])) ggplot2::facet_wrap("panel", scales = scales)
+# The function that labels a column's values: 300000, not 3e+05.
+labels_of <- function(column, digits = 12L) {
+  if (column == "cv") {
+    return(percent_labels)
+  }
+  function(values) format(values, digits = digits, scientific = 6L, trim = TRUE)
+}
+
+plain_axes <- function(x = TRUE, y = TRUE) {
+  list(
+    if (x) ggplot2::scale_x_continuous(labels = labels_of("x")),
+    if (y) ggplot2::scale_y_continuous(labels = labels_of("y"))
+  )
+}
+
+facet_by_panel <- function(table, scales = "free", columns = NULL) {
+  if (!is.null(table[["panel"]])) ggplot2::facet_wrap("panel", ncol = columns, scales = scales)
 }

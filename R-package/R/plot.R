@@ -7,7 +7,8 @@
 #'     \item{`"direct"`}{The estimates against the direct ones. They should scatter about the
 #'       diagonal, and vary less.}
 #'     \item{`"cv"`}{The distribution of the coefficients of variation, beside that of the direct
-#'       estimates.}
+#'       estimates. Both curves are shares of all the fit's areas, so one stays below 100% where
+#'       areas have no CV, or one that [sae_export()] would call `not assessed`.}
 #'     \item{`"residuals"`}{Standardised residuals against fitted values and normal quantiles. Under
 #'       a mixture, only of the links that are more likely right than wrong.}
 #'     \item{`"effects"`}{The standardised area effects against normal quantiles.}
@@ -15,10 +16,12 @@
 #'       links marked.}
 #'     \item{`"match"`}{For a mixture, a histogram of the match probabilities.}
 #'     \item{`"lines"`}{For [sae_mq()], the M-quantile lines through the data.}
-#'     \item{`"map"`}{A map of `fill`.}
+#'     \item{`"map"`}{A map of `fill`. Each indicator has its own colour scale. Other panels share
+#'       one, unless that would leave one of them flat.}
 #'   }
 #' @param direct `NULL`, or a fit of [sae_direct()] to compare with. By default these are the fit's
-#'   own direct estimates or, for a unit-level model, the unweighted means of its sample.
+#'   own direct estimates or, for a unit-level model, the means of its sample, with any
+#'   survey weights.
 #' @param map An `sf` layer with a row for each area. Giving one implies `type = "map"`.
 #' @param map_area A string: the column of `map` that holds the area. By default it has the name
 #'   that the fit's data used.
@@ -27,6 +30,8 @@
 #'   "gini")`. A fit with several rows for each area gets a panel for each, up to 12.
 #' @param covariate `NULL`, or a string: the coefficient along whose covariate to draw the lines. By
 #'   default it is the one that explains most. The others are held at their means.
+#' @param trim `TRUE` or `FALSE`: whether the scale may leave out a few extreme values that would
+#'   take up more than half of it. They are then drawn at its edge, and named in the caption.
 #' @param ... Must be empty.
 #' @return A `ggplot` object, which needs the package ggplot2.
 #' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
@@ -38,8 +43,9 @@
 #' @export
 plot.linksae <- function(x, type = if (is.null(map)) "estimates" else "map", direct = NULL,
                          map = NULL, map_area = NULL, fill = "estimate", only = NULL,
-                         covariate = NULL, ...) {
+                         covariate = NULL, trim = TRUE, ...) {
   check_call(...)
+  check_flag(trim, "trim")
   require_package("ggplot2", "Plotting")
   applies <- plot_types(x, direct)
   type <- check_choice(type, names(applies), "type")
@@ -49,17 +55,33 @@ plot.linksae <- function(x, type = if (is.null(map)) "estimates" else "map", dir
       some(names(which(applies)), most = 10L), "."
     )
   }
+  warn_of_idle_arguments(type, c(
+    direct = !is.null(direct), map = !is.null(map), map_area = !is.null(map_area),
+    fill = !identical(fill, "estimate"), only = !is.null(only), covariate = !is.null(covariate)
+  ))
   switch(type,
-    estimates = plot_estimates(plot_table(x, only), x$level),
-    direct = plot_direct(plot_table(x, only, direct_estimates(x, direct))),
-    cv = plot_cv(plot_table(x, only, direct_estimates(x, direct))),
-    residuals = plot_residuals(x),
-    effects = plot_effects(x),
-    links = plot_links(x),
+    estimates = plot_estimates(plot_table(x, only), x$level, trim),
+    direct = plot_direct(plot_table(x, only, direct_estimates(x, direct)), trim),
+    cv = plot_cv(plot_table(x, only, direct_estimates(x, direct)), trim),
+    residuals = plot_residuals(x, trim),
+    effects = plot_effects(x, trim),
+    links = plot_links(x, trim),
     match = plot_match(x),
-    lines = plot_lines(x$lines, covariate),
-    map = plot_map(plot_table(x, only), map, map_area %||% area_column(x, map), fill)
+    lines = plot_lines(x$lines, covariate, trim),
+    map = plot_map(x, plot_table(x, only), map, map_area, fill, trim)
   )
+}
+
+warn_of_idle_arguments <- function(type, given) {
+  used <- switch(type,
+    estimates = "only",
+    direct = ,
+    cv = c("direct", "only"),
+    lines = "covariate",
+    map = c("map", "map_area", "fill", "only")
+  )
+  idle <- setdiff(names(which(given)), used)
+  if (length(idle) > 0L) warn("A plot of type \"", type, "\" does not use ", code(idle), ".")
 }
 
 plot_types <- function(fit, direct) {
@@ -68,7 +90,7 @@ plot_types <- function(fit, direct) {
   c(
     estimates = TRUE,
     direct = !is.null(direct) || has("direct") || (has("sample") && length(identifiers(fit)) == 1L),
-    cv = any(is.finite(fit$estimates$cv)),
+    cv = any(is.finite(assessed_cv(fit))),
     residuals = !is.null(fit[["sample"]][["fitted"]]),
     effects = !is.null(standardised_effects(fit)),
     links = mixture, match = mixture, lines = has("lines"), map = TRUE
@@ -80,6 +102,8 @@ most_panels <- 12L
 # The estimates to plot, with their `panel` and any `direct` estimate and `direct_cv`.
 plot_table <- function(fit, only, direct = NULL) {
   table <- fit$estimates
+  table$cv <- assessed_cv(fit)
+  table[is.na(assessed_mse(fit)), c("lower", "upper")] <- NA
   if (!is.null(direct)) {
     table$direct <- direct$estimate
     table$direct_cv <- cv_of(list(mse = direct$variance, estimate = direct$estimate))

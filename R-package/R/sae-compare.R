@@ -2,7 +2,7 @@
 #'
 #' @param ... Fits of class `linksae` for the same areas, best given with names.
 #' @param direct `NULL`, or a fit of [sae_direct()]. By default these are the first fit's own direct
-#'   estimates or, for a unit-level model, the unweighted means of its sample.
+#'   estimates or, for a unit-level model, the means of its sample, with any survey weights.
 #' @param cv_limit A positive number: the coefficient of variation up to which an estimate counts as
 #'   reliable.
 #' @return A list of class `linksae_comparison`. `estimates` is a data frame of the `estimate`,
@@ -108,30 +108,34 @@ compare_rows <- function(tables, cv_limit) {
 
 #' @rdname sae_compare
 #' @param x The result of `sae_compare()`.
+#' @param digits A whole number: the significant digits to print.
 #' @export
-print.linksae_comparison <- function(x, ...) {
+print.linksae_comparison <- function(x, digits = 3L, ...) {
+  check_print_call(...)
   print_wrapped(
     "`reliable` is the share of areas with a CV of at most ", percent_labels(x$cv_limit), "."
   )
-  print(x$summary, digits = 3L, row.names = FALSE)
+  print(x$summary, digits = digits, row.names = FALSE)
   if (is.matrix(x$correlation)) {
     cat("\nCorrelations of the estimates:\n")
-    print(round(x$correlation, 3L))
+    print(round(x$correlation, digits))
   }
   invisible(x)
 }
 
 #' @rdname sae_compare
+#' @inheritParams plot.linksae
 #' @export
-plot.linksae_comparison <- function(x, ...) {
+plot.linksae_comparison <- function(x, trim = TRUE, ...) {
   check_call(...)
+  check_flag(trim, "trim")
   require_package("ggplot2", "Plotting")
   points <- x$estimates
   points$panel <- panel_of(points[seq(2L, match("estimate", names(points)) - 1L)])
   points$kind <- factor(points$fit, unique(points$fit))
   colours <- rep_len(grDevices::palette.colors(8L)[c(6L, 7L, 4L, 8L, 2L, 3L)], nlevels(points$kind))
-  cv_distributions(points) +
+  cv_distributions(points, trim) +
     ggplot2::scale_colour_manual(
-      NULL, values = ifelse(levels(points$kind) == "direct", "black", colours)
+      NULL, values = replace(stats::setNames(colours, levels(points$kind)), "direct", "black")
     )
 }

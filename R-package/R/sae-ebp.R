@@ -30,11 +30,13 @@
 #' on the model's scale. Survey weights correct the model, but not the sampled units' own share of
 #' an area: where that is large, much of a selection's bias remains, and [sae_eblup()] does better.
 #'
-
 #' The parametric bootstrap redraws the area effects, the unit errors, the wrong links and any
 #' audit, and estimates the transformation anew. It holds the threshold fixed, even one that came
 #' from the sample. Intervals are symmetric but for the limits of a share, and take Student's
-#' quantile where the area variance is uncertain.
+#' quantile where the area variance is uncertain. An indicator that is the same in every replicate,
+#' such as a head count of 0 far above the poverty line, gets no MSE and no interval unless its area
+#' is fully observed. The fit's `notes` say so, and a warning if you gave `indicators` or a
+#' `threshold`.
 #'
 #' The estimates depend on the transformed errors being normal far more than those of [sae_eblup()]
 #' do, and the MSE does not show a failure of that. Look at the residuals, and compare with
@@ -48,7 +50,9 @@
 #' @param population A data frame: the census, sampled units included, with the area and the
 #'   covariates.
 #' @param size `NULL` if `population` has a row for each unit, or a string: its column that holds
-#'   the number of identical units that each row stands for.
+#'   the number of identical units that each row stands for. The table of area means that
+#'   [sae_eblup()] takes will not do, and gives a warning: indicators depend on the spread of the
+#'   covariates.
 #' @param indicators A character vector, or a list of strings and named functions; see below. Names
 #'   become the indicators' labels.
 #' @param threshold A number: the poverty line. Or `NULL` for 60% of the sample's median, which is
@@ -57,7 +61,8 @@
 #'   \eqn{\log v} (`"log"`), for the response itself (`"none"`), for \eqn{\log v} with an estimated
 #'   shift (`"log_shift"`), or for \eqn{((v / g)^\lambda - 1) / \lambda} (`"box_cox"`), where
 #'   \eqn{g} is the sample's geometric mean of \eqn{v} and \eqn{\lambda} is estimated between 0 and
-#'   2.
+#'   2. `print()` says when \eqn{\lambda} or the shift stops at a limit, and a warning when the data
+#'   ask for a value beyond it.
 #' @param shift A number, added to the response before `"log"` or `"box_cox"` to make it positive.
 #' @param mse A string: `"auto"` or `"bootstrap"`, which are the same, or `"none"`.
 #' @param population_weights `NULL`, or a string: the column of `data` and `population` by which a
@@ -72,10 +77,11 @@
 #'     \item{`threshold`, `seed`}{The poverty line and the seed that were used.}
 #'     \item{`weight_totals`}{With `population_weights`, their sum in each area.}
 #'     \item{`transform`}{A list of the `name`, the `shift` and, for Box-Cox, `lambda` and the
-#'       `scale` \eqn{g}.}
+#'       `scale` \eqn{g}. With an estimated parameter, `limit` is the end of its range that it
+#'       reached: `"lower"`, `"upper"` or `"none"`.}
 #'     \item{`direct`}{A data frame of each `area` and `indicator` with the `estimate` from the
 #'       area's own sample and, for the first four indicators, its `variance`. That ignores strata
-#'       and clusters.}
+#'       and clusters, and is `NA` where the sample does not vary.}
 #'   }
 #' @references Molina, I. and Rao, J. N. K. (2010). Small area estimation of poverty indicators.
 #'   *Canadian Journal of Statistics*, 38, 369-385.
@@ -117,11 +123,15 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
     )
     units <- with_population_weights(with_unit_terms(units, terms), population_weights)
     warn_of_logged_response(units$design$terms[[2L]])
-    warn_of_remote_threshold(threshold, units$records$y)
     check_indicator_functions(wanted, units$population)
     if (needs_area_means(linkage)) units <- with_area_means(units)
     reply <- ebp_engine_calls(units, linkage, wanted, read_area_groups(group, units), settings)
+    warn_of_remote_threshold(threshold, units$records$y)
     fit <- new_ebp_fit(call, reply, units, linkage, wanted, settings)
+    fit <- without_false_certainty(fit, wanted, !is.null(call$indicators %||% threshold))
+    if (warn_of_averaged_census(units, wanted, settings$transform)) {
+      fit$unassessed <- units$population$areas$text
+    }
     fit$variance_power <- power_result(terms, reply)
     with_inputs(fit, environment(), units, reply)
   })
@@ -195,6 +205,7 @@ new_ebp_fit <- function(call, reply, units, linkage, indicators, settings) {
     units$estimates_power + name %in% c("box_cox", "log_shift")
   transform <- list(name = name, shift = reply$transformation[1L])
   if (name == "box_cox") transform[c("lambda", "scale")] <- as.list(reply$transformation[2:3])
+  if (name %in% c("box_cox", "log_shift")) transform$limit <- reply$transformation_limit
   fit <- new_unit_fit(
     "ebp", paste0("Area indicators by empirical best prediction (transform: ", name, ")"),
     call, reply, units, settings,

@@ -1,10 +1,10 @@
 #' Write a fit to a spreadsheet
 #'
-#' Writes the estimates with a flag for their reliability, and a description of the model. An xlsx
-#' workbook gets the sheets `Estimates` and `Model`. A CSV file gets the estimates, in UTF-8, and
-#' the model goes beside it in a file whose name ends in `_model.csv`. Estimates of groups,
-#' quantiles and distribution functions get a sheet or file of their own. A file appears only once
-#' it is complete.
+#' Writes the estimates with a flag for their reliability, and a description of the model with its
+#' transformation, weights and parameters. An xlsx workbook gets the sheets `Estimates` and `Model`.
+#' A CSV file gets the estimates, in UTF-8, and the model goes beside it in a file whose name ends
+#' in `_model.csv`. Estimates of groups, quantiles and distribution functions get a sheet or file of
+#' their own. A file appears only once it is complete.
 #'
 #' A CSV file holds the data as they are, with numbers to their last digit. The one exception is
 #' text that a spreadsheet program would run as a formula, such as `=SUM(A1)` or `-North`: it is
@@ -80,10 +80,13 @@ flagged_estimates <- function(table, fit, cv_limits) {
 }
 
 model_sheet <- function(fit, cv_limits) {
+  notes <- c(limits_reached(fit), describe_unassessed(fit), fit$notes)
+  power <- fit[["variance_power"]]
   text <- c(
     Estimator = fit$title, Method = fit$method, Values = if (holds_totals(fit)) "totals",
     "Poverty line" = if (!is.null(fit[["threshold"]])) format(fit$threshold, digits = 15L),
     Formula = if (!is.null(fit$formula)) deparse1(fit$formula),
+    describe_terms(fit, 7L),
     Linkage = if (fit$linkage$model != "none") describe_linkage(fit$linkage, 4L),
     Blend = if (is_auto(fit$linkage)) describe_trust(fit$linkage$weights),
     MSE = describe_mse(fit), Intervals = percent_labels(fit$level),
@@ -93,7 +96,7 @@ model_sheet <- function(fit, cv_limits) {
       percent_labels(cv_limits[2L])
     ),
     Software = paste("linksae", getNamespaceVersion("linksae")),
-    stats::setNames(fit$notes, rep("Note", length(fit$notes)))
+    stats::setNames(notes, rep("Note", length(notes)))
   )
   numbers <- function(item, values, error = NA_real_) {
     if (length(values) > 0L) {
@@ -102,7 +105,10 @@ model_sheet <- function(fit, cv_limits) {
   }
   rbind(
     data.frame(item = names(text), text = unname(text), value = NA_real_, std_error = NA_real_),
+    numbers("Transformation parameter", transform_parameters(fit)),
     numbers("Coefficient", fit$coefficients, coefficient_table(fit)[, "Std. Error"]),
-    numbers("Variance", fit$variance)
+    numbers("Variance", fit$variance),
+    numbers("Unit variance parameter", c(power = power[[1L]]), power[[2L]]),
+    numbers("Area effects", effect_spreads(fit[["area_covariance"]]))
   )
 }

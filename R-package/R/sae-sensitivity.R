@@ -85,19 +85,23 @@ refit_at_rate <- function(rate, fit, relink) {
 
 #' @rdname sae_sensitivity
 #' @param x The result of `sae_sensitivity()`.
+#' @param digits A whole number: the significant digits to print.
 #' @export
-print.linksae_sensitivity <- function(x, ...) {
+print.linksae_sensitivity <- function(x, digits = 3L, ...) {
+  check_print_call(...)
   cat("Estimates that move by more than their standard error, by assumed mismatch rate:\n")
-  print(x$summary, digits = 3L, row.names = FALSE)
+  print(x$summary, digits = digits, row.names = FALSE)
   moved <- unique(x$estimates$area[x$estimates$moved %in% TRUE])
   if (length(moved) > 0L) print_wrapped("They are in ", listed(moved, "area"), ".")
   invisible(x)
 }
 
 #' @rdname sae_sensitivity
+#' @inheritParams plot.linksae
 #' @export
-plot.linksae_sensitivity <- function(x, ...) {
+plot.linksae_sensitivity <- function(x, trim = TRUE, ...) {
   check_call(...)
+  check_flag(trim, "trim")
   require_package("ggplot2", "Plotting")
   lines <- x$estimates
   lines$panel <- panel_of(lines[seq(2L, match("estimate", names(lines)) - 1L)])
@@ -105,16 +109,21 @@ plot.linksae_sensitivity <- function(x, ...) {
   moves <- lines$line %in% lines$line[lines$moved %in% TRUE]
   kinds <- c("Stays within its standard error", "Moves by more")
   lines$kind <- factor(kinds[moves + 1L], kinds)
-  ends <- lines[order(-abs(lines$shift)), ]
+  largest <- order(-abs(lines$shift))
+  lines <- at_edges(lines, "shift", trim, by = NULL)
+  ends <- lines[largest, ]
   ends <- utils::head(ends[ends$moved %in% TRUE & !duplicated(ends$line), ], 10L)
   ggplot2::ggplot(lines, mapped(x = "mismatch", y = "shift")) +
     ggplot2::geom_hline(yintercept = c(-1, 1), linetype = "dashed", colour = "grey40") +
     ggplot2::geom_line(
       mapped(group = "line", colour = "kind"), alpha = point_alpha(max(lines$line))
     ) +
-    ggplot2::geom_text(mapped(label = "area"), ends, size = 3, vjust = -0.4, check_overlap = TRUE) +
+    ggplot2::geom_text(
+      mapped(label = "area"), ends, size = 3, hjust = "inward", vjust = -0.4, check_overlap = TRUE
+    ) +
+    edge_marks(lines) +
     two_colours(kinds) +
     ggplot2::scale_x_continuous(labels = percent_labels) +
     facet_by_panel(lines, "fixed") +
-    plot_frame("Assumed share of wrong links", "Change, in standard errors")
+    plot_frame("Assumed share of wrong links", "Change, in standard errors", edge_caption(lines))
 }

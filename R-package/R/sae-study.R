@@ -126,6 +126,7 @@ study_tables <- function(reply, number, name, design, replicates) {
 #' @param digits A whole number: the significant digits to print.
 #' @export
 print.linksae_study <- function(x, digits = 3L, ...) {
+  check_print_call(...)
   print_wrapped(x$design, "; ", counted(x$replicates, "replicate"))
   shown <- c("estimator", setdiff(study_measures, "relative_bias"), "failures")
   for (areas in unique(x$summary$areas)) {
@@ -138,9 +139,12 @@ print.linksae_study <- function(x, digits = 3L, ...) {
 
 #' @rdname sae_study
 #' @param measures A character vector: the measures to plot.
+#' @inheritParams plot.linksae
 #' @export
-plot.linksae_study <- function(x, measures = c("bias", "mse", "mse_ratio", "coverage"), ...) {
+plot.linksae_study <- function(x, measures = c("bias", "mse", "mse_ratio", "coverage"),
+                               trim = TRUE, ...) {
   check_call(...)
+  check_flag(trim, "trim")
   require_package("ggplot2", "Plotting")
   for (measure in measures) check_choice(measure, study_measures, "measures")
   titles <- c(
@@ -152,12 +156,14 @@ plot.linksae_study <- function(x, measures = c("bias", "mse", "mse_ratio", "cove
   points <- data.frame(
     estimator = factor(x$areas$estimator, rev(unique(x$areas$estimator))),
     measure = factor(rep(titles, each = nrow(x$areas)), titles),
-    value = unlist(x$areas[measures], use.names = FALSE)
+    value = unlist(x$areas[measures], use.names = FALSE), area = x$areas$area
   )
+  points <- at_edges(points, "value", trim, by = points$measure)
   lines <- data.frame(measure = factor(titles, titles), value = unname(ideal[measures]))
   ggplot2::ggplot(points[is.finite(points$value), ], mapped(x = "value", y = "estimator")) +
     ggplot2::geom_vline(mapped(xintercept = "value"), stats::na.omit(lines), colour = "grey55") +
     ggplot2::geom_boxplot(fill = plot_colours[["sky"]], outlier.size = 0.8) +
+    edge_marks(points) +
     ggplot2::facet_wrap("measure", scales = "free_x") +
-    plot_frame(NULL, NULL, caption = "Each box shows the spread over the areas.")
+    plot_frame(NULL, NULL, c("Each box shows the spread over the areas.", edge_caption(points)))
 }

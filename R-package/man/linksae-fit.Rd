@@ -3,6 +3,7 @@
 \name{coef.linksae}
 \alias{coef.linksae}
 \alias{vcov.linksae}
+\alias{sigma.linksae}
 \alias{fitted.linksae}
 \alias{residuals.linksae}
 \alias{logLik.linksae}
@@ -12,24 +13,33 @@
 \alias{linksae-fit}
 \title{What an estimator returns}
 \usage{
-\method{coef}{linksae}(object, ...)
+\method{coef}{linksae}(object, complete = TRUE, ...)
 
-\method{vcov}{linksae}(object, ...)
+\method{vcov}{linksae}(object, complete = TRUE, ...)
+
+\method{sigma}{linksae}(object, ...)
 
 \method{fitted}{linksae}(object, ...)
 
-\method{residuals}{linksae}(object, ...)
+\method{residuals}{linksae}(object, type = "response", ...)
 
 \method{logLik}{linksae}(object, ...)
 
-\method{nobs}{linksae}(object, ...)
+\method{nobs}{linksae}(object, use.fallback = FALSE, ...)
 
 \method{as.data.frame}{linksae}(x, ...)
 
 \method{print}{linksae}(x, digits = 4L, ...)
 }
 \arguments{
-\item{...}{Not used. \code{residuals()} and \code{logLik()} refuse any.}
+\item{complete, use.fallback}{\code{TRUE} or \code{FALSE}, as other packages pass them. Both values give the
+same result, since a fit has no aliased coefficient and knows its rows.}
+
+\item{...}{Must be empty, except that \code{as.data.frame()} takes the arguments of its generic.}
+
+\item{type}{A string: \code{"response"}, or \code{"pearson"} for residuals over their standard deviation
+under the model. For units that is \code{sigma()}, times the root of any variance multiplier; under
+\code{\link[=link_exchangeable]{link_exchangeable()}} and without a unit variance it is the residuals' own.}
 
 \item{x, object}{A fit of class \code{linksae}.}
 
@@ -41,7 +51,10 @@
 covariates and its area's effect; \code{residuals()} gives the response less that. Both are numeric
 vectors with the row names of \code{data}. \code{nobs()} counts those rows. \code{logLik()} gives the
 maximised log-likelihood: restricted under REML, and a pseudo-likelihood under
-\code{\link[=link_exchangeable]{link_exchangeable()}} or for a mixture with survey weights.
+\code{\link[=link_exchangeable]{link_exchangeable()}} or for a mixture with survey weights. \code{sigma()} gives the root of the
+unit variance. With a transformation, fitted values, residuals and \code{sigma()} are on its
+scale. \code{print()} states the transformation, the weights, and any parameter at the end of its
+range.
 }
 \description{
 Every estimator returns a plain list of class \code{linksae}. It holds nothing of Java, so it can be

@@ -7,7 +7,15 @@
 \alias{augment.linksae}
 \title{Tidy a fit for broom}
 \usage{
-tidy.linksae(x, component = NULL, conf.int = FALSE, conf.level = 0.95, ...)
+tidy.linksae(
+  x,
+  component = NULL,
+  conf.int = FALSE,
+  conf.level = 0.95,
+  exponentiate = FALSE,
+  effects = NULL,
+  ...
+)
 
 glance.linksae(x, ...)
 
@@ -23,14 +31,26 @@ first that the fit has.}
 
 \item{conf.level}{A number between 0 and 1: their coverage.}
 
-\item{...}{Not used.}
+\item{exponentiate}{\code{TRUE} or \code{FALSE}: whether to give the exponentials of the coefficients,
+their intervals and the area effects, as for a model of logarithms. Standard errors and tests
+stay on the model's scale.}
+
+\item{effects}{\code{NULL} for the coefficients, or a character vector as in broom.mixed: \code{"fixed"}
+for the coefficients, \code{"ran_pars"} for the standard deviations and correlations of the random
+terms, and \code{"ran_vals"} for the area effects. The table then starts with the \code{effect}, and
+with the \code{group} and \code{level} where those apply.}
+
+\item{...}{Must be empty.}
 
 \item{data}{\code{NULL}, or the data frame that was fitted, whose columns are then kept.}
 }
 \value{
 A tibble, or a data frame without the package tibble. \code{tidy()} has a row for each
 coefficient or estimate, \code{glance()} one row, and \code{augment()} a row for each row used, with
-\code{.fitted}, \code{.resid} and, for a mixture, \code{.match_probability}.
+\code{.fitted}, \code{.resid} and, for a mixture, \code{.match_probability}. The areas' estimates always
+have their intervals. \code{glance()} gives the \code{transform} with its \code{lambda}, \code{scale} and \code{shift},
+whether the fit is \code{weighted} by survey weights, and whether a parameter is \code{at_limit}, which
+\code{print()} then names. Its \code{logLik} is the one behind its \code{AIC} and \code{BIC}; see \code{\link[=sae_subsets]{sae_subsets()}}.
 }
 \description{
 Methods for \code{tidy()}, \code{glance()} and \code{augment()}, which the packages broom and generics export.

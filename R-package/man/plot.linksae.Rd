@@ -13,6 +13,7 @@
   fill = "estimate",
   only = NULL,
   covariate = NULL,
+  trim = TRUE,
   ...
 )
 }
@@ -25,7 +26,8 @@
 \item{\code{"direct"}}{The estimates against the direct ones. They should scatter about the
 diagonal, and vary less.}
 \item{\code{"cv"}}{The distribution of the coefficients of variation, beside that of the direct
-estimates.}
+estimates. Both curves are shares of all the fit's areas, so one stays below 100\% where
+areas have no CV, or one that \code{\link[=sae_export]{sae_export()}} would call \verb{not assessed}.}
 \item{\code{"residuals"}}{Standardised residuals against fitted values and normal quantiles. Under
 a mixture, only of the links that are more likely right than wrong.}
 \item{\code{"effects"}}{The standardised area effects against normal quantiles.}
@@ -33,11 +35,13 @@ a mixture, only of the links that are more likely right than wrong.}
 links marked.}
 \item{\code{"match"}}{For a mixture, a histogram of the match probabilities.}
 \item{\code{"lines"}}{For \code{\link[=sae_mq]{sae_mq()}}, the M-quantile lines through the data.}
-\item{\code{"map"}}{A map of \code{fill}.}
+\item{\code{"map"}}{A map of \code{fill}. Each indicator has its own colour scale. Other panels share
+one, unless that would leave one of them flat.}
 }}
 
 \item{direct}{\code{NULL}, or a fit of \code{\link[=sae_direct]{sae_direct()}} to compare with. By default these are the fit's
-own direct estimates or, for a unit-level model, the unweighted means of its sample.}
+own direct estimates or, for a unit-level model, the means of its sample, with any
+survey weights.}
 
 \item{map}{An \code{sf} layer with a row for each area. Giving one implies \code{type = "map"}.}
 
@@ -50,6 +54,9 @@ that the fit's data used.}
 
 \item{covariate}{\code{NULL}, or a string: the coefficient along whose covariate to draw the lines. By
 default it is the one that explains most. The others are held at their means.}
+
+\item{trim}{\code{TRUE} or \code{FALSE}: whether the scale may leave out a few extreme values that would
+take up more than half of it. They are then drawn at its edge, and named in the caption.}
 
 \item{...}{Must be empty.}
 }

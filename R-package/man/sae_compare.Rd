@@ -8,20 +8,25 @@
 \usage{
 sae_compare(..., direct = NULL, cv_limit = 0.2)
 
-\method{print}{linksae_comparison}(x, ...)
+\method{print}{linksae_comparison}(x, digits = 3L, ...)
 
-\method{plot}{linksae_comparison}(x, ...)
+\method{plot}{linksae_comparison}(x, trim = TRUE, ...)
 }
 \arguments{
 \item{...}{Fits of class \code{linksae} for the same areas, best given with names.}
 
 \item{direct}{\code{NULL}, or a fit of \code{\link[=sae_direct]{sae_direct()}}. By default these are the first fit's own direct
-estimates or, for a unit-level model, the unweighted means of its sample.}
+estimates or, for a unit-level model, the means of its sample, with any survey weights.}
 
 \item{cv_limit}{A positive number: the coefficient of variation up to which an estimate counts as
 reliable.}
 
 \item{x}{The result of \code{sae_compare()}.}
+
+\item{digits}{A whole number: the significant digits to print.}
+
+\item{trim}{\code{TRUE} or \code{FALSE}: whether the scale may leave out a few extreme values that would
+take up more than half of it. They are then drawn at its edge, and named in the caption.}
 }
 \value{
 A list of class \code{linksae_comparison}. \code{estimates} is a data frame of the \code{estimate},

@@ -42,7 +42,9 @@ for the area.}
 covariates.}
 
 \item{size}{\code{NULL} if \code{population} has a row for each unit, or a string: its column that holds
-the number of identical units that each row stands for.}
+the number of identical units that each row stands for. The table of area means that
+\code{\link[=sae_eblup]{sae_eblup()}} takes will not do, and gives a warning: indicators depend on the spread of the
+covariates.}
 
 \item{linkage}{\code{NULL} if all links are right, or else \code{\link[=link_auto]{link_auto()}}, \code{\link[=link_exchangeable]{link_exchangeable()}} or
 \code{\link[=link_mixture]{link_mixture()}}.}
@@ -57,7 +59,8 @@ weighted by \code{weights} and \code{population_weights}.}
 \eqn{\log v} (\code{"log"}), for the response itself (\code{"none"}), for \eqn{\log v} with an estimated
 shift (\code{"log_shift"}), or for \eqn{((v / g)^\lambda - 1) / \lambda} (\code{"box_cox"}), where
 \eqn{g} is the sample's geometric mean of \eqn{v} and \eqn{\lambda} is estimated between 0 and
-2.}
+2. \code{print()} says when \eqn{\lambda} or the shift stops at a limit, and a warning when the data
+ask for a value beyond it.}
 
 \item{shift}{A number, added to the response before \code{"log"} or \code{"box_cox"} to make it positive.}
 
@@ -102,10 +105,11 @@ also has:
 \item{\code{threshold}, \code{seed}}{The poverty line and the seed that were used.}
 \item{\code{weight_totals}}{With \code{population_weights}, their sum in each area.}
 \item{\code{transform}}{A list of the \code{name}, the \code{shift} and, for Box-Cox, \code{lambda} and the
-\code{scale} \eqn{g}.}
+\code{scale} \eqn{g}. With an estimated parameter, \code{limit} is the end of its range that it
+reached: \code{"lower"}, \code{"upper"} or \code{"none"}.}
 \item{\code{direct}}{A data frame of each \code{area} and \code{indicator} with the \code{estimate} from the
 area's own sample and, for the first four indicators, its \code{variance}. That ignores strata
-and clusters.}
+and clusters, and is \code{NA} where the sample does not vary.}
 }
 }
 \description{
@@ -145,7 +149,10 @@ an area: where that is large, much of a selection's bias remains, and \code{\lin
 The parametric bootstrap redraws the area effects, the unit errors, the wrong links and any
 audit, and estimates the transformation anew. It holds the threshold fixed, even one that came
 from the sample. Intervals are symmetric but for the limits of a share, and take Student's
-quantile where the area variance is uncertain.
+quantile where the area variance is uncertain. An indicator that is the same in every replicate,
+such as a head count of 0 far above the poverty line, gets no MSE and no interval unless its area
+is fully observed. The fit's \code{notes} say so, and a warning if you gave \code{indicators} or a
+\code{threshold}.
 
 The estimates depend on the transformed errors being normal far more than those of \code{\link[=sae_eblup]{sae_eblup()}}
 do, and the MSE does not show a failure of that. Look at the residuals, and compare with

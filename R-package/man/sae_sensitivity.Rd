@@ -8,9 +8,9 @@
 \usage{
 sae_sensitivity(fit, mismatch = seq(0, 0.5, by = 0.1), population = NULL, ...)
 
-\method{print}{linksae_sensitivity}(x, ...)
+\method{print}{linksae_sensitivity}(x, digits = 3L, ...)
 
-\method{plot}{linksae_sensitivity}(x, ...)
+\method{plot}{linksae_sensitivity}(x, trim = TRUE, ...)
 }
 \arguments{
 \item{fit}{A fit of class \code{linksae} with an MSE, from an estimator that takes \code{linkage}.}
@@ -22,6 +22,11 @@ sae_sensitivity(fit, mismatch = seq(0, 0.5, by = 0.1), population = NULL, ...)
 \item{...}{Must be empty.}
 
 \item{x}{The result of \code{sae_sensitivity()}.}
+
+\item{digits}{A whole number: the significant digits to print.}
+
+\item{trim}{\code{TRUE} or \code{FALSE}: whether the scale may leave out a few extreme values that would
+take up more than half of it. They are then drawn at its edge, and named in the caption.}
 }
 \value{
 A list of class \code{linksae_sensitivity}, with two data frames. \code{estimates} has a row for

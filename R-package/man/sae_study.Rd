@@ -18,7 +18,7 @@ sae_study(
 
 \method{print}{linksae_study}(x, digits = 3L, ...)
 
-\method{plot}{linksae_study}(x, measures = c("bias", "mse", "mse_ratio", "coverage"), ...)
+\method{plot}{linksae_study}(x, measures = c("bias", "mse", "mse_ratio", "coverage"), trim = TRUE, ...)
 }
 \arguments{
 \item{estimators}{A named list, each from \code{\link[=study_estimator]{study_estimator()}} or just an estimator's function.
@@ -42,6 +42,9 @@ from them, so that \code{\link[=set.seed]{set.seed()}} applies.}
 \item{digits}{A whole number: the significant digits to print.}
 
 \item{measures}{A character vector: the measures to plot.}
+
+\item{trim}{\code{TRUE} or \code{FALSE}: whether the scale may leave out a few extreme values that would
+take up more than half of it. They are then drawn at its edge, and named in the caption.}
 }
 \value{
 A list of class \code{linksae_study}, with three data frames.

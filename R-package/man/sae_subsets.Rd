@@ -33,7 +33,7 @@ sae_subsets(fit, keep = NULL, criterion = "AIC", ...)
 
 \item{fit, object, x}{A fit of class \code{linksae}.}
 
-\item{scale}{Not used.}
+\item{scale}{Must be 0.}
 
 \item{scope, k}{As for \code{\link[=drop1]{drop1()}} and \code{\link[=AIC]{AIC()}}.}
 
@@ -54,7 +54,8 @@ full \code{log_likelihood}, \code{AIC} and \code{BIC}. The methods return what t
 \details{
 A residual likelihood cannot compare covariates, so all of these use the maximum of the full
 likelihood, whatever the fit's \code{method}. The exception is \code{AIC()} or \code{BIC()} of a unit-level REML
-fit, which follows \code{\link[=logLik]{logLik()}}, and refuses to compare fits whose covariates differ.
+fit, which follows \code{\link[=logLik]{logLik()}}, and refuses to compare fits whose covariates differ. A fit has the
+same criterion in any place of a call, also beside models of other packages.
 
 The likelihood of \code{\link[=sae_fh]{sae_fh()}} is that of the transformed estimates, so it cannot compare
 transformations. There is none with covariate errors, or for untransformed proportions with

@@ -51,4 +51,4 @@ test_that("the sizes of a census of cells are checked", {
   case$census$x <- seq_len(720) / 720
   expect_refusal(fit_poverty(case, size = "count"), "whole units.*\"2\"")
 })
-test_ebp_inputs("the blended EBP", linkage = link_auto(), uses_absent = FALSE)
+test_ebp_inputs("the blended EBP", linkage = link_auto(), threshold = 75, uses_absent = FALSE)

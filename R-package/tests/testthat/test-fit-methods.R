@@ -83,3 +83,47 @@ test_that("residuals are standardised by their own variance", {
     tolerance = 1e-3
   )
 })
+
+test_that("sigma() and the types of residuals agree with nlme's", {
+  peer <- nlme::lme(income ~ tax_income, linked_survey, ~ 1 | district)
+  expect_equal(sigma(fit), sigma(peer), tolerance = 1e-6)
+  for (type in c("response", "pearson")) {
+    expect_equal(residuals(fit, type = type), residuals(peer, type = type),
+                 tolerance = 1e-5, ignore_attr = TRUE)
+  }
+  expect_length(residuals(mixture, "pearson"), 420)
+  expect_refusal(residuals(fit, type = "deviance"), "\"response\", \"pearson\"")
+  expect_refusal(sigma(sae_direct(~income, linked_survey, "district")), "no unit variance")
+})
+
+test_that("no method ignores an argument", {
+  skip_if_not_installed("broom")
+  methods <- list(
+    coef, vcov, sigma, fitted, residuals, nobs, logLik, fixef, ranef, confint, predict, summary,
+    print, plot, broom::tidy, broom::glance, broom::augment
+  )
+  for (method in methods) expect_refusal(method(fit, robust = TRUE), "no argument `robust`")
+  expect_identical(vcov(fit, complete = FALSE), fit$vcov)
+  expect_identical(rownames(as.data.frame(fit, row.names = paste0("r", 1:30)))[30], "r30")
+  expect_output(print(list(fit), quote = FALSE, max = 1000), "Coefficients")
+})
+
+test_that("tidy() exponentiates, and gives the random terms as lme4 has them", {
+  skip_if_not_installed("broom")
+  skip_if_not_installed("lme4")
+  ratios <- broom::tidy(fit, conf.int = TRUE, conf.level = 0.8, exponentiate = TRUE)
+  expect_equal(log(ratios$conf.high), unname(coef(fit) + qnorm(0.9) * sqrt(diag(vcov(fit)))))
+  expect_equal(log(ratios$estimate), unname(coef(fit)))
+  slopes <- sae_eblup(Reaction ~ Days, lme4::sleepstudy, "Subject",
+                      rbind(lme4::sleepstudy, lme4::sleepstudy), slopes = ~Days)
+  peer <- lme4::lmer(Reaction ~ Days + (Days | Subject), lme4::sleepstudy)
+  parts <- split(broom::tidy(slopes, effects = c("ran_vals", "fixed", "ran_pars")), ~effect)
+  expect_equal(parts$ran_pars$estimate, as.data.frame(lme4::VarCorr(peer))$sdcor, tolerance = 1e-3)
+  expect_identical(parts$ran_pars$term[3:4], c("cor__(Intercept).Days", "sd__Observation"))
+  expect_equal(parts$ran_vals$estimate, as.data.frame(ranef(peer))$condval, tolerance = 1e-3)
+  expect_equal(parts$fixed$estimate, unname(fixef(peer)))
+  expect_equal(broom::tidy(fit, effects = "ran_pars")$estimate^2, unname(fit$variance))
+  expect_refusal(broom::tidy(fit, effects = "random"), "\"ran_pars\"")
+  expect_refusal(broom::tidy(fit, "estimates", exponentiate = TRUE), "not for the estimates")
+  expect_refusal(broom::tidy(fit, conf.int = TRUE, conf.level = 95), "`conf.level` must")
+})

@@ -47,7 +47,7 @@ test_that("rows keep their identity", {
 
 test_that("options that would have no effect are not silent", {
   warned(link_mixture(data.frame(mismatch = 0.1, audit_size = 20)), "as known")
-  expect_refusal(residuals(means, type = "pearson"), "no argument `type`")
+  expect_refusal(residuals(means, level = 0), "no argument `level`")
   expect_refusal(
     sae_outlier(income ~ 1, linked_survey, "district", linked_register, k = 2), "no `k`"
   )

@@ -54,6 +54,24 @@ test_that("all subsets are ranked, keeping main effects, offsets and named terms
   expect_refusal(drop1(sae_benchmark(fit, 10, weights = 1)), "before it was benchmarked")
 })
 
+test_that("a fit has the same AIC and BIC in any place of the call", {
+  fit <- fit_areas(areas)
+  plain <- lm(y ~ x, areas)
+  restricted <- logLik(fit)
+  for (criterion in list(AIC, BIC)) {
+    expect_equal(criterion(plain, fit)[2:1, ], criterion(fit, plain))
+    expect_equal(criterion(plain, fit)[2, 2], criterion(fit_areas(areas, method = "ML")))
+  }
+  expect_identical(logLik(fit), restricted)
+  warned(AIC(fit, update(plain, data = areas[-1, ])), "number of observations")
+  units <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register)
+  plain <- lm(income ~ tax_income, linked_survey)
+  expect_equal(warned(AIC(plain, units), "REML")[2:1, ], warned(AIC(units, plain), "REML"))
+  expect_refusal(extractAIC(fit, scale = 2), "`scale` must be 0")
+  skip_if_not_installed("broom")
+  with(broom::glance(fit), expect_equal(c(AIC, -2 * logLik + 6), rep(AIC(fit), 2)))
+})
+
 test_that("a unit-level REML fit is compared by ML too", {
   fit <- sae_eblup(income ~ tax_income + age_group, linked_survey, "district", linked_register)
   full <- update(fit, method = "ML")

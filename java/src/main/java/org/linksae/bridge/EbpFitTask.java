@@ -2,6 +2,7 @@ package org.linksae.bridge;
 
 import java.util.Collections;
 import java.util.List;
+import java.util.Locale;
 import org.linksae.study.EbpEstimator;
 import org.linksae.study.UnitEstimator;
 import org.linksae.unit.eblup.EblupFit;
@@ -9,6 +10,7 @@ import org.linksae.unit.ebp.BlendedEbp;
 import org.linksae.unit.ebp.Ebp;
 import org.linksae.unit.ebp.EbpFit;
 import org.linksae.unit.ebp.Transformation;
+import org.linksae.unit.model.transformed.TransformationSearch;
 
 /** The first call of {@code sae_ebp()}: the fit and the bootstrap's refits. */
 final class EbpFitTask implements UnitTask<EblupFit> {
@@ -42,6 +44,11 @@ final class EbpFitTask implements UnitTask<EblupFit> {
     Transformation transformation = fit.transformation();
     reply.numbers(
         "transformation", transformation.shift(), transformation.power(), transformation.scale());
+    reply.text(
+        "transformation_limit",
+        TransformationSearch.limit(transformation, transformation.inverse(fit.transformed()))
+            .name()
+            .toLowerCase(Locale.ROOT));
     reply.numbers("transformed", fit.transformed());
     reply.numbers("threshold", threshold);
     reply.numbers("response_log_likelihood", fit.logLikelihood());

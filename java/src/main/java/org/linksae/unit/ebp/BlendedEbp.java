@@ -120,7 +120,9 @@ public final class BlendedEbp {
             fits.stream().mapToInt(fit -> fit.status().iterations()).max().orElseThrow(),
             settings,
             fits.stream().mapToInt(fit -> fit.status().failedReplicates()).max().orElseThrow(),
-            Stream.concat(plain.status().notices().stream(), candidates.notices().stream())
+            Stream.concat(
+                    fits.stream().flatMap(fit -> fit.status().notices().stream()),
+                    candidates.notices().stream())
                 .toList());
     Blend blend = leftOut(candidates, refits, execution).ofMeans();
     EblupFit report =

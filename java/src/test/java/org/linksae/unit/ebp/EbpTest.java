@@ -3,6 +3,7 @@ package org.linksae.unit.ebp;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.util.Arrays;
 import java.util.List;
@@ -15,9 +16,11 @@ import net.jqwik.api.constraints.Size;
 import org.junit.jupiter.api.Test;
 import org.linksae.LinksaeException;
 import org.linksae.data.Covariates;
+import org.linksae.data.Notice;
 import org.linksae.data.Sample;
 import org.linksae.data.Settings;
 import org.linksae.linkage.Linkage;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Normal;
 import org.linksae.numeric.NormalTable;
 import org.linksae.numeric.SortOrder;
@@ -55,6 +58,32 @@ class EbpTest {
     int[] area = IntStream.range(size * firstArea, size * endArea).map(row -> row / size).toArray();
     double[] x = IntStream.range(0, area.length).mapToDouble(row -> row % size).toArray();
     return Census.of(Covariates.of(Arrays.stream(x).map(value -> 1).toArray(), x), area);
+  }
+
+  @Test
+  void aPowerThatStopsShortOfItsBestValueGivesANotice() {
+    assertEquals(List.of(), boxCoxNotices(2));
+    List<String> notices = boxCoxNotices(-1);
+    assertEquals(1, notices.size());
+    assertTrue(notices.get(0).contains("lower limit of 0"));
+  }
+
+  /** Fits responses that are a power of normal ones. */
+  private static List<String> boxCoxNotices(double power) {
+    Census units = census(0, 20, 20);
+    RandomStream random = new RandomStream(1, 0);
+    double[] y =
+        IntStream.range(0, 400)
+            .mapToDouble(unit -> Math.pow(2 + unit % 20 / 5.0 + random.nextGaussian() / 3, power))
+            .toArray();
+    Ebp ebp =
+        Ebp.of(
+            Sample.of(y, units.covariates(), units.area()),
+            NewVectors.filled(20, 50),
+            Linkage.correct(),
+            EbpOptions.of(List.of(Indicator.of(Kind.MEAN)), Transformation.of(Family.BOX_COX, 0)),
+            Settings.defaults().withReplicates(2));
+    return ebp.fit(Execution.on(1)).status().notices().stream().map(Notice::text).toList();
   }
 
   @Test

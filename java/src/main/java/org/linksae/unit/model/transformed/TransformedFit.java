@@ -13,10 +13,17 @@ import org.linksae.unit.model.Solution;
 /**
  * A model fitted to a transformed response. Its parameters are the model's, then the area variance
  * and the transformation's shift, power and scale.
+ *
+ * @param searchNotices what the search for the transformation has to say
  */
-public record TransformedFit(Transformation transformation, LikelihoodFit model)
+public record TransformedFit(
+    Transformation transformation, LikelihoodFit model, List<Notice> searchNotices)
     implements Solution {
   static final int OWN_PARAMETERS = 4;
+
+  TransformedFit(Transformation transformation, LikelihoodFit model) {
+    this(transformation, model, List.of());
+  }
 
   /**
    * Returns the variance of s2u over refits with these parameters, or zero if there are too few.
@@ -46,11 +53,6 @@ public record TransformedFit(Transformation transformation, LikelihoodFit model)
   }
 
   public List<Notice> notices() {
-    return transformation.power() < TransformationSearch.HIGHEST_POWER - 1e-3
-        ? List.of()
-        : List.of(
-            Notice.of(
-                "The Box-Cox power is at its upper limit of 2, so the model may fit badly. Check "
-                    + "`shift` and the residuals."));
+    return searchNotices;
   }
 }

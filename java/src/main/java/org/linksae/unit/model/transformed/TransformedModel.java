@@ -1,7 +1,9 @@
 package org.linksae.unit.model.transformed;
 
 import java.util.Arrays;
+import java.util.List;
 import java.util.function.Function;
+import java.util.function.ToDoubleFunction;
 import org.linksae.data.Settings;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.ebp.Transformation;
@@ -64,12 +66,16 @@ public record TransformedModel(
                 trial,
                 model.fit(
                     design.withResponse(trial.forward(responses)), COLD, settings, execution));
-    return under.apply(
+    ToDoubleFunction<Transformation> likelihood =
+        trial -> logLikelihood(under.apply(trial), responses);
+    boolean isRefit = start.length > 0;
+    Transformation best =
         TransformationSearch.best(
-            family,
-            responses,
-            trial -> logLikelihood(under.apply(trial), responses),
-            start.length == 0 ? SEARCH_TOLERANCE : REPLICATE_TOLERANCE));
+            family, responses, likelihood, isRefit ? REPLICATE_TOLERANCE : SEARCH_TOLERANCE);
+    return new TransformedFit(
+        best,
+        under.apply(best).model(),
+        isRefit ? List.of() : TransformationSearch.notices(best, responses, likelihood));
   }
 
   @Override

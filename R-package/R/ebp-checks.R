@@ -1,0 +1,71 @@
+# What can make the indicators of sae_ebp() wrong, or falsely certain, without any error.
+
+# The sampled units are among the population's. So where rows stand for identical units, a sampled
+# value lies within the range of its area's rows; where they hold means, it mostly does not.
+averaged_covariates <- function(units) {
+  population <- units$population
+  if (is.null(population$size)) {
+    return(character())
+  }
+  is_averaged <- function(name) {
+    rows <- population$frame[[name]]
+    sampled <- units$design$frame[[name]]
+    if (!is.numeric(rows) || !(is.numeric(sampled) || is.logical(sampled))) {
+      return(FALSE)
+    }
+    rows <- split(as.matrix(rows)[, 1L], population$areas$code)
+    sampled <- as.double(as.matrix(sampled)[, 1L])
+    means <- as.vector(tapply(sampled, factor(units$area, seq_along(units$labels)), mean))
+    spread <- stats::sd(sampled - means[units$area])
+    beyond <- pmax(
+      vapply(rows, min, 0)[units$area] - sampled, sampled - vapply(rows, max, 0)[units$area]
+    )
+    spread > 1e-8 * stats::sd(sampled) && mean(beyond > spread / 10, na.rm = TRUE) > 0.2
+  }
+  Filter(function(name) isTRUE(is_averaged(name)), names(population$frame))
+}
+
+# Returns whether `population` holds means that the indicators cannot do with, and warns if so. The
+# mean of an untransformed response needs no more.
+warn_of_averaged_census <- function(units, indicators, transform) {
+  averaged <- if (transform != "none" || any(indicators$kinds != "MEAN")) averaged_covariates(units)
+  if (length(averaged) > 0L) {
+    warn(
+      "`population` seems to hold means of ", code(averaged), ": the sample's values vary far ",
+      "more within areas than its rows do. sae_ebp() takes the units that `size` counts in a row ",
+      "to be identical, so it misses their spread, and the estimates and MSEs are wrong. ",
+      "Give a row for each unit or each distinct value. For area means alone, use sae_eblup()."
+    )
+  }
+  length(averaged) > 0L
+}
+
+# A bootstrap sees no error where every replicate gives the same value, as when the model puts all
+# of an area on one side of the poverty line. Short of a census that is no knowledge, so the MSE and
+# the interval go. For a share, "no error" is less than a thousandth of one unit. Unless the user
+# `asked` for them, the poverty indicators may only have come with the mean, and a note is enough.
+without_false_certainty <- function(fit, indicators, asked) {
+  shares <- indicators$names[indicators$additive & indicators$kinds != "MEAN"]
+  for (part in intersect(c("estimates", "groups"), names(fit))) {
+    table <- fit[[part]]
+    in_units <- sqrt(table$mse) * if (holds_totals(fit)) 1 else table$N
+    exact <- looks_exact(table) | (table$indicator %in% shares & in_units < 1e-3) %in% TRUE
+    rows <- which(exact & !is_census(table))
+    if (length(rows) == 0L) next
+    fit[[part]][rows, c("mse", "cv", "lower", "upper")] <- NA
+    reason <- paste0(
+      "There is no MSE of ", some(unique(table$indicator[rows])), " for ",
+      listed(clean_text(unique(table[[1L]][rows])), names(table)[1L]), ", because it has all but ",
+      "the same value in every bootstrap replicate. That does not make the estimate exact",
+      if (any(table$indicator[rows] %in% shares)) {
+        ": it rests on the model's far tail, which puts every unit on one side of the `threshold`"
+      },
+      "."
+    )
+    if (asked) warn(reason) else fit$notes <- c(fit$notes, reason)
+  }
+  direct <- fit$direct
+  flat <- looks_exact(list(estimate = direct$estimate, mse = direct$variance))
+  fit$direct$variance[flat & !is_census(fit$estimates)] <- NA
+  fit
+}
