@@ -55,7 +55,7 @@ check_number <- function(value, name, wanted = "a number", valid = is.finite) {
 
 check_count <- function(value, name, least = 1, most = 1e9) {
   wanted <- function() {
-    paste("a whole number from", least, "to", format(most, big.mark = ",", scientific = 9))
+    paste("a whole number from", least, "to", with_commas(most))
   }
   valid <- function(count) count >= least && count <= most && count == round(count)
   as.integer(check_number(value, name, wanted(), valid))

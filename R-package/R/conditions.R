@@ -21,8 +21,11 @@ some <- function(values, quote = "\"", most = 5L) {
 
 code <- function(names) some(names, quote = "`")
 
+# The decimal mark is named, since `OutDec` may be a comma too.
+with_commas <- function(count) format(count, big.mark = ",", decimal.mark = ".", scientific = FALSE)
+
 counted <- function(count, noun) {
-  paste0(format(count, big.mark = ",", scientific = FALSE), " ", noun, if (count != 1) "s")
+  paste0(with_commas(count), " ", noun, if (count != 1) "s")
 }
 
 # For messages: 2 areas ("a", "b").

@@ -1,6 +1,7 @@
 #' Settings of the engine
 #'
-#' @param threads `NULL` for all cores, or a whole number. It never changes a result.
+#' @param threads `NULL` for all cores, or a whole number. It never changes a result. Under
+#'   `R CMD check` at most two are used.
 #' @param tolerance A positive number: the relative change in the parameters at which an iteration
 #'   stops.
 #' @param max_iterations A whole number. A fit that needs more has `converged = FALSE`.
@@ -8,13 +9,21 @@
 #' @param future `TRUE` or `FALSE`: whether a bootstrap or a study runs on the workers of your
 #'   `future::plan()`, with the same result as without them. Each worker needs linksae and Java, and
 #'   uses one thread unless `threads` is given. Up to 100 workers are used; `"multicore"` cannot be.
+#'   A worker that has not yet started Java takes the memory limit of your `java.parameters`;
+#'   without one, the workers on this machine share half of its memory. After an interrupt or a lost
+#'   worker, those that can see this process's [tempdir()] stop, and others finish their share.
+#' @param callbacks A string: how the engine runs your own R functions, such as an indicator of
+#'   [sae_ebp()]. Both give the same result. With `"poll"`, R fetches each call from the engine.
+#'   With `"jri"`, Java calls into R through rJava's JRI. **Starting JRI turns off R's check of its
+#'   C stack until R ends**, so a runaway recursion in any later code crashes R instead of raising
+#'   an error.
 #' @param ... Must be empty.
 #' @return A list of class `linksae_control`, for the `control` argument of an estimator.
 #' @examples
 #' sae_control(threads = 1, progress = FALSE)
 #' @export
 sae_control <- function(threads = NULL, tolerance = 1e-8, max_iterations = 500,
-                        progress = interactive(), future = FALSE, ...) {
+                        progress = interactive(), future = FALSE, callbacks = "poll", ...) {
   check_call(...)
   structure(
     list(
@@ -24,13 +33,15 @@ sae_control <- function(threads = NULL, tolerance = 1e-8, max_iterations = 500,
       ),
       max_iterations = check_count(max_iterations, "max_iterations"),
       progress = check_flag(progress, "progress"),
-      future = check_flag(future, "future")
+      future = check_flag(future, "future"),
+      callbacks = check_choice(callbacks, c("poll", "jri"), "callbacks")
     ),
     class = "linksae_control"
   )
 }
 
 # Checks the arguments that all estimators share, and returns them as options for the engine.
+# The estimator itself must call this: see resolve_seed().
 common_settings <- function(mse, replicates, level, seed, control,
                             mse_methods = c("auto", "analytic", "bootstrap", "none")) {
   if (!inherits(control, "linksae_control")) abort("`control` must come from sae_control().")
@@ -42,17 +53,8 @@ common_settings <- function(mse, replicates, level, seed, control,
         level, "level", "a number between 0 and 1, such as 0.95",
         function(value) value > 0 && value < 1
       ),
-      seed = resolve_seed(seed)
+      seed = resolve_seed(seed, parent.frame())
     ),
     unclass(control)
-  )
-}
-
-resolve_seed <- function(seed) {
-  if (is.null(seed)) {
-    return(floor(stats::runif(1L) * .Machine$integer.max))
-  }
-  check_number(
-    seed, "seed", "NULL or a whole number", function(value) abs(value) < 2^53 && value %% 1 == 0
   )
 }

@@ -18,12 +18,15 @@ ebp_engine_calls <- function(units, linkage, indicators, groups, settings) {
   reply <- with_linkage(engine_call("EbpFit", options, arrays, labels), linkage, linked, units)
   # A blend has several candidates, and any other fit is its own only one.
   refits <- reply[startsWith(names(reply), "refits")]
-  predict_with <- function(candidate, refits) {
+  predict_with <- function(candidate, refits, answer) {
     predict_census(
-      units, indicators, c(options, candidate = candidate), c(arrays, list(refits = refits)), labels
+      units, indicators, c(options, candidate = candidate), c(arrays, list(refits = refits)),
+      labels, answer
     )
   }
-  predictions <- serving_indicators(indicators, Map(predict_with, seq_along(refits), refits))
+  predictions <- serving_indicators(indicators, function(answer) {
+    Map(predict_with, seq_along(refits), refits, list(answer))
+  })
   # The last candidate has all the records, and so gives the direct estimates.
   last <- predictions[[length(predictions)]]
   reply[c("direct", "direct_variance")] <- last[c("direct", "direct_variance")]
@@ -63,14 +66,13 @@ census_parts <- function(area, width, errors_an_area) {
 # Returns the `estimate`, `mse`, `lower`, `upper`, `direct` and `direct_variance` of each area and
 # indicator, and the `area_weights`. Any groups follow the areas in the first four. `arrays` hold
 # the sample and the refits.
-predict_census <- function(units, indicators, options, arrays, labels) {
+predict_census <- function(units, indicators, options, arrays, labels, answer) {
   population <- units$population
   parts <- census_parts(
     population$areas$code, ncol(units$design$x), length(indicators$names) * ncol(arrays$refits)
   )
-  # Closed forms take less time than sending the census to a worker, which cannot call this R.
-  if (indicators$calls_r || all(indicators$additive)) options$future <- NULL
-  if (indicators$calls_r) options$calls_r <- TRUE
+  # Closed forms take less time than sending the census to a worker.
+  if (all(indicators$additive)) options$future <- NULL
   bar <- NULL
   if (options$progress && length(parts) > 3L) {
     options$progress <- FALSE
@@ -88,7 +90,7 @@ predict_census <- function(units, indicators, options, arrays, labels) {
       census_counts = population$size[rows], census_weights = population$weights[rows],
       census_multipliers = population$multipliers[rows]
     )
-    reply <- engine_call("EbpCensus", options, c(arrays, census), labels)
+    reply <- engine_call("EbpCensus", options, c(arrays, census), labels, answer)
     replies[[index]] <- reply[columns]
     group_sums <- group_sums + reply$group_sums
     if (!is.null(bar)) utils::setTxtProgressBar(bar, index)

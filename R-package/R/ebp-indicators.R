@@ -30,7 +30,7 @@ read_indicators <- function(indicators) {
     )
   }
   list(
-    names = names, kinds = toupper(replace(text, is_quantile, "quantile")),
+    names = names, kinds = upper_ascii(replace(text, is_quantile, "quantile")),
     probabilities = percent / 100, additive = text %in% additive_indicators,
     functions = replace(indicators, !is_function, list(NULL)), calls_r = any(is_function)
   )
@@ -52,77 +52,56 @@ check_indicator_functions <- function(indicators, population) {
   }
 }
 
-# What the running call's functions need, and what they raised.
-indicator_calls <- new.env(parent = emptyenv())
-
-# Evaluates engine calls that may call the indicators' functions, and raises what those raised.
+# Returns `calls(answer)`, where `answer` takes the engine's questions to the indicators' functions
+# or is NULL if there are none. Of their warnings, the last is raised at the end.
 serving_indicators <- function(indicators, calls) {
   if (!indicators$calls_r) {
-    return(calls)
+    return(calls(NULL))
   }
-  start_callbacks()
-  outer <- indicator_calls$state
-  on.exit(indicator_calls$state <- outer)
-  state <- indicator_calls$state <- list2env(indicators, parent = emptyenv())
-  result <- tryCatch(calls, linksae_error = function(error) {
-    if (inherits(state$failure, "interrupt")) {
-      signalCondition(state$failure)
-      invokeRestart("abort")
+  functions <- lapply(indicators$functions, function(own) if (!is.null(own)) bind_indicator(own))
+  warned <- NULL
+  # See RIndicator on the Java side.
+  result <- calls(function(question) {
+    index <- question[[1L]][1L]
+    if (question[[1L]][2L] == 1) {
+      return(sample_indicator(functions[[index]], question[[3L]], question[[2L]]))
     }
-    if (is.null(state$failure)) stop(error)
-    abort("The indicator ", code(state$failed), " failed: ", conditionMessage(state$failure))
+    said <- function(verb, condition) {
+      paste0("The indicator ", code(indicators$names[index]), verb, conditionMessage(condition))
+    }
+    tryCatch(
+      withCallingHandlers(
+        vapply(question[-(1:2)], functions[[index]]$value, 0, question[[2L]]),
+        warning = function(warning) {
+          warned <<- said(" warned: ", warning)
+          tryInvokeRestart("muffleWarning")
+        }
+      ),
+      error = function(error) abort(said(" failed: ", error))
+    )
   })
-  if (!is.null(state$warning)) warn(state$warning)
+  if (!is.null(warned)) warn(warned)
   result
 }
 
-# The engine calls this, with several versions of an area end to end in `values`. No condition may
-# leave it: one is kept for serving_indicators(), and the empty answer ends the engine's work.
-answer_indicator <- function(index, values, weights, is_sample) {
-  state <- indicator_calls$state
-  indicator <- state$functions[[index]]
-  if (!is.null(state$failure)) {
-    return(double())
-  }
-  if (is_sample) {
-    return(sample_indicator(indicator, values, weights))
-  }
-  fail <- function(condition) {
-    state$failure <- condition
-    state$failed <- state$names[index]
-    double()
-  }
-  keep <- function(warning) {
-    state$warning <- paste0(
-      "The indicator ", code(state$names[index]), " warned: ", conditionMessage(warning)
-    )
-    tryInvokeRestart("muffleWarning")
-  }
-  tryCatch(
-    withCallingHandlers(apply_indicator(indicator, values, weights), warning = keep),
-    error = fail, interrupt = fail
-  )
-}
-
-apply_indicator <- function(indicator, values, weights) {
+# Returns the user's function as a checked `value(y, weights)`, and whether it is `weighted`. It
+# also gets any arguments in `...`.
+bind_indicator <- function(indicator, ...) {
   weighted <- takes_weights(indicator)
-  vapply(seq_len(length(values) / length(weights)), function(draw) {
-    y <- values[(draw - 1) * length(weights) + seq_along(weights)]
-    result <- if (weighted) indicator(y, weights = weights) else indicator(y)
+  value <- function(y, weights) {
+    result <- if (weighted) indicator(y, weights = weights, ...) else indicator(y, ...)
     if (!(is.numeric(result) || is.logical(result)) || !isTRUE(is.finite(result))) {
       stop("it must return one finite number, not ", shown(result), ".", call. = FALSE)
     }
     as.double(result)
-  }, 0)
+  }
+  list(value = value, weighted = weighted)
 }
 
 # A sample may be too small for a function, or have weights that it cannot take.
-sample_indicator <- function(indicator, values, weights) {
-  if (!takes_weights(indicator) && any(weights != weights[1L])) {
+sample_indicator <- function(indicator, y, weights) {
+  if (!indicator$weighted && any(weights != weights[1L])) {
     return(NA_real_)
   }
-  tryCatch(
-    suppressWarnings(apply_indicator(indicator, values, weights)),
-    error = function(error) NA_real_
-  )
+  tryCatch(suppressWarnings(indicator$value(y, weights)), error = function(error) NA_real_)
 }

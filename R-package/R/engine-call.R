@@ -2,9 +2,11 @@
 #   options  a list of scalars and short vectors, with those of sae_control()
 #   arrays   a list of double or integer vectors and matrices; NULL entries are left out
 #   labels   `areas` and `columns`, to name what the engine refers to by index
-engine_call <- function(task, options, arrays, labels = list()) {
-  if (!isTRUE(options[["future"]]) || plan_workers() == 0L) {
-    return(run_job(task, options, arrays, labels))
+#   answer   NULL, or the function that answers the task's questions: see question_server()
+engine_call <- function(task, options, arrays, labels = list(), answer = NULL) {
+  # A worker cannot put questions to this process.
+  if (!isTRUE(options[["future"]]) || !is.null(answer) || plan_workers() == 0L) {
+    return(run_job(task, options, arrays, labels, answer))
   }
   options$shared_task <- task
   # An empty share finds out whether the task has a replicate loop, and finishes it if not.
@@ -30,27 +32,43 @@ run_shares <- function(options, arrays, parts) {
   options$progress <- FALSE
   # A plan has a worker for each core that it may use.
   options$threads <- options$threads %||% 1L
-  bar <- if (progress) utils::txtProgressBar(max = parts, style = 3L, file = stderr())
-  on.exit(if (progress) close(bar))
+  caller <- list(
+    version = getNamespaceVersion("linksae"), machine = Sys.info()[["nodename"]],
+    heap = heap_parameters(user_parameters()), workers = parts, stop_file = tempfile("linksae-stop")
+  )
+  # No plan can send a message to a busy worker, so the workers watch for a file.
+  shares <- NULL
+  on.exit(if (is.null(shares)) file.create(caller$stop_file, showWarnings = FALSE))
   shares <- explaining(
-    {
-      futures <- lapply(seq_len(parts), function(part) {
-        start_share(c(options, shared_part = part, shared_parts = parts), arrays)
-      })
-      lapply(seq_len(parts), function(part) {
-        share <- future::value(futures[[part]])
-        if (progress) utils::setTxtProgressBar(bar, part)
-        share
-      })
-    },
+    collect_shares(progress = progress, lapply(seq_len(parts), function(part) {
+      start_share(c(options, shared_part = part, shared_parts = parts), arrays, caller)
+    })),
     "A worker was lost or could not run its replicates, so there is no result. Check that each ",
     "worker has linksae and Java, set the plan anew, and run the call again. The cause"
   )
   unlist(shares)
 }
 
-start_share <- function(options, arrays) {
-  inputs <- list(options = options, arrays = arrays, version = getNamespaceVersion("linksae"))
+# Takes the values as they come, so that any worker's failure shows at once.
+collect_shares <- function(futures, progress) {
+  bar <- if (progress) utils::txtProgressBar(max = length(futures), style = 3L, file = stderr())
+  on.exit(if (progress) close(bar))
+  shares <- vector("list", length(futures))
+  open <- seq_along(futures)
+  pause <- 0.005
+  while (length(open) > 0L) {
+    Sys.sleep(pause)
+    pause <- min(0.5, 1.05 * pause)
+    done <- open[vapply(futures[open], future::resolved, NA)]
+    shares[done] <- lapply(futures[done], future::value)
+    open <- setdiff(open, done)
+    if (progress) utils::setTxtProgressBar(bar, length(futures) - length(open))
+  }
+  shares
+}
+
+start_share <- function(options, arrays, caller) {
+  inputs <- c(list(options = options, arrays = arrays), caller)
   future::future(
     quote(utils::getFromNamespace("run_share", "linksae")(inputs)),
     substitute = FALSE, envir = baseenv(), globals = list(inputs = inputs)
@@ -62,5 +80,13 @@ run_share <- function(inputs) {
   if (inputs$version != getNamespaceVersion("linksae")) {
     abort("A worker has linksae ", getNamespaceVersion("linksae"), ", not ", inputs$version, ".")
   }
-  run_job("Shared", inputs$options, inputs$arrays, list())$shared_results
+  # The caller's temporary folder goes when its process ends.
+  folder <- dirname(inputs$stop_file)
+  sees_folder <- dir.exists(folder)
+  is_abandoned <- function() sees_folder && (file.exists(inputs$stop_file) || !dir.exists(folder))
+  neighbours <- if (identical(inputs$machine, Sys.info()[["nodename"]])) inputs$workers else 1
+  start_engine(if (length(inputs$heap) > 0L) inputs$heap else default_heap(neighbours))
+  run_job(
+    "Shared", inputs$options, inputs$arrays, list(), is_abandoned = is_abandoned
+  )$shared_results
 }

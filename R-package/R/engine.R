@@ -5,10 +5,12 @@ jvm <- new.env(parent = emptyenv())
 job_class <- "org/linksae/bridge/Job"
 poll_milliseconds <- 200L
 
-# Runs a task in this process's engine. See engine_call().
-run_job <- function(task, options, arrays, labels) {
-  start_engine()
+# Runs a task in this process's engine. See engine_call(). The job ends with an error once the
+# function `is_abandoned`, if there is one, returns TRUE.
+run_job <- function(task, options, arrays, labels, answer = NULL, is_abandoned = NULL) {
   check_heap(sum(lengths(arrays)) * 8)
+  serve <- if (!is.null(answer)) question_server(answer, options[["callbacks"]])
+  if (jvm$under_check) options$threads <- min(options[["threads"]], 2L)
   job <- java(rJava::.jnew(job_class, task, to_json(options), check = FALSE))
   on.exit(rJava::.jcall(job, "V", "close", check = FALSE))
   for (name in names(arrays)[!vapply(arrays, is.null, NA)]) {
@@ -19,18 +21,27 @@ run_job <- function(task, options, arrays, labels) {
       rJava::.jcall(job, "V", "put", name, values, check = FALSE)
     })
   }
-  await_job(job, isTRUE(options$progress))
+  await_job(job, isTRUE(options$progress), serve, is_abandoned)
   take <- function(type, method) java(rJava::.jcall(job, type, method, check = FALSE))
-  read_reply(
+  reply <- read_reply(
     take("[S", "descriptions"), take("[D", "numbers"), function() take("[D", "longEntry"), labels
   )
+  if (!is.null(reply[["seed_read"]])) close_seed(options[["seed"]])
+  reply$seed_read <- NULL
+  reply
 }
 
 # R notices an interrupt between two waits, and run_job() then closes the job.
-await_job <- function(job, progress) {
+await_job <- function(job, progress, serve, is_abandoned) {
   bar <- NULL
   on.exit(if (!is.null(bar)) close(bar))
-  while (!java(rJava::.jcall(job, "Z", "await", poll_milliseconds, check = FALSE))) {
+  has_ended <- function() {
+    if (!is.null(serve)) serve(job)
+    wait <- if (is.null(serve)) poll_milliseconds else 0L
+    java(rJava::.jcall(job, "Z", "await", wait, check = FALSE))
+  }
+  while (!has_ended()) {
+    if (!is.null(is_abandoned) && is_abandoned()) abort("The call was cancelled.")
     share <- rJava::.jcall(job, "D", "progress", check = FALSE)
     if (progress && !is.na(share)) {
       bar <- bar %||% utils::txtProgressBar(style = 3L, file = stderr())
@@ -39,6 +50,16 @@ await_job <- function(job, progress) {
     Sys.sleep(0)
   }
   if (!is.null(bar)) utils::setTxtProgressBar(bar, 1)
+}
+
+# Gives the job an answer, and returns its next question or nothing.
+job_exchange <- function(job, answer) {
+  force(answer)
+  java(rJava::.jcall(job, "[D", "exchange", answer, poll_milliseconds, check = FALSE))
+}
+
+jri_turn <- function(job) {
+  java(rJava::.jcall(job, "V", "serveByJri", poll_milliseconds, check = FALSE))
 }
 
 # Evaluates a call into Java. What Java throws becomes an R error without a stack trace.
@@ -57,7 +78,7 @@ java <- function(call) {
   abort("The call to the Java engine failed: ", cause)
 }
 
-start_engine <- function() {
+start_engine <- function(heap = default_heap()) {
   if (identical(jvm$process, Sys.getpid())) {
     return(invisible())
   }
@@ -68,7 +89,7 @@ start_engine <- function() {
       "since the engine already works on all cores."
     )
   }
-  parameters <- java_parameters()
+  parameters <- java_parameters(heap)
   explaining(
     rJava::.jinit(parameters = parameters),
     "Java could not be started. ", java_remedy, " The cause"
@@ -78,16 +99,30 @@ start_engine <- function() {
   )
   rJava::.jaddClassPath(system.file("java", "linksae.jar", package = "linksae", mustWork = TRUE))
   jvm$heap <- java(rJava::.jcall(job_class, "D", "heapLimit", check = FALSE))
+  jvm$under_check <- is_under_check()
   jvm$process <- Sys.getpid()
 }
 
-# Lets the engine call R, through rJava's JRI.
-start_callbacks <- function() {
-  start_engine()
-  if (!nzchar(system.file("jri", "JRI.jar", package = "rJava"))) {
-    abort("An indicator in R needs rJava's JRI, which this rJava lacks. Reinstall rJava with it.")
-  }
-  explaining(rJava::.jengine(start = TRUE), "Java cannot call R, because JRI did not start")
+machine_memory <- function() rJava::.jcall(job_class, "D", "machineMemory", check = FALSE)
+
+start_jri <- function() {
+  # Unless told otherwise, JRI ends Java when it cannot load its native library.
+  property <- function(method, ...) rJava::.jcall("java/lang/System", "S", method, ...)
+  before <- property("setProperty", "jri.ignore.ule", "yes")
+  on.exit(if (is.null(before)) {
+    property("clearProperty", "jri.ignore.ule")
+  } else {
+    property("setProperty", "jri.ignore.ule", before)
+  })
+  explaining(
+    {
+      rJava::.jengine(start = TRUE)
+      loaded <- rJava::.jfield("org/rosuda/JRI/Rengine", "Z", "jriLoaded")
+      if (!loaded) stop("its native library cannot be loaded.")
+    },
+    "`callbacks = \"jri\"` needs rJava's JRI, which did not start. Leave that option out, or ",
+    "reinstall rJava with JRI. The cause"
+  )
 }
 
 java_remedy <- paste(
@@ -104,41 +139,8 @@ is_forked <- function() {
   !is.null(is_child) && is_child()
 }
 
-# Loading rJava puts "-Xmx512m" into an empty `java.parameters`. That value is the user's own only
-# if it was seen before rJava was loaded.
-note_user_parameters <- function() {
-  if (!isNamespaceLoaded("rJava")) jvm$user_parameters <- getOption("java.parameters")
-}
-
-.onLoad <- function(libname, pkgname) note_user_parameters()
-
-java_parameters <- function() {
-  note_user_parameters()
-  chosen <- getOption("java.parameters")
-  if (identical(chosen, "-Xmx512m")) chosen <- jvm$user_parameters
-  inherited <- Sys.getenv(c("JAVA_TOOL_OPTIONS", "_JAVA_OPTIONS"))
-  if (any(grepl("-Xmx|MaxRAM|MaxHeapSize", c(chosen, inherited)))) {
-    return(chosen)
-  }
-  c(chosen, "-XX:MaxRAMPercentage=50")
-}
-
 check_java_version <- function(version) {
   if (as.integer(sub("\\..*", "", sub("^1\\.", "", version))) < 17L) {
     abort("R is using Java ", version, ". ", java_remedy)
   }
-}
-
-# The engine holds its input about three times over: as sent, by column, and grouped by area.
-check_heap <- function(input_bytes) {
-  start_engine()
-  if (3 * input_bytes > jvm$heap) abort(heap_message())
-}
-
-heap_message <- function() {
-  paste0(
-    "The data do not fit in Java's memory of ", round(jvm$heap / 2^20), " MB. Restart R and, ",
-    "before any package starts Java, allow more: options(java.parameters = \"-Xmx",
-    ceiling(4 * jvm$heap / 2^30), "g\")."
-  )
 }

@@ -1,20 +1,10 @@
 # Matching areas, blocks and factor levels between tables by label.
 
-# Text of unknown encoding is UTF-8 if it can be, and otherwise Latin-1.
-as_utf8 <- function(text) {
-  if (!any(grepl("[^\\x01-\\x7f]", text, perl = TRUE, useBytes = TRUE))) {
-    return(text)
-  }
-  unmarked <- Encoding(text) != "latin1"
-  valid <- validUTF8(text)
-  text[unmarked & !valid] <- iconv(text[unmarked & !valid], "latin1", "UTF-8")
-  text[!unmarked] <- enc2utf8(text[!unmarked])
-  if (length(text) > 0L) Encoding(text) <- "UTF-8"
-  text
-}
-
 # Values as UTF-8 text without outer spaces. Blanks become NA, and 1e5 becomes "100000".
 clean_text <- function(values) {
+  if (inherits(values, c("Date", "POSIXt"))) {
+    return(date_text(values))
+  }
   if (is.numeric(values)) {
     if (is.integer(values)) {
       return(as.character(values))
@@ -27,25 +17,38 @@ clean_text <- function(values) {
   replace(text, !nzchar(text), NA)
 }
 
-# tolower() is slow, so it sees only the text that it could change.
-lower_case <- function(text) {
-  cased <- grep("[A-Z\\x80-\\xff]", text, perl = TRUE, useBytes = TRUE)
-  replace(text, cased, tolower(text[cased]))
+# A date as 2020-01-31 whatever its class, with the time on its own clock unless that is midnight.
+date_text <- function(values) {
+  time <- as.POSIXlt(if (inherits(values, "Date")) .Date(as.double(values)) else values)
+  fraction <- sub("\\.?0*$", "", substring(sprintf("%.6f", time$sec %% 1), 2L))
+  text <- paste0(format(time, "%Y-%m-%d %H:%M:%S"), fraction)
+  replace(sub(" 00:00:00$", "", text), is.na(values), NA)
 }
 
-# What is left of a label without its letter case and the spelling of a whole number.
+# What is left of a label without its letter case and the spelling of a whole number or a date.
 loose_key <- function(text) {
-  key <- lower_case(text)
+  key <- caseless(text)
   exponent <- grepl("^[0-9](\\.[0-9]+)?e\\+[0-9]{2}$", key, perl = TRUE)
   key[exponent] <- clean_text(as.double(key[exponent]))
+  dated <- grep("^[0-9]{4}[-/][0-9]{2}[-/][0-9]{2}", key, perl = TRUE)
+  if (length(dated) > 0L) key[dated] <- date_key(key[dated])
   sub("^0*([0-9]+?)(\\.0+)?$", "\\1", key, perl = TRUE)
+}
+
+# Only dates that start with the year are read, since 01/02/2020 could be either of two.
+date_key <- function(text) {
+  text <- sub("^([0-9]{4})/([0-9]+)/", "\\1-\\2-", text)
+  text <- sub("(?<=[0-9])t(?=[0-9]{2}:)", " ", text, perl = TRUE)
+  text <- sub("( [0-9]{2}:[0-9]{2})(?::00(?:\\.0+)?|(:[0-9.]+))?(?:z| utc)?$", "\\1\\2", text,
+              perl = TRUE)
+  sub(" 00:00$", "", text)
 }
 
 # Indexes a column by its distinct labels, in an order that depends on the labels alone.
 #   code   each row's label, or NA where it is blank
 #   text   the labels as clean text
 #   value  the labels in the column's own type, for results
-#   alias  the value labels of a labelled column, or NULL
+#   alias  the value labels of a labelled column, the dates that times stand for, or NULL
 index_labels <- function(values) {
   if (is.integer(values) && is.null(attributes(values))) {
     distinct <- sort.int(unique(values), method = "radix")
@@ -69,6 +72,9 @@ index_labels <- function(values) {
     value = typed_labels(distinct[kept], labels),
     alias = if (!is.null(value_labels)) {
       clean_text(names(value_labels))[match(labels, clean_text(unname(value_labels)))]
+    } else if (inherits(values, "POSIXct") && all(unclass(distinct[kept]) %% 86400 == 0)) {
+      # as.POSIXct() makes a date into midnight UTC, which another zone shows as another time.
+      date_text(.Date(unclass(distinct[kept]) / 86400))
     }
   )
 }

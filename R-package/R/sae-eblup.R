@@ -78,7 +78,7 @@
 #' @param B A whole number: the bootstrap's replicates.
 #' @param level A number between 0 and 1: the coverage of the intervals.
 #' @param seed A whole number, which leaves R's random numbers alone; or `NULL` to take one draw
-#'   from them, so that [set.seed()] applies.
+#'   from them if the call simulates anything, so that [set.seed()] applies.
 #' @param control The result of [sae_control()].
 #' @param weights `NULL`, or a string: the column of `data` that holds the survey weights.
 #'   `data` may instead be a design of the survey package, whose weights are then used.

@@ -10,11 +10,13 @@ sae_control(
   max_iterations = 500,
   progress = interactive(),
   future = FALSE,
+  callbacks = "poll",
   ...
 )
 }
 \arguments{
-\item{threads}{\code{NULL} for all cores, or a whole number. It never changes a result.}
+\item{threads}{\code{NULL} for all cores, or a whole number. It never changes a result. Under
+\verb{R CMD check} at most two are used.}
 
 \item{tolerance}{A positive number: the relative change in the parameters at which an iteration
 stops.}
@@ -25,7 +27,16 @@ stops.}
 
 \item{future}{\code{TRUE} or \code{FALSE}: whether a bootstrap or a study runs on the workers of your
 \code{future::plan()}, with the same result as without them. Each worker needs linksae and Java, and
-uses one thread unless \code{threads} is given. Up to 100 workers are used; \code{"multicore"} cannot be.}
+uses one thread unless \code{threads} is given. Up to 100 workers are used; \code{"multicore"} cannot be.
+A worker that has not yet started Java takes the memory limit of your \code{java.parameters};
+without one, the workers on this machine share half of its memory. After an interrupt or a lost
+worker, those that can see this process's \code{\link[=tempdir]{tempdir()}} stop, and others finish their share.}
+
+\item{callbacks}{A string: how the engine runs your own R functions, such as an indicator of
+\code{\link[=sae_ebp]{sae_ebp()}}. Both give the same result. With \code{"poll"}, R fetches each call from the engine.
+With \code{"jri"}, Java calls into R through rJava's JRI. \strong{Starting JRI turns off R's check of its
+C stack until R ends}, so a runaway recursion in any later code crashes R instead of raising
+an error.}
 
 \item{...}{Must be empty.}
 }

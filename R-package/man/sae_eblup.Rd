@@ -53,7 +53,7 @@ fitted by ML, and under \code{\link[=link_auto]{link_auto()}} this is the uncorr
 \item{level}{A number between 0 and 1: the coverage of the intervals.}
 
 \item{seed}{A whole number, which leaves R's random numbers alone; or \code{NULL} to take one draw
-from them, so that \code{\link[=set.seed]{set.seed()}} applies.}
+from them if the call simulates anything, so that \code{\link[=set.seed]{set.seed()}} applies.}
 
 \item{control}{The result of \code{\link[=sae_control]{sae_control()}}.}
 

@@ -62,7 +62,7 @@ of 0.5, which is always added. Between two orders, the coefficients are interpol
 \item{level}{A number between 0 and 1: the coverage of the intervals.}
 
 \item{seed}{A whole number, which leaves R's random numbers alone; or \code{NULL} to take one draw
-from them, so that \code{\link[=set.seed]{set.seed()}} applies.}
+from them if the call simulates anything, so that \code{\link[=set.seed]{set.seed()}} applies.}
 
 \item{control}{The result of \code{\link[=sae_control]{sae_control()}}.}
 

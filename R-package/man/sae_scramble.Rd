@@ -33,7 +33,7 @@ the block column or both (they may also be called \code{area} and \code{block}).
 none.}
 
 \item{seed}{A whole number, which leaves R's random numbers alone; or \code{NULL} to take one draw
-from them, so that \code{\link[=set.seed]{set.seed()}} applies.}
+from them if the call simulates anything, so that \code{\link[=set.seed]{set.seed()}} applies.}
 
 \item{...}{Must be empty.}
 }

@@ -55,7 +55,7 @@ area, but then gives no MSE.}
 \item{level}{A number between 0 and 1: the coverage of the intervals.}
 
 \item{seed}{A whole number, which leaves R's random numbers alone; or \code{NULL} to take one draw
-from them, so that \code{\link[=set.seed]{set.seed()}} applies.}
+from them if the call simulates anything, so that \code{\link[=set.seed]{set.seed()}} applies.}
 
 \item{control}{The result of \code{\link[=sae_control]{sae_control()}}.}
 

@@ -2,6 +2,10 @@ source("../../R-package/tests/testthat/helper-designs.R", local = TRUE)
 
 checkout <- normalizePath("../..")
 
+in_new_r <- function(code, ...) {
+  callr::r(function(code) eval(code, globalenv()), list(substitute(code)), ...)
+}
+
 # Reads a file of reference values, which lie beside the checkout and not in it.
 reference <- function(file) {
   path <- file.path(checkout, "..", "shared", "reference", file)

@@ -34,16 +34,52 @@ test_that("one thread, many threads and two worker processes give the same bits"
     expect_identical(intervals(future = TRUE), intervals(threads = 1))
     engines <- worker_values(quote(asNamespace("linksae")$jvm$process))
     expect_length(setdiff(engines, Sys.getpid()), 2)
+    heaps <- worker_values(quote(asNamespace("linksae")$jvm$heap))
+    expect_between(sum(heaps) / machine_memory(), 0.45, 0.51)
   })
 })
 
-test_that("a lost worker is an error, never a partial result", {
+# A million replicates take many minutes, so a worker that answers has given up its share.
+expect_free <- function(share) {
+  for (attempt in 1:600) if (!future::resolved(share)) Sys.sleep(0.1)
+  expect_true(future::resolved(share))
+}
+
+# Evaluates a call, and returns the futures of its shares.
+shares_of <- function(code) {
+  shares <- list()
+  original <- start_share
+  assignInNamespace("start_share", ns = "linksae", function(...) {
+    shares <<- c(shares, list(original(...)))
+    shares[[length(shares)]]
+  })
+  on.exit(assignInNamespace("start_share", original, "linksae"))
+  code
+  shares
+}
+
+test_that("a lost worker is an error, never a partial result, and stops the other", {
   skip_on_os("windows")
   with_workers({
     workers <- worker_values(quote(Sys.getpid()))
-    system(sprintf("(sleep 2; kill -9 %d)", workers[1]), wait = FALSE)
-    expect_refusal(bootstrap(1e6, future = TRUE), "A worker was lost")
-    tools::pskill(workers[2], tools::SIGKILL)
+    system(sprintf("(sleep 2; kill -9 %d)", workers[2]), wait = FALSE)
+    shares <- shares_of(expect_refusal(bootstrap(1e6, future = TRUE), "A worker was lost"))
+    expect_free(shares[[1]])
+  })
+})
+
+test_that("workers take the user's memory limit, and stop on an interrupt", {
+  skip_on_os("windows")
+  start_engine()
+  withr::local_options(java.parameters = "-Xmx300m")
+  with_workers({
+    expected <- bootstrap(10, future = TRUE)
+    expect_between(worker_values(quote(asNamespace("linksae")$jvm$heap)) / 2^20, 280, 300)
+    system(sprintf("(sleep 2; kill -INT %d)", Sys.getpid()), wait = FALSE)
+    shares <- shares_of(tryCatch(bootstrap(1e6, future = TRUE), interrupt = identity))
+    expect_length(shares, 2)
+    for (share in shares) expect_free(share)
+    expect_identical(bootstrap(10, future = TRUE), expected)
   })
 })
 

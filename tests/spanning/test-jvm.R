@@ -1,11 +1,5 @@
 # Each test runs in an R process of its own, because a process starts Java only once.
 
-in_new_r <- function(code, ...) {
-  callr::r(
-    function(code) eval(code, globalenv()), list(substitute(code)), ...
-  )
-}
-
 heap_after <- function(code) {
   callr::r(function(code) {
     eval(code)
@@ -69,6 +63,56 @@ test_that("a full heap is an error with the remedy, and R stays usable", {
   })
   expect_match(c(outcome$at_once, outcome$midway), "do not fit in Java's memory.*-Xmx")
   expect_type(outcome$after, "logical")
+})
+
+test_that("the advice on memory fits the machine", {
+  gigabyte <- 2^30
+  expect_match(heap_message(gigabyte / 2, 24 * gigabyte), "512 MB.*-Xmx2g")
+  expect_match(heap_message(12 * gigabyte, 24 * gigabyte), "-Xmx18g")
+  expect_match(heap_message(18 * gigabyte, 24 * gigabyte), "larger machine")
+  expect_match(heap_message(gigabyte, NaN), "-Xmx4g")
+  start_engine()
+  expect_gte(machine_memory(), jvm$heap)
+})
+
+test_that("R CMD check gets two threads at most, whoever started Java", {
+  threads <- function(check) {
+    in_new_r({
+      rJava::.jinit(parameters = "-XX:ActiveProcessorCount=8")
+      linksae::sae_eblup(income ~ 1, linksae::linked_survey, "district", linksae::linked_register,
+                         linkage = linksae::link_mixture(), mse = "bootstrap", B = 20)
+      rJava::.jcall("java/lang/Thread", "I", "activeCount")
+    }, env = c("_R_CHECK_LIMIT_CORES_" = check))
+  }
+  # R's own thread counts too, and one that is just ending may not be free for the next loop.
+  expect_gte(threads("false"), 9)
+  expect_lte(threads("TRUE"), 4)
+})
+
+test_that("the newest Java starts and calls R without a word", {
+  homes <- dirname(Sys.glob("/usr/lib/jvm/*/release"))
+  skip_if(length(homes) == 0L, "there is no Java under /usr/lib/jvm")
+  versions <- vapply(file.path(homes, "release"), function(file) {
+    line <- grep("^JAVA_VERSION=", readLines(file), value = TRUE)
+    as.integer(sub("\\D+(\\d+).*", "\\1", line))
+  }, 0L)
+  home <- homes[which.max(versions)]
+  output <- withr::local_tempfile()
+  version <- in_new_r(
+    {
+      library(linksae)
+      for (way in c("poll", "jri")) {
+        sae_ebp(income ~ 1, linked_survey, "district", linked_register, indicators = sd,
+                mse = "none", draws = 2, control = sae_control(callbacks = way))
+      }
+      rJava::.jcall("java/lang/System", "S", "getProperty", "java.specification.version")
+    },
+    env = c(JAVA_HOME = home, R_JAVA_LD_LIBRARY_PATH = file.path(home, "lib", "server"),
+            LD_LIBRARY_PATH = ""),
+    stdout = output, stderr = "2>&1"
+  )
+  expect_identical(as.integer(version), max(versions))
+  expect_identical(readLines(output), character())
 })
 
 test_that("a forked child is refused, whoever started Java", {

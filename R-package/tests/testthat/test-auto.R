@@ -163,7 +163,7 @@ test_that("many covariates do not collapse the unit variance of either mixture",
       sample <- cbind(small$sample, noise[as.integer(rownames(small$sample)), ])
       fit <- suppressWarnings(sae_eblup(
         reformulate(c("x", colnames(noise)), "y"), sample, "area", cbind(small$register, noise),
-        linkage = linkage, mse = "none"
+        linkage = linkage, mse = "none", seed = floor(runif(1) * 1e9)
       ))
       fit$variance[["unit"]]
     }))

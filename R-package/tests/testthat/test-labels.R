@@ -67,3 +67,51 @@ test_that("a covariate must mean the same in both tables", {
     expect_refusal(sae_eblup(formula, case$sample, "area", case$register), "other rows")
   }
 })
+
+test_that("a date matches itself in any class, as an area or a block", {
+  skip_if_not_installed("data.table")
+  withr::local_timezone("America/New_York")
+  days <- as.Date("2020-03-01") + 0:11
+  text <- format(days)
+  versions <- list(
+    days, data.table::as.IDate(days), text, factor(text), as.POSIXct(text),
+    as.POSIXct(text, "Pacific/Auckland"), .POSIXct(unclass(days) * 86400),
+    paste0(text, "T00:00:00Z"), paste(text, "00:00"), format(days, "%Y/%m/%d")
+  )
+  expected <- fit(1:12, 1:12)$estimates$estimate
+  for (version in versions) {
+    for (other in versions[c(1, 2, 3, 6)]) {
+      expect_equal(expect_silent(fit(version, other))$estimates$estimate, expected)
+      expect_equal(expect_silent(fit(other, version))$estimates$estimate, expected)
+    }
+  }
+  blocked <- function(sampled, listed) {
+    relabel <- function(table, labels) transform(table, block = labels[factor(block)])
+    sae_eblup(y ~ x, relabel(case$sample, sampled), "area", relabel(case$register, listed),
+              linkage = link_exchangeable(0.1, "block"))
+  }
+  for (version in versions) expect_same_estimates(blocked(version, days), blocked(1:12, 1:12))
+})
+
+test_that("times of one day stay apart, and match their text", {
+  times <- as.POSIXct("2020-03-01", "UTC") + c(0, 0.5, 1:10 * 3600)
+  text <- paste0("2020-03-01T", c("00:00", "00:00:00.5", sprintf("%02d:00", 1:10)))
+  expect_equal(fit(text, times)$estimates$estimate, fit(1:12, 1:12)$estimates$estimate)
+})
+
+test_that("unmarked Windows-1252 text matches its UTF-8 spelling", {
+  bytes <- vapply(c(0x92, 0x8a, 0x9c, 0xe9), function(byte) rawToChar(as.raw(c(0x41, byte))), "")
+  spelt <- paste0("A", c("\u2019", "\u0160", "\u0153", "\u00e9"))
+  estimates <- expect_silent(fit(c(bytes, 5:12), c(spelt, 5:12)))$estimates
+  expect_equal(
+    estimates$estimate[match(spelt, estimates$area)], fit(1:12, 1:12)$estimates$estimate[1:4]
+  )
+  expect_true(validUTF8(as_utf8(rawToChar(as.raw(0x81)))))
+})
+
+test_that("letter case is matched alike in every locale", {
+  withr::local_locale(LC_CTYPE = "C")
+  capitals <- c("D\u0130YARBAKIR", "\u00c9VORA", "\u0141\u00d3D\u0179", "\u039a\u03a9\u03a3")
+  small <- c("Diyarbak\u0131r", "\u00e9vora", "\u0142\u00f3d\u017a", "\u039a\u03c9\u03c2")
+  expect_identical(match_text(capitals, rev(small), "area"), 4:1)
+})

@@ -112,6 +112,23 @@ class ArchitectureTest {
   }
 
   @Test
+  void nothingDependsOnTheDefaultLocale() {
+    noClasses()
+        .should()
+        .callMethod(String.class, "toLowerCase")
+        .orShould()
+        .callMethod(String.class, "toUpperCase")
+        .orShould()
+        .callMethod(String.class, "format", String.class, Object[].class)
+        .orShould()
+        .callMethod(String.class, "formatted", Object[].class)
+        .orShould()
+        .dependOnClassesThat()
+        .resideInAPackage("java.text")
+        .check(ENGINE);
+  }
+
+  @Test
   void onlyTheBridgeKnowsJsonOrR() {
     noClasses()
         .that()

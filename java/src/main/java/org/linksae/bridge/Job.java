@@ -1,5 +1,7 @@
 package org.linksae.bridge;
 
+import com.sun.management.OperatingSystemMXBean;
+import java.lang.management.ManagementFactory;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
@@ -12,25 +14,35 @@ import org.linksae.resampling.Execution;
 /**
  * One call from R, and the only class that R sees. R puts the arrays in, calls {@link #await} until
  * it returns true, reads the reply and closes the job. The work runs on another thread, so that R
- * can show progress and notice an interrupt between two waits. While it waits, it answers the
- * work's calls into R.
+ * can show progress and notice an interrupt between two waits. Between them it also answers the
+ * work's questions, by {@link #exchange} or {@link #serveByJri}.
  */
 public final class Job {
   private final String task;
   private final Request request;
-  private final @Nullable RCalls calls;
+  private final RCalls calls;
   private Reply reply = new Reply();
   private @Nullable CompletableFuture<?> work;
 
   public Job(String task, String options) {
     this.task = task;
     request = new Request(options);
-    calls = request.has("calls_r") ? new RCalls(request.execution()) : null;
+    calls = new RCalls(request.execution());
   }
 
   /** Returns the most bytes that the heap may hold. */
   public static double heapLimit() {
     return (double) Runtime.getRuntime().maxMemory();
+  }
+
+  /** Returns the bytes of memory in this machine or container, or NaN if Java cannot tell. */
+  public static double machineMemory() {
+    try {
+      return (double)
+          ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getTotalMemorySize();
+    } catch (LinkageError slimRuntime) {
+      return Double.NaN;
+    }
   }
 
   public void put(String name, double[] values) {
@@ -62,22 +74,36 @@ public final class Job {
 
   /** Starts the work if need be, waits for it at most this long, and returns whether it ended. */
   public boolean await(int milliseconds) throws InterruptedException, ExecutionException {
-    if (work == null) {
-      work = Execution.start(this::run);
-      if (calls != null) {
-        var unused = work.thenRun(calls::wake);
-      }
-    }
-    if (calls != null) {
-      calls.serve(work, milliseconds);
-      return work.isDone();
-    }
     try {
-      work.get(milliseconds, TimeUnit.MILLISECONDS);
+      started().get(milliseconds, TimeUnit.MILLISECONDS);
       return true;
     } catch (TimeoutException stillRunning) {
       return false;
     }
+  }
+
+  /** Starts the work if need be, and gives an answer for a question: {@link RCalls#exchange}. */
+  public double[] exchange(double[] answer, int milliseconds) throws InterruptedException {
+    return started().isDone() ? new double[0] : calls.exchange(answer, milliseconds);
+  }
+
+  public double[] exchange(double answer, int milliseconds) throws InterruptedException {
+    return exchange(new double[] {answer}, milliseconds);
+  }
+
+  /** Starts the work if need be, and has JRI answer its questions for this long. */
+  public void serveByJri(int milliseconds) throws InterruptedException {
+    if (!started().isDone()) {
+      Jri.serve(calls, milliseconds);
+    }
+  }
+
+  private CompletableFuture<?> started() {
+    if (work == null) {
+      work = Execution.start(this::run);
+      var unused = work.whenComplete((result, fault) -> calls.wake());
+    }
+    return work;
   }
 
   public double progress() {
@@ -99,6 +125,7 @@ public final class Job {
   /** Stops the work if it still runs, and frees what R would otherwise hold until it collects. */
   public void close() {
     request.execution().cancel();
+    calls.release();
     reply = new Reply();
     if (work == null) {
       request.release();
@@ -108,10 +135,13 @@ public final class Job {
   private void run() {
     try {
       Task named = Task.named(task);
-      if (calls != null && named instanceof RCalls.Caller caller) {
+      if (named instanceof RCalls.Caller caller) {
         caller.connect(calls);
       }
       named.run(request, reply);
+      if (request.wasSeedRead()) {
+        reply.flag("seed_read", true);
+      }
     } catch (LinksaeException badInput) {
       fail(String.valueOf(badInput.getMessage()), badInput.indexes());
     } catch (OutOfMemoryError full) {

@@ -1,5 +1,7 @@
 package org.linksae.bridge;
 
+import java.util.HashMap;
+import java.util.Map;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
@@ -7,34 +9,45 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import org.linksae.resampling.Execution;
 
 /**
- * Calls from the engine's threads into R. Only R's own thread may enter R, so they wait in a queue,
- * which that thread serves while it waits for the job.
+ * Questions from the engine's threads to R. Only R's own thread may run R code, so they wait in a
+ * queue, from which that thread takes them while it waits for the job. A question is any number of
+ * arrays, and its answer is one.
  */
 final class RCalls {
   private static final int PATIENCE_MILLISECONDS = 50;
+  private static final int BUFFER_STEP = 1 << 20;
 
   /** A task that calls R. */
   interface Caller {
     void connect(RCalls calls);
   }
 
-  private final BlockingQueue<Runnable> queue = new LinkedBlockingQueue<>();
+  private record Question(double[][] arrays, CompletableFuture<double[]> answer) {}
+
+  private final BlockingQueue<Question> queue = new LinkedBlockingQueue<>();
   private final Execution execution;
+
+  /** R holds on to an array until it collects its own garbage, so it gets the same few again. */
+  private final Map<Integer, double[]> buffers = new HashMap<>();
+
+  private @Nullable Question open;
+  private long turnEnd;
 
   RCalls(Execution execution) {
     this.execution = execution;
   }
 
-  /** Has R's thread run the call, and waits for it unless the job is cancelled. */
-  double[] onRThread(Supplier<double[]> call) {
-    CompletableFuture<double[]> answer = CompletableFuture.supplyAsync(call, queue::add);
+  /** Returns R's answer, for which it waits unless the job is cancelled. */
+  double[] ask(double[]... arrays) {
+    Question question = new Question(arrays, new CompletableFuture<>());
+    queue.add(question);
     while (true) {
       try {
-        return answer.get(PATIENCE_MILLISECONDS, TimeUnit.MILLISECONDS);
+        return question.answer().get(PATIENCE_MILLISECONDS, TimeUnit.MILLISECONDS);
       } catch (TimeoutException stillWaiting) {
         execution.checkpoint();
       } catch (InterruptedException interrupted) {
@@ -46,19 +59,53 @@ final class RCalls {
     }
   }
 
-  /** Wakes {@link #serve}, so that it sees that the work has ended. */
+  /** Ends R's turn, because the work has ended. */
   void wake() {
-    queue.add(() -> {});
+    queue.add(new Question(new double[0][], new CompletableFuture<>()));
   }
 
-  /** On R's thread: answers calls until the work has ended or the time is up. */
-  void serve(CompletableFuture<?> work, int milliseconds) throws InterruptedException {
-    long end = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(milliseconds);
-    while (!work.isDone() && end - System.nanoTime() > 0) {
-      Runnable call = queue.poll(end - System.nanoTime(), TimeUnit.NANOSECONDS);
-      if (call != null) {
-        call.run();
-      }
+  /**
+   * On R's thread: answers the open question, or starts a turn of this length if none is open.
+   * Returns the next question, or nothing once the turn is over. A question is packed as the number
+   * of its arrays, their lengths, their values, and padding.
+   */
+  double[] exchange(double[] answer, int milliseconds) throws InterruptedException {
+    if (open == null) {
+      turnEnd = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(milliseconds);
+    } else {
+      open.answer().complete(answer);
+      open = null;
     }
+    long left = turnEnd - System.nanoTime();
+    Question next = left > 0 ? queue.poll(left, TimeUnit.NANOSECONDS) : null;
+    if (next == null || next.arrays().length == 0) {
+      return new double[0];
+    }
+    open = next;
+    return packed(next.arrays());
+  }
+
+  /** Lets go of the questions and buffers. */
+  void release() {
+    queue.clear();
+    buffers.clear();
+    open = null;
+  }
+
+  private double[] packed(double[][] arrays) {
+    int length = 1 + arrays.length;
+    for (double[] array : arrays) {
+      length = Math.addExact(length, array.length);
+    }
+    int step = Math.min(BUFFER_STEP, Integer.highestOneBit(length));
+    double[] buffer = buffers.computeIfAbsent((length / step + 1) * step, double[]::new);
+    buffer[0] = arrays.length;
+    int at = 1 + arrays.length;
+    for (int k = 0; k < arrays.length; k++) {
+      buffer[1 + k] = arrays[k].length;
+      System.arraycopy(arrays[k], 0, buffer, at, arrays[k].length);
+      at += arrays[k].length;
+    }
+    return buffer;
   }
 }

@@ -22,6 +22,7 @@ final class Request {
   private final JsonObject options;
   private final Map<String, Object> arrays = new HashMap<>();
   private final Execution execution;
+  private volatile boolean seedRead;
 
   Request(String json) {
     options = JsonParser.parseString(json).getAsJsonObject();
@@ -131,9 +132,19 @@ final class Request {
         choice("mse", MseMethod.class),
         integer("replicates"),
         number("level"),
-        (long) number("seed"),
+        this::seed,
         number("tolerance"),
         integer("max_iterations"));
+  }
+
+  long seed() {
+    seedRead = true;
+    return (long) number("seed");
+  }
+
+  /** Returns whether the work has asked for the seed. If not, R takes back its draw. */
+  boolean wasSeedRead() {
+    return seedRead;
   }
 
   Execution execution() {

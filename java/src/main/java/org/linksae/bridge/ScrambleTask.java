@@ -8,7 +8,7 @@ import org.linksae.study.Scrambler;
 final class ScrambleTask implements Task {
   @Override
   public void run(Request request, Reply reply) {
-    int[] owners = scrambler(request).owners(new RandomStream((long) request.number("seed"), 0));
+    int[] owners = scrambler(request).owners(new RandomStream(request.seed(), 0));
     reply.integers("owner", Arrays.stream(owners).map(owner -> owner + 1).toArray());
   }
 

@@ -1,6 +1,7 @@
 package org.linksae.data;
 
 import java.util.List;
+import java.util.function.LongSupplier;
 import org.linksae.Internal;
 import org.linksae.LinksaeException;
 
@@ -9,10 +10,23 @@ import org.linksae.LinksaeException;
  *
  * @param replicates the number of bootstrap replicates
  * @param level the coverage of the intervals
+ * @param seedSource gives the seed, and is asked only by work that draws random numbers
  * @param tolerance the relative change in the parameters at which an iteration stops
  */
 public record Settings(
-    MseMethod mse, int replicates, double level, long seed, double tolerance, int maxIterations) {
+    MseMethod mse,
+    int replicates,
+    double level,
+    LongSupplier seedSource,
+    double tolerance,
+    int maxIterations) {
+  private record FixedSeed(long seed) implements LongSupplier {
+    @Override
+    public long getAsLong() {
+      return seed;
+    }
+  }
+
   public Settings {
     LinksaeException.require(replicates >= 2, "The number of replicates must be at least 2.");
     LinksaeException.require(level > 0 && level < 1, "The level must lie between 0 and 1.");
@@ -20,12 +34,21 @@ public record Settings(
     LinksaeException.require(maxIterations > 0, "The iteration limit must be positive.");
   }
 
+  public Settings(
+      MseMethod mse, int replicates, double level, long seed, double tolerance, int maxIterations) {
+    this(mse, replicates, level, new FixedSeed(seed), tolerance, maxIterations);
+  }
+
+  public long seed() {
+    return seedSource.getAsLong();
+  }
+
   public static Settings defaults() {
     return new Settings(MseMethod.AUTO, 200, 0.95, 1, 1e-8, 500);
   }
 
   public Settings withMse(MseMethod mse) {
-    return new Settings(mse, replicates, level, seed, tolerance, maxIterations);
+    return new Settings(mse, replicates, level, seedSource, tolerance, maxIterations);
   }
 
   /**
@@ -41,11 +64,11 @@ public record Settings(
   }
 
   public Settings withReplicates(int replicates) {
-    return new Settings(mse, replicates, level, seed, tolerance, maxIterations);
+    return new Settings(mse, replicates, level, seedSource, tolerance, maxIterations);
   }
 
   public Settings withLevel(double level) {
-    return new Settings(mse, replicates, level, seed, tolerance, maxIterations);
+    return new Settings(mse, replicates, level, seedSource, tolerance, maxIterations);
   }
 
   public Settings withSeed(long seed) {
@@ -53,6 +76,6 @@ public record Settings(
   }
 
   public Settings withConvergence(double tolerance, int maxIterations) {
-    return new Settings(mse, replicates, level, seed, tolerance, maxIterations);
+    return new Settings(mse, replicates, level, seedSource, tolerance, maxIterations);
   }
 }

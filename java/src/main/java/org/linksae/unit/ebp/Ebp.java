@@ -160,7 +160,8 @@ public final class Ebp {
     Bootstrap<TransformedFit> bootstrap = bootstrap(fit, execution);
     CensusIndicators target =
         new CensusIndicators(data, wanted, fit, bootstrap.draw(), census, execution);
-    double[] estimates = target.estimates(settings.seed(), execution);
+    boolean simulates = !wanted.all().stream().allMatch(Indicator::isAdditive);
+    double[] estimates = target.estimates(simulates ? settings.seed() : 0, execution);
     double[][] replicates = Arrays.copyOfRange(refits, 1, refits.length);
     IndicatorErrors errors =
         replicates.length == 0
