@@ -65,14 +65,15 @@ clean_categories <- function(values) {
   values
 }
 
+# A number in any common spelling, perhaps with a currency or a percent sign.
+number_pattern <- "^[-+\\p{Sc}]?\\h*[.,]?\\d[\\d.,'\\h]*([eE][-+]?\\d+)?[%\\p{Sc}]?$"
+
 # Text made mostly of numbers is a fault. A factor is taken at its word, unless its levels show
 # that numbers were misread: a code for missing, decimal commas, or nearly a level a row.
 looks_like_numbers <- function(values) {
   text <- unique(stats::na.omit(clean_text(unique(plain_values(values)))))
   missing <- grepl("^(n[./]?a\\.?|nan|null|#n/a|missing|[-.?:]+)$", text, ignore.case = TRUE)
-  number <- grepl(
-    "^[-+\\p{Sc}]?\\h*[.,]?\\d[\\d.,'\\h]*([eE][-+]?\\d+)?[%\\p{Sc}]?$", text, perl = TRUE
-  )
+  number <- grepl(number_pattern, text, perl = TRUE)
   if (!any(number) || mean(number[!missing]) <= 0.5) {
     return(FALSE)
   }

@@ -64,8 +64,8 @@ report_flat_areas <- function(areas, type, y) {
     )
   } else {
     warn(
-      "The variance is zero in ", listed(areas, "area"), ", whose sample is one cluster or does ",
-      "not vary. Those estimates are not exact, so they get no `mse` or interval; see sae_smooth()",
+      "The variance is zero in ", listed(areas, "area"), ", whose sample does not vary. Those ",
+      "estimates are not exact, so they get no `mse` or interval; see sae_smooth()",
       if (type == "mean" && all(y %in% 0:1)) ", or use type = \"proportion\"", "."
     )
   }

@@ -2,7 +2,7 @@
 # of labelled categories. They are used as they stand.
 
 # Nines, perhaps ending in 6, 7 or 8; or a negative run of one digit.
-code_pattern <- "^(-?99+(\\.9+)?|-?99+[678]|-([1-9])\\3\\3+)$"
+code_pattern <- "^(-?9|-?99+(\\.9+)?|-?99+[678]|-([1-9])\\3\\3+)$"
 
 missing_label_pattern <- paste0(
   "(?i)^\\W*(n\\W?a|dk|nr)\\W*$|\\b(n/a|n\\.?i\\.?u|missing|unknown|refus(ed|al)|inapplicable|",

@@ -23,6 +23,7 @@ read_weighted_sample <- function(data, weights, wanted) {
     unused <- numeric_column(table, weights, "data", "`weights`") %in% 0
     if (all(unused)) abort("The weight is zero in every row of `data`.")
     if (any(unused)) table <- take_rows(table, !unused)
+    if (is.null(design)) warn_of_codes(unclass(table)[names(table) == weights], NULL, table, "data")
   }
   list(table = table, weights = weights, design = design)
 }

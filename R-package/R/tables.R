@@ -138,7 +138,7 @@ as_numbers <- function(values, column, table_name) {
 
 abort_as_text <- function(values, column, table_name, alternative = "") {
   text <- stats::na.omit(clean_text(unique(values)))
-  if (length(text) > 0L && !any(grepl("[0-9]", text))) {
+  if (length(text) > 0L && !any(grepl(number_pattern, text, perl = TRUE))) {
     abort(
       code(column), " in ", code(table_name), " holds text where numbers are needed: ", some(text),
       ". Give a column of numbers", alternative, "."

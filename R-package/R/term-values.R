@@ -41,11 +41,10 @@ variable_name <- function(call) {
 # relative to its median, so that it gives the same on the rows that were kept.
 repeatable_formula <- function(design, response) {
   formula <- stats::formula(design$terms)
-  if (!all(vapply(term_calls(design$terms), is.name, NA) & names(design$frame) %in%
-             names(design$values))) {
+  is_column <- names(design$frame) %in% names(design$values)
+  if (!all(is_column)) {
     attr(formula, "linksae_evaluated") <- list(
-      predictors = term_calls(design$terms, "predvars"),
-      response = if (!names(design$frame)[1L] %in% names(design$values)) response
+      predictors = term_calls(design$terms, "predvars"), response = if (!is_column[1L]) response
     )
   }
   formula
@@ -62,8 +61,8 @@ evaluate_variable <- function(call, table, scope, table_name) {
   attempt <- function(rows, places) attempt_variable(call, columns, scope, rows, places)
   count <- attr(table, "count")
   # A vector from outside the table goes with the rows where the user has them.
-  result <- if (any(vapply(outside, function(value) is.list(value) || length(value) > 1L, NA)) ||
-                  any(vapply(outside, is.environment, NA))) {
+  may_have_rows <- function(value) is.list(value) || is.environment(value) || length(value) > 1L
+  result <- if (any(vapply(outside, may_have_rows, NA))) {
     attempt(match(seq_len(count), attr(table, "rows")), attr(table, "rows"))
   } else {
     attempt(seq_len(nrow(table)), seq_len(nrow(table)))
@@ -74,9 +73,8 @@ evaluate_variable <- function(call, table, scope, table_name) {
     again <- attempt(complete, match(seq_len(nrow(table)), complete))
     if (again$missing < result$missing) result <- again
   }
-  if (!is.null(result$failure)) {
-    explain_failure(call, result$failure, columns, outside, table, table_name)
-  }
+  if (result$missing >= nrow(table)) check_no_text(call, columns, table_name)
+  if (!is.null(result$failure)) explain_failure(call, result$failure, outside, table, table_name)
   result
 }
 
@@ -149,15 +147,21 @@ clean_result <- function(values) {
   clean_values(values)
 }
 
-explain_failure <- function(call, failure, columns, outside, table, table_name) {
-  is_absent <- vapply(outside, function(value) is.null(value) || is.function(value), NA)
-  suspects <- intersect(names(outside), computed_with(call))
-  unknown <- names(outside)[vapply(outside, is.null, NA)]
-  for (name in c(unknown, suspects[is_absent[suspects] | length(columns) == 0L])) {
-    table_column(table, name, table_name, "the formula")
-  }
+# Blames text for a call that gives nothing, if it computes with text or the text holds numbers.
+check_no_text <- function(call, columns, table_name) {
   for (name in names(Filter(is_categorical, columns))) {
-    if (looks_like_numbers(columns[[name]])) abort_as_text(columns[[name]], name, table_name)
+    if (name %in% computed_with(call) || looks_like_numbers(columns[[name]])) {
+      abort_as_text(columns[[name]], name, table_name)
+    }
+  }
+}
+
+# A name that is nowhere, or that finds only some unrelated object, was meant as a column.
+explain_failure <- function(call, failure, outside, table, table_name) {
+  is_alone <- !any(free_names(call) %in% names(table))
+  for (name in names(outside)) {
+    is_wrong <- name %in% computed_with(call) && (is_alone || is.function(outside[[name]]))
+    if (is.null(outside[[name]]) || is_wrong) table_column(table, name, table_name, "the formula")
   }
   abort(code(variable_name(call)), " cannot be evaluated on ", code(table_name), ": ", failure)
 }

@@ -130,6 +130,7 @@ test_that("a formula uses the objects of its environment, row for row", {
   )
   expect_refusal(sae_eblup(y ~ people$x, people, "area", people), "no column of `data`")
   expect_refusal(direct_means(~ log(outside), people), "no column `outside`")
+  expect_refusal(sae_eblup(y ~ log(town), people, "area", people), "`town` in `data` holds text")
   expect_refusal(direct_means(~ log(df), people), "no column `df`")
   expect_refusal(direct_means(~ I(y < settings$lines), people), "settings\\$lines.*240 rows")
 })

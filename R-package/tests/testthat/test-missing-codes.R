@@ -47,6 +47,12 @@ test_that("a code is known by its label, or by its sign, even near the other val
   }
 })
 
+test_that("a code is seen in the weights, and a 9 among answers of 0 and 1", {
+  units <- data.frame(area = 1, y = c(0, 1, 1, 0, 9), w = c(12, 9999, 15, 11, 13))
+  warned(sae_direct(~y, units, "area"), "`y` is 9 in 1 row \\(5\\)")
+  warned(sae_direct(~y, units[1:4, ], "area", "w"), "`w` is 9999 in 1 row \\(2\\)")
+})
+
 test_that("a code or a remote value is named where it is to be predicted at", {
   for (value in c(9999, -666666666, 12345)) {
     register <- transform(linked_register, tax_income = replace(tax_income, 7, value))
