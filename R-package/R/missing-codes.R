@@ -11,18 +11,15 @@ missing_label_pattern <- paste0(
   "prefer not|suppressed|keine angabe|wei.{1,2} nicht|ne sait pas|no sabe|no contesta)\\b"
 )
 
-# Takes the columns of the table that `terms` use, as `values`. A code that the formula names, by
-# its number or its label, is one the user knows of.
+# Takes the columns of the table that `terms` use, as `values`.
 warn_of_codes <- function(values, terms, table, table_name) {
   for (column in names(values)) {
     numbers <- plain_values(values[[column]])
     if (!is.numeric(numbers) || !is.null(dim(numbers))) next
     labels <- value_labels(values[[column]])
-    for (value in union(labelled_codes(numbers, labels), far_codes(numbers, labels))) {
+    codes <- union(labelled_codes(numbers, labels), far_codes(numbers, labels))
+    for (value in unnamed_codes(codes, labels, column, terms)) {
       label <- names(labels)[match(value, labels)]
-      is_named <- abs(value) %in% constants_in(terms) ||
-        any(label %in% constants_in(terms, is.character))
-      if (is_named || column %in% declared_categories(terms)) next
       sign <- if (value %in% labels) paste("labelled", some(label)) else "unlike its other values"
       warn(
         code(column), " is ", clean_text(value), " in ",
@@ -32,6 +29,16 @@ warn_of_codes <- function(values, terms, table, table_name) {
       )
     }
   }
+}
+
+# A code that the formula names, by its number or its label, is one the user knows of. Nor does it
+# harm in a column that only gives categories.
+unnamed_codes <- function(codes, labels, column, terms) {
+  if (length(codes) == 0L || column %in% declared_categories(terms)) {
+    return(numeric())
+  }
+  by_label <- labels[names(labels) %in% constants_in(terms, is.character)]
+  codes[!abs(codes) %in% constants_in(terms) & !codes %in% by_label]
 }
 
 # Returns the values in use whose label says that they are missing.
@@ -75,22 +82,32 @@ beyond_range <- function(values, range) pmax(range[1L] - values, values - range[
 # Where every value has a label, the numbers only tell categories apart. A slope on two of them
 # still fits both, and the mean of 0 and 1 is a share.
 warn_of_labelled_categories <- function(values, terms) {
-  for (column in names(values)) {
-    labels <- value_labels(values[[column]])
-    if (!is.numeric(labels) || !any(vapply(term_calls(terms), identical, NA, as.name(column)))) next
-    used <- sort(unique(plain_values(values[[column]])))
-    used <- setdiff(used, labelled_codes(used, labels))
-    is_response <- attr(terms, "response") > 0L && identical(terms[[2L]], as.name(column))
-    if (!all(used %in% labels) || length(used) < 3L - is_response || all(used %in% 0:1)) next
-    text <- names(labels)[match(used, labels)]
+  bare <- vapply(Filter(is.name, term_calls(terms)), as.character, "")
+  response <- if (attr(terms, "response") > 0L) variable_name(terms[[2L]])
+  for (column in intersect(names(values), bare)) {
+    used <- labelled_categories(values[[column]])
+    is_response <- identical(column, response)
+    if (length(used) < 3L - is_response || all(used %in% 0:1)) next
     warn(
-      code(column), " holds labelled categories (", some(text), "), but enters as a number. Write ",
+      code(column), " holds labelled categories (", some(names(used)), "), but enters as a ",
+      "number. Write ",
       if (is_response) {
-        paste0("I(", column, " == ", used[1L], ") for the share of ", some(text[1L]))
+        paste0("I(", column, " == ", used[1L], ") for the share of ", some(names(used)[1L]))
       } else {
         paste0("factor(", column, ") for an effect of each")
       },
       ", or as.numeric(", column, ") if the numbers are meant."
     )
   }
+}
+
+# Returns the codes in use, named by their labels, if all have one. Those for missing do not count.
+labelled_categories <- function(values) {
+  labels <- value_labels(values)
+  if (!is.numeric(labels)) {
+    return(NULL)
+  }
+  used <- sort(unique(plain_values(values)))
+  used <- setdiff(used, labelled_codes(used, labels))
+  if (all(used %in% labels)) labels[match(used, labels)]
 }

@@ -77,24 +77,30 @@ with_variables <- function(design, variables) {
 # The part of a design that holds the first clusters drawn, with a row for each unit observed.
 first_phase <- function(design) design[["phase1"]]$sample %||% design
 
-# Whether these rows lie in one cluster of the first stage at which clusters were left out. Replicate
-# weights show it by moving together throughout the rows' `domain`.
+# Whether these rows lie in one cluster of the first stage at which clusters were left out.
+# Replicate weights show it by moving together throughout the rows' `domain`.
 is_one_cluster <- function(design, rows, domain) {
   if (inherits(design, "svyrep.design")) {
     return(survey::degf(domain) < 1)
   }
   stages <- first_phase(design)
+  is_constant <- function(values) length(unique(values[rows])) <= 1L
   for (stage in seq_along(stages[["cluster"]])) {
-    corrections <- if (is.list(stages$fpc)) stages$fpc
-    available <- if (stage <= NCOL(corrections$popsize)) corrections$popsize[rows, stage]
-    if (is.null(available) || any(available > corrections$sampsize[rows, stage])) {
+    if (!takes_all(stages$fpc, rows, stage)) {
       strata <- if (is.data.frame(stages$strata)) stages$strata[[stage]]
-      is_constant <- function(values) length(unique(values[rows])) <= 1L
       return(is_constant(stages$cluster[[stage]]) && is_constant(strata))
     }
   }
   FALSE
 }
+
+# Whether a design's finite population `corrections` say that a stage drew all there is.
+takes_all <- function(corrections, rows, stage) {
+  has_sizes(corrections) && stage <= ncol(corrections$popsize) &&
+    all(corrections$popsize[rows, stage] <= corrections$sampsize[rows, stage])
+}
+
+has_sizes <- function(corrections) is.list(corrections) && !is.null(corrections[["popsize"]])
 
 # Whether a weight of 1 means that a unit was certain to be drawn. It does not where weights were
 # left out or scaled.
@@ -102,6 +108,5 @@ knows_certainty <- function(design) {
   if (inherits(design, "svyrep.design")) {
     return(min(design$pweights) >= 1 && max(design$pweights) > 1)
   }
-  corrections <- first_phase(design)$fpc
-  is.list(corrections) && !is.null(corrections$popsize)
+  has_sizes(first_phase(design)$fpc)
 }

@@ -61,14 +61,13 @@ evaluate_variable <- function(call, table, scope, table_name) {
   attempt <- function(rows, places) attempt_variable(call, columns, scope, rows, places)
   count <- attr(table, "count")
   # A vector from outside the table goes with the rows where the user has them.
-  may_have_rows <- function(value) is.list(value) || is.environment(value) || length(value) > 1L
   result <- if (any(vapply(outside, may_have_rows, NA))) {
     attempt(match(seq_len(count), attr(table, "rows")), attr(table, "rows"))
   } else {
     attempt(seq_len(nrow(table)), seq_len(nrow(table)))
   }
   # Terms such as poly(x, 2) and y < median(y) cannot bear a missing value in any row.
-  if (result$missing > 0L && length(columns) > 0L && !any(vapply(outside, NROW, 0) == count)) {
+  if (result$missing > 0L && !any(vapply(outside, NROW, 0) == count)) {
     complete <- setdiff(seq_len(nrow(table)), unlist(lapply(columns, missing_rows)))
     again <- attempt(complete, match(seq_len(nrow(table)), complete))
     if (again$missing < result$missing) result <- again
@@ -77,6 +76,8 @@ evaluate_variable <- function(call, table, scope, table_name) {
   if (!is.null(result$failure)) explain_failure(call, result$failure, outside, table, table_name)
   result
 }
+
+may_have_rows <- function(value) is.list(value) || is.environment(value) || length(value) > 1L
 
 # Evaluates a call on these `rows` of its columns, and takes these `places` of the result.
 attempt_variable <- function(call, columns, scope, rows, places) {
