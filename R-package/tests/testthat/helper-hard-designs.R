@@ -14,6 +14,14 @@ many_covariates_design <- function(areas, noise, mismatch = 0) {
   )
 }
 
+fit_crowded <- function(design, estimator, ...) {
+  estimator(design$formula, design$sample, "area", design$means, "size", ...)
+}
+
+crowded_calibration <- function(fits, designs) {
+  calibration(lapply(fits, `[[`, "estimates"), lapply(designs, `[[`, "truth"))
+}
+
 # Poisson sampling with probabilities in proportion to exp(tilt e / sd(e) + noise z). It also
 # returns the `register`, with the response.
 informative_design <- function(areas = 30, sampled = 10, tilt = 0.8, noise = 0, size = 400) {
@@ -28,5 +36,33 @@ informative_design <- function(areas = 30, sampled = 10, tilt = 0.8, noise = 0, 
     sample = register[runif(length(area)) < 1 / register$weight, ], register = register,
     means = data.frame(area = seq_len(areas), x = mean_of(register$x), size, nation = "all"),
     truth = mean_of(register$y)
+  )
+}
+
+weighted_means <- function(design, ...) {
+  sae_eblup(
+    y ~ x, design$sample, "area", design$means, "size",
+    weights = "weight", group = "nation", seed = 1, control = sae_control(threads = 1), ...
+  )
+}
+
+# The share of responses below 110, whose true values by area are `true_poverty(design)`.
+weighted_poverty <- function(design, ...) {
+  sae_ebp(
+    y ~ x, design$sample, "area", design$register,
+    indicators = "head_count", threshold = 110, transform = "none", weights = "weight",
+    group = "nation", seed = 1, control = sae_control(threads = 1), ...
+  )
+}
+
+true_poverty <- function(design) with(design$register, as.vector(tapply(y < 110, area, mean)))
+
+# The calibration of the nation's estimate, and the coverage of the areas'.
+national_calibration <- function(designs, fit_of, truth_of = function(design) design$truth) {
+  fits <- lapply(designs, function(design) suppressMessages(suppressWarnings(fit_of(design))))
+  truths <- lapply(designs, truth_of)
+  c(
+    calibration(lapply(fits, `[[`, "groups"), lapply(truths, mean)),
+    areas = calibration(lapply(fits, `[[`, "estimates"), truths)
   )
 }

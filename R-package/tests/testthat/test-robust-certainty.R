@@ -1,18 +1,12 @@
 crowded <- seeded(1, replicate(40, many_covariates_design(12, 20), simplify = FALSE))
-fit_crowded <- function(design, estimator, ...) {
-  estimator(design$formula, design$sample, "area", design$means, "size", ...)
-}
-crowded_calibration <- function(fits) {
-  calibration(lapply(fits, `[[`, "estimates"), lapply(crowded, `[[`, "truth"))
-}
 
 test_that("with many covariates and no outliers, the outlier mixture is close to REML", {
   fits <- lapply(crowded, fit_crowded, sae_outlier)
   reml <- lapply(crowded, fit_crowded, sae_eblup)
   unit <- function(fits) vapply(fits, function(fit) fit$variance[["unit"]], 0)
   expect_between(median(unit(fits) / unit(reml)), 0.9, 1.05)
-  result <- crowded_calibration(fits)
-  expect_lt(result[["mse"]], 1.1 * crowded_calibration(reml)[["mse"]])
+  result <- crowded_calibration(fits, crowded)
+  expect_lt(result[["mse"]], 1.1 * crowded_calibration(reml, crowded)[["mse"]])
   expect_between(result[["ratio"]], 0.9, 1.1)
   expect_between(result[["coverage"]], 0.92, 0.97)
 })
@@ -20,7 +14,7 @@ test_that("with many covariates and no outliers, the outlier mixture is close to
 test_that("the REBLUP's MSE allows for many covariates", {
   for (mse in c("analytic", "bootstrap")) {
     fits <- lapply(crowded, fit_crowded, sae_reblup, mse = mse, B = 20, seed = 1)
-    expect_between(crowded_calibration(fits)[["ratio"]], 0.9, 1.1)
+    expect_between(crowded_calibration(fits, crowded)[["ratio"]], 0.9, 1.1)
   }
 })
 

@@ -45,8 +45,8 @@ public record MeanEstimates(AreaEstimates estimates, int failures) {
     double uncertainty = fit.uncertainty().areaVariance();
     IntToDoubleFunction mseVariance =
         area -> area < data.areaCount() && data.sample().count(area) == 0 ? uncertainty : 0;
-    return new MeanEstimates(
-        Intervals.of(means, mse.values(), mseVariance, settings.level()), mse.failures());
+    AreaEstimates estimates = SelectionBias.of(fit, data).intervals(means, mse.values(), mseVariance, data, settings.level());
+    return new MeanEstimates(estimates, mse.failures());
   }
 
   private static Replicates.Means bootstrap(

@@ -67,6 +67,11 @@ public abstract class FittedModel implements Solution {
     return true;
   }
 
+  /** Returns what survey weights add to every prediction, beyond x'b + z'u. */
+  public double level() {
+    return 0;
+  }
+
   /** Adds to each area's mean whatever the model's predictor has beyond x'b + z'u. */
   public void correct(double[] means, PopulationMeans population, Execution execution) {}
 

@@ -28,6 +28,13 @@ public final class SampleDraw {
       ErrorModel.UnitErrors[] errors,
       double[] linkageTotals) {}
 
+  /** Draws how far an area's sample overstates the effect in its other units. */
+  public interface Selection {
+    Selection NONE = (area, random) -> 0;
+
+    double draw(int area, RandomStream random);
+  }
+
   private final UnitDesign design;
   private final DrawOrder order;
   private final double[] fit;
@@ -35,15 +42,22 @@ public final class SampleDraw {
   private final ErrorModel errors;
   private final DoubleUnaryOperator response;
   private final LinkageDraw linkage;
+  private final Selection selection;
 
   /** Draws from the fitted model itself. */
   public static SampleDraw of(FittedModel model, UnitData data) {
+    return of(model, data, Selection.NONE);
+  }
+
+  /** As above, for a sample that was selected by its errors. */
+  public static SampleDraw of(FittedModel model, UnitData data, Selection selection) {
     return new SampleDraw(
         model,
         DrawOrder.of(data, model.coefficients()),
         model.design().sample().covariates().predict(model.coefficients()),
         model.errors(),
-        DoubleUnaryOperator.identity());
+        DoubleUnaryOperator.identity(),
+        selection);
   }
 
   /** Draws the {@code response} of fit + z'u + e, and the model's linkage errors. */
@@ -53,6 +67,17 @@ public final class SampleDraw {
       double[] fit,
       ErrorModel errors,
       DoubleUnaryOperator response) {
+    this(model, order, fit, errors, response, Selection.NONE);
+  }
+
+  private SampleDraw(
+      FittedModel model,
+      DrawOrder order,
+      double[] fit,
+      ErrorModel errors,
+      DoubleUnaryOperator response,
+      Selection selection) {
+    this.selection = selection;
     this.order = order;
     this.fit = fit;
     this.errors = errors;
@@ -92,6 +117,7 @@ public final class SampleDraw {
         int unit = order.units()[place];
         own[unit] = response(own[unit] + scales[unit] * sources[area].one(random));
       }
+      effects[area][0] -= selection.draw(area, random);
     }
     double[] linked = isLinked() ? own.clone() : own;
     double[] totals = new double[effects.length];

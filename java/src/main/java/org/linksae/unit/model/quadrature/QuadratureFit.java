@@ -103,7 +103,7 @@ public final class QuadratureFit extends LikelihoodFit {
     return posterior;
   }
 
-  /** Returns what survey weights add to every prediction. */
+  @Override
   public double level() {
     return level.get().shift();
   }
