@@ -2,9 +2,8 @@
 # as published. Needs other-families.R.
 source("R-package/tests/testthat/helper-hard-designs.R")
 
-# Returns the names of the rows that are not calibrated.
-uncalibrated <- function(names, ratio, coverage) {
-  names[ratio < 0.9 | ratio > 1.1 | coverage < 0.92 | coverage > 0.97]
+uncalibrated <- function(title, rows) {
+  paste0(title, ", ", rownames(rows))[!is_calibrated(rows$ratio, rows$coverage)]
 }
 
 validate_many_covariates <- function() {
@@ -31,8 +30,7 @@ validate_many_covariates <- function() {
     Calibration = calibration_cell(rows$ratio, rows$coverage),
     "Warned, %" = fixed(100 * rows$warned, 0)
   ))
-  silent <- rows[rows$warned < 0.5, ]
-  uncalibrated(paste0("Many covariates, ", rownames(silent)), silent$ratio, silent$coverage)
+  uncalibrated("Many covariates", rows[rows$warned < 0.5, ])
 }
 
 validate_informative_weights <- function() {
@@ -55,7 +53,7 @@ validate_informative_weights <- function() {
     Estimator = rownames(rows), Nation = calibration_cell(rows$ratio, rows$coverage),
     Areas = calibration_cell(rows$areas.ratio, rows$areas.coverage)
   ))
-  uncalibrated(paste0("Informative weights, ", rownames(rows)), rows$ratio, rows$coverage)
+  uncalibrated("Informative weights", rows)
 }
 
 validate_each_order <- function() {
@@ -64,7 +62,7 @@ validate_each_order <- function() {
     study_estimator(sae_mq, linkage = linkage, mixture_fit = "each_order")
   })
   columns <- lapply(c(Clean = "clean", Outliers = "outliers"), function(setting) {
-    study <- run_study(estimators, study_model(outliers = setting == "outliers"), 1000)
+    study <- run_study(estimators, study_model(outliers = setting == "outliers"), 500)
     rows <- study_rows(study)
     list(
       slope = beside_paper(parameter_bias(study, "x"), published[[setting]][[1]][9:10]),

@@ -45,7 +45,9 @@ public record MeanEstimates(AreaEstimates estimates, int failures) {
     double uncertainty = fit.uncertainty().areaVariance();
     IntToDoubleFunction mseVariance =
         area -> area < data.areaCount() && data.sample().count(area) == 0 ? uncertainty : 0;
-    AreaEstimates estimates = SelectionBias.of(fit, data).intervals(means, mse.values(), mseVariance, data, settings.level());
+    AreaEstimates estimates =
+        SelectionBias.of(fit, data)
+            .intervals(means, mse.values(), mseVariance, data, settings.level());
     return new MeanEstimates(estimates, mse.failures());
   }
 

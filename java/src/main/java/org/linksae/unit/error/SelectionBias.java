@@ -83,7 +83,11 @@ public record SelectionBias(double gap, double[] biases, double[] variances, dou
     }
     double[] variances = addedVariances(fit, residuals, gap, biases.length);
     Vectors.scale(evidence, variances);
-    return new SelectionBias(evidence * gap, biases, variances, (4 * square - 2 * variance) * variance / (square * square));
+    return new SelectionBias(
+        evidence * gap,
+        biases,
+        variances,
+        (4 * square - 2 * variance) * variance / (square * square));
   }
 
   /**
