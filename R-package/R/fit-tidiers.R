@@ -152,9 +152,16 @@ stacked <- function(tables) {
 
 # Ranks are compared, because the fit may hold a transformation of the response.
 is_fitted_data <- function(fit, data) {
-  response <- tryCatch(eval(fit$formula[[2L]], data, baseenv()), error = function(error) NULL)
-  is.data.frame(data) && length(response) == nrow(data) &&
-    identical(rank(as.double(plain_values(response))[fit$sample$row]), rank(fit$sample$response))
+  scope <- environment(fit[["inputs"]]$arguments$formula %||% fit$formula)
+  response <- tryCatch(
+    {
+      table <- as_table(data, "data")
+      values <- evaluate_variable(fit$formula[[2L]], table, scope, "data")$values
+      as.double(values)[match(fit$sample$row, attr(table, "rows"))]
+    },
+    error = function(error) NULL
+  )
+  !anyNA(response) && identical(rank(as.double(response)), rank(fit$sample$response))
 }
 
 as_tidy <- function(table) {

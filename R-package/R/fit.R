@@ -29,6 +29,8 @@
 #'   \item{`inputs`}{Of a unit-level fit: its parameters, arguments and the columns of the sample
 #'     that it used, for [predict()] and [sae_sensitivity()]. Its layout is not for other use. Like
 #'     `sample`, it holds the respondents' own values, so treat a saved fit as microdata.}
+#'   \item{`unassessed`}{Where there are any, the labels of the areas whose MSE must not be trusted,
+#'     as when they only pass for fully enumerated. They are never flagged as reliable.}
 #'   \item{`notes`}{A character vector of the warnings and messages that the fit gave.}
 #'   \item{`call`, `formula`, `level`, `format_version`}{The call, its formula and interval level,
 #'     and the version of this layout.}

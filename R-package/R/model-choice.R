@@ -102,7 +102,7 @@ likelihood_call <- function(fit, caller) {
   if (!fit$estimator %in% c("eblup", "fh")) {
     abort("Covariates can be chosen for fits of sae_eblup() and sae_fh() only.")
   }
-  without_mse(verified_call(fit, caller))
+  call_without_mse(verified_call(fit, caller))
 }
 
 has_restricted_likelihood <- function(fit) {

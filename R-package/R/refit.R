@@ -13,7 +13,7 @@ verified_call <- function(fit, caller) {
   call$formula <- stats::formula(fit)
   environment(call$formula) <- caller
   call$seed <- own_seed(fit)
-  again <- without_notes(refit(without_mse(call), caller))
+  again <- without_notes(refit(call_without_mse(call), caller))
   check_unchanged(fit, again)
   call
 }
@@ -35,7 +35,7 @@ check_unchanged <- function(fit, again, tolerance = 1.5e-8) {
 relinker <- function(fit, population, caller) {
   if (is.null(fit[["inputs"]])) {
     if (!is.null(population)) fit$call$population <- population
-    call <- without_mse(verified_call(fit, caller))
+    call <- call_without_mse(verified_call(fit, caller))
     return(function(linkage) refit(call, caller, linkage = linkage))
   }
   check_not_benchmarked(fit)
@@ -48,7 +48,7 @@ relinker <- function(fit, population, caller) {
   function(linkage) call_again(fit, population, mse = "none", linkage = linkage)
 }
 
-without_mse <- function(call) {
+call_without_mse <- function(call) {
   call$mse <- "none"
   call[!names(call) %in% c("interval", "bootstrap_scale")]
 }

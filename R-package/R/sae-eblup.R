@@ -63,7 +63,8 @@
 #' means, and factors their level. The mean of a term such as `log(x)` or `x:z` does not follow from
 #' those, so `population` then needs a column of exactly that name.
 #'
-#' @param formula A formula such as `y ~ x`, as for [lm()], without a term for the area.
+#' @param formula A formula such as `y ~ x`, as for [lm()], without a term for the area; see
+#'   [linksae-package] for how it reads the data.
 #' @param data A data frame: the sample, with a row for each unit.
 #' @param area A string: the column of `data` and `population` that holds the area.
 #' @param population A data frame that covers the whole population, sampled units included, with
@@ -131,7 +132,9 @@ sae_eblup <- function(formula, data, area, population, size = NULL, linkage = NU
   )
   settings <- common_settings(mse, B, level, seed, control)
   with_notes({
-    terms <- read_unit_terms(data, weights, unit_variance, variance_power)
+    terms <- read_unit_terms(
+      data, weights, unit_variance, variance_power, list(formula, area, linkage)
+    )
     check_combination("eblup", linkage, settings$mse, c(
       term_choices(terms), slopes = !is.null(slopes), hb = method == "HB",
       two_group = gaps == "two_group", synthetic = gaps == "synthetic"

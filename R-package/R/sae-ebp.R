@@ -114,7 +114,9 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
     indicator_options(wanted, threshold, transform, shift, draws), list(totals = type == "total")
   )
   with_notes({
-    terms <- read_unit_terms(data, weights, unit_variance, variance_power)
+    terms <- read_unit_terms(
+      data, weights, unit_variance, variance_power, list(formula, area, linkage, population_weights)
+    )
     check_combination("ebp", linkage, NULL, term_choices(terms))
     units <- read_unit_data(
       formula, NULL, area, population, size, linkage,

@@ -3,7 +3,7 @@
 # Checks the arguments that add terms to the model. Returns the sample as `table`, without its rows
 # of weight zero, and the `columns` that the terms need of it. `wanted` holds the other arguments
 # that name its columns.
-read_unit_terms <- function(data, weights, unit_variance, variance_power, wanted = ".") {
+read_unit_terms <- function(data, weights, unit_variance, variance_power, wanted) {
   check_column_name(weights, "weights", optional = TRUE)
   check_column_name(unit_variance, "unit_variance", optional = TRUE)
   if (!is.null(variance_power)) check_number(variance_power, "variance_power", "NULL or a number")

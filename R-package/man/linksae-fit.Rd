@@ -87,6 +87,8 @@ and the \code{seed}.}
 \item{\code{inputs}}{Of a unit-level fit: its parameters, arguments and the columns of the sample
 that it used, for \code{\link[=predict]{predict()}} and \code{\link[=sae_sensitivity]{sae_sensitivity()}}. Its layout is not for other use. Like
 \code{sample}, it holds the respondents' own values, so treat a saved fit as microdata.}
+\item{\code{unassessed}}{Where there are any, the labels of the areas whose MSE must not be trusted,
+as when they only pass for fully enumerated. They are never flagged as reliable.}
 \item{\code{notes}}{A character vector of the warnings and messages that the fit gave.}
 \item{\code{call}, \code{formula}, \code{level}, \code{format_version}}{The call, its formula and interval level,
 and the version of this layout.}

@@ -23,6 +23,7 @@ for the pairs below. Each of those is an error.
    \code{missing_covariates = "synthetic"} \tab \code{link_exchangeable()}; \code{link_auto()} \cr
    \code{method = "HB"} \tab \code{link_exchangeable()}; \code{link_mixture()}; \code{link_auto()}; \code{mse = "bootstrap"} \cr
    \code{correction = "full"} \tab \code{link_exchangeable()}; \code{quantiles} or \code{thresholds}; \code{mse = "analytic"}; \code{mse = "conditional"} \cr
+   \code{residual_scale = "weighted"} \tab \code{link_mixture()} \cr
 }
 
 

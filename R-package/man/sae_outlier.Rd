@@ -22,7 +22,8 @@ sae_outlier(
 )
 }
 \arguments{
-\item{formula}{A formula such as \code{y ~ x}, as for \code{\link[=lm]{lm()}}, without a term for the area.}
+\item{formula}{A formula such as \code{y ~ x}, as for \code{\link[=lm]{lm()}}, without a term for the area; see
+\link{linksae-package} for how it reads the data.}
 
 \item{data}{A data frame: the sample, with a row for each unit.}
 

@@ -65,7 +65,8 @@ it has \code{link_auto(linked = "linked")}.}
 
 \item{...}{Must be empty.}
 
-\item{formula}{A formula such as \code{y ~ x}, as for \code{\link[=lm]{lm()}}, without a term for the area.}
+\item{formula}{A formula such as \code{y ~ x}, as for \code{\link[=lm]{lm()}}, without a term for the area; see
+\link{linksae-package} for how it reads the data.}
 
 \item{population}{A data frame with a row for each unit, and its rightly linked response.}
 

@@ -121,7 +121,7 @@ test_that("an enumerated area and the direct estimates are laeken's", {
     fit <- fit_poverty(
       whole, indicators = indicators, threshold = NULL, population_weights = column, mse = "auto",
       B = 5
-    )
+    ) |> warned("N equals n")
     weights <- if (!is.null(column)) whole$sample$members
     y <- whole$sample$y[1:20]
     expect_equal(fit$threshold, laeken::arpt(whole$sample$y, weights), ignore_attr = TRUE)

@@ -33,7 +33,8 @@ test_that("indicators are benchmarked with their own weights", {
 })
 
 test_that("a sample without variation is not called reliable", {
-  direct <- sae_direct(~ I(income < 50), linked_survey, "district", "weight", "proportion")
+  direct <- sae_direct(~ I(income < 50), linked_survey, "district", "weight", "proportion") |>
+    suppressMessages()
   flags <- read.csv(sae_export(direct, file.path(withr::local_tempdir(), "a.csv"))[1])
   expect_setequal(flags$reliability[flags$estimate == 1], "not assessed")
 })
@@ -75,7 +76,8 @@ test_that("likely slips get a word", {
   flat <- data.frame(area = c(1, 1, 2, 2), y = c(5, 5, 1, 2), weight = 10)
   warned(sae_direct(~y, flat, "area", "weight"), "variance is zero in 1 area")
   direct <- sae_direct(~income, linked_survey, "district")$estimates
-  expect_message(sae_fh(log(estimate) ~ 1, direct, "area", "mse"), "use `transform`")
+  expect_message(sae_fh(log(estimate) ~ 1, direct, "area", "mse"), "use `transform`") |>
+    warned("scatter far less")
   expect_refusal(logLik(means, REML = FALSE), "no argument `REML`")
   expect_refusal(drop1(sae_direct(~income, linked_survey, "district")), "sae_fh\\(\\) only")
 })

@@ -112,12 +112,15 @@ test_that("terms that cannot bear missing values get the complete rows", {
 })
 
 test_that("a formula uses the objects of its environment, row for row", {
+  skip_if_not_installed("generics")
   settings <- list(line = 22, twice = function(value) 2 * value)
   expect_equal(direct_means(~ I(y < settings$line), people), area_means(people$y < 22))
   expect_equal(direct_means(~ sapply(y, function(v) v < 7 * base::pi), people),
                area_means(people$y < 7 * pi))
   formula <- y ~ settings$twice(x) + I(x > settings$line / 10)
   expect_as_computed(sae_eblup, formula, people[drawn, ], people)
+  fit <- sae_eblup(I(y - settings$line) ~ x, people[drawn, ], "area", people)
+  expect_equal(generics::augment(fit, people[drawn, ])$.fitted, unname(fitted(fit)))
   padded <- people[c(NA, 1:240), ]
   line <- c(0, 21 + people$x)
   expect_equal(direct_means(~ I(y < line), padded), area_means(people$y < line[-1]))
