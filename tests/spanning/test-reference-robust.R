@@ -17,7 +17,10 @@ test_that("the robust estimators converge on heavily skewed populations", {
     for (seed in 1:8) {
       rows <- seeded(seed, sample(nrow(population), nrow(population) / if (seed == 1) 1 else 3))
       for (estimator in list(sae_reblup, sae_mq, sae_outlier)) {
-        fit <- estimator(y ~ x, population[rows, ], "area", population)
+        expect_warning(
+          fit <- estimator(y ~ x, population[rows, ], "area", population),
+          if (seed == 1) "N equals n" else NA
+        )
         expect_true(fit$converged && all(is.finite(fit$estimates$mse)))
       }
     }
