@@ -82,3 +82,10 @@ test_that("a limit that is reached by chance is printed, without a warning", {
   stopped <- Filter(function(fit) fit$transform$lambda == 0 && length(fit$notes) == 0L, fits)
   expect_output(print(stopped[[1]]), "lambda is at the lower limit")
 })
+
+test_that("the warning of skewness names the scale, and another transformation", {
+  warned(
+    fit_scale(exp, "log", function(count) -rexp(count), linkage = link_mixture()),
+    "on the log scale.*too high, and other.*\"box_cox\" or \"log_shift\""
+  )
+})

@@ -18,7 +18,29 @@ public final class MixtureChecks {
 
   private static final double IMPLAUSIBLE_RATE = 0.8;
 
+  private static final String SKEWNESS = "The mixture seems to take skewness for wrong links";
+  private static final String SIZE_AND_REMEDY =
+      " by about that much. Transform the response, or use link_auto().";
+
   private MixtureChecks() {}
+
+  /**
+   * Rewords a notice for a model on another scale than its estimates, where the mean residual is
+   * not their bias. Takes the names of that scale and of the transformations left to try.
+   */
+  public static Notice onScale(Notice notice, String scale, String others) {
+    String text =
+        notice
+            .text()
+            .replace(SKEWNESS, SKEWNESS + " on the " + scale + " scale")
+            .replace("the estimates are", "area means are")
+            .replace(
+                SIZE_AND_REMEDY,
+                ", and other indicators biased too. Try `transform` "
+                    + others
+                    + ", or use link_auto().");
+    return notice.text().startsWith(SKEWNESS) ? Notice.of(text) : notice;
+  }
 
   /**
    * Mislinking leaves the mean of y alone, so the residuals of all units, right or wrong, should
@@ -42,9 +64,9 @@ public final class MixtureChecks {
           Notice.of(
               String.format(
                   Locale.ROOT,
-                  "The mixture seems to take skewness for wrong links: the residuals average %.3g "
-                      + "(z = %.1f), so the estimates are likely too %s by about that much. "
-                      + "Transform the response, or use link_auto().",
+                  SKEWNESS
+                      + ": the residuals average %.3g (z = %.1f), so the estimates are likely too %s"
+                      + SIZE_AND_REMEDY,
                   mean,
                   z,
                   mean > 0 ? "low" : "high")));

@@ -1,7 +1,6 @@
 package org.linksae.unit.ebp;
 
 import java.util.Arrays;
-import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
 import org.linksae.LinksaeException;
@@ -9,7 +8,6 @@ import org.linksae.data.AreaEstimates;
 import org.linksae.data.Covariates;
 import org.linksae.data.FitStatus;
 import org.linksae.data.MseMethod;
-import org.linksae.data.Notice;
 import org.linksae.data.Population;
 import org.linksae.data.Sample;
 import org.linksae.data.Settings;
@@ -114,9 +112,7 @@ public final class Ebp {
     double[][] replicates =
         settings.mse() == MseMethod.NONE ? new double[0][] : bootstrap(fit, execution).refits();
     int failures = (int) Arrays.stream(replicates).filter(row -> Double.isNaN(row[0])).count();
-    List<Notice> notices =
-        Stream.concat(fit.model().notices().stream(), fit.notices().stream()).toList();
-    FitStatus status = FitStatus.of(fit.outcome(), settings, failures, notices);
+    FitStatus status = FitStatus.of(fit.outcome(), settings, failures, fit.notices());
 
     return new EbpFit(
         EblupFit.of(

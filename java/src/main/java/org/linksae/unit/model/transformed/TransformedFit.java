@@ -2,7 +2,11 @@ package org.linksae.unit.model.transformed;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.linksae.data.Notice;
+import org.linksae.linkage.MixtureChecks;
 import org.linksae.numeric.FixedPoint;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
@@ -52,7 +56,23 @@ public record TransformedFit(
     return model.outcome();
   }
 
+  /** Returns the notices of the model, worded for its scale, and then those of the search. */
   public List<Notice> notices() {
-    return searchNotices;
+    String scale =
+        switch (transformation.family()) {
+          case NONE -> "untransformed";
+          case LOG -> "log";
+          case BOX_COX -> "Box-Cox";
+          case LOG_SHIFT -> "shifted log";
+        };
+    String others =
+        Stream.of(Transformation.Family.BOX_COX, Transformation.Family.LOG_SHIFT)
+            .filter(family -> family != transformation.family())
+            .map(family -> '"' + family.name().toLowerCase(Locale.ROOT) + '"')
+            .collect(Collectors.joining(" or "));
+    return Stream.concat(
+            model.notices().stream().map(notice -> MixtureChecks.onScale(notice, scale, others)),
+            searchNotices.stream())
+        .toList();
   }
 }
