@@ -79,6 +79,14 @@ $(INSTALLED): $(JAR) $(R_SOURCE)
 	mkdir -p build/library
 	R CMD INSTALL --no-docs --library=build/library R-package
 
+# The tarball goes without the scripts that build the jar: on Windows they would need Rtools.
 $(TARBALL): $(JAR) $(R_SOURCE) $(wildcard R-package/man/* R-package/inst/CITATION vignettes/*)
+	rm -rf build/package
 	mkdir -p build
-	cd build && R CMD build ../R-package
+	cp -R R-package build/package
+	cd build/package && rm -rf configure configure.win tools java vignettes && mkdir -p java/src
+	cp -R vignettes build/package/
+	cp java/pom.xml build/package/java/
+	cp -R java/src/main build/package/java/src/
+	cd build && R CMD build package
+	rm -rf build/package

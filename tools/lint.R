@@ -1,8 +1,8 @@
 # Lints all R code, and fails on any finding. Arguments, if any, name the files to lint instead.
 files <- commandArgs(TRUE)
 if (length(files) == 0L) {
-  folders <- c("R-package/R", "R-package/tests", "R-package/data-raw", "tests", "tools",
-               "vignettes")
+  folders <- c("R-package/R", "R-package/tests", "R-package/data-raw", "R-package/tools", "tests",
+               "tools", "vignettes")
   files <- list.files(folders, "\\.R(md)?$", recursive = TRUE, full.names = TRUE)
 }
 options(lintr.linter_file = normalizePath(".lintr"))
@@ -13,7 +13,8 @@ library(linksae)
 helpers <- list.files(c("R-package/tests", "tests"), "^helper", full.names = TRUE, recursive = TRUE)
 for (helper in helpers) source(helper, chdir = TRUE)
 
-findings <- parallel::mclapply(files, lintr::lint, mc.cores = 2L)
+cores <- if (.Platform$OS.type == "windows") 1L else 2L
+findings <- parallel::mclapply(files, lintr::lint, mc.cores = cores)
 for (found in unlist(findings, recursive = FALSE)) {
   cat(found$filename, ":", found$line_number, ": ", found$message, "\n", sep = "")
 }
