@@ -109,7 +109,7 @@ target_codes <- function(table, name, key) {
 
 # The weighted mean of the areas' quantiles or inequality measures is not the population's.
 check_averaged_indicators <- function(indicators) {
-  matches <- function(pattern) grepl(pattern, indicators, ignore.case = TRUE)
+  matches <- function(pattern) grepl(pattern, lower_case(indicators))
   nonlinear <- matches("gini|quantile|quintile|median|qsr|^[qp]_?[0-9]{2}")
   if (any(nonlinear)) {
     abort(

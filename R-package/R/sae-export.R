@@ -55,7 +55,7 @@ sae_export <- function(fit, file, cv_limits = c(0.166, 0.333), overwrite = FALSE
     require_package("openxlsx", "Writing xlsx")
     stats::setNames(list(function(path) write_workbook(sheets, path)), file)
   } else {
-    side_file <- function(names) paste0(sub("....$", "_", file), tolower(names), ".csv")
+    side_file <- function(names) paste0(sub("....$", "_", file), lower_case(names), ".csv")
     stale <- Filter(file.exists, side_file(setdiff(names(tables), names(sheets))))
     if (length(stale) > 0L) warn(some(stale), " is not from this fit, and is left as it is.")
     if (protect_text) sheets <- without_formulas(sheets)

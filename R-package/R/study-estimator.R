@@ -93,7 +93,7 @@ study_target <- function(entrant) {
   } else if (!kind %in% c("MEAN", "GINI")) {
     options$threshold
   }
-  paste(c(tolower(kind), detail), collapse = " at ")
+  paste(c(lower_case(kind), detail), collapse = " at ")
 }
 
 eblup_study_options <- function(method = "REML", linkage, mse) {
