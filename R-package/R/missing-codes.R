@@ -5,7 +5,7 @@
 code_pattern <- "^(-?9|-?99+(\\.9+)?|-?99+[678]|-([1-9])\\3\\3+)$"
 
 missing_label_pattern <- paste0(
-  "(?i)^\\W*(n\\W?a|dk|nr)\\W*$|\\b(n/a|n\\.?i\\.?u|missing|unknown|refus(ed|al)|inapplicable|",
+  "^\\W*(n\\W?a|dk|nr)\\W*$|\\b(n/a|n\\.?i\\.?u|missing|unknown|refus(ed|al)|inapplicable|",
   "(don\\W?t|do not|does not|doesn\\W?t) know|no (answer|response|reply|data)|non\\W?response|",
   "not (applicable|available|answered|asked|ascertained|stated|known|reported|in universe)|",
   "prefer not|suppressed|keine angabe|wei.{1,2} nicht|ne sait pas|no sabe|no contesta)\\b"
@@ -46,7 +46,7 @@ labelled_codes <- function(numbers, labels) {
   if (is.null(names(labels))) {
     return(numeric())
   }
-  codes <- labels[grepl(missing_label_pattern, as_utf8(names(labels)), perl = TRUE)]
+  codes <- labels[grepl(missing_label_pattern, lower_case(names(labels)), perl = TRUE)]
   unname(codes[!is.na(codes) & codes %in% numbers])
 }
 

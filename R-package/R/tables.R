@@ -16,6 +16,10 @@ as_table <- function(table, name) {
   row_names <- .row_names_info(table, 0L)
   columns <- unclass(table)
   attributes(columns) <- list(names = as_utf8(names(table)))
+  # strptime() gives its times as a list.
+  for (k in which(vapply(columns, inherits, NA, "POSIXlt"))) {
+    columns[[k]] <- as.POSIXct(columns[[k]])
+  }
   table <- structure(
     columns,
     row.names = row_names, class = "data.frame", linksae_fitted = attr(table, "linksae_fitted")

@@ -85,6 +85,10 @@ test_that("a date matches itself in any class, as an area or a block", {
       expect_equal(expect_silent(fit(other, version))$estimates$estimate, expected)
     }
   }
+  parsed <- case$sample
+  parsed$area <- strptime(text[parsed$area - 1000], "%Y-%m-%d")
+  dated <- transform(case$register, area = days[area - 1000])
+  expect_equal(sae_eblup(y ~ x, parsed, "area", dated)$estimates$estimate, expected)
   blocked <- function(sampled, listed) {
     relabel <- function(table, labels) transform(table, block = labels[factor(block)])
     sae_eblup(y ~ x, relabel(case$sample, sampled), "area", relabel(case$register, listed),
