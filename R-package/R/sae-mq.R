@@ -24,10 +24,12 @@
 #'
 #' `mixture_fit = "each_order"` fits the mixture of Fabrizi, Salvati and Slawski (2024) anew at each
 #' order, with its own rates. A wrong link has their generalised asymmetric least informative (GALI)
-#' density, fitted to all the responses by ML, and a unit counts in its area's order by its match
-#' probability at its own order. The reported rates and match probabilities are those of order 0.5.
-#' An extreme order at which the mixture collapses takes the fit of its inner neighbour. On the
-#' paper's design this form has an MSE about a sixth above the default's, and it is slower.
+#' density, about the M-quantile of all the responses and with their median absolute residual as its
+#' scale. A unit counts in its area's order by its match probability at its own order. The reported
+#' rates and match probabilities are those of order 0.5. At extreme orders the likelihood has
+#' several maxima; an order at which the mixture collapses takes the fit of its inner neighbour. On
+#' the paper's design this form has an MSE about a sixth above the default's, and it is slower. Its
+#' analytic MSE is noisier, and can be far too small on a grid of only a few orders.
 #'
 #' @inheritSection sae_reblup Outliers and bias
 #' @inheritSection sae_reblup The MSE

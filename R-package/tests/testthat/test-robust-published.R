@@ -51,9 +51,16 @@ paper_mixture <- function(order, rate = NULL) {
   }
   x <- cbind(1, case$sample$x)
   ones <- x[, 1, drop = FALSE]
-  marginal <- list(line = mean(y), scale = sd(y))
-  for (count in 1:60) marginal <- step(marginal, ones, ones[, 1])
-  fit <- list(line = c(100, 5), scale = 3)
+  m_quantile <- function(x) {
+    fit <- list(line = qr.solve(x, y), scale = sd(y))
+    for (count in 1:80) {
+      fit <- step(fit, x, ones[, 1])
+      fit$scale <- median(abs(y - x %*% fit$line)) / 0.6745
+    }
+    fit
+  }
+  marginal <- m_quantile(ones)
+  fit <- m_quantile(x)
   wrong <- rate %||% 0.1
   for (count in 1:400) {
     right <- (1 - wrong) * density(fit, x)
@@ -104,10 +111,7 @@ test_that("k_variance enters the variance equations (6) alone", {
 published <- list(
   k_variance = list(sae_reblup, linkage = exchangeable, k_variance = 2),
   residual_scale = list(sae_mq, linkage = exchangeable, residual_scale = "weighted"),
-  mixture_fit = list(
-    sae_mq,
-    linkage = link_mixture(0.3), mixture_fit = "each_order", grid = c(0.05, 0.25, 0.75, 0.95)
-  )
+  mixture_fit = list(sae_mq, linkage = link_mixture(0.3), mixture_fit = "each_order")
 )
 
 for (option in names(published)) {

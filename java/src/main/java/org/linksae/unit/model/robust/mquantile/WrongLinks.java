@@ -1,13 +1,15 @@
 package org.linksae.unit.model.robust.mquantile;
 
 import java.util.Arrays;
-import org.linksae.numeric.EmIteration;
+import org.linksae.LinksaeException;
+import org.linksae.numeric.AbsoluteMedian;
 import org.linksae.numeric.FixedPoint;
 import org.linksae.numeric.Huber;
 import org.linksae.numeric.KernelDensity;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Normal;
 import org.linksae.numeric.Vectors;
+import org.linksae.unit.model.robust.MQuantileRegression;
 
 /**
  * The density of a wrongly linked response, for the mixture at one order.
@@ -17,6 +19,7 @@ import org.linksae.numeric.Vectors;
 record WrongLinks(double order, double[] density) {
   private static final double TOLERANCE = 1e-11;
   private static final int MOST_STEPS = 1000;
+  private static final double TIED = 1e-9;
 
   /** A response that is far from both densities counts as a wrong link. */
   private static final double LEAST_DENSITY = 1e-200;
@@ -29,38 +32,39 @@ record WrongLinks(double order, double[] density) {
   }
 
   /**
-   * The GALI density exp(-rho((y - theta) / s)) / s of Fabrizi, Salvati and Slawski (2024), (9),
-   * fitted to the responses by ML. Theta is then their M-quantile of this order.
+   * The GALI density exp(-rho((y - theta) / s)) / s of Fabrizi, Salvati and Slawski (2024), (9).
+   * Theta is the M-quantile of the responses, and s their median |y - theta| / 0.6745.
    */
   static WrongLinks gali(double[] response, double order, double k) {
     double mean = Vectors.mean(response);
     double spread = Math.sqrt(Vectors.variance(response));
     double[] values = Arrays.stream(response).map(value -> (value - mean) / spread).toArray();
+    double[] residuals = new double[values.length];
+    double[] ones = NewVectors.filled(values.length, 1);
+    AbsoluteMedian median = new AbsoluteMedian(values.length);
     FixedPoint.Mapping reweighting =
         (point, next) -> {
-          double limit = k * Math.exp(point[1]);
+          Arrays.setAll(residuals, unit -> values[unit] - point[0]);
+          double limit = k * median.scale(residuals, ones, 0, ones.length);
           double total = 0;
           double sum = 0;
-          double squares = 0;
-          for (double value : values) {
-            double residual = value - point[0];
+          for (double residual : residuals) {
             double weight = Huber.tilt(residual, order) * Huber.weight(residual, limit);
             total += weight;
             sum += weight * residual;
-            squares += weight * residual * residual;
           }
           next[0] = point[0] + sum / total;
-          next[1] = Math.log(squares / values.length) / 2;
           return true;
         };
-    double[] point = new double[2];
-    EmIteration.solve(
-        reweighting, point, NewVectors.filled(2, Double.NEGATIVE_INFINITY), TOLERANCE, MOST_STEPS);
-    double scale = Math.exp(point[1]);
+    double[] point = new double[1];
+    new FixedPoint(new double[] {Double.NEGATIVE_INFINITY})
+        .solve(reweighting, point, TOLERANCE, MOST_STEPS);
+    double scale = median.scale(residuals, ones, 0, ones.length);
+    LinksaeException.require(scale > TIED, MQuantileRegression.zeroScale());
     Arrays.setAll(
         values,
         unit ->
-            Math.max(LEAST_DENSITY, shape((values[unit] - point[0]) / scale, order, k))
+            Math.max(LEAST_DENSITY, shape(residuals[unit] / scale, order, k))
                 / (scale * spread));
     return new WrongLinks(order, values);
   }
