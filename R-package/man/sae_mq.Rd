@@ -122,10 +122,12 @@ jump. It does not go with \code{\link[=link_mixture]{link_mixture()}}.
 
 \code{mixture_fit = "each_order"} fits the mixture of Fabrizi, Salvati and Slawski (2024) anew at each
 order, with its own rates. A wrong link has their generalised asymmetric least informative (GALI)
-density, fitted to all the responses by ML, and a unit counts in its area's order by its match
-probability at its own order. The reported rates and match probabilities are those of order 0.5.
-An extreme order at which the mixture collapses takes the fit of its inner neighbour. On the
-paper's design this form has an MSE about a sixth above the default's, and it is slower.
+density, about the M-quantile of all the responses and with their median absolute residual as its
+scale. A unit counts in its area's order by its match probability at its own order. The reported
+rates and match probabilities are those of order 0.5. At extreme orders the likelihood has
+several maxima; an order at which the mixture collapses takes the fit of its inner neighbour. On
+the paper's design this form has an MSE about a sixth above the default's, and it is slower. Its
+analytic MSE is noisier, and can be far too small on a grid of only a few orders.
 }
 
 \section{Outliers and bias}{
@@ -184,7 +186,8 @@ The fit bounds the influence of outlying responses, not of outlying covariates. 
 of the responses are tied, the robust scale may be zero, which is an error.
 
 With many covariates, the robust \code{variance} is too low, as that of ML is; the MSE allows for it.
-With five or fewer sampled units for each coefficient, M-quantile intervals cover about 91\%.
+With three sampled units for each coefficient, M-quantile intervals cover about 92\%; under
+\code{\link[=link_mixture]{link_mixture()}} they cover less, and a warning says so.
 
 With \code{\link[=link_exchangeable]{link_exchangeable()}}, a robust fit discounts the wrong links and also corrects for them, so
 its slopes are too steep unless a good part of the sample has nearly sure links. With one rate of

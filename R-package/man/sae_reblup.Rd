@@ -144,7 +144,8 @@ The fit bounds the influence of outlying responses, not of outlying covariates. 
 of the responses are tied, the robust scale may be zero, which is an error.
 
 With many covariates, the robust \code{variance} is too low, as that of ML is; the MSE allows for it.
-With five or fewer sampled units for each coefficient, M-quantile intervals cover about 91\%.
+With three sampled units for each coefficient, M-quantile intervals cover about 92\%; under
+\code{\link[=link_mixture]{link_mixture()}} they cover less, and a warning says so.
 
 With \code{\link[=link_exchangeable]{link_exchangeable()}}, a robust fit discounts the wrong links and also corrects for them, so
 its slopes are too steep unless a good part of the sample has nearly sure links. With one rate of

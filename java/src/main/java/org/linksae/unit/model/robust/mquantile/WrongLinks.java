@@ -64,8 +64,7 @@ record WrongLinks(double order, double[] density) {
     Arrays.setAll(
         values,
         unit ->
-            Math.max(LEAST_DENSITY, shape(residuals[unit] / scale, order, k))
-                / (scale * spread));
+            Math.max(LEAST_DENSITY, shape(residuals[unit] / scale, order, k)) / (scale * spread));
     return new WrongLinks(order, values);
   }
 
