@@ -119,6 +119,11 @@ likelihood are those of the unweighted fit, and the MSE is under the model: it m
 design's strata and clusters. The scale of the weights does not matter, and rows of weight zero
 are left out. Under \code{\link[=link_auto]{link_auto()}} and \code{\link[=link_mixture]{link_mixture()}}, the weights enter the likelihood.
 
+Where the weights clearly depend on the response, each area's estimate keeps a small bias, which
+has one sign in all areas and can be most of a group's error. The MSE then includes an estimate
+of it. That is too small if the weights were scaled to a fixed sum within each area, so give
+them as they were before.
+
 With \code{unit_variance}, a unit's error has the variance \eqn{\sigma^2 k^\delta}, where \eqn{k} is
 that column and \eqn{\delta} is \code{variance_power} (Bellow and Lahiri, 2012). The fit's unit
 variance is \eqn{\sigma^2}, and an estimated power is in its element \code{variance_power}, with its

@@ -136,7 +136,7 @@ for (option in names(published)) {
       published = do.call(study_estimator, arguments),
       usual = do.call(study_estimator, arguments[names(arguments) != option])
     )
-    study <- without_notes(sae_study(entrants, study_model(20), 10, seed = 1))
+    study <- without_notes(sae_study(entrants, study_model(20), 40, seed = 1))
     expect_true(all(study$summary$failures == 0))
     expect_gt(abs(log(study$summary$efficiency[2])), 1e-5)
     expect_between(study$summary$efficiency[2], 0.7, 1.3)
