@@ -40,7 +40,8 @@
 #' @inheritParams sae_eblup
 #' @return A list of class `linksae`, with the `type` as a string; see [linksae-fit]. In its
 #'   `estimates`, `mse` is the sampling variance. `N` is the sum of the weights, or `NA` if there
-#'   are none or they are scaled to less than the sample size.
+#'   are none or they are scaled to less than the sample size. `weighted_by` is the column of
+#'   weights as a string, `"(weights)"` for those of a design, or `NULL`.
 #' @references Korn, E. L. and Graubard, B. I. (1998). Confidence intervals for proportions with
 #'   small expected number of positive counts estimated from survey data. *Survey Methodology* 24,
 #'   193-201.
@@ -63,11 +64,15 @@ sae_direct <- function(formula, data, area, weights = NULL, type = "mean", strat
   )
   type <- check_choice(type, c("mean", "total", "proportion"), "type")
   settings <- common_settings("analytic", 2, level, 0, sae_control())
+  # A variable that holds NULL must not pass for a column of weights when the fit is described.
+  if (is.null(weights)) call["weights"] <- NULL
   with_notes({
     is_design <- is_survey_design(data)
     read <- if (is_design) direct_from_design else direct_from_table
     direct <- read(formula, data, columns, type, settings)
-    new_direct_fit(call, direct$units, direct$reply, type, settings)
+    fit <- new_direct_fit(call, direct$units, direct$reply, type, settings)
+    fit["weighted_by"] <- list(if (is_design) design_weight_column else weights)
+    fit
   })
 }
 

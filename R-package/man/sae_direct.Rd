@@ -37,7 +37,8 @@ sae_direct(
 \value{
 A list of class \code{linksae}, with the \code{type} as a string; see \link{linksae-fit}. In its
 \code{estimates}, \code{mse} is the sampling variance. \code{N} is the sum of the weights, or \code{NA} if there
-are none or they are scaled to less than the sample size.
+are none or they are scaled to less than the sample size. \code{weighted_by} is the column of
+weights as a string, \code{"(weights)"} for those of a design, or \code{NULL}.
 }
 \description{
 Estimates each sampled area's mean, proportion or total from its own units alone, with the

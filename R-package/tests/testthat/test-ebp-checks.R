@@ -58,7 +58,8 @@ test_that("an indicator that no replicate moves gets no MSE, unless its area is 
 fit_scale <- function(inverse, transform, errors = rnorm, ..., seed = 1) {
   people <- seeded(seed, {
     people <- data.frame(area = rep(1:20, each = 100), x = runif(2000))
-    transform(people, y = inverse(3 - 1.5 * x + rnorm(20, sd = 0.1)[area] + 0.3 * errors(2000)))
+    effects <- rnorm(20, sd = 0.1)[people$area]
+    cbind(people, y = inverse(3 - 1.5 * people$x + effects + 0.3 * errors(2000)))
   })
   sae_ebp(y ~ x, people[c(TRUE, FALSE), ], "area", people, transform = transform, ...,
           indicators = "mean", mse = "none", seed = 1)

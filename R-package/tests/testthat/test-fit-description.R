@@ -36,13 +36,17 @@ test_that("every family states its weights and its scale", {
   )
   column <- "weight"
   expect_match(statements(sae_benchmark(update(plain, weights = column), 33)), "weights `weight`")
-  direct <- sae_direct(~income, linked_survey, "district", "weight")
+  direct <- sae_direct(~income, linked_survey, "district", column)
   expect_match(statements(direct), "survey weights `weight`")
+  column <- NULL
+  expect_match(statements(update(direct)), "Weights: no survey weights")
   logged <- sae_fh(estimate ~ 1, direct$estimates, "area", "mse", transform = "log")
   expect_match(statements(logged), "Transformation: log\\(y\\)")
   skip_if_not_installed("survey")
   design <- survey::svydesign(~1, weights = ~weight, data = linked_survey)
-  expect_match(statements(update(plain, data = design)), "Weights: those of the survey design")
+  for (fit in list(update(plain, data = design), sae_direct(~income, design, "district"))) {
+    expect_match(statements(fit), "Weights: those of the survey design")
+  }
 })
 
 test_that("a parameter at the end of its range is stated", {
