@@ -1,6 +1,7 @@
 package org.linksae.numeric;
 
 import java.util.Arrays;
+import java.util.function.Function;
 import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
@@ -14,6 +15,12 @@ public final class QuasiNewton {
   /** A search that can go no higher has converged if its step is this short. */
   private static final double NEAR_ENOUGH = 1e-5;
 
+  /** A guide gives the curvature until the squared step is this short. */
+  private static final double GUIDED_UNTIL = 0.1;
+
+  /** A guided search that stays near enough for so many steps is following rounding errors. */
+  private static final int MOST_STEPS_NEARBY = 12;
+
   /** The function to maximise. */
   public interface Objective {
     /** Returns the value, or NaN where there is none, and overwrites the gradient. */
@@ -24,12 +31,22 @@ public final class QuasiNewton {
   private final double difference;
   private final double noise;
   private @Nullable DMatrixRMaj curvature;
+  private @Nullable Function<double[], DMatrixRMaj> guide;
 
   /** Takes the step of the finite differences, and the error to which values are computed. */
   public QuasiNewton(Objective objective, double difference, double noise) {
     this.objective = objective;
     this.difference = difference;
     this.noise = noise;
+  }
+
+  /**
+   * Takes an approximation to minus the Hessian, which replaces the updates far from the maximum.
+   * Returns this search.
+   */
+  public QuasiNewton guidedBy(Function<double[], DMatrixRMaj> information) {
+    guide = information;
+    return this;
   }
 
   /**
@@ -40,13 +57,20 @@ public final class QuasiNewton {
     double[] gradient = new double[x.length];
     double[] step = new double[x.length];
     double value = objective.at(x, gradient);
+    boolean far = true;
+    int stepsNearby = 0;
     for (int iteration = 1; iteration <= maxIterations; iteration++) {
+      if (far && guide != null) {
+        curvature = Information.positiveInverse(guide.apply(x));
+      }
       boolean fresh = curvature == null;
       DMatrixRMaj inverse = curvature == null ? inverseInformation(x, gradient) : curvature;
       curvature = inverse;
       Matrices.multiply(inverse, gradient, step);
       double length = Vectors.dot(step, gradient);
-      if (!(length >= tolerance)) {
+      far = length > GUIDED_UNTIL;
+      stepsNearby = guide != null && length < NEAR_ENOUGH ? stepsNearby + 1 : 0;
+      if (!(length >= tolerance) || stepsNearby > MOST_STEPS_NEARBY) {
         return new FixedPoint.Outcome(Double.isFinite(length + value), iteration);
       }
       double[] change = gradient.clone();
@@ -56,6 +80,7 @@ public final class QuasiNewton {
           return new FixedPoint.Outcome(length < NEAR_ENOUGH, iteration);
         }
         curvature = null;
+        far = false;
         continue;
       }
       value = next;

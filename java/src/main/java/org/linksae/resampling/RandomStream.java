@@ -111,6 +111,22 @@ public final class RandomStream extends BitsStreamGenerator {
         : rank + nextBinomial(trials - rank, (probability - median) / (1 - median));
   }
 
+  /** Skips most of a large mean by the gamma time of one arrival (Devroye, 1986). */
+  public double nextPoisson(double mean) {
+    if (mean <= 16) {
+      int count = 0;
+      for (double left = mean + StrictMath.log(1 - nextDouble()); left > 0; count++) {
+        left += StrictMath.log(1 - nextDouble());
+      }
+      return count;
+    }
+    int rank = (int) Math.min(Integer.MAX_VALUE, 0.875 * mean);
+    double arrival = nextChiSquared(2.0 * rank) / 2;
+    return arrival > mean
+        ? nextBinomial(rank - 1, mean / arrival)
+        : rank + nextPoisson(mean - arrival);
+  }
+
   @Override
   public void setSeed(long seed) {
     state = mix(seed);

@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import org.ejml.data.DMatrixRMaj;
 import org.junit.jupiter.api.Test;
 
 class QuasiNewtonTest {
@@ -41,5 +42,20 @@ class QuasiNewtonTest {
         };
     assertTrue(new QuasiNewton(ofSum, 1e-4, 0).maximise(x, 1e-16, 50).converged());
     assertEquals(1, x[0] + x[1], 1e-7);
+  }
+
+  @Test
+  void aRoughGuideLeadsToTheSameMaximum() {
+    double[] x = {-1.2, 1};
+    QuasiNewton search =
+        new QuasiNewton(QuasiNewtonTest::banana, 1e-6, 0)
+            .guidedBy(
+                at ->
+                    new DMatrixRMaj(
+                        new double[][] {
+                          {2 + 800 * at[0] * at[0], -400 * at[0]}, {-400 * at[0], 250}
+                        }));
+    assertTrue(search.maximise(x, 1e-16, 200).converged());
+    assertArrayEquals(new double[] {1, 1}, x, 1e-6);
   }
 }

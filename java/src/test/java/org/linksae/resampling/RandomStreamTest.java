@@ -10,6 +10,7 @@ import org.apache.commons.math3.stat.StatUtils;
 import org.apache.commons.math3.stat.inference.ChiSquareTest;
 import org.apache.commons.math3.stat.inference.KolmogorovSmirnovTest;
 import org.junit.jupiter.api.Test;
+import org.linksae.numeric.Vectors;
 
 class RandomStreamTest {
   private static final NormalDistribution NORMAL = new NormalDistribution();
@@ -49,5 +50,16 @@ class RandomStreamTest {
         DoubleStream.generate(() -> random.nextBinomial(1000, 0.3)).limit(20_000).toArray();
     assertEquals(300, StatUtils.mean(draws), 0.4);
     assertEquals(210, StatUtils.variance(draws), 8);
+  }
+
+  @Test
+  void poissonDrawsHaveTheirMeanAndVariance() {
+    RandomStream random = new RandomStream(5, 0);
+    for (double mean : new double[] {0.3, 15, 17, 1e7}) {
+      double[] draws =
+          DoubleStream.generate(() -> random.nextPoisson(mean)).limit(20_000).toArray();
+      assertEquals(mean, Vectors.mean(draws), 4 * Math.sqrt(mean / draws.length));
+      assertEquals(1, Vectors.variance(draws) / mean, 0.07);
+    }
   }
 }

@@ -149,10 +149,7 @@ final class EmpiricalBayes {
     };
   }
 
-  /**
-   * Without sample the MSE is mostly the estimate of A, and as uncertain. This is the first term by
-   * which Student's squared quantile then exceeds the normal one, bounded for an MSE near zero.
-   */
+  /** Without sample the MSE is mostly the estimate of A, and as uncertain. */
   private double allowance(int area, double mse, double z) {
     return Normal.studentAllowance(z, mse, scale.isUsed(area) ? 0 : uncertainty.variance());
   }

@@ -3,7 +3,6 @@ package org.linksae.area.fh;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import org.apache.commons.math3.distribution.ChiSquaredDistribution;
 import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Coefficients;
@@ -90,7 +89,7 @@ public final class FayHerriot {
     }
     AreaVariance search = new AreaVariance(scale.used(), settings, execution);
     Maximum<WeightedFit> solution = search.estimate(model.method());
-    checkScatter(scale.used(), solution.fit());
+    PlainFit.checkScatter(scale.used(), solution.fit(), notices);
     if (model.robustness().isPresent()) {
       Inference fit = new RobustInference(scale, model, settings, execution).infer();
       return result(fit, Double.NaN, Double.NaN);
@@ -203,18 +202,6 @@ public final class FayHerriot {
         ? EfficientInterval.limits(
             scale, positive.regression().areaVariance(), settings.level(), execution, notices)
         : new Resampling(scale, fitter, positive, execution).bootstrapLimits(settings, notices);
-  }
-
-  /** Variances that are standard errors, or in other units, can be far too large for the data. */
-  private void checkScatter(Observations used, WeightedFit fit) {
-    int freedom = used.size() - used.width();
-    if (fit.regression().areaVariance() == 0
-        && fit.squares() < freedom / 2.0
-        && new ChiSquaredDistribution(null, freedom).cumulativeProbability(fit.squares()) < 1e-4) {
-      notices.add(
-          Notice.of(
-              "The direct estimates scatter far less than their sampling variances imply. Check that those are variances, not standard errors or margins of error, and in the squared units of the estimates."));
-    }
   }
 
   private static FayHerriotFit.Used used(Inference fit) {

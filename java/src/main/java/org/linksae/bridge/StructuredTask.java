@@ -1,0 +1,48 @@
+package org.linksae.bridge;
+
+import java.util.List;
+import java.util.stream.IntStream;
+import org.linksae.area.fh.AreaData;
+import org.linksae.area.fh.FayHerriotModel;
+import org.linksae.area.fh.Transform;
+import org.linksae.area.fh.VarianceMethod;
+import org.linksae.area.latent.DirectEstimates;
+import org.linksae.area.latent.LatentFit;
+import org.linksae.area.latent.StructuredFayHerriot;
+
+/** The entry for {@code sae_fh()} with effects, groups or several responses. */
+final class StructuredTask implements Task {
+  @Override
+  public void run(Request request, Reply reply) {
+    boolean effectiveSizes = request.flag("effective_sizes");
+    List<AreaData> responses =
+        IntStream.rangeClosed(1, request.integer("responses"))
+            .mapToObj(
+                k ->
+                    new AreaData(
+                        request.doubles("y" + k),
+                        request.doubles("precision" + k),
+                        effectiveSizes,
+                        request.covariates("x" + k)))
+            .toList();
+    double[][] covariances =
+        responses.size() > 1 ? request.columns("covariances") : new double[0][];
+    FayHerriotModel model =
+        FayHerriotModel.of(request.choice("method", VarianceMethod.class))
+            .withTransform(request.choice("transform", Transform.class));
+    DirectEstimates data = DirectEstimates.of(responses, covariances);
+    LatentFit fit =
+        StructuredFayHerriot.fit(
+            data,
+            LatentInputs.effects(request),
+            LatentInputs.contrasts(request),
+            model,
+            request.settings(),
+            request.execution());
+    LatentInputs.reply(fit, reply);
+    StructuredFayHerriot.Observed observed = StructuredFayHerriot.observed(data, model.transform());
+    reply.numbers("response", observed.values());
+    reply.numbers("sampling_variance", observed.variances());
+    reply.numbers("direct_variance", observed.directVariances());
+  }
+}
