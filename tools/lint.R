@@ -19,4 +19,11 @@ for (found in unlist(findings, recursive = FALSE)) {
   cat(found$filename, ":", found$line_number, ": ", found$message, "\n", sep = "")
 }
 cat(sum(lengths(findings)), "findings in", length(files), "R files\n")
-quit(status = as.integer(any(lengths(findings) > 0L)))
+
+# Of two definitions in the package, the one in the later file would win without a word.
+sources <- list.files("R-package/R", full.names = TRUE)
+assignments <- Filter(is.call, unlist(lapply(sources, function(file) as.list(parse(file)))))
+defined <- vapply(assignments, function(call) deparse1(call[1:2]), "")
+twice <- defined[duplicated(defined) & startsWith(defined, "`<-`")]
+for (name in twice) cat("Defined twice:", name, "\n")
+quit(status = as.integer(any(lengths(findings) > 0L) || length(twice) > 0L))

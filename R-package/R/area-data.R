@@ -1,45 +1,78 @@
-# The data layer of the area-level model: a table with a row for each area.
+# The data layer of the area-level models: a table with a row for each area, or area and time.
 
 direct_columns <- c("n", "N", "estimate", "mse", "cv", "lower", "upper")
 
 # Returns
-#   table      the rows of `data`, sorted by area
-#   labels     their areas as text
-#   areas      a data frame of `area`, `n` and `N`
+#   given, table  the rows of `data` as they came, and sorted by area and time
+#   area, time    from index_labels() and index_times(), in the order of `table`; `time` may be NULL
+#   labels        a text for each row, for messages
+read_model_rows <- function(data, area, time = NULL) {
+  given <- as_table(data, "data")
+  rows <- list(given = given, table = given, area = required_labels(given, area, "data", "`area`"))
+  if (!is.null(time)) rows$time <- index_times(given, time)
+  key <- row_keys(rows)
+  if (is.unsorted(key, strictly = TRUE)) {
+    if (anyDuplicated(key)) abort_repeated_rows(row_labels(rows)[duplicated(key)], time)
+    sorted <- order(key)
+    rows$table <- take_rows(given, sorted)
+    for (part in c("area", if (!is.null(time)) "time")) {
+      rows[[part]]$code <- rows[[part]]$code[sorted]
+    }
+  }
+  rows$labels <- row_labels(rows)
+  rows
+}
+
+# Each row's place in the table of all areas by all times.
+row_keys <- function(rows) {
+  time <- rows[["time"]]
+  if (is.null(time)) rows$area$code else (rows$area$code - 1) * length(time$text) + time$code
+}
+
+row_labels <- function(rows) {
+  labels <- rows$area$text[rows$area$code]
+  if (is.null(rows[["time"]])) labels else paste(labels, "at", rows$time$text[rows$time$code])
+}
+
+abort_repeated_rows <- function(labels, time) {
+  abort(
+    "`data` must have one row for each area", if (!is.null(time)) " and time",
+    ", but has several for ", listed(unique(labels), "area"),
+    ". For a sample of units, call sae_direct() first",
+    if (is.null(time)) "; for several times, give effects = effect_time()", "."
+  )
+}
+
+# Returns `rows`, from read_model_rows(), with
+#   areas      a data frame of `area`, any `time`, `n` and `N`
 #   design     from model_design(); `y` is NA without sample
 #   precision  the sampling variances, or the effective sample sizes
 # `columns` holds the arguments of sae_fh() that name a column, and `reserved` any further columns
 # that a dot in the formula does not stand for.
-read_area_data <- function(formula, data, columns, reserved) {
-  table <- as_table(data, "data")
-  labels <- required_labels(table, columns$area, "data", "`area`")
-  if (length(labels$text) < nrow(table)) {
-    abort(
-      "`data` must have one row for each area, but has several for ",
-      listed(labels$text[unique(labels$code[duplicated(labels$code)])], "area"),
-      ". For a sample of units, call sae_direct() first."
-    )
-  }
+read_area_data <- function(formula, rows, columns, reserved) {
+  table <- rows$table
   if (all(direct_columns %in% names(table))) {
     columns$sample_size <- columns$sample_size %||% "n"
-    columns$size <- columns$size %||% "N"
+    columns$size <- columns[["size"]] %||% "N"
     reserved <- c(reserved, direct_columns)
   }
   terms <- model_terms(formula, table, reserved = c(unlist(columns), reserved))
-  frame <- evaluate_terms(terms, table, "data")
-  if (is.unsorted(labels$code)) table <- take_rows(table, order(labels$code))
-  design <- model_design(terms, table, "data", frame = frame)
-  check_area_response(design, table, labels$text)
-  check_unsampled_areas(design, labels$text)
+  design <- model_design(terms, table, "data", frame = evaluate_terms(terms, rows$given, "data"))
+  check_area_response(design, table, rows$labels)
+  check_unsampled_areas(design, rows$labels)
   read <- function(name) {
     if (!is.null(columns[[name]])) numeric_column(table, columns[[name]], "data", code(name))
   }
-  list(
-    table = table, labels = labels$text, design = design,
-    areas = area_sizes(labels, !is.na(design$y), read("sample_size"), read("size")),
+  sizes <- area_sizes(rows$labels, !is.na(design$y), read("sample_size"), read("size"))
+  c(rows, list(
+    design = design, areas = list2DF(c(row_identifiers(rows), sizes)),
     precision = read("variance") %||% read("effective_size") %||%
-      (read("std_error") * abs(read("std_error")))
-  )
+      (read("std_error") * abs(read("std_error") %||% numeric()))
+  ))
+}
+
+row_identifiers <- function(rows) {
+  lapply(rows[intersect(c("area", "time"), names(rows))], function(key) key$value[key$code])
 }
 
 # A response that the formula made missing, as log(-1) does, must not pass for an unsampled area.
@@ -87,7 +120,7 @@ area_sizes <- function(labels, sampled, counts, sizes) {
   invalid <- which(sampled & (counts < 1 | counts > .Machine$integer.max | counts %% 1 != 0))
   if (length(invalid) > 0L) {
     abort(
-      "The sample size is not a positive whole number in ", listed(labels$text[invalid], "area"),
+      "The sample size is not a positive whole number in ", listed(labels[invalid], "area"),
       " with a direct estimate. Correct it."
     )
   }
@@ -96,10 +129,10 @@ area_sizes <- function(labels, sampled, counts, sizes) {
   if (length(invalid) > 0L) {
     abort(
       "The population size is negative, infinite or smaller than the sample in ",
-      listed(labels$text[invalid], "area"), ". Correct it."
+      listed(labels[invalid], "area"), ". Correct it."
     )
   }
-  list2DF(list(area = labels$value, n = counts, N = sizes %||% rep(NA_real_, length(sampled))))
+  list(n = counts, N = sizes %||% rep(NA_real_, length(sampled)))
 }
 
 # Checks the arguments that name columns, and returns those that were given.
@@ -122,8 +155,8 @@ area_column_names <- function(area, variance, std_error, effective_size, sample_
 }
 
 check_covariate_variance <- function(columns) {
-  named <- is.character(columns) && !anyNA(columns) && length(names(columns)) > 0L &&
-    all(nzchar(names(columns))) && !anyDuplicated(names(columns))
+  given <- names(columns) %||% ""
+  named <- is.character(columns) && !anyNA(columns) && all(nzchar(given), !duplicated(given))
   if (!is.null(columns) && !named) {
     abort(
       "`covariate_variance` must name, for each covariate with errors, the column of their ",

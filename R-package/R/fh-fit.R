@@ -59,6 +59,7 @@ new_fh_fit <- function(call, reply, areas, model, settings) {
     log_likelihood = likelihood(reply$log_likelihood),
     ml_log_likelihood = likelihood(reply$ml_log_likelihood),
     transform = model$transform, interval = model$interval, range = fh_range(model),
+    model_matrix = matrix(design$x[used, ], length(used), dimnames = list(NULL, design$names)),
     formula = portable_formula(design$terms)
   )
 }
@@ -70,11 +71,7 @@ without_false_zeros <- function(reply, areas) {
   n <- areas$areas$n[zero]
   believed <- ifelse(is.na(n), !areas$design$y[zero] %in% c(0, 1), n >= areas$areas$N[zero])
   doubted <- zero[!believed %in% TRUE]
-  if (length(doubted) > 0L) {
-    for (part in c("mse", "lower", "upper")) reply[[part]][doubted] <- NA
-    reply$explains_missing_mse <- TRUE
-  }
-  reply
+  if (length(doubted) > 0L) blank_mse(reply, doubted) else reply
 }
 
 fh_title <- function(model) {

@@ -2,6 +2,7 @@
 
 describe_terms <- function(fit, digits) {
   c(
+    Effects = if (!is.null(fit[["effects"]])) paste(fit$effects, collapse = "; "),
     Transformation = describe_transform(fit, digits), Weights = describe_weights(fit),
     "Unit variance" = describe_unit_variance(fit, digits)
   )
@@ -81,18 +82,20 @@ describe_unit_variance <- function(fit, digits) {
 limits_reached <- function(fit) {
   covariance <- fit[["area_covariance"]]
   variance <- fit[["variance"]]
-  no_effects <- isTRUE(variance["area"] == 0) && all(covariance == 0)
-  zero <- setdiff(names(variance)[variance %in% 0], "area")
+  no_effects <- isTRUE(variance["area"] == 0) && all(covariance == 0) && is.null(fit[["effects"]])
+  zero <- setdiff(names(variance)[variance %in% 0], if (is.null(fit[["effects"]])) "area")
+  bound <- names(which(abs(fit[["correlation"]] %||% 0) > most_correlation - 1e-9))
   c(
     transform_limit(transform_of(fit)),
     if (no_effects) "The area variance is estimated at zero, so no area has an effect of its own.",
     if (!no_effects && is_singular(covariance)) {
       paste(
         "The covariance of the area effects is at its limit, with a variance of zero or a perfect",
-        "correlation. The data do not support all the `slopes`."
+        "correlation.", if (!is_latent(fit)) "The data do not support all the `slopes`."
       )
     },
     if (length(zero) > 0L) paste0("The ", zero, " variance is estimated at zero."),
+    if (length(bound) > 0L) paste0("The ", bound, " correlation is at its limit."),
     outlier_limits(variance, fit[["outliers"]]$share),
     rate_limit(fit$linkage)
   )

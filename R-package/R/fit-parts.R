@@ -7,6 +7,12 @@ check_fit <- function(fit, name = "`fit`") {
 # The columns of the estimates that identify a row: `area`, and any such as `indicator`.
 identifiers <- function(fit) fit$estimates[seq_len(match("n", names(fit$estimates)) - 1L)]
 
+# The further tables of estimates that a fit may have.
+side_tables <- c("groups", "quantiles", "distribution", "changes", "group_changes")
+
+# Whether the fit comes from new_latent_fit().
+is_latent <- function(fit) !is.null(fit[["sample"]][["standardised"]])
+
 holds_totals <- function(fit) {
   identical(fit[["type"]], "total") || fit$estimator %in% c("coverage", "dual_system", "spree")
 }
@@ -114,13 +120,13 @@ is_trusted_link <- function(fit) (fit$linkage[["match_probability"]] %||% 1) >= 
 pearson_residuals <- function(fit) {
   sample <- fit$sample
   residual <- sample$response - sample$fitted
-  residual / if (!is.null(sample[["variance"]])) {
+  sample[["standardised"]] %||% (residual / if (!is.null(sample[["variance"]])) {
     sample$variance / sqrt(sample$variance + fit$variance[["area"]])
   } else if ("unit" %in% names(fit$variance) && !is_exchangeable(fit$linkage)) {
     sqrt(fit$variance[["unit"]] * (sample[["multiplier"]] %||% 1))
   } else {
     stats::sd(residual[is_trusted_link(fit)])
-  }
+  })
 }
 
 # Returns the `fitted` values and standardised `residual`s by which to judge the model, or NULL.
@@ -139,7 +145,7 @@ standardised_residuals <- function(fit) {
 standardised_effects <- function(fit) {
   effects <- fit[["area_effects"]]
   if (is.matrix(effects)) effects <- effects[, 1L]
-  if (!any(effects != 0) || is.null(fit[["sample"]])) {
+  if (!any(effects != 0) || is.null(fit[["sample"]]) || is_latent(fit)) {
     return(NULL)
   }
   area <- fit$variance[["area"]]
@@ -147,4 +153,12 @@ standardised_effects <- function(fit) {
   counts <- tapply(precision, fit$sample$area, sum)[names(effects)]
   sampling <- fit$sample[["variance"]] %||% (fit$variance[["unit"]] / as.vector(counts))
   effects * sqrt(area + sampling) / area
+}
+
+# Takes the MSE and interval from these rows of a reply, whose caller says why.
+blank_mse <- function(reply, rows) {
+  for (name in intersect(c("mse", "lower", "upper", "direct_variance"), names(reply))) {
+    reply[[name]][rows] <- NA
+  }
+  c(reply, explains_missing_mse = TRUE)
 }

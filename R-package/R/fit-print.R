@@ -15,7 +15,7 @@ print.linksae <- function(x, digits = 4L, ...) {
   if (nrow(x$estimates) > 6L) {
     cat("... and ", counted(nrow(x$estimates) - 6L, "more row"), " in $estimates\n", sep = "")
   }
-  for (name in intersect(c("groups", "quantiles", "distribution"), names(x)[lengths(x) > 0L])) {
+  for (name in intersect(side_tables, names(x)[lengths(x) > 0L])) {
     cat("... and ", counted(nrow(x[[name]]), "row"), " in $", name, "\n", sep = "")
   }
   print_notes(x)
@@ -60,6 +60,10 @@ print_variance <- function(fit, digits) {
   }
   cat("\nVariances:\n")
   print(fit$variance, digits = digits)
+  if (!is.null(fit[["correlation"]])) {
+    cat("\nCorrelations:\n")
+    print(fit$correlation, digits = digits)
+  }
   if (!is.null(fit[["variance_power"]])) {
     power <- signif(fit$variance_power, digits)
     print_wrapped("Power in the unit variance: ", power[[1L]], ", standard error ", power[[2L]])

@@ -123,12 +123,19 @@ tidy_coefficients <- function(fit, level, scaled) {
 tidy_variances <- function(fit) {
   sd <- sqrt(fit_element(fit, "variance", "variances"))
   slopes <- effect_spreads(fit[["area_covariance"]])
-  if (!is.null(slopes)) sd <- sd[names(sd) != "area"]
+  if (!is.null(slopes)) sd <- sd[!grepl("^area(:|$)", names(sd))]
+  correlation <- fit[["correlation"]]
   of_units <- grepl("^(unit|outlier)", names(sd))
   data.frame(
-    group = c(rep("area", length(slopes)), replace(names(sd), names(sd) == "unit", "Residual")),
-    term = c(names(slopes), ifelse(of_units, "sd__Observation", "sd__(Intercept)")),
-    estimate = c(slopes, sd, use.names = FALSE)
+    group = c(
+      rep("area", length(slopes)), replace(names(sd), names(sd) == "unit", "Residual"),
+      names(correlation)
+    ),
+    term = c(
+      names(slopes), ifelse(of_units, "sd__Observation", "sd__(Intercept)"),
+      rep("correlation", length(correlation))
+    ),
+    estimate = c(slopes, sd, correlation, use.names = FALSE)
   )
 }
 

@@ -1,8 +1,8 @@
 #' Choose the covariates of a model
 #'
 #' `sae_subsets()` fits every subset of a model's terms and ranks them. [AIC()], [BIC()], [step()],
-#' [drop1()] and [add1()] work on fits of [sae_fh()] and [sae_eblup()] as they do on those of
-#' [lm()].
+#' [drop1()] and [add1()] work on fits of [sae_fh()], [sae_counts()] and [sae_eblup()] as they do on
+#' those of [lm()].
 #'
 #' A residual likelihood cannot compare covariates, so all of these use the maximum of the full
 #' likelihood, whatever the fit's `method`. The exception is `AIC()` or `BIC()` of a unit-level REML
@@ -56,7 +56,7 @@ sae_subsets <- function(fit, keep = NULL, criterion = "AIC", ...) {
     if (!other$converged) warn("The model ", deparse1(formula), " did not converge.")
     list(
       formula = deparse1(formula), df = attr(likelihood, "df"),
-      area_variance = other$variance[["area"]], log_likelihood = as.double(likelihood),
+      area_variance = unname(other$variance["area"]), log_likelihood = as.double(likelihood),
       AIC = stats::AIC(likelihood), BIC = stats::BIC(likelihood)
     )
   })
@@ -99,8 +99,8 @@ subset_formulas <- function(terms, keep) {
 
 # Returns the call of a fit without what a likelihood does not need.
 likelihood_call <- function(fit, caller) {
-  if (!fit$estimator %in% c("eblup", "fh")) {
-    abort("Covariates can be chosen for fits of sae_eblup() and sae_fh() only.")
+  if (!fit$estimator %in% c("eblup", "fh", "counts") || is.list(fit$formula)) {
+    abort("Covariates can be chosen for one response of sae_eblup(), sae_fh() or sae_counts().")
   }
   call_without_mse(verified_call(fit, caller))
 }

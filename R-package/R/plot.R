@@ -16,6 +16,8 @@
 #'       links marked.}
 #'     \item{`"match"`}{For a mixture, a histogram of the match probabilities.}
 #'     \item{`"lines"`}{For [sae_mq()], the M-quantile lines through the data.}
+#'     \item{`"time"`}{With [effect_time()], each area's estimates over time. Up to 12 areas get a
+#'       panel each, with intervals and direct estimates; `only = list(area = )` picks them.}
 #'     \item{`"map"`}{A map of `fill`. Each indicator has its own colour scale. Other panels share
 #'       one, unless that would leave one of them flat.}
 #'   }
@@ -67,6 +69,7 @@ plot.linksae <- function(x, type = if (is.null(map)) "estimates" else "map", dir
     effects = plot_effects(x, trim),
     links = plot_links(x, trim),
     match = plot_match(x),
+    time = plot_time(plot_table(x, only, direct_estimates(x, direct), panels = FALSE), x$level),
     lines = plot_lines(x$lines, covariate, trim),
     map = plot_map(x, plot_table(x, only), map, map_area, fill, trim)
   )
@@ -76,6 +79,7 @@ warn_of_idle_arguments <- function(type, given) {
   used <- switch(type,
     estimates = "only",
     direct = ,
+    time = ,
     cv = c("direct", "only"),
     lines = "covariate",
     map = c("map", "map_area", "fill", "only")
@@ -93,14 +97,15 @@ plot_types <- function(fit, direct) {
     cv = any(is.finite(assessed_cv(fit))),
     residuals = !is.null(fit[["sample"]][["fitted"]]),
     effects = !is.null(standardised_effects(fit)),
-    links = mixture, match = mixture, lines = has("lines"), map = TRUE
+    links = mixture, match = mixture, lines = has("lines"), map = TRUE,
+    time = "time" %in% names(identifiers(fit))
   )
 }
 
 most_panels <- 12L
 
 # The estimates to plot, with their `panel` and any `direct` estimate and `direct_cv`.
-plot_table <- function(fit, only, direct = NULL) {
+plot_table <- function(fit, only, direct = NULL, panels = TRUE) {
   table <- fit$estimates
   table$cv <- assessed_cv(fit)
   table[is.na(assessed_mse(fit)), c("lower", "upper")] <- NA
@@ -116,7 +121,7 @@ plot_table <- function(fit, only, direct = NULL) {
   }
   if (!any(kept)) abort("`only` picks no row of the estimates.")
   table <- table[kept, ]
-  table$panel <- panel_of(keys[kept, , drop = FALSE])
+  if (panels) table$panel <- panel_of(keys[kept, , drop = FALSE])
   if (nlevels(table[["panel"]]) > most_panels) {
     inform("Showing ", most_panels, " of ", nlevels(table$panel), " panels; `only` picks others.")
     table <- table[as.integer(table$panel) <= most_panels, ]

@@ -13,7 +13,7 @@
 #' large. A large adjustment is a sign that the model or the target is wrong.
 #'
 #' @section Several estimates for each area:
-#' If the fit's `estimates` have columns such as `indicator` or `category`, `target` must be a data
+#' If the fit's `estimates` have columns such as `indicator` or `time`, `target` must be a data
 #' frame with those columns. The combinations that it lists are adjusted, each by itself, and the
 #' others are left alone. Only an indicator that is an average over units can be benchmarked; a
 #' quantile or a Gini coefficient is refused. So is a table of structure preserving estimates, which
@@ -32,9 +32,9 @@
 #'   fit estimates. For [sae_fh()] that is taken to be means, so give `"total"` if they are totals.
 #' @param ... Must be empty.
 #' @return The fit with adjusted `estimates` and this `call`; its other elements still describe the
-#'   model, but it loses any `groups`, `quantiles` and `distribution`. It gains `benchmark`, a list
-#'   of the `method` and `type`, the `targets` (a data frame
-#'   with each value `before`), the `adjustment` of each row of `estimates`, and the `model_call`.
+#'   model, but it loses any `groups`, `changes`, `quantiles` and `distribution`. It gains
+#'   `benchmark`, a list of the `method` and `type`, the `targets` (a data frame with each value
+#'   `before`), the `adjustment` of each row of `estimates`, and the `model_call`.
 #' @references Wang, J., Fuller, W. A. and Qu, Y. (2008). Small area estimation under a restriction.
 #'   *Survey Methodology*, 34, 29-36.
 #' @examples
@@ -120,7 +120,7 @@ benchmarked_fit <- function(fit, call, benchmark, rows, reply) {
   benchmark$adjustment <- fit$estimates$estimate - before$estimate
   fit$benchmark <- c(benchmark, list(model_call = fit$call))
   warn_of_large_adjustment(benchmark, before[rows, ], reply$estimate)
-  stale <- intersect(c("groups", "quantiles", "distribution"), names(Filter(Negate(is.null), fit)))
+  stale <- intersect(side_tables, names(Filter(Negate(is.null), fit)))
   if (length(stale) > 0L) {
     warn(
       "The fit's ", code(stale), " would contradict the benchmarked estimates, and are left out."

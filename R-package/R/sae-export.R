@@ -3,7 +3,7 @@
 #' Writes the estimates with a flag for their reliability, and a description of the model with its
 #' transformation, weights and parameters. An xlsx workbook gets the sheets `Estimates` and `Model`.
 #' A CSV file gets the estimates, in UTF-8, and the model goes beside it in a file whose name ends
-#' in `_model.csv`. Estimates of groups, quantiles and distribution functions get a sheet or file of
+#' in `_model.csv`. Groups, changes, quantiles and distribution functions get a sheet or file of
 #' their own. A file appears only once it is complete.
 #'
 #' A CSV file holds the data as they are, with numbers to their last digit. The one exception is
@@ -43,10 +43,8 @@ sae_export <- function(fit, file, cv_limits = c(0.166, 0.333), overwrite = FALSE
   }
   check_flag(overwrite, "overwrite")
   check_flag(protect_text, "protect_text")
-  tables <- list(
-    Estimates = fit$estimates, Groups = fit[["groups"]], Quantiles = fit[["quantiles"]],
-    Distribution = fit[["distribution"]]
-  )
+  tables <- lapply(c("estimates", side_tables), function(name) fit[[name]])
+  names(tables) <- sub("^(.)", "\\U\\1", c("estimates", side_tables), perl = TRUE)
   sheets <- c(
     lapply(Filter(is.data.frame, tables), flagged_estimates, fit, cv_limits),
     list(Model = model_sheet(fit, cv_limits))
@@ -68,7 +66,8 @@ sae_export <- function(fit, file, cv_limits = c(0.166, 0.333), overwrite = FALSE
 }
 
 flagged_estimates <- function(table, fit, cv_limits) {
-  table$reliability <- reliability_flags(fit, table, cv_limits)
+  # A change has no CV to be judged by.
+  if (is.null(table[["from"]])) table$reliability <- reliability_flags(fit, table, cv_limits)
   for (column in names(table)) {
     values <- table[[column]]
     # Long numeric codes would lose digits, or turn into 1E+15.
@@ -108,6 +107,7 @@ model_sheet <- function(fit, cv_limits) {
     numbers("Transformation parameter", transform_parameters(fit)),
     numbers("Coefficient", fit$coefficients, coefficient_table(fit)[, "Std. Error"]),
     numbers("Variance", fit$variance),
+    numbers("Correlation", fit[["correlation"]]),
     numbers("Unit variance parameter", c(power = power[[1L]]), power[[2L]]),
     numbers("Area effects", effect_spreads(fit[["area_covariance"]]))
   )

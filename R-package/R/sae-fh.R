@@ -100,11 +100,26 @@
 #' `"efficient"` and `"bootstrap"` intervals, covariates measured with error, or `effective_size`
 #' without a transformation.
 #'
-#' @param formula A formula such as `estimate ~ x`, with the direct estimate on its left.
-#' @param data A data frame with a row for each area, sampled or not.
+#' @section Space, time and groups:
+#' With `effects`, areas borrow from their neighbours, their other times or their group; see
+#' [effect_spatial()]. [sae_moran()] tests whether a plain fit's neighbours are alike. These models,
+#' and those with `group` or several responses, are fitted by REML or ML, with the analytic or the
+#' bootstrap MSE and the default interval. They have no `shrinkage`.
+#'
+#' @section Several responses:
+#' Give `formula` as a list of two to five formulas, or with `cbind()` on its left, and a column for
+#' each in `variance`. The responses' area effects may be correlated in any way, so one that is
+#' precise helps one that is not, or that is missing. Estimates from the same sample have correlated
+#' errors too, which `covariance` gives. The `estimates` have a row for each area and `variable`,
+#' and `area_covariance` is the matrix of the effects. A transformation applies to all responses.
+#'
+#' @param formula A formula such as `estimate ~ x`, with the direct estimate on its left, or a list
+#'   of them.
+#' @param data A data frame with a row for each area, sampled or not; with [effect_time()], for each
+#'   area and time.
 #' @param area A string: the column that holds the area.
-#' @param variance A string: the column of sampling variances. Give this, `std_error` or
-#'   `effective_size`.
+#' @param variance A string for each response: the column of sampling variances. Give this,
+#'   `std_error` or `effective_size`.
 #' @param method A string: `"REML"`, `"ML"`, `"moments"`, `"ANOVA"`, `"Li-Lahiri"`,
 #'   `"Yoshimori-Lahiri"`, `"HB"`, `"ADM"` or `"robust"`.
 #' @param mse A string: `"auto"`, `"analytic"`, `"jackknife"`, `"bootstrap"` or `"none"`.
@@ -118,7 +133,14 @@
 #'   covariate measured with error, the column of its error variances.
 #' @param error_model A string: `"functional"` or `"structural"`.
 #' @param sample_size,size `NULL`, or strings: the columns to report as `n` and `N`. They do not
-#'   enter the fit, but [sae_benchmark()] weights by `N`.
+#'   enter the fit, but groups and [sae_benchmark()] weight by `N`.
+#' @param effects `NULL`, or one or a list of [effect_spatial()], [effect_time()] and
+#'   [effect_nested()].
+#' @param group `NULL`, or a string: a column that joins areas into groups, whose means the fit then
+#'   has in `groups`. By default it is that of [effect_nested()].
+#' @param covariance With several responses, a character vector such as `c("a:b" = "column")`: the
+#'   column of sampling covariances for each pair, of which one needs no name. A pair left out has
+#'   none, and `0` says that of all.
 #' @param k A positive number: Huber's constant, for `method = "robust"`.
 #' @param correction A string: `"none"` or `"local"`, for `method = "robust"`.
 #' @param k_correction A positive number: the most standard errors by which the local correction
@@ -135,6 +157,7 @@
 #'     \item{`robustness`, `correction`}{For a robust fit: a data frame of each `area` in `sample`
 #'       with its `weight` in the fit, which is below 1 beyond `k` standard deviations (as for about
 #'       one area in six without outliers); and the string given.}
+#'     \item{`model_matrix`}{Of a plain fit: the numeric matrix of the covariates in `sample`.}
 #'     \item{`transform`, `interval`}{The strings given.}
 #'     \item{`range`}{Two numbers: the limits that the model sets to an area's value.}
 #'   }
@@ -161,10 +184,15 @@ sae_fh <- function(formula, data, area, variance = NULL, method = "REML", mse = 
                    level = 0.95, seed = NULL, control = sae_control(), interval = "auto",
                    transform = "none", std_error = NULL, effective_size = NULL,
                    covariate_variance = NULL, error_model = "functional", sample_size = NULL,
-                   size = NULL, k = 1.345, correction = c("none", "local"), k_correction = 1, ...) {
+                   size = NULL, effects = NULL, group = NULL, covariance = NULL, k = 1.345,
+                   correction = c("none", "local"), k_correction = 1, ...) {
   check_call(..., required = c("formula", "data", "area"))
   call <- match.call()
-  columns <- area_column_names(area, variance, std_error, effective_size, sample_size, size)
+  formulas <- response_formulas(formula)
+  columns <- response_columns(
+    length(formulas), area, variance, std_error, effective_size, sample_size, size
+  )
+  layout <- area_layout(area, effects, group)
   check_covariate_variance(covariate_variance)
   errors <- check_choice(error_model, c("functional", "structural"), "error_model")
   if (is.null(covariate_variance)) {
@@ -182,8 +210,14 @@ sae_fh <- function(formula, data, area, variance = NULL, method = "REML", mse = 
   settings <- common_settings(
     mse, B, level, seed, control, c("auto", "analytic", "jackknife", "bootstrap", "none")
   )
+  if (length(c(formulas, layout$effects, layout$group, covariance)) > 1L) {
+    return(with_notes(
+      structured_fh_fit(call, formulas, data, columns, layout, covariance, model, settings)
+    ))
+  }
   with_notes({
-    areas <- read_area_data(formula, data, columns, covariate_variance)
+    rows <- read_model_rows(data, area)
+    areas <- read_area_data(formulas[[1L]], rows, columns[[1L]], covariate_variance)
     note_transformed_response(areas$design$terms[[2L]])
     reply <- fh_engine_call(areas, covariate_variance, utils::modifyList(model, robust), settings)
     with_robustness(new_fh_fit(call, reply, areas, model, settings), reply, robust)

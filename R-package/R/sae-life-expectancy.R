@@ -77,7 +77,7 @@ sae_life_expectancy <- function(data, area, age, count, exposure, by = NULL, at 
       as.vector(later %*% matrix(values, length(ages$start)))
     }
     if (length(impossible) > 0L) {
-      reply <- without_mse(reply, from_then_on(tabulate(impossible, length(cells$counts))) > 0)
+      reply <- blank_mse(reply, from_then_on(tabulate(impossible, length(cells$counts))) > 0)
     }
     fit <- cohort_fit(
       "life_expectancy", "Life expectancy", call, reply, identifying_columns(labels),
@@ -87,13 +87,6 @@ sae_life_expectancy <- function(data, area, age, count, exposure, by = NULL, at 
     fit$cohorts$start_age <- rep_len(ages$start, nrow(fit$cohorts))
     fit
   })
-}
-
-without_mse <- function(reply, rows) {
-  for (name in intersect(c("mse", "lower", "upper", "direct_variance"), names(reply))) {
-    reply[[name]][rows] <- NA
-  }
-  c(reply, explains_missing_mse = TRUE)
 }
 
 # The last group is taken as open. If the table was cut short, its low rate goes on for ever.

@@ -35,6 +35,8 @@ a mixture, only of the links that are more likely right than wrong.}
 links marked.}
 \item{\code{"match"}}{For a mixture, a histogram of the match probabilities.}
 \item{\code{"lines"}}{For \code{\link[=sae_mq]{sae_mq()}}, the M-quantile lines through the data.}
+\item{\code{"time"}}{With \code{\link[=effect_time]{effect_time()}}, each area's estimates over time. Up to 12 areas get a
+panel each, with intervals and direct estimates; \code{only = list(area = )} picks them.}
 \item{\code{"map"}}{A map of \code{fill}. Each indicator has its own colour scale. Other panels share
 one, unless that would leave one of them flat.}
 }}

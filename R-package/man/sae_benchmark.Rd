@@ -36,9 +36,9 @@ fit estimates. For \code{\link[=sae_fh]{sae_fh()}} that is taken to be means, so
 }
 \value{
 The fit with adjusted \code{estimates} and this \code{call}; its other elements still describe the
-model, but it loses any \code{groups}, \code{quantiles} and \code{distribution}. It gains \code{benchmark}, a list
-of the \code{method} and \code{type}, the \code{targets} (a data frame
-with each value \code{before}), the \code{adjustment} of each row of \code{estimates}, and the \code{model_call}.
+model, but it loses any \code{groups}, \code{changes}, \code{quantiles} and \code{distribution}. It gains
+\code{benchmark}, a list of the \code{method} and \code{type}, the \code{targets} (a data frame with each value
+\code{before}), the \code{adjustment} of each row of \code{estimates}, and the \code{model_call}.
 }
 \description{
 Adjusts the estimates of any fit so that their weighted mean, or their sum, is a target, overall
@@ -56,7 +56,7 @@ large. A large adjustment is a sign that the model or the target is wrong.
 }
 \section{Several estimates for each area}{
 
-If the fit's \code{estimates} have columns such as \code{indicator} or \code{category}, \code{target} must be a data
+If the fit's \code{estimates} have columns such as \code{indicator} or \code{time}, \code{target} must be a data
 frame with those columns. The combinations that it lists are adjusted, each by itself, and the
 others are left alone. Only an indicator that is an average over units can be benchmarked; a
 quantile or a Gini coefficient is refused. So is a table of structure preserving estimates, which

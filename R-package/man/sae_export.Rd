@@ -37,7 +37,7 @@ A character vector of the paths written, invisibly.
 Writes the estimates with a flag for their reliability, and a description of the model with its
 transformation, weights and parameters. An xlsx workbook gets the sheets \code{Estimates} and \code{Model}.
 A CSV file gets the estimates, in UTF-8, and the model goes beside it in a file whose name ends
-in \verb{_model.csv}. Estimates of groups, quantiles and distribution functions get a sheet or file of
+in \verb{_model.csv}. Groups, changes, quantiles and distribution functions get a sheet or file of
 their own. A file appears only once it is complete.
 }
 \details{

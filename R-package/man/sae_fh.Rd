@@ -23,6 +23,9 @@ sae_fh(
   error_model = "functional",
   sample_size = NULL,
   size = NULL,
+  effects = NULL,
+  group = NULL,
+  covariance = NULL,
   k = 1.345,
   correction = c("none", "local"),
   k_correction = 1,
@@ -30,14 +33,16 @@ sae_fh(
 )
 }
 \arguments{
-\item{formula}{A formula such as \code{estimate ~ x}, with the direct estimate on its left.}
+\item{formula}{A formula such as \code{estimate ~ x}, with the direct estimate on its left, or a list
+of them.}
 
-\item{data}{A data frame with a row for each area, sampled or not.}
+\item{data}{A data frame with a row for each area, sampled or not; with \code{\link[=effect_time]{effect_time()}}, for each
+area and time.}
 
 \item{area}{A string: the column that holds the area.}
 
-\item{variance}{A string: the column of sampling variances. Give this, \code{std_error} or
-\code{effective_size}.}
+\item{variance}{A string for each response: the column of sampling variances. Give this,
+\code{std_error} or \code{effective_size}.}
 
 \item{method}{A string: \code{"REML"}, \code{"ML"}, \code{"moments"}, \code{"ANOVA"}, \code{"Li-Lahiri"},
 \code{"Yoshimori-Lahiri"}, \code{"HB"}, \code{"ADM"} or \code{"robust"}.}
@@ -68,7 +73,17 @@ covariate measured with error, the column of its error variances.}
 \item{error_model}{A string: \code{"functional"} or \code{"structural"}.}
 
 \item{sample_size, size}{\code{NULL}, or strings: the columns to report as \code{n} and \code{N}. They do not
-enter the fit, but \code{\link[=sae_benchmark]{sae_benchmark()}} weights by \code{N}.}
+enter the fit, but groups and \code{\link[=sae_benchmark]{sae_benchmark()}} weight by \code{N}.}
+
+\item{effects}{\code{NULL}, or one or a list of \code{\link[=effect_spatial]{effect_spatial()}}, \code{\link[=effect_time]{effect_time()}} and
+\code{\link[=effect_nested]{effect_nested()}}.}
+
+\item{group}{\code{NULL}, or a string: a column that joins areas into groups, whose means the fit then
+has in \code{groups}. By default it is that of \code{\link[=effect_nested]{effect_nested()}}.}
+
+\item{covariance}{With several responses, a character vector such as \code{c("a:b" = "column")}: the
+column of sampling covariances for each pair, of which one needs no name. A pair left out has
+none, and \code{0} says that of all.}
 
 \item{k}{A positive number: Huber's constant, for \code{method = "robust"}.}
 
@@ -92,6 +107,7 @@ and, under \code{"HB"} and \code{"ADM"}, its posterior \code{variance}.}
 \item{\code{robustness}, \code{correction}}{For a robust fit: a data frame of each \code{area} in \code{sample}
 with its \code{weight} in the fit, which is below 1 beyond \code{k} standard deviations (as for about
 one area in six without outliers); and the string given.}
+\item{\code{model_matrix}}{Of a plain fit: the numeric matrix of the covariates in \code{sample}.}
 \item{\code{transform}, \code{interval}}{The strings given.}
 \item{\code{range}}{Two numbers: the limits that the model sets to an area's value.}
 }
@@ -209,6 +225,23 @@ part of the MSE in which the area is no outlier.
 A robust fit has no likelihood, and so no \code{\link[=AIC]{AIC()}}. It does not go with the jackknife, the
 \code{"efficient"} and \code{"bootstrap"} intervals, covariates measured with error, or \code{effective_size}
 without a transformation.
+}
+
+\section{Space, time and groups}{
+
+With \code{effects}, areas borrow from their neighbours, their other times or their group; see
+\code{\link[=effect_spatial]{effect_spatial()}}. \code{\link[=sae_moran]{sae_moran()}} tests whether a plain fit's neighbours are alike. These models,
+and those with \code{group} or several responses, are fitted by REML or ML, with the analytic or the
+bootstrap MSE and the default interval. They have no \code{shrinkage}.
+}
+
+\section{Several responses}{
+
+Give \code{formula} as a list of two to five formulas, or with \code{cbind()} on its left, and a column for
+each in \code{variance}. The responses' area effects may be correlated in any way, so one that is
+precise helps one that is not, or that is missing. Estimates from the same sample have correlated
+errors too, which \code{covariance} gives. The \code{estimates} have a row for each area and \code{variable},
+and \code{area_covariance} is the matrix of the effects. A transformation applies to all responses.
 }
 
 \examples{

@@ -48,8 +48,8 @@ full \code{log_likelihood}, \code{AIC} and \code{BIC}. The methods return what t
 }
 \description{
 \code{sae_subsets()} fits every subset of a model's terms and ranks them. \code{\link[=AIC]{AIC()}}, \code{\link[=BIC]{BIC()}}, \code{\link[=step]{step()}},
-\code{\link[=drop1]{drop1()}} and \code{\link[=add1]{add1()}} work on fits of \code{\link[=sae_fh]{sae_fh()}} and \code{\link[=sae_eblup]{sae_eblup()}} as they do on those of
-\code{\link[=lm]{lm()}}.
+\code{\link[=drop1]{drop1()}} and \code{\link[=add1]{add1()}} work on fits of \code{\link[=sae_fh]{sae_fh()}}, \code{\link[=sae_counts]{sae_counts()}} and \code{\link[=sae_eblup]{sae_eblup()}} as they do on
+those of \code{\link[=lm]{lm()}}.
 }
 \details{
 A residual likelihood cannot compare covariates, so all of these use the maximum of the full

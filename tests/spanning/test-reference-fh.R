@@ -20,3 +20,26 @@ test_that("the child poverty case matches sae", {
   expect_relative(fit$estimates$mse, expected$mse_reml, 1e-6)
   expect_relative(fit$variance, reference_parameters("saipe89_reml")["area"], 1e-6)
 })
+
+test_that("the grapes case matches sae's spatial model by REML and ML", {
+  expected <- reference("grapes_expected.csv")
+  for (method in c("REML", "ML")) {
+    fit <- sae_fh(
+      grapehect ~ area + workdays - 1, reference("grapes.csv"), "id", "var", method,
+      effects = effect_spatial(reference("grapes_neighbours.csv"))
+    )
+    case <- tolower(method)
+    parameters <- reference_parameters(paste0("grapes_", case))
+    expect_relative(c(coef(fit), fit$variance, fit$correlation), parameters, 1e-5)
+    expect_relative(fit$estimates$estimate, expected[[case]], 1e-5)
+    expect_relative(fit$estimates$mse, expected[[paste0(case, "_mse")]], 0.02)
+  }
+})
+
+test_that("the space-time case matches sae", {
+  effects <- list(effect_spatial(reference("spacetime_neighbours.csv")), effect_time("Time"))
+  fit <- sae_fh(Y ~ X1 + X2, reference("spacetime.csv"), "Area", "Var", effects = effects)
+  parameters <- c(coef(fit), rbind(fit$variance, fit$correlation))
+  expect_relative(parameters, reference_parameters("spacetime_reml"), 1e-5)
+  expect_relative(fit$estimates$estimate, reference("spacetime_expected.csv")$reml, 1e-5)
+})

@@ -11,9 +11,16 @@ fits <- seeded(1, suppressWarnings({
   direct <- sae_direct(~income, linked_survey, "district", "weight")
   composition <- composition_case()
   cells <- mortality_case()
+  panel <- with_estimates(effect_rows(25, 1:4), rnorm(25)[rep(1:25, each = 4)] + rnorm(100), 1:6)
+  space_time <- list(effect_spatial(grid_links(5)), effect_time("time"))
   list(
     direct = direct,
     fh = sae_fh(estimate ~ 1, direct$estimates, "area", "mse", transform = "log"),
+    space_time = fit_effects(panel, space_time, group = "group", size = "size"),
+    two_responses = sae_fh(
+      cbind(y, truth) ~ x, panel[panel$time == 1, ], "area", c("v", "v"), covariance = 0
+    ),
+    counts = sae_counts(round(y) ~ x + offset(log(size)), panel, "area", effects = space_time),
     benchmarked = sae_benchmark(unit_fit(sae_eblup), 33),
     no_mse = unit_fit(sae_eblup, mse = "none"),
     totals = unit_fit(sae_eblup, type = "total", group = "region", weights = "weight"),

@@ -1,0 +1,156 @@
+# sae_fh() with effects, groups or several responses.
+
+most_responses <- 5L
+
+# Returns a list of formulas, one for each response. cbind(a, b) ~ x stands for a ~ x and b ~ x.
+response_formulas <- function(formula) {
+  left <- if (inherits(formula, "formula") && length(formula) == 3L) formula[[2L]]
+  if (is.call(left) && identical(left[[1L]], quote(cbind))) {
+    formula <- lapply(as.list(left)[-1L], function(response) replace(formula, 2L, list(response)))
+  }
+  formulas <- if (is.list(formula)) unname(formula) else list(formula)
+  if (!length(formulas) %in% seq_len(most_responses)) {
+    abort("`formula` may have up to ", most_responses, " responses, not ", length(formulas), ".")
+  }
+  formulas
+}
+
+# Returns area_column_names() for each response. One column of sizes may serve them all.
+response_columns <- function(count, area, variance, std_error, effective_size, sample_size, size) {
+  if (count == 1L) {
+    return(list(area_column_names(area, variance, std_error, effective_size, sample_size, size)))
+  }
+  given <- explaining(
+    list(
+      variance = variance, std_error = std_error, effective_size = effective_size,
+      sample_size = sample_size, size = size
+    ),
+    "Columns must be named in quotes"
+  )
+  for (name in names(given)[lengths(given) > 0L]) {
+    shared <- length(given[[name]]) == 1L && name %in% c("effective_size", "sample_size", "size")
+    if (length(given[[name]]) != count && !shared) {
+      abort(code(name), " must name a column for each of the ", count, " responses, in order.")
+    }
+    given[[name]] <- rep_len(given[[name]], count)
+  }
+  lapply(seq_len(count), function(index) {
+    do.call(area_column_names, c(list(area), lapply(given, `[`, index)))
+  })
+}
+
+structured_fh_fit <- function(call, formulas, data, columns, layout, covariance, model,
+                              settings) {
+  check_structured_choices(length(formulas), layout, covariance, model, settings)
+  rows <- read_model_rows(data, layout$area, layout$time)
+  others <- c(unlist(columns), if (is.character(covariance)) covariance)
+  responses <- Map(read_structured_data, formulas, list(rows), columns, list(layout), list(others))
+  for (response in responses) note_transformed_response(response$design$terms[[2L]])
+  if (length(responses) > 1L) names(responses) <- response_names(responses)
+  arrays <- list(covariances = sampling_covariances(covariance, responses))
+  for (index in seq_along(responses)) {
+    design <- responses[[index]]$design
+    arrays[paste0(c("y", "precision", "x", "x"), index, c("", "", "", "_offset"))] <-
+      list(design$y, responses[[index]]$precision, design$x, design$offset)
+  }
+  layout$weights <- group_weights(responses[[1L]], layout$group)
+  options <- c(settings, model, responses = length(responses))
+  reply <- naming_responses(
+    latent_engine_call("Structured", options, arrays, responses, layout), responses, model
+  )
+  cells <- by_response(lapply(responses, function(response) {
+    cbind(response$areas, y = response$design$y)
+  }))
+  reply$used <- which(!is.na(reply$response))
+  reply <- without_false_zeros(reply, list(areas = cells, design = cells))
+  observed <- list2DF(list(
+    response = reply$response, fitted = reply$fitted, variance = reply$sampling_variance,
+    direct = cells$y, direct_variance = reply$direct_variance
+  ))
+  title <- fh_title(model)
+  if (length(responses) > 1L) title <- sub("Fay", "multivariate Fay", title, fixed = TRUE)
+  new_latent_fit(
+    "fh", title, call, reply, responses, layout, observed, settings,
+    method = model$method, transform = model$transform, interval = model$interval,
+    range = fh_range(model)
+  )
+}
+
+check_structured_choices <- function(count, layout, covariance, model, settings) {
+  if (count > 1L && length(layout$effects) > 0L) {
+    abort("`effects` are for one response. Fit the responses one by one, or leave `effects` out.")
+  }
+  if (count == 1L && !is.null(covariance)) {
+    abort("`covariance` is for several responses. Give `formula` as a list, with one for each.")
+  }
+  refused <- c(
+    method = if (!model$method %in% c("REML", "ML")) "method = \"REML\" or \"ML\"",
+    mse = if (settings$mse == "jackknife") "an analytic or a bootstrap MSE",
+    interval = if (model$interval != "auto") "the default `interval`",
+    errors = if (!is.null(model$errors)) "covariates without `covariate_variance`"
+  )
+  if (length(refused) > 0L) {
+    abort("With effects, groups or several responses, sae_fh() needs ", rev(refused)[1L], ".")
+  }
+}
+
+response_names <- function(responses) {
+  names <- vapply(responses, function(response) names(response$design$frame)[1L], "")
+  if (anyDuplicated(names)) abort("`formula` has ", code(names[duplicated(names)]), " twice.")
+  names
+}
+
+# The engine does not know whose columns are at fault, so after an error each response is tried
+# alone.
+naming_responses <- function(reply, responses, model) {
+  if (length(responses) == 1L) {
+    return(reply)
+  }
+  tryCatch(reply, linksae_error = function(error) {
+    settings <- common_settings("none", 2, 0.95, 1, sae_control())
+    for (name in names(responses)) {
+      tryCatch(
+        suppressWarnings(fh_engine_call(responses[[name]], NULL, model, settings)),
+        linksae_error = function(own) abort("For ", code(name), ": ", conditionMessage(own))
+      )
+    }
+    stop(error)
+  })
+}
+
+# Returns a column for each pair of responses, in the engine's order, or NULL for one response.
+sampling_covariances <- function(covariance, responses) {
+  if (length(responses) == 1L) {
+    return(NULL)
+  }
+  table <- responses[[1L]]$table
+  values <- matrix(0, nrow(table), choose(length(responses), 2L))
+  if (is_number(covariance) && covariance == 0) {
+    return(values)
+  }
+  places <- pair_places(covariance, names(responses))
+  for (index in seq_along(places)) {
+    values[, places[index]] <- numeric_column(table, covariance[[index]], "data", "`covariance`")
+  }
+  values
+}
+
+# Returns the place of each of the pairs that `covariance` names.
+pair_places <- function(covariance, responses) {
+  pairs <- which(upper.tri(diag(length(responses))), arr.ind = TRUE)
+  forward <- paste0(responses[pairs[, 1L]], ":", responses[pairs[, 2L]])
+  backward <- paste0(responses[pairs[, 2L]], ":", responses[pairs[, 1L]])
+  given <- names(covariance) %||% if (length(forward) == 1L) forward
+  places <- rep(seq_along(forward), 2L)[match(given, c(forward, backward))]
+  usable <- length(places) == length(covariance) && !any(is.na(places), duplicated(places))
+  if (!is.character(covariance) || !usable) {
+    abort(
+      "`covariance` must name the column of sampling covariances of each pair of responses, as in ",
+      "c(\"", forward[1L], "\" = \"column\"), or be 0 if their errors are independent."
+    )
+  }
+  if (length(places) < length(forward)) {
+    inform("The sampling covariance is taken as 0 for ", code(forward[-places]), ".")
+  }
+  places
+}

@@ -1,0 +1,149 @@
+#' Rates and proportions from counts by area
+#'
+#' Smooths Poisson or binomial counts with covariates and area effects, which may be alike in space,
+#' in time or within groups. It suits areas with few cases or none, where the normal errors of
+#' [sae_fh()] do not hold. The fit is by maximum likelihood under Laplace's approximation.
+#'
+#' For `poisson`, the estimate is the rate for each unit of exposure: write the exposure as
+#' `offset(log(population))`, or `offset(log(expected))` for a relative risk. For `binomial` it is
+#' the probability of a case: write the response as `cbind(cases, trials - cases)`. Either is the
+#' mean given the data of the area's underlying rate, not a prediction of its actual count.
+#'
+#' Counts need not be whole. For a survey's proportion `p` with the effective sample size `n`, write
+#' `cbind(n * p, n * (1 - p))`. A missing count, or no trials, marks a row without data.
+#'
+#' The MSE and the intervals take an area's logarithm or logit as normal given the data; see
+#' [effect_spatial()]. Where most areas expect two cases or fewer, the MSE is too large: by a tenth to
+#' a half of its root in simulations. With three trials an area it was a tenth too small.
+#'
+#' @param formula A formula such as `deaths ~ x + offset(log(population))`.
+#' @param data A data frame with a row for each area, or for each area and time.
+#' @param area A string: the column that holds the area.
+#' @param family `poisson` or `binomial` with its usual link, as a function, a call or a string.
+#' @param effects `NULL`, or one or a list of [effect_spatial()], [effect_time()] and
+#'   [effect_nested()].
+#' @param mse A string: `"auto"`, which is `"analytic"`; `"bootstrap"`; or `"none"`.
+#' @inheritParams sae_eblup
+#' @param group `NULL`, or a string: a column that joins areas into groups, each of which gets an
+#'   estimate. By default it is that of [effect_nested()].
+#' @param size `NULL`, or a string: the column of population sizes `N`, by which groups and
+#'   [sae_benchmark()] weight the areas. By default these are the exposures, and groups use the
+#'   trials.
+#' @return A list of class `linksae`; see [linksae-fit], and [effect_spatial()] for what effects and
+#'   groups add. In its `sample`, the `response` and the `fitted` value are counts. Its `direct` has
+#'   each raw rate, and `family` is a string.
+#' @examples
+#' set.seed(1)
+#' towns <- data.frame(town = 1:40, people = round(runif(40, 200, 3000)), old = runif(40))
+#' towns$deaths <- rpois(40, towns$people * exp(-6 + towns$old + 0.5 * sin(1:40 / 3)))
+#' fit <- sae_counts(deaths ~ old + offset(log(people)), towns, "town")
+#' road <- data.frame(from = 1:39, to = 2:40)
+#' smooth <- update(fit, effects = effect_spatial(road, "bym2"))
+#' AIC(fit, smooth)
+#' smooth
+#' @export
+sae_counts <- function(formula, data, area, family = poisson, effects = NULL, mse = "auto", B = 200,
+                       level = 0.95, seed = NULL, control = sae_control(), group = NULL,
+                       size = NULL, ...) {
+  check_call(..., required = c("formula", "data", "area"))
+  call <- match.call()
+  family <- count_family(family)
+  columns <- list(
+    area = check_column_name(area, "area"), size = check_column_name(size, "size", optional = TRUE)
+  )
+  layout <- area_layout(area, effects, group)
+  settings <- common_settings(mse, B, level, seed, control)
+  with_notes({
+    areas <- read_counts(formula, data, columns, layout, family)
+    design <- areas$design
+    layout$weights <- group_weights(
+      areas, layout$group, areas$sizes, if (family == "binomial") "trials"
+    )
+    arrays <- list(
+      y = design$y, trials = if (family == "binomial") areas$sizes, x = design$x,
+      x_offset = design$offset
+    )
+    reply <- latent_engine_call("Counts", settings, arrays, list(areas), layout)
+    new_counts_fit(call, reply, areas, layout, family, settings)
+  })
+}
+
+#' @importFrom stats poisson
+count_family <- function(family) {
+  family <- read_family(family)
+  if (!paste(family$family, family$link) %in% c("poisson log", "binomial logit")) {
+    abort(
+      "`family` must be poisson with the log link or binomial with the logit, not ", family$family,
+      " with the ", family$link, " link. The area effects already allow for overdispersion."
+    )
+  }
+  family$family
+}
+
+# Takes a family as glm() does.
+read_family <- function(family) {
+  if (is_string(family)) family <- get0(family, asNamespace("stats"), "function") %||% family
+  if (is.function(family)) family <- explaining(family(), "`family` cannot be used")
+  if (!inherits(family, "family")) {
+    abort("`family` must be a family such as binomial or poisson, not ", shown(family), ".")
+  }
+  family
+}
+
+# Returns read_structured_data() of the cases, with the trials or exposures as `sizes`.
+read_counts <- function(formula, data, columns, layout, family) {
+  rows <- read_model_rows(data, columns$area, layout$time)
+  if (is_string(formula)) formula <- stats::formula(model_terms(formula, rows$table))
+  parts <- response_formulas(formula)
+  if (is.list(formula) || length(parts) != 1L + (family == "binomial")) {
+    abort(if (family == "binomial") {
+      "For the binomial family, write the response as cbind(cases, trials - cases)."
+    } else {
+      "For the Poisson family, the response is one count. For cbind(), give family = binomial."
+    })
+  }
+  areas <- read_structured_data(parts[[1L]], rows, columns, layout, all.vars(formula[[2L]]))
+  design <- areas$design
+  if (family == "binomial") {
+    terms <- model_terms(replace(parts[[2L]], 3L, list(1)), rows$table)
+    others <- frame_rows(evaluate_terms(terms, rows$given, "data"), rows$table)
+    areas$sizes <- design$y + read_response(others, "data")[areas[["places"]] %||% TRUE]
+    areas$design$y[which(areas$sizes == 0 & design$y == 0)] <- NA
+    areas$design$terms[[2L]] <- formula[[2L]]
+  } else {
+    areas$sizes <- exp(design$offset %||% numeric(length(design$y)))
+    check_poisson_counts(design)
+    if (is.null(columns$size) && !is.null(design$offset)) areas$areas$N <- areas$sizes
+  }
+  areas$areas$n <- ifelse(is.na(areas$design$y), 0L, NA_integer_)
+  areas
+}
+
+# Rates in place of counts make every area look as uncertain as one without cases.
+check_poisson_counts <- function(design) {
+  counts <- design$y[!is.na(design$y)]
+  if (length(counts) > 0L && max(counts) < 1 && any(counts > 0)) {
+    warn(
+      code(names(design$frame)[1L]), " is below 1 in every area, as rates are. The response must ",
+      "be the count of cases, with the exposure in an offset."
+    )
+  }
+}
+
+new_counts_fit <- function(call, reply, areas, layout, family, settings) {
+  counts <- areas$design$y
+  rate <- counts / areas$sizes
+  observed <- list2DF(list(
+    response = counts, fitted = reply$estimate * areas$sizes, direct = rate,
+    direct_variance = rate * (if (family == "binomial") 1 - rate else 1) / areas$sizes
+  ))
+  title <- if (family == "binomial") {
+    "Area proportions by a binomial model"
+  } else {
+    "Area rates by a Poisson model"
+  }
+  new_latent_fit(
+    "counts", title, call, reply, list(areas), layout, observed, settings,
+    method = "ML", family = family, range = c(0, if (family == "binomial") 1 else Inf)
+  )
+}

@@ -1,0 +1,52 @@
+#' Test a Fay-Herriot fit for spatial correlation
+#'
+#' Moran's test asks whether neighbouring areas depart from the regression in the same direction. If
+#' they do, [effect_spatial()] will improve the estimates, most of all in areas without sample.
+#'
+#' The residuals are those of the sampled areas, each divided by its standard deviation
+#' \eqn{\sqrt{A + D}}. The weights of each area's sampled neighbours are scaled to sum to one. The
+#' mean and variance of Moran's I are those of Cliff and Ord (1981) for regression residuals.
+#'
+#' @param fit A fit of [sae_fh()], with one response and without `effects` or `group`.
+#' @inheritParams effect_spatial
+#' @param alternative A string: `"greater"` for positive correlation, `"less"` or `"two.sided"`.
+#' @return A list of class `htest`, whose `estimate` holds I with its mean and variance.
+#' @examples
+#' areas <- data.frame(area = 1:40, x = cos(1:40), variance = 0.2)
+#' areas$direct <- areas$x + sin(1:40 / 3)
+#' fit <- sae_fh(direct ~ x, areas, "area", "variance")
+#' sae_moran(fit, data.frame(from = 1:39, to = 2:40))
+#' @export
+sae_moran <- function(fit, neighbours, alternative = c("greater", "less", "two.sided"), ...) {
+  check_call(..., required = c("fit", "neighbours"))
+  check_fit(fit)
+  alternative <- check_choice(alternative, c("greater", "less", "two.sided"), "alternative")
+  if (fit$estimator != "fh" || is.null(fit[["shrinkage"]])) {
+    abort("`fit` must be a plain fit of sae_fh(), with one response and no `effects` or `group`.")
+  }
+  x <- fit[["model_matrix"]] %||% abort("This fit did not keep its covariates. Fit it again.")
+  column <- named_column(fit, "area")
+  if (inherits(neighbours, "sf") && !column %in% names(neighbours)) column <- "area"
+  graph <- read_neighbours(neighbours, index_labels(fit$estimates$area), column)
+  sample <- fit$sample
+  ends <- lapply(graph[c("from", "to")], match, as.integer(sample$area))
+  graph <- take_links(replace(graph, names(ends), ends), !is.na(ends$from + ends$to))
+  arrays <- c(graph[c("from", "to", "weights")], list(
+    y = sample$response - sample$fitted + unname(fit$area_effects), x = x,
+    variances = sample$variance + fit$variance[["area"]]
+  ))
+  moments <- engine_call("Moran", list(areas = nrow(sample)), arrays)$moments
+  z <- (moments[1L] - moments[2L]) / sqrt(moments[3L])
+  structure(
+    list(
+      statistic = c(z = z),
+      p.value = switch(alternative,
+        greater = stats::pnorm(-z), less = stats::pnorm(z), two.sided = 2 * stats::pnorm(-abs(z))
+      ),
+      estimate = stats::setNames(moments, c("Moran's I", "Mean", "Variance")),
+      alternative = alternative, method = "Moran's test of Fay-Herriot residuals",
+      data.name = deparse1(fit$formula)
+    ),
+    class = "htest"
+  )
+}
