@@ -79,7 +79,7 @@ test_that("likely slips get a word", {
   expect_message(sae_fh(log(estimate) ~ 1, direct, "area", "mse"), "use `transform`") |>
     warned("scatter far less")
   expect_refusal(logLik(means, REML = FALSE), "no argument `REML`")
-  expect_refusal(drop1(sae_direct(~income, linked_survey, "district")), "sae_fh\\(\\) only")
+  expect_refusal(drop1(sae_direct(~income, linked_survey, "district")), "one response of sae_eblup")
 })
 
 test_that("a dot stands for the columns that are not subtracted", {
