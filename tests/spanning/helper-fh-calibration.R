@@ -3,13 +3,17 @@ source("../../R-package/tests/testthat/helper-area.R", local = TRUE)
 # Returns, for areas with sample and without, the root of the mean estimated MSE over the true root
 # MSE, and the coverage. `draw` gives a table with the `truth`, `fit` its fit, and `by` the classes.
 fh_calibration <- function(draw, fit, runs, by = sampled_or_not) {
-  sums <- Reduce(`+`, lapply(seq_len(runs), function(run) {
+  rows <- do.call(rbind, lapply(seq_len(runs), function(run) {
     areas <- draw()
     result <- suppressWarnings(fit(areas))$estimates
     covered <- result$lower <= areas$truth & areas$truth <= result$upper
     rowsum(cbind(result$mse, (result$estimate - areas$truth)^2, covered, 1), by(areas))
   }))
-  data.frame(ratio = sqrt(sums[, 1] / sums[, 2]), coverage = sums[, 3] / sums[, 4])
+  sums <- rowsum(rows, rownames(rows), reorder = FALSE)
+  data.frame(
+    ratio = sqrt(sums[, 1] / sums[, 2]), coverage = sums[, 3] / sums[, 4],
+    mse = sums[, 2] / sums[, 4]
+  )
 }
 
 sampled_or_not <- function(areas) ifelse(is.na(areas$y), "unsampled", "sampled")

@@ -25,7 +25,10 @@ area_level_cases <- function() {
     fit <- function(areas) sae_fh(y ~ x, areas, "area", ...)
     seeded(1, fh_calibration(fh_designs[[design]], fit, family_replicates))
   }
-  each <- function(values, run) setNames(lapply(values, run), paste0("Fay-Herriot, ", values))
+  robust <- function(design, ...) fh(design, "v", method = "robust", ...)
+  each <- function(values, run, prefix = "") {
+    setNames(lapply(values, run), paste0("Fay-Herriot, ", prefix, values))
+  }
   methods <- c("REML", "ML", "moments", "ANOVA", "Li-Lahiri", "Yoshimori-Lahiri", "HB", "ADM")
   c(
     each(methods, function(method) fh("none", "v", method = method)),
@@ -36,8 +39,12 @@ area_level_cases <- function() {
     }),
     list(
       "Fay-Herriot, HB after log" = fh("log", "v", method = "HB", transform = "log"),
-      "Fay-Herriot, proportions" = fh("binomial", effective_size = "n")
-    )
+      "Fay-Herriot, proportions" = fh("binomial", effective_size = "n"),
+      "Fay-Herriot, robust" = robust("none"),
+      "Fay-Herriot, robust, local" = robust("none", correction = "local"),
+      "Fay-Herriot, robust, bootstrap" = robust("none", mse = "bootstrap", B = 50)
+    ),
+    each(c("log", "logit", "arcsine"), function(name) robust(name, transform = name), "robust, ")
   )
 }
 

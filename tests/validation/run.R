@@ -145,11 +145,15 @@ validate_one_sided <- function() {
 source("tests/validation/other-families.R")
 source("tests/validation/few-areas.R")
 source("tests/validation/link-auto.R")
+source("tests/validation/robust-fh.R")
 
 studies <- ls(pattern = paste0("^validate_.*", c(commandArgs(TRUE), "")[1]))
 missed <- unlist(lapply(studies, do.call, list()))
 for (name in missed) cat("Target missed:", name, "\n")
 
 # The page gives the cause of these misses. Any other fails the run.
-explained <- c("EBLUP, two group", "Fay-Herriot, HB after log", "Clustered")
+explained <- c(
+  "EBLUP, two group", "Fay-Herriot, HB after log", "Clustered",
+  "Robust Fay-Herriot, outlying areas"
+)
 quit(status = as.integer(!all(missed %in% explained)))

@@ -82,6 +82,14 @@ test_that("how far out an outlier lies changes neither the fit nor the other are
   expect_equal(others[[2]], others[[1]], tolerance = 0.01)
 })
 
+test_that("one area with next to no sampling variance neither stalls the fit nor zeroes A", {
+  fits <- seeded(1, lapply(1:40, function(run) {
+    fit_robust(fh_areas(40, 0, 3, c(1e-5, rep(2, 39))), mse = "none")
+  }))
+  expect_true(all(vapply(fits, `[[`, NA, "converged")))
+  expect_lte(sum(vapply(fits, `[[`, 0, "variance") == 0), 2)
+})
+
 test_that("an outlier that the predictor sets aside is named, and its error is honest", {
   areas <- outlying_areas()
   expect_warning(

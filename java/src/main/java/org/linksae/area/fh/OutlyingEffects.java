@@ -1,6 +1,7 @@
 package org.linksae.area.fh;
 
 import java.util.Arrays;
+import org.apache.commons.math3.stat.descriptive.rank.Percentile;
 import org.linksae.data.Settings;
 import org.linksae.numeric.FixedPoint;
 import org.linksae.numeric.NewVectors;
@@ -19,7 +20,7 @@ import org.linksae.resampling.Execution;
  */
 record OutlyingEffects(
     Regression regular, double share, double excess, Observations working, boolean converged) {
-  /** T is at least this many typical variances A + D, or it could not be told from A. */
+  /** T is at least this many times the median of A + D, or it could not be told from A. */
   private static final double LEAST_EXCESS = 8;
 
   /** A prior count of outliers, which keeps their share off zero, where EM would stay. */
@@ -27,12 +28,12 @@ record OutlyingEffects(
 
   private static final double MOST_SHARE = 0.25;
 
-  /** An error needs few digits, and EM is slow near a share of zero. */
-  private static final double LEAST_TOLERANCE = 1e-6;
+  /** In standard errors, roughly. An MSE needs few digits, and EM is slow where data say little. */
+  private static final double TOLERANCE = 1e-3;
 
   static OutlyingEffects fit(
       Observations data, Regression robust, Settings settings, Execution execution) {
-    double typical = data.size() / new WeightedFit(data, robust.areaVariance()).weightSum();
+    double typical = robust.areaVariance() + new Percentile().evaluate(data.variance(), 50);
     Search search = new Search(data, robust, typical, settings, execution);
     int width = data.width();
     double[] bounds =
@@ -53,7 +54,7 @@ record OutlyingEffects(
             .solve(
                 search::advance,
                 point,
-                Math.max(settings.tolerance(), LEAST_TOLERANCE),
+                TOLERANCE / Math.sqrt(data.size()),
                 settings.maxIterations());
     return search.step(point, outcome.converged());
   }
@@ -77,7 +78,7 @@ record OutlyingEffects(
   }
 
   /**
-   * The iteration. With s^2 the typical variance, its point is the change of b from the robust fit
+   * The iteration. With s^2 the median of A + D, its point is the change of b from the robust fit
    * over s, then A / s^2, the share, and log(T / s^2).
    */
   private record Search(

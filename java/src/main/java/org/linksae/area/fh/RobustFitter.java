@@ -24,7 +24,7 @@ record RobustFitter(Robustness robustness, int areaCount, Settings settings, Exe
    * Huber's regression at one value of A.
    *
    * @param step about the distance to the root in A, and zero within the tolerance
-   * @param objective has the equation for its slope in A, and so chooses among several roots
+   * @param objective twice a log-likelihood that has the equation for its slope in A
    */
   private record Profile(
       double areaVariance,
@@ -43,7 +43,7 @@ record RobustFitter(Robustness robustness, int areaCount, Settings settings, Exe
     double[] latest = ordinary.regression().coefficients().clone();
     Maximum<Profile> root =
         new VarianceSearch<>(area -> profile(data, area, latest), 0)
-            .maximise(Profile::objective, Profile::step, least, upper);
+            .maximise(profile -> merit(data, profile), Profile::step, least, upper);
     Profile profile = root.fit();
     DMatrixRMaj covariance = new WeightedFit(data, profile.areaVariance).regression().covariance();
     double slope = Huber.normalSlope(robustness.k());
@@ -67,6 +67,16 @@ record RobustFitter(Robustness robustness, int areaCount, Settings settings, Exe
       predictions.value()[area] = scale.shrink(area, synthetic, shrinkage);
     }
     return predictions;
+  }
+
+  /**
+   * Chooses among several roots as the residual likelihood would. The full one has a false peak at
+   * zero where one area has next to no sampling variance.
+   */
+  private double merit(Observations data, Profile profile) {
+    WeightedFit fit = new WeightedFit(data, profile.areaVariance);
+    double restriction = 2 * (fit.logLikelihood(true) - fit.logLikelihood(false));
+    return profile.objective + Huber.normalSquare(robustness.k()) * restriction;
   }
 
   /** Starts from the coefficients, and overwrites them. */
