@@ -7,7 +7,8 @@ reference:
   - title: Wrong links
     contents: [link_auto, link_exchangeable, link_mixture, sae_linkage_quality]
   - title: Estimators from area data
-    contents: [sae_direct, sae_smooth, sae_fh, sae_subsets, sae_benchmark]
+    contents:
+      [sae_direct, sae_smooth, sae_fh, sae_counts, effect_spatial, sae_moran, sae_subsets, sae_benchmark]
   - title: Estimators from registers
     contents:
       [sae_spree, sae_rates, sae_life_expectancy, sae_dual_system, sae_coverage,
@@ -25,4 +26,5 @@ articles:
   - title: Tutorials
     navbar: ~
     contents:
-      [linksae, linked-data, outliers, area-level, poverty, registers, large-data, migrating]
+      [linksae, linked-data, outliers, area-level, space-and-time, poverty, registers, large-data,
+       migrating]

@@ -156,19 +156,21 @@ test_that("the bootstrap agrees with the analytic MSE", {
 })
 
 test_that("many covariates do not collapse the unit variance of either mixture", {
-  for (linkage in list(link_auto(), link_mixture())) {
-    variances <- seeded(1, replicate(20, {
-      small <- standard_design(areas = 20, rates = c(all = 0.25))
-      noise <- matrix(rnorm(2000 * 20), 2000, dimnames = list(NULL, paste0("z", 1:20)))
-      sample <- cbind(small$sample, noise[as.integer(rownames(small$sample)), ])
-      fit <- suppressWarnings(sae_eblup(
+  variances <- seeded(1, replicate(20, {
+    small <- standard_design(areas = 20, rates = c(all = 0.25))
+    noise <- matrix(rnorm(2000 * 20), 2000, dimnames = list(NULL, paste0("z", 1:20)))
+    sample <- cbind(small$sample, noise[as.integer(rownames(small$sample)), ])
+    vapply(list(none = NULL, auto = link_auto(), mixture = link_mixture()), function(linkage) {
+      suppressWarnings(sae_eblup(
         reformulate(c("x", colnames(noise)), "y"), sample, "area", cbind(small$register, noise),
-        linkage = linkage, mse = "none", seed = floor(runif(1) * 1e9)
-      ))
-      fit$variance[["unit"]]
-    }))
-    expect_between(median(variances), 4, 12)
-  }
+        linkage = linkage, mse = "none"
+      ))$variance[["unit"]]
+    }, 0)
+  }))
+  medians <- apply(variances, 1, median)
+  expect_between(medians[["mixture"]], 4, 12)
+  # The blend's variance has a share of the uncorrected fit's, which wrong links inflate.
+  expect_between(medians[["auto"]], 4, medians[["none"]])
 })
 
 test_that("a study can select by the response, and lose links by it", {
