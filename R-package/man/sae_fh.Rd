@@ -218,9 +218,10 @@ The errors take outliers to be real. They come from a second model, in which a s
 areas have a much larger variance: the MSE is the expected squared error of the estimate there,
 given the data, and an \code{"auto"} interval has equal tails there. It is stretched to hold the
 prediction and, for an area named in the warning, the regression's interval too. In simulations
-it covered about 93\% of the areas that lay six times \eqn{\sqrt{A}} from the regression, and 84\%
+it covered about 91\% of the areas that lay six times \eqn{\sqrt{A}} from the regression, and 84\%
 at four times, where an outlier is hard to tell from noise. \code{mse = "bootstrap"} simulates the
-part of the MSE in which the area is no outlier.
+part of the MSE in which the area is no outlier. Where \eqn{D < A}, neither the estimate nor its
+interval is safe from a faulty direct estimate.
 
 A robust fit has no likelihood, and so no \code{\link[=AIC]{AIC()}}. It does not go with the jackknife, the
 \code{"efficient"} and \code{"bootstrap"} intervals, covariates measured with error, or \code{effective_size}
