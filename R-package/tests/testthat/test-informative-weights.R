@@ -26,3 +26,9 @@ test_that("weights that say nothing of the response add nothing to a group's MSE
   neutral <- seeded(2, replicate(60, informative_design(30, 10, 0, 0.8, 100), simplify = FALSE))
   expect_between(national_calibration(neutral, weighted_means)[["ratio"]], 0.8, 1.25)
 })
+
+test_that("the EBP's bootstrap draws that bias", {
+  poverty <- function(design) weighted_poverty(design, B = 20)
+  result <- national_calibration(designs[1:15], poverty, true_poverty)
+  expect_between(result[["ratio"]], 0.8, 1.25)
+})

@@ -21,6 +21,7 @@ import org.linksae.unit.LikelihoodModels;
 import org.linksae.unit.eblup.EblupFit;
 import org.linksae.unit.error.Bootstrap;
 import org.linksae.unit.error.IndicatorErrors;
+import org.linksae.unit.error.SelectionBias;
 import org.linksae.unit.model.LikelihoodFit;
 import org.linksae.unit.model.SampleDraw;
 import org.linksae.unit.model.UnitDesign;
@@ -130,8 +131,13 @@ public final class Ebp {
   }
 
   private Bootstrap<TransformedFit> bootstrap(TransformedFit fit, Execution execution) {
+    SampleDraw.Selection selection = SelectionBias.of(fit.model(), data).ofUnsampledUnits(data);
     return new Bootstrap<>(
-        model.forDrawsOf(fit), fit, SampleDraw.of(fit.model(), data), settings, execution);
+        model.forDrawsOf(fit),
+        fit,
+        SampleDraw.of(fit.model(), data, selection),
+        settings,
+        execution);
   }
 
   void requireTransformable() {
