@@ -1,6 +1,6 @@
 # The options and results of sae_fh(method = "robust").
 
-# Returns the engine's options, of which another method has none. `given` names the call's arguments.
+# Returns the engine's options, which are none for other methods. `given` names the arguments.
 fh_robust_options <- function(method, k, correction, k_correction, given) {
   if (method != "robust") {
     idle <- intersect(c("k", "correction", "k_correction"), given)
