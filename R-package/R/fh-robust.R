@@ -11,7 +11,7 @@ fh_robust_options <- function(method, k, correction, k_correction, given) {
   }
   list(
     method = "ML", k = check_huber_constant(k, "k"),
-    limited = check_choice(correction, c("none", "local"), "correction") == "local",
+    limited = check_choice(correction, c("local", "none"), "correction") == "local",
     k_correction = check_huber_constant(k_correction, "k_correction")
   )
 }

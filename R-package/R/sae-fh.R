@@ -82,11 +82,11 @@
 #' regression nor inflate \eqn{A}, unless their covariates are extreme too. As `k` grows, the fit
 #' becomes that of `"ML"`. Without outliers it cost about 5% in MSE, with 40 sampled areas.
 #'
-#' The predictor puts an outlier down to the larger of the area's two variances. Where \eqn{D < A}
-#' it follows the direct estimate. Where \eqn{D > A} it stays near the regression, which is right
-#' for a faulty direct estimate, and far worse than `"REML"` for an area that really differs; a
-#' warning names the clear cases. If your outliers are real, use `correction = "local"`: it keeps
-#' each prediction within `k_correction` standard errors of its direct estimate.
+#' The `"local"` correction takes outliers to be real, and keeps each prediction within
+#' `k_correction` standard errors of its direct estimate. With `correction = "none"`, an outlier is
+#' put down to the larger of the area's two variances. Where \eqn{D > A} the prediction then stays
+#' near the regression, which is right for a faulty direct estimate, and far worse than `"REML"` for
+#' an area that really differs; a warning names the clear cases.
 #'
 #' The errors take outliers to be real. They come from a second model, in which a small share of the
 #' areas have a much larger variance: the MSE is the expected squared error of the estimate there,
@@ -143,7 +143,7 @@
 #'   column of sampling covariances for each pair, of which one needs no name. A pair left out has
 #'   none, and `0` says that of all.
 #' @param k A positive number: Huber's constant, for `method = "robust"`.
-#' @param correction A string: `"none"` or `"local"`, for `method = "robust"`.
+#' @param correction A string: `"local"` or `"none"`, for `method = "robust"`.
 #' @param k_correction A positive number: the most standard errors by which the local correction
 #'   lets a prediction differ from its direct estimate, on the model's scale.
 #' @return A list of class `linksae`; see [linksae-fit]. Its `sample` is on the model's scale, and
@@ -179,14 +179,14 @@
 #' fit <- sae_fh(estimate ~ tax_income, areas, "area", "smooth_variance")
 #' fit
 #' head(update(fit, method = "HB")$shrinkage)
-#' head(update(fit, method = "robust", correction = "local")$robustness)
+#' head(update(fit, method = "robust")$robustness)
 #' @export
 sae_fh <- function(formula, data, area, variance = NULL, method = "REML", mse = "auto", B = 200,
                    level = 0.95, seed = NULL, control = sae_control(), interval = "auto",
                    transform = "none", std_error = NULL, effective_size = NULL,
                    covariate_variance = NULL, error_model = "functional", sample_size = NULL,
                    size = NULL, effects = NULL, group = NULL, covariance = NULL, k = 1.345,
-                   correction = c("none", "local"), k_correction = 1, ...) {
+                   correction = c("local", "none"), k_correction = 1, ...) {
   check_call(..., required = c("formula", "data", "area"))
   call <- match.call()
   formulas <- response_formulas(formula)

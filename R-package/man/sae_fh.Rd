@@ -27,7 +27,7 @@ sae_fh(
   group = NULL,
   covariance = NULL,
   k = 1.345,
-  correction = c("none", "local"),
+  correction = c("local", "none"),
   k_correction = 1,
   ...
 )
@@ -87,7 +87,7 @@ none, and \code{0} says that of all.}
 
 \item{k}{A positive number: Huber's constant, for \code{method = "robust"}.}
 
-\item{correction}{A string: \code{"none"} or \code{"local"}, for \code{method = "robust"}.}
+\item{correction}{A string: \code{"local"} or \code{"none"}, for \code{method = "robust"}.}
 
 \item{k_correction}{A positive number: the most standard errors by which the local correction
 lets a prediction differ from its direct estimate, on the model's scale.}
@@ -208,11 +208,11 @@ the exact covariates, and is more precise where that holds.
 regression nor inflate \eqn{A}, unless their covariates are extreme too. As \code{k} grows, the fit
 becomes that of \code{"ML"}. Without outliers it cost about 5\% in MSE, with 40 sampled areas.
 
-The predictor puts an outlier down to the larger of the area's two variances. Where \eqn{D < A}
-it follows the direct estimate. Where \eqn{D > A} it stays near the regression, which is right
-for a faulty direct estimate, and far worse than \code{"REML"} for an area that really differs; a
-warning names the clear cases. If your outliers are real, use \code{correction = "local"}: it keeps
-each prediction within \code{k_correction} standard errors of its direct estimate.
+The \code{"local"} correction takes outliers to be real, and keeps each prediction within
+\code{k_correction} standard errors of its direct estimate. With \code{correction = "none"}, an outlier is
+put down to the larger of the area's two variances. Where \eqn{D > A} the prediction then stays
+near the regression, which is right for a faulty direct estimate, and far worse than \code{"REML"} for
+an area that really differs; a warning names the clear cases.
 
 The errors take outliers to be real. They come from a second model, in which a small share of the
 areas have a much larger variance: the MSE is the expected squared error of the estimate there,
@@ -254,7 +254,7 @@ areas <- sae_smooth(mse ~ log(n), areas)
 fit <- sae_fh(estimate ~ tax_income, areas, "area", "smooth_variance")
 fit
 head(update(fit, method = "HB")$shrinkage)
-head(update(fit, method = "robust", correction = "local")$robustness)
+head(update(fit, method = "robust")$robustness)
 }
 \references{
 Fay, R. E. and Herriot, R. A. (1979). Estimates of income for small places: an

@@ -41,7 +41,7 @@ area_level_cases <- function() {
       "Fay-Herriot, HB after log" = fh("log", "v", method = "HB", transform = "log"),
       "Fay-Herriot, proportions" = fh("binomial", effective_size = "n"),
       "Fay-Herriot, robust" = robust("none"),
-      "Fay-Herriot, robust, local" = robust("none", correction = "local"),
+      "Fay-Herriot, robust, uncorrected" = robust("none", correction = "none"),
       "Fay-Herriot, robust, bootstrap" = robust("none", mse = "bootstrap", B = 50)
     ),
     each(c("log", "logit", "arcsine"), function(name) robust(name, transform = name), "robust, ")

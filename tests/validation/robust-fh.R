@@ -21,7 +21,7 @@ validate_robust_fh <- function() {
   fits <- list(
     REML = fit_areas,
     Robust = function(areas) fit_areas(areas, method = "robust"),
-    "Robust, local" = function(areas) fit_areas(areas, method = "robust", correction = "local")
+    Uncorrected = function(areas) fit_areas(areas, method = "robust", correction = "none")
   )
   kind <- function(areas) ifelse(is.na(areas$y), 3, 1 + areas$outlying)
   cases <- expand.grid(fit = names(fits), design = names(designs), stringsAsFactors = FALSE)

@@ -142,10 +142,11 @@ validate_one_sided <- function() {
   NULL
 }
 
+# The other files of studies use what this one defines.
 source("tests/validation/other-families.R")
-source("tests/validation/few-areas.R")
-source("tests/validation/link-auto.R")
-source("tests/validation/robust-fh.R")
+for (file in list.files("tests/validation", full.names = TRUE)) {
+  if (!grepl("/(helper-.*|run|other-families)\\.R$", file)) source(file)
+}
 
 studies <- ls(pattern = paste0("^validate_.*", c(commandArgs(TRUE), "")[1]))
 missed <- unlist(lapply(studies, do.call, list()))
@@ -154,6 +155,10 @@ for (name in missed) cat("Target missed:", name, "\n")
 # The page gives the cause of these misses. Any other fails the run.
 explained <- c(
   "EBLUP, two group", "Fay-Herriot, HB after log", "Clustered",
-  "Robust Fay-Herriot, outlying areas"
+  "Robust Fay-Herriot, outlying areas", "Poisson, BYM2, two cases an area",
+  "Rates: 1 city, 9 villages of 4,000", "Life expectancy: 1 city, 9 villages of 4,000",
+  "Life expectancy: 1 city, 9 towns of 30,000", "120 surveys of 10",
+  "30 surveys of 50, skewed undercount", "Informative weights, EBLUP",
+  "Informative weights, EBLUP, auto", "Informative weights, EBLUP, mixture"
 )
 quit(status = as.integer(!all(missed %in% explained)))

@@ -5,7 +5,9 @@ outlying_areas <- function(seed = 1, area_variance = 1.5) {
   transform(areas, y = areas$y + shift, truth = areas$truth + shift)
 }
 
-fit_robust <- function(areas, ...) suppressWarnings(fit_areas(areas, method = "robust", ...))
+fit_robust <- function(areas, ..., correction = "none") {
+  suppressWarnings(fit_areas(areas, method = "robust", correction = correction, ...))
+}
 
 # The equations of Sinha and Rao for `y ~ x` in their matrix form, and Fellner's for each effect.
 dense_robust_fh <- function(areas, k) {
@@ -93,10 +95,11 @@ test_that("one area with next to no sampling variance neither stalls the fit nor
 test_that("an outlier that the predictor sets aside is named, and its error is honest", {
   areas <- outlying_areas()
   expect_warning(
-    fit <- fit_areas(areas, method = "robust"), "In 1 area \\(\"8\"\\), the robust predictor",
+    fit <- fit_areas(areas, method = "robust", correction = "none"),
+    "In 1 area \\(\"8\"\\), the robust predictor",
     class = "linksae_warning"
   )
-  expect_no_warning(fit_areas(areas, method = "robust", correction = "local"))
+  expect_no_warning(fit_areas(areas, method = "robust"))
   for (result in list(fit$estimates, fit_robust(areas, mse = "bootstrap", seed = 1)$estimates)) {
     expect_equal(sqrt(result$mse[8]), areas$y[8] - result$estimate[8], tolerance = 0.1)
     expect_lt(result$lower[8], sum(coef(fit) * c(1, areas$x[8])))
