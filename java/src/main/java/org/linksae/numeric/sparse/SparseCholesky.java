@@ -63,9 +63,9 @@ public final class SparseCholesky {
   /** Returns the entries of A^-1 that have a slot. */
   public double[] selectedInverse() {
     if (selected == null) {
-      selected = new SelectedInverse(decomposition.getL());
+      selected = new SelectedInverse(decomposition.getL(), pattern);
     }
-    return selected.compute(pattern);
+    return selected.compute();
   }
 
   /** Unlike EJML's, this skips zeros, so a sum over few nodes costs one path up the tree. */
