@@ -1,7 +1,8 @@
 # How the options of sae_eblup() reach the engine, and what a fit keeps of them.
 
 # Returns what read_unit_data() does, with the areas' `means` and the model's further terms.
-read_eblup_units <- function(formula, terms, area, population, size, linkage, slopes, missing) {
+read_eblup_units <- function(formula, terms, area, population, size, linkage, slopes, missing,
+                             group) {
   marked <- if (missing != "error") {
     reserved <- c(check_column_name(area, "area"), linkage_columns(linkage, terms$table))
     mark_incomplete(formula, terms$table, population, reserved, missing == "two_group")
@@ -11,10 +12,9 @@ read_eblup_units <- function(formula, terms, area, population, size, linkage, sl
   units <- read_unit_data(
     formula, NULL, area, if (length(gaps) > 0L) marked$population else population, size, linkage,
     c(terms$columns, missing_covariates = if (two_groups) incomplete_column),
-    table = if (two_groups) marked$table else terms$table
+    table = if (two_groups) marked$table else terms$table, groups = group
   )
   units <- with_unit_terms(units, terms)
-  if (length(gaps) > 0L) units$population$given <- as_table(population, "population")
   if (two_groups) {
     rows <- match(attr(units$table, "rows"), attr(terms$table, "rows"))
     units$unmarked <- take_rows(terms$table, rows)

@@ -1,8 +1,9 @@
 # What a unit-level fit keeps of its call, so that it can predict and be refitted by itself.
 
-# Adds the element `inputs`, and the areas that they leave `unassessed`. `frame` is that of the
-# estimator's call.
+# Adds the element `inputs`, and the areas that they leave `unassessed`, and keeps to any chosen
+# areas. `frame` is that of the estimator's call.
 with_inputs <- function(fit, frame, units, reply) {
+  fit <- with_chosen_areas(fit, units$population)
   fit$unassessed <- union(fit[["unassessed"]], units[["unassessed"]])
   given <- setdiff(names(fit$call)[-1L], c("formula", "data", "population", "seed", "control"))
   formula <- repeatable_formula(units$design, units$records$y)
@@ -17,6 +18,11 @@ with_inputs <- function(fit, frame, units, reply) {
     linked = reply[["linked"]],
     population = hold_population(units, arguments[["group"]], fit$estimates$estimate)
   )
+  # Rows that the fit dropped still complete a population of unsampled units.
+  whole <- units$population[["sample"]]
+  if (NROW(whole) > nrow(sample)) {
+    fit$inputs$whole_sample <- some_columns(whole, c(units$columns, incomplete_column))
+  }
   fit
 }
 
@@ -31,7 +37,10 @@ call_again <- function(fit, population, fitted = NULL, ...) {
   inputs <- fit$inputs
   arguments <- inputs$arguments
   arguments$data <- structure(inputs$sample, linksae_fitted = fitted)
-  arguments$population <- population
+  arguments$population <- as_population(population)
+  if (!is.null(inputs[["whole_sample"]])) {
+    arguments$population$sample <- as_table(inputs$whole_sample, "data")
+  }
   arguments$seed <- own_seed(fit)
   arguments$control <- do.call(sae_control, inputs$convergence)
   arguments[...names()] <- list(...)

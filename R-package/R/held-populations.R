@@ -1,7 +1,7 @@
 # A fit does not contain its population. While the fit is in memory, this process holds the
 # population for it, so that sae_sensitivity() finds one that was local to a function.
 
-# By key: the `table`, its number of `values`, its place in the `order` of use, and its `tokens`.
+# By key: the `population`, its number of `values`, its place in the `order` of use, and its `tokens`.
 held <- new.env(parent = emptyenv())
 held_totals <- list2env(list(values = 0, order = 0), parent = emptyenv())
 
@@ -12,8 +12,13 @@ most_held_values <- 2.5e7
 # Populations that give the same estimates share a key.
 hold_population <- function(units, group, estimates) {
   design <- units$design
-  wanted <- c(units$columns, units$size_column, group, design$names, names(design$frame))
-  table <- some_columns(units$population$given, wanted)
+  given <- units$population$given
+  wanted <- c(
+    units$columns, units$size_column, group, design$names, names(design$frame), given[["area"]],
+    unlist(given$shares)
+  )
+  table <- some_columns(as_table(given$table, "population"), wanted)
+  population <- new_population(table, given[["area"]], given$unsampled, given$areas, given$shares)
   values <- c(units$areas$N, estimates)
   key <- paste(
     nrow(table), sprintf("%a", sum(values * sqrt(seq_along(values)))),
@@ -25,7 +30,7 @@ hold_population <- function(units, group, estimates) {
   held_totals$order <- held_totals$order + 1
   list2env(
     list(
-      table = table, values = prod(dim(table)), order = held_totals$order,
+      population = population, values = prod(dim(table)), order = held_totals$order,
       tokens = entry$tokens + 1L
     ),
     entry
@@ -54,7 +59,7 @@ token_finalizer <- function(key, entry) {
 release <- function(key, entry) {
   held_totals$values <- held_totals$values - entry$values
   entry$values <- 0
-  entry$table <- NULL
+  entry$population <- NULL
   if (identical(held[[key]], entry)) rm(list = key, envir = held)
 }
 
@@ -66,4 +71,4 @@ release_older <- function() {
   for (index in setdiff(which(beyond), 1L)) release(names(entries)[index], entries[[index]])
 }
 
-held_population <- function(fit) held[[as.vector(fit$inputs$population)]]$table
+held_population <- function(fit) held[[as.vector(fit$inputs$population)]]$population

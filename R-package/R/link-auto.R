@@ -85,7 +85,7 @@ auto_request <- function(linkage, units) {
   )
   population <- units$population
   is_small <- as.double(length(cells$x)) * ncol(cells$x) <= most_area_products
-  products <- if (is.null(population$size) && is_small) {
+  products <- if (has_unit_rows(population) && is_small) {
     population_products(units$design, population, match(population$areas$code, areas), cells)
   }
   request$options$linkage <- "auto"

@@ -73,7 +73,7 @@ cells_from_population <- function(units, cells, keys, blocks) {
   summary <- summarise_population(units$design, population, group, length(keys))
   summary$size <- sizes
   summary$multipliers <- mean_multipliers(population, group, length(keys))
-  if (is.null(population$size)) {
+  if (has_unit_rows(population)) {
     summary$products <- population_products(units$design, population, group, summary)
   }
   summary
@@ -85,7 +85,7 @@ cells_from_areas <- function(units, cells, area_means) {
   area_size <- units$areas$N[cells$area]
   share <- group_totals(cells$count, cells$block, max(cells$block))[cells$block] / sum(cells$count)
   size <- pmax(area_size * share, cells$count, pmin(2, area_size))
-  products <- if (is.null(population$size)) {
+  products <- if (has_unit_rows(population)) {
     by_area <- population_products(units$design, population, population$areas$code, area_means)
     by_area[cells$area, , drop = FALSE] * size / area_size
   }

@@ -3,31 +3,59 @@
 incomplete_column <- "(incomplete)"
 least_incomplete_sample <- 10
 
-# Marks the rows that lack a covariate of which the population has gaps, and fills the gaps with
-# values that nothing uses. Returns the `table`, the `population` and those `columns`.
+# Marks the rows that lack a covariate of which the population has gaps. Returns the `table`, those
+# `columns`, and the `population` with the function that is to `mark` its rows.
 mark_incomplete <- function(formula, table, population, reserved, in_sample) {
-  population <- as_table(population, "population")
+  population <- as_population(population)
   terms <- stats::delete.response(model_terms(formula, table, reserved))
-  covariates <- formula_columns(terms, table, "data")
+  covariates <- setdiff(formula_columns(terms, table, "data"), reserved)
+  lacking <- missing_shares(population$table, covariates)
   columns <- Filter(function(column) {
-    length(missing_rows(population[[column]])) > 0L && needs_value(terms, column, table)
-  }, setdiff(intersect(covariates, names(population)), reserved))
-  mark <- function(table, name) {
-    table[[incomplete_column]] <- FALSE
-    for (column in columns) {
-      gaps <- missing_rows(table[[column]])
-      if (length(gaps) == nrow(table)) {
-        abort(code(column), " is missing in every row of ", code(name), ". Remove it.")
-      }
-      table[[column]][gaps] <- table[[column]][setdiff(seq_len(length(gaps) + 1L), gaps)[1L]]
-      table[[incomplete_column]][gaps] <- TRUE
+    in_added <- population$unsampled && (
+      length(missing_rows(table[[column]])) > 0L ||
+        length(missing_rows(population[["sample"]][[column]])) > 0L
+    )
+    (lacking[[column]] > 0 || in_added) && needs_value(terms, column, table)
+  }, names(lacking))
+  refuse_empty <- function(shares, name) {
+    for (column in names(which(shares == 1))) {
+      abort(code(column), " is missing in every row of ", code(name), ". Remove it.")
     }
-    table
   }
+  if (in_sample) refuse_empty(missing_shares(table, columns), "data")
+  refuse_empty(lacking[columns], "population")
+  population$mark <- function(rows) fill_gaps(rows, columns, table)
   list(
-    table = if (in_sample) mark(table, "data") else table,
-    population = mark(population, "population"), columns = columns
+    table = if (in_sample) population$mark(table) else table, population = population,
+    columns = columns
   )
+}
+
+# Returns the share of a table's rows that lack each of those `columns` that it has.
+missing_shares <- function(table, columns) {
+  table <- as_table(table, "population")
+  gaps <- lapply(unclass(table)[intersect(columns, names(table))], missing_rows)
+  lengths(gaps) / nrow(table)
+}
+
+# Marks the rows with a gap, and fills it with a value that nothing uses: another row's, or if there
+# is none the sample's.
+fill_gaps <- function(table, columns, sample) {
+  first_known <- function(values, gaps) {
+    column_rows(values, setdiff(seq_len(length(gaps) + 1L), gaps)[1L])
+  }
+  table[[incomplete_column]] <- table[[incomplete_column]] %||% FALSE
+  for (column in columns) {
+    gaps <- missing_rows(table[[column]])
+    if (length(gaps) == nrow(table)) {
+      known <- first_known(sample[[column]], missing_rows(sample[[column]]))
+      table[[column]] <- column_rows(known, rep(1L, nrow(table)))
+    } else {
+      table[[column]][gaps] <- first_known(table[[column]], gaps)
+    }
+    table[[incomplete_column]][gaps] <- TRUE
+  }
+  table
 }
 
 # Whether some term is missing where this column is. One such as is.na(x) never is.

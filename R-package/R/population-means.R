@@ -2,14 +2,17 @@
 # means of its columns only if it is linear in them; any other must be supplied under its own name.
 
 # Returns the `variables` of the model frame and the `columns` of the model matrix that the
-# population supplies. A variable that only supplied columns need is filled with zeros.
-ready_made <- function(design, terms, table) {
+# population supplies. A variable that only supplied columns need is filled with zeros. The
+# factors in `shares` vary within a row too, so no term may join one to another such or to a mean.
+ready_made <- function(design, terms, table, shares = NULL) {
   frame <- design$frame[setdiff(seq_along(design$frame), attr(design$terms, "response"))]
   calls <- term_calls(terms)
   averaged <- names(design$values)[vapply(design$values, is_averaged, NA)]
   quantity <- vapply(calls, function(call) any(free_names(call) %in% averaged), NA) &
     !vapply(calls, is_call_to, NA, category_makers)
-  curved <- quantity & !vapply(calls, is_linear, NA, averaged)
+  split <- vapply(calls, function(call) any(free_names(call) %in% shares), NA)
+  joined <- vapply(calls, function(call) sum(free_names(call) %in% c(averaged, shares)) > 1L, NA)
+  curved <- (quantity & !vapply(calls, is_linear, NA, averaged)) | (split & joined)
   named <- curved & names(frame) %in% names(table) & vapply(frame, is_averaged_column, NA)
   lacking <- curved & !named
   offsets <- seq_along(frame) %in% attr(terms, "offset")
@@ -21,10 +24,10 @@ ready_made <- function(design, terms, table) {
   if (length(coding) == 0L) {
     return(list(variables = variables))
   }
-  whole <- colSums(coding & lacking) > 0L | colSums(coding & quantity) > 1L
+  whole <- colSums(coding & lacking) > 0L | colSums(coding & (quantity | split)) > 1L
   columns <- colnames(design$x)[attr(design$x, "assign") %in% which(whole)]
   if (!all(columns %in% names(table))) abort_needs_means(setdiff(columns, names(table)))
-  unused <- quantity & !named & !offsets & rowSums(coding[, !whole, drop = FALSE]) == 0L
+  unused <- (quantity | curved) & !named & !offsets & rowSums(coding[, !whole, drop = FALSE]) == 0L
   variables[names(frame)[unused]] <- lapply(frame[unused], placeholder, nrow(table))
   list(
     variables = variables,

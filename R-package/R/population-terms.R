@@ -1,37 +1,78 @@
 # Evaluating the sample's terms on the population, so that each column means the same in both.
 
-# Returns the population's model frame, and `supplied`: model columns that it gives ready made.
+# Adds the `frame` and `supplied` of population_frame(), for all the population's rows.
+with_population_frame <- function(population, design, rows_are_means, shared) {
+  added <- population$added
+  # Sampled units that have been added bring their own levels.
+  if (!is.null(added)) shared <- FALSE
+  rows <- population_frame(design, population$own, rows_are_means, shared, population$shares)
+  if (!is.null(added)) rows <- append_values(rows, added_frame(design, added, names(rows$supplied)))
+  c(population, rows)
+}
+
+# Returns a table's model frame, and `supplied`: model columns that it gives ready made.
 #   rows_are_means  whether a row holds the means of several units
-#   shared          which rows of the sample lie in areas of the population
-population_frame <- function(design, table, rows_are_means, shared) {
+#   shared          which rows of the sample the table must cover; or NULL if it is only a part of
+#                   the population, too little to judge by
+#   shares          the factors whose levels came from shares
+population_frame <- function(design, table, rows_are_means, shared = NULL, shares = NULL,
+                             table_name = "population") {
   terms <- stats::delete.response(design$terms)
   sampled <- design$frame[setdiff(seq_along(design$frame), attr(design$terms, "response"))]
-  check_row_wise(design, terms, sampled)
-  ready <- if (rows_are_means) ready_made(design, terms, table) else list()
+  is_whole <- !is.null(shared)
+  if (is_whole) check_row_wise(design, terms, sampled)
+  ready <- if (rows_are_means) ready_made(design, terms, table, shares) else list()
   computed <- setdiff(seq_along(sampled), which(names(sampled) %in% names(ready$variables)))
   calls <- term_calls(terms, "predvars")[computed]
   values <- population_values(design, unique(unlist(lapply(calls, free_names))), table)
+  if (is_whole) warn_of_population_values(design, values)
   frame <- stats::setNames(vector("list", length(sampled)), names(sampled))
   frame[names(ready$variables)] <- ready$variables
-  frame[computed] <- lapply(calls, function(call) {
+  frame[computed] <- Map(function(call, known) {
     if (is.name(call)) {
-      return(plain_values(values[[as.character(call)]]))
+      plain_values(values[[as.character(call)]])
+    } else if (is.factor(known) && !any(shared)) {
+      evaluate_with_levels(call, values, design, which(!duplicated(known)), table_name)
+    } else {
+      evaluate_variable(call, values, environment(terms), table_name)$values
     }
-    evaluate_variable(call, values, environment(terms), "population")$values
-  })
+  }, calls, sampled[computed])
   for (name in names(Filter(is.factor, sampled[computed]))) {
     frame[[name]] <- match_levels(frame[[name]], sampled[[name]], name, shared)
   }
-  check_finite(c(frame, ready$columns), table, "population")
-  rescaled <- warn_of_other_scale(sampled[computed], frame[computed])
-  alike <- setdiff(names(sampled)[computed], rescaled)
-  warn_of_remote_values(design, sampled[alike], c(frame[alike], values), function(rows) {
-    paste(listed_rows(table, rows), "of `population`")
-  })
+  check_finite(c(frame, ready$columns), table, table_name)
+  if (is_whole) {
+    rescaled <- warn_of_other_scale(sampled[computed], frame[computed])
+    alike <- setdiff(names(sampled)[computed], rescaled)
+    warn_of_remote_values(design, sampled[alike], c(frame[alike], values), function(rows) {
+      paste(listed_rows(table, rows), "of `population`")
+    })
+  }
   list(
     frame = structure(frame, row.names = c(NA, -nrow(table)), class = "data.frame", terms = terms),
     supplied = ready$columns
   )
+}
+
+# A term such as relevel(factor(x), "b") needs every level, which a part of the population may lack.
+# It is evaluated with these `rows` of the sample appended.
+evaluate_with_levels <- function(call, values, design, rows, table_name) {
+  columns <- intersect(free_names(call), names(values))
+  padded <- list2DF(lapply(stats::setNames(nm = columns), function(column) {
+    known <- column_rows(design$values[[column]], rows)
+    append_values(values[[column]], if (is.factor(known)) known else plain_values(known))
+  }))
+  padded <- structure(padded, rows = seq_len(nrow(padded)), count = nrow(padded))
+  whole <- evaluate_variable(call, padded, environment(design$terms), table_name)$values
+  column_rows(whole, seq_len(nrow(values)))
+}
+
+warn_of_population_values <- function(design, values) {
+  for (column in names(Filter(is_categorical, values))) {
+    text <- compared_text(attr(design$terms, "variables"), column)
+    check_compared_text(text, values[[column]], column, "population")
+  }
+  warn_of_codes(values, design$terms, values, "population")
 }
 
 # Returns a table of these columns, in the form that the sample has them.
@@ -41,16 +82,10 @@ population_values <- function(design, columns, table) {
     given <- table_column(table, column, "population", "the formula")
     sampled <- design$values[[column]]
     check_same_coding(value_labels(sampled), given, column)
-    aligned <- align_covariate(
+    align_covariate(
       given, sampled, column, !column %in% computed_with(attr(design$terms, "variables"))
     )
-    if (is_categorical(aligned)) {
-      text <- compared_text(attr(design$terms, "variables"), column)
-      check_compared_text(text, aligned, column, "population")
-    }
-    aligned
   })
-  warn_of_codes(values, design$terms, table, "population")
   structure(
     values,
     row.names = c(NA, -nrow(table)), class = "data.frame", rows = attr(table, "rows"),
@@ -77,11 +112,15 @@ match_levels <- function(values, sampled, name, shared) {
   structure(places[labels$code], levels = levels(sampled), class = class(sampled))
 }
 
-# Returns a run of the population's rows as `x` and `offset`.
+# Returns a run of the population as `x` and `offset`, with the `size`, `weights` and `multipliers`
+# that it has. `rows` says to which row of the population's table each row of `x` belongs.
 population_rows <- function(design, population, rows) {
   frame <- population$frame
   if (length(rows) < nrow(frame) || is.unsorted(rows)) frame <- take_rows(frame, rows)
   x <- stats::model.matrix(attr(frame, "terms"), frame, contrasts.arg = design$contrasts)
   for (name in names(population$supplied)) x[, name] <- population$supplied[[name]][rows]
-  list(x = x, offset = model_offset(frame))
+  list(
+    x = x, offset = model_offset(frame), rows = rows, size = population$size[rows],
+    weights = population$weights[rows], multipliers = population$multipliers[rows]
+  )
 }

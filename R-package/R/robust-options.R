@@ -53,7 +53,7 @@ robust_unit_arrays <- function(units, options) {
     return(list())
   }
   population <- units$population
-  if (!is.null(population$size)) {
+  if (!has_unit_rows(population)) {
     abort(
       "For ", code(names(needs)[needs]), ", `population` must have a row for each unit, and no ",
       "`size`. Area means, with any MSE on the raw scale, also work from a summary."

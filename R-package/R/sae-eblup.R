@@ -73,7 +73,7 @@
 #' @param data A data frame: the sample, with a row for each unit.
 #' @param area A string: the column of `data` and `population` that holds the area.
 #' @param population A data frame that covers the whole population, sampled units included, with
-#'   the area and the covariates.
+#'   the area and the covariates. [sae_population()] describes other forms.
 #' @param size `NULL` if `population` has a row for each unit, or a string: its column that holds
 #'   the number of units in each row.
 #' @param linkage `NULL` if all links are right, or else [link_auto()], [link_exchangeable()] or
@@ -144,7 +144,7 @@ sae_eblup <- function(formula, data, area, population, size = NULL, linkage = NU
       term_choices(terms), slopes = !is.null(slopes), hb = method == "HB",
       two_group = gaps == "two_group", synthetic = gaps == "synthetic"
     ))
-    units <- read_eblup_units(formula, terms, area, population, size, linkage, slopes, gaps)
+    units <- read_eblup_units(formula, terms, area, population, size, linkage, slopes, gaps, group)
     groups <- read_area_groups(group, units)
     fitted_by <- if (is_mixture(linkage)) "ML" else method
     options <- list(

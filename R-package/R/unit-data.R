@@ -9,14 +9,15 @@
 #   area        their areas, as indexes into `labels`
 #   labels      the population's areas, then the sampled areas that it lacks
 #   areas       a data frame of `area`, `n` and `N`, for the population's areas
-#   population  from read_population() and population_frame()
+#   population  from read_population() and with_population_frame()
 #   unassessed  the areas that only pass for censuses, or NULL
 # `columns` names further columns of `data` that must not be missing, by the argument that names
 # them. With `rows_are_means = FALSE`, the units of a population row share its values. A
-# caller that has read `data` already gives it as `table`.
+# caller that has read `data` already gives it as `table`. `groups` names the population's columns
+# that join areas.
 read_unit_data <- function(formula, data, area, population, size, linkage,
                            columns = character(), rows_are_means = TRUE,
-                           table = as_table(data, "data")) {
+                           table = as_table(data, "data"), groups = NULL) {
   check_column_name(area, "area")
   check_column_name(size, "size", optional = TRUE)
   force(table)
@@ -26,8 +27,9 @@ read_unit_data <- function(formula, data, area, population, size, linkage,
     table_column(table, columns[index], "data", code(names(columns)[index]))
   }
   terms <- model_terms(formula, table, reserved = columns)
-  population <- read_population(population, area, size)
-  flags <- averaged_flags(terms, table, population$table)
+  needs <- population_needs(terms, table, columns, groups, linkage, rows_are_means)
+  population <- read_population(population, area, size, needs)
+  flags <- averaged_flags(terms, table, population$own)
   numeric_flags <- table
   for (flag in flags) numeric_flags[[flag]] <- as.double(table[[flag]])
   frame <- evaluate_terms(terms, numeric_flags, "data")
@@ -37,7 +39,7 @@ read_unit_data <- function(formula, data, area, population, size, linkage,
   matched <- match_areas(table, area, population, if (needs_population) linkage$model)
   linked <- split_records(matched$table, matched$area, linkage)
   table <- linked$table
-  rows_are_means <- rows_are_means && !is.null(population$size)
+  rows_are_means <- rows_are_means && !has_unit_rows(population)
   design <- model_design(terms, table, "data", flags, frame)
   y <- design$y
   if (!is.null(linked$unlinked)) {
@@ -46,15 +48,14 @@ read_unit_data <- function(formula, data, area, population, size, linkage,
   }
   check_finite(stats::setNames(list(y), names(design$frame)[1L]), matched$table, "data")
   count <- length(population$areas$text)
-  population <- c(
-    population,
-    population_frame(design, population$table, rows_are_means, linked$area <= count)
-  )
+  population <- with_population_frame(population, design, rows_are_means, linked$area <= count)
   areas <- list2DF(list(
     area = population$areas$value,
     n = tabulate(matched$area, count),
     N = group_sizes(population, population$areas$code, count)
   ))
+  # Splitting rows by their shares leaves rounding errors in the sums.
+  if (length(population$shares) > 0L) areas$N <- signif(areas$N, 13L)
   areas$N <- check_sizes(areas$N, areas$n, population$areas$text, "area", size)
   units <- list(
     table = table, design = design, area = linked$area, unlinked = linked$unlinked,
@@ -88,7 +89,7 @@ match_areas <- function(table, area, population, needed_by) {
     )
   }
   absent <- sampled$text[is.na(places)]
-  if (length(absent) > 0L) {
+  if (length(absent) > 0L && (needs_population || is.null(population$chosen))) {
     warn(
       "`population` lacks ", listed(absent, "sampled area"), ". They get no estimate",
       if (needs_population) {
@@ -129,7 +130,8 @@ check_sizes <- function(sizes, counts, labels, noun, size_column) {
   if (any(sizes < counts)) {
     abort(
       "The population is smaller than the sample in ", listed(labels[sizes < counts], noun),
-      ". `population` must cover all units, the sampled ones included",
+      ". `population` must cover all units, the sampled ones included, or else be given as ",
+      "sae_population(unsampled = TRUE)",
       if (is.null(size_column)) "; if its rows are summaries, name their counts in `size`", "."
     )
   }

@@ -1,0 +1,133 @@
+#' A population in the form that you have it
+#'
+#' Describes a table that is not simply a row for each unit of the areas to estimate. Give the
+#' result as the `population` of any unit-level estimator, or to [predict()] as `newdata`.
+#'
+#' @section Only the unsampled units:
+#' With `unsampled = TRUE`, the rows of the estimator's `data` are added to their areas, and a
+#' `size` counts the unsampled units alone. A row that the fit drops, as for a missing response, is
+#' still added, so it needs its covariates. Rows of weight zero are not added. Nor are records that
+#' found no link, since their units are among the table's.
+#'
+#' A sampled area that the table lacks gets no estimate. If it is fully enumerated, name it in
+#' `areas` or give it a row of size zero.
+#'
+#' @section A choice of areas:
+#' The model is still fitted to the whole sample, and the estimates are those that the areas get
+#' without `areas`. Any `groups` still cover all their areas. [sae_ebp()] saves the time of the
+#' other areas, unless it needs them for groups or for the blend of [link_auto()].
+#'
+#' @section Shares:
+#' Shares give exact area means for a factor that enters the formula by itself, or with a factor
+#' that the table has as a column. Its interaction with a mean or with other shares does not follow
+#' from them, and needs columns named as the coefficients. Shares that sum to within 0.02 of 1 are
+#' taken to be rounded, and are scaled. [sae_ebp()] needs to know which levels occur together, so it
+#' takes the shares of one factor only.
+#'
+#' @param table A data frame.
+#' @param area `NULL`, or a string: the table's area column, if `data` has another name for it.
+#' @param unsampled `TRUE` if the table leaves out the sampled units, as `Xnonsample` does in the
+#'   package sae.
+#' @param areas `NULL` to estimate every area of the table, or a vector: the labels of those to
+#'   estimate.
+#' @param shares `NULL`, or a list named by factor, for a table with `size`. Each element is a
+#'   character vector of the columns that hold the shares of the factor's levels, from 0 to 1. Its
+#'   names are the levels, where those differ from the columns. One level may be left out, and then
+#'   has the rest.
+#' @param ... Must be empty.
+#' @return A list of class `linksae_population`.
+#' @seealso `vignette("migrating")`
+#' @examples
+#' register <- linked_register
+#' names(register)[names(register) == "district"] <- "code"
+#' two <- sae_population(register, area = "code", areas = c("D01", "D02"))
+#' fit <- sae_eblup(income ~ tax_income + age_group, linked_survey, "district", two)
+#' fit$estimates
+#'
+#' means <- data.frame(district = c("D01", "D02"), people = c(900, 400), tax_income = c(31, 28),
+#'   young = c(0.3, 0.2), old = c(0.2, 0.4)
+#' )
+#' ages <- stats::setNames(c("young", "old"), levels(linked_survey$age_group)[c(1, 3)])
+#' with_shares <- sae_population(means, areas = means$district, shares = list(age_group = ages))
+#' update(fit, population = with_shares, size = "people")$estimates
+#' @export
+sae_population <- function(table, area = NULL, unsampled = FALSE, areas = NULL, shares = NULL,
+                           ...) {
+  check_call(..., required = "table")
+  check_population_table(table, "table")
+  if (!is.null(areas) && (!is.atomic(areas) || is.logical(areas) || length(areas) == 0L ||
+                            anyNA(index_labels(areas)$code))) {
+    abort("`areas` must be NULL or the labels of the areas to estimate, not ", shown(areas), ".")
+  }
+  new_population(
+    table,
+    area = check_column_name(area, "area", optional = TRUE),
+    unsampled = check_flag(unsampled, "unsampled"), areas = areas, shares = check_shares(shares)
+  )
+}
+
+new_population <- function(table, area = NULL, unsampled = FALSE, areas = NULL, shares = NULL) {
+  structure(
+    list(table = table, area = area, unsampled = unsampled, areas = areas, shares = shares),
+    class = "linksae_population"
+  )
+}
+
+check_population_table <- function(table, name) {
+  if (!is.data.frame(table)) as_table(table, name)
+  table
+}
+
+as_population <- function(population) {
+  if (inherits(population, "linksae_population")) {
+    return(population)
+  }
+  new_population(check_population_table(population, "population"))
+}
+
+#' @export
+print.linksae_population <- function(x, ...) {
+  check_print_call(...)
+  print_wrapped(
+    "A population of ", counted(nrow(x$table), "row"),
+    if (x$unsampled) ", without the sampled units", "."
+  )
+  if (!is.null(x[["area"]])) print_wrapped("Area column: ", x$area)
+  if (!is.null(x$areas)) print_wrapped("To estimate: ", listed(index_labels(x$areas)$text, "area"))
+  if (!is.null(x$shares)) print_wrapped("Shares of: ", some(names(x$shares), quote = ""))
+  invisible(x)
+}
+
+# Says which of the population's `areas` are among those `wanted`, or returns NULL for all.
+chosen_areas <- function(wanted, areas, column) {
+  if (is.null(wanted)) {
+    return(NULL)
+  }
+  wanted <- index_labels(wanted)
+  places <- match_labels(wanted, areas, column)
+  if (anyNA(places)) {
+    abort(
+      "`areas` names ", listed(wanted$text[is.na(places)], "area"), " of which `population` has ",
+      "no units. Its ", code(column), " is ", some(areas$text), "."
+    )
+  }
+  seq_along(areas$text) %in% places
+}
+
+# Leaves the chosen areas in a fit's tables.
+with_chosen_areas <- function(fit, population) {
+  if (is.null(population$chosen)) {
+    return(fit)
+  }
+  areas <- population$areas
+  for (name in c("estimates", "direct", "quantiles", "distribution")) {
+    table <- fit[[name]]
+    if (is.null(table)) next
+    table <- table[table$area %in% areas$value[population$chosen], ]
+    if (is.factor(table$area)) table$area <- droplevels(table$area)
+    row.names(table) <- NULL
+    fit[[name]] <- table
+  }
+  fit$weight_totals <- fit[["weight_totals"]][population$chosen]
+  fit
+}
