@@ -5,11 +5,15 @@ direct_columns <- c("n", "N", "estimate", "mse", "cv", "lower", "upper")
 # Returns
 #   given, table  the rows of `data` as they came, and sorted by area and time
 #   area, time    from index_labels() and index_times(), in the order of `table`; `time` may be NULL
+#   column        the name of the area column
+#   in_order        whether the areas came sorted
 #   labels        a text for each row, for messages
 read_model_rows <- function(data, area, time = NULL) {
   given <- as_table(data, "data")
   rows <- list(given = given, table = given, area = required_labels(given, area, "data", "`area`"))
   if (!is.null(time)) rows$time <- index_times(given, time)
+  rows$column <- area
+  rows$in_order <- !is.unsorted(unique(rows$area$code))
   key <- row_keys(rows)
   if (is.unsorted(key, strictly = TRUE)) {
     if (anyDuplicated(key)) abort_repeated_rows(row_labels(rows)[duplicated(key)], time)
@@ -48,8 +52,8 @@ abort_repeated_rows <- function(labels, time) {
 #   design     from model_design(); `y` is NA without sample
 #   precision  the sampling variances, or the effective sample sizes
 # `columns` holds the arguments of sae_fh() that name a column, and `reserved` any further columns
-# that a dot in the formula does not stand for.
-read_area_data <- function(formula, rows, columns, reserved) {
+# that a dot in the formula does not stand for. `mend` may change the model frame.
+read_area_data <- function(formula, rows, columns, reserved, mend = identity) {
   table <- rows$table
   if (all(direct_columns %in% names(table))) {
     columns$sample_size <- columns$sample_size %||% "n"
@@ -57,7 +61,8 @@ read_area_data <- function(formula, rows, columns, reserved) {
     reserved <- c(reserved, direct_columns)
   }
   terms <- model_terms(formula, table, reserved = c(unlist(columns), reserved))
-  design <- model_design(terms, table, "data", frame = evaluate_terms(terms, rows$given, "data"))
+  frame <- mend(evaluate_terms(terms, rows$given, "data"))
+  design <- model_design(terms, table, "data", frame = frame)
   check_area_response(design, table, rows$labels)
   check_unsampled_areas(design, rows$labels)
   read <- function(name) {

@@ -28,7 +28,8 @@ group_effect_name <- function(effect, effects) {
 }
 
 spatial_term <- function(effect, areas, column) {
-  graph <- links_for_model(read_neighbours(effect$neighbours, areas$area, column), effect$model)
+  graph <- read_neighbours(effect$neighbours, areas$area, column, areas$in_order)
+  graph <- links_for_model(graph, effect$model)
   list(
     options = list(
       kind = if (effect$model == "sar") "sar" else "icar", areas = graph$count,
@@ -42,17 +43,32 @@ time_term <- function(effect, areas) {
   observed <- !is.na(areas$design$y)
   most <- max(tabulate(areas$area$code[observed]))
   needed <- if (effect$model == "ar1" && is.null(effect$correlation)) 3L else 2L
-  if (most < 2L || length(unique(areas$time$code[observed])) < needed) {
+  with_data <- sort(unique(areas$time$code[observed]))
+  if (most < 2L || length(with_data) < needed) {
     abort(
       "The effect in time cannot be told from the area's own: that needs data at ", needed,
       " times, and areas with data at several.",
       if (most == 2L) " With two times, hold `correlation` or use the random walk."
     )
   }
+  if (has_own_levels(areas, areas$area$code)) {
+    abort(
+      "Each area's own effect needs several areas with data, and a formula that does not give ",
+      "each its own level."
+    )
+  }
+  gaps <- time_gaps(areas$time, with_data)
   list(
-    options = list(kind = effect$model, correlation = effect$correlation),
-    arrays = list(members = areas$area$code, times = areas$time$code, gaps = areas$time$gaps)
+    options = list(kind = effect$model, correlation = effect$correlation, origin = with_data[1L]),
+    arrays = list(members = areas$area$code, times = areas$time$code, gaps = gaps)
   )
+}
+
+# Whether the covariates can fit any value for each code.
+has_own_levels <- function(areas, codes) {
+  observed <- !is.na(areas$design$y)
+  probe <- sin(1000 * sqrt(codes[observed]))
+  max(abs(qr.resid(qr(areas$design$x[observed, , drop = FALSE]), probe))) < 1e-8
 }
 
 nested_term <- function(effect, areas) {
@@ -66,9 +82,7 @@ nested_term <- function(effect, areas) {
       counted(length(unique(areas$area$code[observed])), "area"), "."
     )
   }
-  dummies <- qr(areas$design$x[observed, , drop = FALSE])
-  probe <- sin(groups$code[observed])
-  if (max(abs(qr.resid(dummies, probe))) < 1e-8) {
+  if (has_own_levels(areas, groups$code)) {
     abort(
       "The formula already gives each group of ", code(effect$column), " its own level. Take it ",
       "out of the formula, or leave out effect_nested()."
@@ -117,7 +131,8 @@ group_means <- function(areas, column, weights) {
   if (!all(whole)) {
     warn(
       "Some areas of ", listed(groups$text[unique(groups$code[!whole])], "group"), " lack a row ",
-      "or a size", if (times > 1L) " at some times", ", so the group has no estimate there."
+      "or a size", if (times > 1L) " at some times", ", so the group has no estimate there. ",
+      "Give every row, with a complete `size`."
     )
   }
   rows <- which(whole)[order(key[whole])]
@@ -136,7 +151,7 @@ group_means <- function(areas, column, weights) {
 # Returns the codes of the times `from` and `to`.
 change_pairs <- function(changes, time) {
   if (is.null(changes)) {
-    return(list(from = seq_along(time$gaps), to = seq_along(time$gaps) + 1L))
+    return(list(from = seq_along(time$text[-1L]), to = seq_along(time$text)[-1L]))
   }
   pairs <- lapply(list(from = 1L, to = 2L), function(end) {
     wanted <- clean_text(plain_values(changes[[end]]))
@@ -177,7 +192,7 @@ group_weights <- function(areas, group, fallback = NULL, what = NULL) {
   if (is.null(group) || !all(is.na(areas$areas$N))) {
     return(areas$areas$N)
   }
-  if (is.null(fallback) || anyNA(fallback)) {
+  if (is.null(fallback)) {
     inform("A group's estimate is the plain mean of its areas. To weight them, give `size`.")
     return(rep(1, length(areas$labels)))
   }

@@ -15,15 +15,19 @@
 #' connected part of the map. It ignores weights, and takes every link both ways.
 #'
 #' Neighbours are matched to the data by label. An `nb` or `listw` has its labels in the attribute
-#' `region.id`. An island has an independent effect. An area that `neighbours` lacks is taken for an
-#' island, and one that only `neighbours` has still joins the others; both get a warning.
+#' `region.id`. An island is named, and has an independent effect; under `"sar"` that varies less
+#' than the others do. An area that `neighbours` lacks is taken for an island, and one that only
+#' `neighbours` has still joins the others; both get a warning.
 #'
 #' @section Time:
-#' `data` has a row for each area and time. `"ar1"` is the stationary process of Rao and Yu (1994),
-#' and `"random_walk"` starts from zero one step before the first time. The variance `time` is that
-#' of one step's innovation. A step is the shortest gap between two times, in months if all dates
-#' fall on the same day of the month or at its end. Longer gaps count as several steps. Unless they
-#' are whole steps, the correlation cannot be negative.
+#' `data` has a row for each area and time. The areas' series are independent of each other, so put
+#' what they share in the formula, as `factor(year)` or a trend; the fit warns if that is missing.
+#'
+#' `"ar1"` is the stationary process of Rao and Yu (1994), and `"random_walk"` starts from zero one
+#' step before the first time with data. The variance `time` is that of one step's innovation. A
+#' step is the median gap between the times with data, and other gaps count in proportion. Dates are
+#' counted in months if all fall on the same day of the month or at its end, and an ordered factor
+#' by its levels, used or not. Unless all gaps are whole steps, the correlation is positive.
 #'
 #' To predict a missing or future time, give its row with a missing response. Where an area lacks
 #' the row of a time that others have, the row is added if each covariate depends on the area alone
@@ -68,7 +72,7 @@
 #' panel$direct <- 20 + 2 * sin(panel$town / 3) + trend + rnorm(150, sd = sqrt(0.5))
 #' road <- data.frame(from = 1:29, to = 2:30)
 #'
-#' fit <- sae_fh(direct ~ 1, panel, "town", "variance",
+#' fit <- sae_fh(direct ~ factor(year), panel, "town", "variance",
 #'   effects = list(effect_spatial(road), effect_time("year"))
 #' )
 #' fit

@@ -60,7 +60,7 @@ new_fh_fit <- function(call, reply, areas, model, settings) {
     ml_log_likelihood = likelihood(reply$ml_log_likelihood),
     transform = model$transform, interval = model$interval, range = fh_range(model),
     model_matrix = matrix(design$x[used, ], length(used), dimnames = list(NULL, design$names)),
-    formula = portable_formula(design$terms)
+    formula = portable_formula(design$terms), area_column = areas$column
   )
 }
 

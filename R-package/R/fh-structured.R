@@ -16,7 +16,9 @@ response_formulas <- function(formula) {
 }
 
 # Returns area_column_names() for each response. One column of sizes may serve them all.
-response_columns <- function(count, area, variance, std_error, effective_size, sample_size, size) {
+response_columns <- function(formulas, area, variance, std_error, effective_size, sample_size,
+                             size) {
+  count <- length(formulas)
   if (count == 1L) {
     return(list(area_column_names(area, variance, std_error, effective_size, sample_size, size)))
   }
@@ -27,23 +29,38 @@ response_columns <- function(count, area, variance, std_error, effective_size, s
     ),
     "Columns must be named in quotes"
   )
+  if (length(size) > 1L) abort("`size` must be one column, which serves all the responses.")
+  responses <- vapply(formulas, function(formula) {
+    deparse1(model_terms(formula, data.frame(x = 0))[[2L]])
+  }, "")
   for (name in names(given)[lengths(given) > 0L]) {
-    shared <- length(given[[name]]) == 1L && name %in% c("effective_size", "sample_size", "size")
-    if (length(given[[name]]) != count && !shared) {
-      abort(code(name), " must name a column for each of the ", count, " responses, in order.")
-    }
-    given[[name]] <- rep_len(given[[name]], count)
+    given[[name]] <- in_response_order(given[[name]], name, responses)
   }
   lapply(seq_len(count), function(index) {
     do.call(area_column_names, c(list(area), lapply(given, `[`, index)))
   })
 }
 
+in_response_order <- function(columns, name, responses) {
+  if (length(columns) == 1L && name %in% c("effective_size", "sample_size", "size")) {
+    return(rep(unname(columns), length(responses)))
+  }
+  given <- names(columns) %||% responses
+  if (length(columns) != length(responses) || !setequal(given, responses)) {
+    abort(
+      code(name), " must name a column for each of the ", length(responses), " responses, in ",
+      "order or named ", code(responses), "."
+    )
+  }
+  unname(columns[match(responses, given)])
+}
+
 structured_fh_fit <- function(call, formulas, data, columns, layout, covariance, model,
                               settings) {
   check_structured_choices(length(formulas), layout, covariance, model, settings)
   rows <- read_model_rows(data, layout$area, layout$time)
-  others <- c(unlist(columns), if (is.character(covariance)) covariance)
+  left_sides <- lapply(formulas, function(formula) all.vars(model_terms(formula, rows$table)[[2L]]))
+  others <- c(unlist(c(columns, left_sides)), if (is.character(covariance)) covariance)
   responses <- Map(read_structured_data, formulas, list(rows), columns, list(layout), list(others))
   for (response in responses) note_transformed_response(response$design$terms[[2L]])
   if (length(responses) > 1L) names(responses) <- response_names(responses)
@@ -51,7 +68,7 @@ structured_fh_fit <- function(call, formulas, data, columns, layout, covariance,
   for (index in seq_along(responses)) {
     design <- responses[[index]]$design
     arrays[paste0(c("y", "precision", "x", "x"), index, c("", "", "", "_offset"))] <-
-      list(design$y, responses[[index]]$precision, design$x, design$offset)
+      list(design$y, census_precision(responses[[index]]), design$x, design$offset)
   }
   layout$weights <- group_weights(responses[[1L]], layout$group)
   options <- c(settings, model, responses = length(responses))
@@ -59,10 +76,15 @@ structured_fh_fit <- function(call, formulas, data, columns, layout, covariance,
     latent_engine_call("Structured", options, arrays, responses, layout), responses, model
   )
   cells <- by_response(lapply(responses, function(response) {
-    cbind(response$areas, y = response$design$y)
+    cbind(response$areas, y = response$design$y, census = is_exact_census(response))
   }))
-  reply$used <- which(!is.na(reply$response))
-  reply <- without_false_zeros(reply, list(areas = cells, design = cells))
+  reply <- blank_mse(reply, which(!is.na(cells$y) & is.na(reply$response)))
+  for (part in c("estimate", "lower", "upper")) {
+    known <- cells$census & !is.na(reply[[part]])
+    reply[[part]][known] <- cells$y[known]
+  }
+  reply$mse[cells$census] <- 0 * reply$mse[cells$census]
+  reply$direct_variance[cells$census] <- 0
   observed <- list2DF(list(
     response = reply$response, fitted = reply$fitted, variance = reply$sampling_variance,
     direct = cells$y, direct_variance = reply$direct_variance
@@ -74,6 +96,17 @@ structured_fh_fit <- function(call, formulas, data, columns, layout, covariance,
     method = model$method, transform = model$transform, interval = model$interval,
     range = fh_range(model)
   )
+}
+
+is_exact_census <- function(response) {
+  is_census(response$areas) & response$precision %in% 0 & !is.na(response$design$y)
+}
+
+# A census informs its neighbours and other times, so it enters with a variance next to nothing.
+census_precision <- function(response) {
+  precision <- response$precision
+  least <- min(precision[which(precision > 0)], Inf)
+  replace(precision, is_exact_census(response) & is.finite(least), 1e-7 * least)
 }
 
 check_structured_choices <- function(count, layout, covariance, model, settings) {
@@ -97,6 +130,14 @@ check_structured_choices <- function(count, layout, covariance, model, settings)
 response_names <- function(responses) {
   names <- vapply(responses, function(response) names(response$design$frame)[1L], "")
   if (anyDuplicated(names)) abort("`formula` has ", code(names[duplicated(names)]), " twice.")
+  together <- crossprod(!is.na(sapply(responses, function(response) response$design$y)))
+  apart <- which(together < 2L & diag(together) > 1L & upper.tri(together), arr.ind = TRUE)
+  if (nrow(apart) > 0L) {
+    abort(
+      code(names[apart[1L, ]]), " are both observed in fewer than two areas, so nothing tells how ",
+      "they are related. Fit them one by one."
+    )
+  }
   names
 }
 

@@ -120,6 +120,10 @@ is_trusted_link <- function(fit) (fit$linkage[["match_probability"]] %||% 1) >= 
 pearson_residuals <- function(fit) {
   sample <- fit$sample
   residual <- sample$response - sample$fitted
+  # A robust predictor follows an outlier, which therefore shows only about the regression.
+  if (!is.null(fit[["robustness"]])) {
+    return((residual + unname(fit$area_effects)) / sqrt(sample$variance + fit$variance[["area"]]))
+  }
   sample[["standardised"]] %||% (residual / if (!is.null(sample[["variance"]])) {
     sample$variance / sqrt(sample$variance + fit$variance[["area"]])
   } else if ("unit" %in% names(fit$variance) && !is_exchangeable(fit$linkage)) {

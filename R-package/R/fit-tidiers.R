@@ -82,10 +82,11 @@ augment.linksae <- function(x, data = NULL, ...) {
     abort("`data` must be the data frame that was fitted, with all its rows in the same order.")
   }
   table <- if (is.null(data)) {
-    sample[c("row", "area", "response")]
+    sample[intersect(c("row", "area", "time", "response"), names(sample))]
   } else {
     data[sample$row, , drop = FALSE]
   }
+  table$.variable <- sample[["variable"]]
   table$.fitted <- sample$fitted
   table$.resid <- sample$response - sample$fitted
   table$.match_probability <- x$linkage[["match_probability"]]
@@ -159,6 +160,10 @@ stacked <- function(tables) {
 
 # Ranks are compared, because the fit may hold a transformation of the response.
 is_fitted_data <- function(fit, data) {
+  if (is.list(fit$formula)) {
+    first <- fit$sample[fit$sample$variable == fit$estimates$variable[1L], ]
+    return(is_fitted_data(list(formula = fit$formula[[1L]], sample = first), data))
+  }
   scope <- environment(fit[["inputs"]]$arguments$formula %||% fit$formula)
   response <- tryCatch(
     {

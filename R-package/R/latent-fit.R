@@ -27,9 +27,9 @@ area_layout <- function(area, effects, group) {
 }
 
 # Returns a response's data, with any rows that a panel lacks.
-read_structured_data <- function(formula, rows, columns, layout, reserved = NULL) {
+read_structured_data <- function(formula, rows, columns, layout, reserved, ...) {
   reserved <- c(reserved, layout$group, unlist(lapply(layout$effects, `[[`, "column")))
-  areas <- read_area_data(formula, rows, columns, reserved)
+  areas <- read_area_data(formula, rows, columns, reserved, ...)
   if (is.null(layout$time)) areas else complete_panel(areas)
 }
 
@@ -84,10 +84,12 @@ new_latent_fit <- function(estimator, title, call, reply, responses, layout, obs
     )),
     log_likelihood = likelihood(reply$log_likelihood),
     ml_log_likelihood = likelihood(reply$ml_log_likelihood),
-    formula = if (length(formulas) == 1L) formulas[[1L]] else unname(formulas), ...
+    formula = if (length(formulas) == 1L) formulas[[1L]] else unname(formulas),
+    area_column = areas$column, ...
   )
   gained <- c(parameters[names(parameters) != "count"], contrast_results(reply, responses))
   fit[names(gained)] <- gained
+  if (!is.null(layout$time)) check_common_movement(fit$sample, layout$time)
   fit
 }
 
@@ -105,12 +107,12 @@ latent_parameters <- function(reply, effects, responses) {
   free <- names(Filter(function(effect) is.null(effect$correlation), correlated))
   correlation <- stats::setNames(reply$correlations, reply$effects)[names(correlated)]
   correlation[free[variance[free] == 0]] <- NA
-  for (name in free[which(abs(correlation[free]) > most_correlation - 1e-9)]) {
+  for (name in free[which(is_at_bound(correlation[free]))]) {
     inform(
       "The correlation in ", if (name == "time") "time" else "space", " is at its bound of ",
       round(correlation[[name]], 3L), ". ",
-      if (correlation[[name]] < 0) {
-        "The data say little about it; consider holding it at 0."
+      if (correlation[[name]] < 0.5) {
+        "Unless the values truly alternate, consider holding it at 0."
       } else if (name == "time") {
         "The random walk may suit the data better."
       } else {
@@ -122,6 +124,11 @@ latent_parameters <- function(reply, effects, responses) {
     variance = variance, correlation = if (length(correlation) > 0L) correlation,
     count = length(variance) + length(free)
   )
+}
+
+# With gaps in time that are not whole steps, the lower bound is just above zero.
+is_at_bound <- function(correlation) {
+  abs(correlation) > most_correlation - 1e-9 | abs(correlation + most_correlation - 1) < 1e-12
 }
 
 lasting_effects <- function(reply, areas, responses) {

@@ -89,7 +89,12 @@ terms.linksae <- function(x, ...) stats::terms(stats::formula(x))
 #' @rdname sae_subsets
 #' @importFrom stats formula
 #' @export
-formula.linksae <- function(x, ...) stats::formula(fit_element(x, "formula", "formula"))
+formula.linksae <- function(x, ...) {
+  if (is.list(x$formula)) {
+    abort("This fit has a formula for each response. To change them, call sae_fh() anew.")
+  }
+  stats::formula(fit_element(x, "formula", "formula"))
+}
 
 #' @rdname sae_subsets
 #' @importFrom stats drop1

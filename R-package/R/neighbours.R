@@ -13,8 +13,9 @@ neighbours_format <- function(neighbours) {
 }
 
 # Returns the `count` of nodes, their `labels`, and the links `from`, `to` and `weights`. The first
-# nodes are the `areas`, from index_labels(); those that only `neighbours` has follow.
-read_neighbours <- function(neighbours, areas, column) {
+# nodes are the `areas`, from index_labels(); those that only `neighbours` has follow. `in_order`
+# says whether the data had the areas sorted.
+read_neighbours <- function(neighbours, areas, column, in_order) {
   format <- neighbours_format(neighbours)
   links <- switch(format,
     sf = polygon_links(neighbours, column),
@@ -30,6 +31,7 @@ read_neighbours <- function(neighbours, areas, column) {
     abort("`neighbours` has ", listed(repeated, "label"), " more than once.")
   }
   nodes <- match_nodes(labels, areas, column, format)
+  if (format %in% c("nb", "listw") && !in_order) warn_of_row_numbers(links$labels, column)
   graph <- list(
     count = length(nodes$labels), labels = nodes$labels,
     from = nodes$place[labels$code[links$from]], to = nodes$place[labels$code[links$to]],
@@ -127,6 +129,27 @@ match_nodes <- function(labels, areas, column, format) {
   list(labels = c(areas$text, labels$text[only_map]), place = place)
 }
 
+# spdep labels areas by row number unless told otherwise, and codes often run from 1 too.
+warn_of_row_numbers <- function(labels, column) {
+  if (identical(as.character(labels), as.character(seq_along(labels)))) {
+    warn(
+      "The labels of `neighbours` may be row numbers, and are matched to ", code(column), ", ",
+      "which is in another order. If so, put the areas' labels in the attribute \"region.id\"."
+    )
+  }
+}
+
+# Many islands are more often the gaps of a badly drawn map than sea.
+note_islands <- function(graph) {
+  islands <- setdiff(seq_len(graph$count), c(graph$from, graph$to))
+  if (length(islands) > 0L) {
+    (if (length(islands) > max(3, graph$count / 10)) warn else inform)(
+      "`neighbours` gives no neighbour to ", listed(graph$labels[islands], "area"), ", so they ",
+      "borrow from none. If they are no islands, mend the map or add their links."
+    )
+  }
+}
+
 link_keys <- function(graph, from = graph$from, to = graph$to) as.double(from) * graph$count + to
 
 take_links <- function(graph, kept) {
@@ -170,6 +193,7 @@ both_ways <- function(graph) {
 
 # Returns the links as a spatial model takes them, and says what is unusual about them.
 links_for_model <- function(graph, model) {
+  note_islands(graph)
   one_way <- is_one_way(graph)
   if (any(one_way)) {
     pairs <- paste(graph$labels[graph$from[one_way]], "to", graph$labels[graph$to[one_way]])

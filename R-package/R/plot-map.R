@@ -4,7 +4,7 @@ map_area_column <- function(fit, map, map_area) {
     table_column(map, check_column_name(map_area, "map_area"), "map", "`map_area`")
     return(map_area)
   }
-  used <- named_column(fit, "area") %||% "area"
+  used <- fit[["area_column"]] %||% named_column(fit, "area") %||% "area"
   found <- intersect(c(used, "area"), names(map))
   if (length(found) == 0L) {
     columns <- setdiff(names(map), attr(map, "sf_column"))

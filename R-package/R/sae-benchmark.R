@@ -102,7 +102,7 @@ benchmark_weights <- function(fit, weights, areas) {
     abort(
       "The fit has no population size `N` for ",
       listed(areas$text[unique(areas$code[is.na(sizes)])], "area"),
-      ". Give `weights`, or name a complete column in the `size` of sae_fh()."
+      ". Give `weights`, or name a complete column in the estimator's `size`."
     )
   }
   sizes

@@ -1,7 +1,7 @@
 #' Rates and proportions from counts by area
 #'
 #' Smooths Poisson or binomial counts with covariates and area effects, which may be alike in space,
-#' in time or within groups. It suits areas with few cases or none, where the normal errors of
+#' in time or within groups. It suits areas with few cases, where the normal errors of
 #' [sae_fh()] do not hold. The fit is by maximum likelihood under Laplace's approximation.
 #'
 #' For `poisson`, the estimate is the rate for each unit of exposure: write the exposure as
@@ -10,11 +10,16 @@
 #' mean given the data of the area's underlying rate, not a prediction of its actual count.
 #'
 #' Counts need not be whole. For a survey's proportion `p` with the effective sample size `n`, write
-#' `cbind(n * p, n * (1 - p))`. A missing count, or no trials, marks a row without data.
+#' `cbind(n * p, n * (1 - p))`. A missing count, or no trials or exposure, marks a row without data.
 #'
 #' The MSE and the intervals take an area's logarithm or logit as normal given the data; see
-#' [effect_spatial()]. Where most areas expect two cases or fewer, the MSE is too large: by a tenth to
-#' a half of its root in simulations. With three trials an area it was a tenth too small.
+#' [effect_spatial()]. Where areas expect few cases the MSE is too large: in simulations its root
+#' by a fifth at one case an area, and up to threefold at a tenth of a case. With three trials an
+#' area it was a tenth too small.
+#'
+#' Where nearly all areas have no case, Laplace's method can make a variance run off. The fitted
+#' counts then fail to add up to the observed ones: a gap of 10% gives a warning, and one of 100% an
+#' error.
 #'
 #' @param formula A formula such as `deaths ~ x + offset(log(population))`.
 #' @param data A data frame with a row for each area, or for each area and time.
@@ -102,21 +107,53 @@ read_counts <- function(formula, data, columns, layout, family) {
       "For the Poisson family, the response is one count. For cbind(), give family = binomial."
     })
   }
-  areas <- read_structured_data(parts[[1L]], rows, columns, layout, all.vars(formula[[2L]]))
+  reserved <- all.vars(formula[[2L]])
+  frame_of <- function(formula) {
+    terms <- model_terms(formula, rows$table, c(unlist(columns), reserved))
+    frame_rows(evaluate_terms(terms, rows$given, "data"), rows$table)
+  }
+  mend <- if (family == "poisson") without_empty_exposures else identity
+  areas <- read_structured_data(parts[[1L]], rows, columns, layout, reserved, mend)
   design <- areas$design
+  given <- areas[["places"]] %||% seq_along(design$y)
   if (family == "binomial") {
-    terms <- model_terms(replace(parts[[2L]], 3L, list(1)), rows$table)
-    others <- frame_rows(evaluate_terms(terms, rows$given, "data"), rows$table)
-    areas$sizes <- design$y + read_response(others, "data")[areas[["places"]] %||% TRUE]
+    areas$sizes <- design$y + read_response(frame_of(replace(parts[[2L]], 3L, 1)), "data")[given]
     areas$design$y[which(areas$sizes == 0 & design$y == 0)] <- NA
     areas$design$terms[[2L]] <- formula[[2L]]
+    check_trials(areas)
+  } else if (is.null(design$offset)) {
+    areas$sizes <- rep(1, length(given))
   } else {
-    areas$sizes <- exp(design$offset %||% numeric(length(design$y)))
-    check_poisson_counts(design)
-    if (is.null(columns$size) && !is.null(design$offset)) areas$areas$N <- areas$sizes
+    offset <- ifelse(is.na(given), design$offset, model_offset(frame_of(parts[[1L]]))[given])
+    areas$sizes <- signif(exp(offset), 13L)
+    if (is.null(columns$size)) areas$areas$N <- areas$sizes
   }
+  if (family == "poisson") check_poisson_counts(design)
   areas$areas$n <- ifelse(is.na(areas$design$y), 0L, NA_integer_)
   areas
+}
+
+# A rate needs no exposure, so a row without one is a row without data, unless it has cases.
+without_empty_exposures <- function(frame) {
+  for (column in attr(attr(frame, "terms"), "offset")) {
+    offset <- frame[[column]]
+    empty <- (is.na(offset) & is.na(frame[[1L]])) | (offset %in% -Inf & frame[[1L]] %in% c(0, NA))
+    frame[[1L]][empty] <- NA
+    frame[[column]][empty] <- stats::median(offset[is.finite(offset)])
+  }
+  frame
+}
+
+check_trials <- function(areas) {
+  too_many <- which(areas$sizes > areas$areas$N * (1 + 1e-9))
+  if (length(too_many) > 0L) {
+    abort("`size` is below the trials in ", listed(areas$labels[too_many], "area"), ". Correct it.")
+  }
+  if (all(areas$sizes < 1 + 1e-9, na.rm = TRUE) && any(areas$design$y %% 1 != 0, na.rm = TRUE)) {
+    warn(
+      "Every area has one trial at most. Give counts, not shares, as in cbind(n * p, n * (1 - p))."
+    )
+  }
 }
 
 # Rates in place of counts make every area look as uncertain as one without cases.
@@ -126,6 +163,14 @@ check_poisson_counts <- function(design) {
     warn(
       code(names(design$frame)[1L]), " is below 1 in every area, as rates are. The response must ",
       "be the count of cases, with the exposure in an offset."
+    )
+  }
+  offset <- design$offset[!is.na(design$y)]
+  spread <- function(exposure) stats::sd(log(pmax(0, counts) + 0.5) - exposure)
+  if (length(offset) > 2L && all(offset > 0) && spread(offset) > 2 * spread(log(offset)) + 0.5) {
+    warn(
+      "The counts follow the offset itself, which must be the logarithm of the exposure, as in ",
+      "offset(log(expected))."
     )
   }
 }

@@ -105,7 +105,9 @@
 #' With `effects`, areas borrow from their neighbours, their other times or their group; see
 #' [effect_spatial()]. [sae_moran()] tests whether a plain fit's neighbours are alike. These models,
 #' and those with `group` or several responses, are fitted by REML or ML, with the analytic or the
-#' bootstrap MSE and the default interval. They have no `shrinkage`.
+#' bootstrap MSE and the default interval. They have no `shrinkage`. A row whose variance is zero
+#' informs the others if `sample_size` and `size` show it to be a census. Otherwise it is left out,
+#' and neither it nor its groups and changes have an MSE.
 #'
 #' @section Several responses:
 #' Give `formula` as a list of two to five formulas, or with `cbind()` on its left, and a column for
@@ -119,8 +121,8 @@
 #' @param data A data frame with a row for each area, sampled or not; with [effect_time()], for each
 #'   area and time.
 #' @param area A string: the column that holds the area.
-#' @param variance A string for each response: the column of sampling variances. Give this,
-#'   `std_error` or `effective_size`.
+#' @param variance A string for each response, in order or named: the column of sampling variances.
+#'   Give this, `std_error` or `effective_size`.
 #' @param method A string: `"REML"`, `"ML"`, `"moments"`, `"ANOVA"`, `"Li-Lahiri"`,
 #'   `"Yoshimori-Lahiri"`, `"HB"`, `"ADM"` or `"robust"`.
 #' @param mse A string: `"auto"`, `"analytic"`, `"jackknife"`, `"bootstrap"` or `"none"`.
@@ -159,7 +161,7 @@
 #'       with its `weight` in the fit, which is below 1 beyond `k` standard deviations (as for about
 #'       one area in six without outliers); and the string given.}
 #'     \item{`model_matrix`}{Of a plain fit: the numeric matrix of the covariates in `sample`.}
-#'     \item{`transform`, `interval`}{The strings given.}
+#'     \item{`transform`, `interval`, `area_column`}{The strings given.}
 #'     \item{`range`}{Two numbers: the limits that the model sets to an area's value.}
 #'   }
 #' @references Fay, R. E. and Herriot, R. A. (1979). Estimates of income for small places: an
@@ -191,7 +193,7 @@ sae_fh <- function(formula, data, area, variance = NULL, method = "REML", mse = 
   call <- match.call()
   formulas <- response_formulas(formula)
   columns <- response_columns(
-    length(formulas), area, variance, std_error, effective_size, sample_size, size
+    formulas, area, variance, std_error, effective_size, sample_size, size
   )
   layout <- area_layout(area, effects, group)
   check_covariate_variance(covariate_variance)

@@ -25,10 +25,10 @@ sae_moran <- function(fit, neighbours, alternative = c("greater", "less", "two.s
     abort("`fit` must be a plain fit of sae_fh(), with one response and no `effects` or `group`.")
   }
   x <- fit[["model_matrix"]] %||% abort("This fit did not keep its covariates. Fit it again.")
-  column <- named_column(fit, "area")
-  if (inherits(neighbours, "sf") && !column %in% names(neighbours)) column <- "area"
-  graph <- read_neighbours(neighbours, index_labels(fit$estimates$area), column)
   sample <- fit$sample
+  areas <- index_labels(fit$estimates$area)
+  graph <- read_neighbours(neighbours, areas, fit$area_column, !is.unsorted(sample$row))
+  graph <- links_for_model(graph, "sar")
   ends <- lapply(graph[c("from", "to")], match, as.integer(sample$area))
   graph <- take_links(replace(graph, names(ends), ends), !is.na(ends$from + ends$to))
   arrays <- c(graph[c("from", "to", "weights")], list(

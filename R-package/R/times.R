@@ -1,6 +1,6 @@
 # The times of an area-level panel, and the rows that it lacks.
 
-# Returns the column as index_labels() does, in the order of time, with the `gaps` in steps.
+# Returns the column as index_labels() does, in the order of time, with each one's `position`.
 index_times <- function(table, column) {
   values <- table_column(table, column, "data", "`time`")
   required_labels(table, column, "data", "`time`")
@@ -8,18 +8,42 @@ index_times <- function(table, column) {
   distinct <- sort(unique(position))
   if (length(distinct) < 2L) abort(code(column), " has one time only. Leave out effect_time().")
   value <- plain_values(values)[match(distinct, position)]
-  gaps <- diff(distinct) / min(diff(distinct))
-  gaps <- ifelse(abs(gaps - round(gaps)) < 1e-6, round(gaps), gaps)
-  text <- clean_text(value)
+  list(
+    code = match(position, distinct), text = clean_text(value), value = value, position = distinct
+  )
+}
+
+# Returns the gaps between the times, in steps. A step is the median gap between the times that have
+# data, so that neither an empty row nor one odd date changes it.
+time_gaps <- function(time, with_data) {
+  usual <- diff(time$position[with_data])
+  step <- sort(usual)[ceiling(length(usual) / 2)]
+  gaps <- diff(time$position) / step
+  gaps <- ifelse(abs(gaps / round(gaps) - 1) < 1e-6, round(gaps), gaps)
   if (any(gaps != 1)) {
-    long <- which(gaps != 1)
+    span <- function(times) paste("the gap from", time$text[times[1L]], "to", time$text[times[2L]])
+    odd <- which(gaps != 1)[1L]
     inform(
-      "The times are unevenly spaced. A step is the gap from ", text[which.min(gaps)], " to ",
-      text[which.min(gaps) + 1L], ", so the gap from ", text[long[1L]], " to ",
-      text[long[1L] + 1L], " counts as ", signif(gaps[long[1L]], 3L), " steps."
+      "The times are unevenly spaced. A step is ", span(with_data[match(step, usual) + 0:1]),
+      ", so ", span(odd + 0:1), " counts as ", signif(gaps[odd], 3L), " steps."
     )
   }
-  list(code = match(position, distinct), text = text, value = value, gaps = gaps)
+  gaps
+}
+
+# The areas' series are independent, so a movement that all share must be in the formula. If it is
+# not, each time's residuals lean one way.
+check_common_movement <- function(sample, column) {
+  sample <- sample[is.finite(sample$standardised), ]
+  sums <- rowsum(cbind(sample$standardised, 1), clean_text(sample$time))
+  leaning <- abs(sums[, 1L]) / sqrt(sums[, 2L]) > stats::qnorm(1 - 0.005 / nrow(sums))
+  if (any(leaning)) {
+    warn(
+      "The areas move together at ", listed(rownames(sums)[leaning], "time"), ", which the model ",
+      "takes for chance. Changes are then too small and falsely precise, above all those of ",
+      "groups. Add factor(", column, ") to the formula."
+    )
+  }
 }
 
 time_positions <- function(values, column) {

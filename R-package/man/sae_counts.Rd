@@ -59,7 +59,7 @@ each raw rate, and \code{family} is a string.
 }
 \description{
 Smooths Poisson or binomial counts with covariates and area effects, which may be alike in space,
-in time or within groups. It suits areas with few cases or none, where the normal errors of
+in time or within groups. It suits areas with few cases, where the normal errors of
 \code{\link[=sae_fh]{sae_fh()}} do not hold. The fit is by maximum likelihood under Laplace's approximation.
 }
 \details{
@@ -69,11 +69,16 @@ the probability of a case: write the response as \code{cbind(cases, trials - cas
 mean given the data of the area's underlying rate, not a prediction of its actual count.
 
 Counts need not be whole. For a survey's proportion \code{p} with the effective sample size \code{n}, write
-\code{cbind(n * p, n * (1 - p))}. A missing count, or no trials, marks a row without data.
+\code{cbind(n * p, n * (1 - p))}. A missing count, or no trials or exposure, marks a row without data.
 
 The MSE and the intervals take an area's logarithm or logit as normal given the data; see
-\code{\link[=effect_spatial]{effect_spatial()}}. Where most areas expect two cases or fewer, the MSE is too large: by a tenth to
-a half of its root in simulations. With three trials an area it was a tenth too small.
+\code{\link[=effect_spatial]{effect_spatial()}}. Where areas expect few cases the MSE is too large: in simulations its root
+by a fifth at one case an area, and up to threefold at a tenth of a case. With three trials an
+area it was a tenth too small.
+
+Where nearly all areas have no case, Laplace's method can make a variance run off. The fitted
+counts then fail to add up to the observed ones: a gap of 10\% gives a warning, and one of 100\% an
+error.
 }
 \examples{
 set.seed(1)

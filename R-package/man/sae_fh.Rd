@@ -41,8 +41,8 @@ area and time.}
 
 \item{area}{A string: the column that holds the area.}
 
-\item{variance}{A string for each response: the column of sampling variances. Give this,
-\code{std_error} or \code{effective_size}.}
+\item{variance}{A string for each response, in order or named: the column of sampling variances.
+Give this, \code{std_error} or \code{effective_size}.}
 
 \item{method}{A string: \code{"REML"}, \code{"ML"}, \code{"moments"}, \code{"ANOVA"}, \code{"Li-Lahiri"},
 \code{"Yoshimori-Lahiri"}, \code{"HB"}, \code{"ADM"} or \code{"robust"}.}
@@ -108,7 +108,7 @@ and, under \code{"HB"} and \code{"ADM"}, its posterior \code{variance}.}
 with its \code{weight} in the fit, which is below 1 beyond \code{k} standard deviations (as for about
 one area in six without outliers); and the string given.}
 \item{\code{model_matrix}}{Of a plain fit: the numeric matrix of the covariates in \code{sample}.}
-\item{\code{transform}, \code{interval}}{The strings given.}
+\item{\code{transform}, \code{interval}, \code{area_column}}{The strings given.}
 \item{\code{range}}{Two numbers: the limits that the model sets to an area's value.}
 }
 }
@@ -233,7 +233,9 @@ without a transformation.
 With \code{effects}, areas borrow from their neighbours, their other times or their group; see
 \code{\link[=effect_spatial]{effect_spatial()}}. \code{\link[=sae_moran]{sae_moran()}} tests whether a plain fit's neighbours are alike. These models,
 and those with \code{group} or several responses, are fitted by REML or ML, with the analytic or the
-bootstrap MSE and the default interval. They have no \code{shrinkage}.
+bootstrap MSE and the default interval. They have no \code{shrinkage}. A row whose variance is zero
+informs the others if \code{sample_size} and \code{size} show it to be a census. Otherwise it is left out,
+and neither it nor its groups and changes have an MSE.
 }
 
 \section{Several responses}{

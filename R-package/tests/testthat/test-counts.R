@@ -76,7 +76,7 @@ test_that("the estimates are the conditional means, by numerical integration", {
 })
 
 test_that("counts need not be whole, and large ones approach the Fay-Herriot model", {
-  rows <- transform(towns, p = (y + 0.3) / size, n = 1234.5 * size)
+  rows <- transform(towns, p = (y + 0.3) / size, n = 1234.5 * size, size = 1e6)
   fit <- fit_counts(rows, "binomial", formula = cbind(n * p, n * (1 - p)) ~ x)
   normal <- sae_fh(p ~ x, rows, "area", effective_size = "n", transform = "logit", method = "ML")
   expect_equal(fit$estimates[c("estimate", "mse")], normal$estimates[c("estimate", "mse")],
@@ -108,7 +108,7 @@ test_that("counts that cannot be modelled are refused with the cause", {
   expect_refusal(fit_counts(transform(towns, y = size), "binomial"), "Every trial")
   expect_refusal(fit_counts(transform(towns, y = replace(y, 3, -1))), "negative.*\"3\"")
   expect_refusal(fit_counts(transform(towns, y = replace(y, 3, 401)), "binomial"), "fewer.*\"3\"")
-  expect_refusal(fit_counts(formula = y ~ offset(10 * size)), "logarithm of the exposure")
+  expect_refusal(suppressWarnings(fit_counts(formula = y ~ offset(10 * size))), "too large")
   expect_refusal(fit_counts(family = "binomial", formula = y ~ x), "cbind\\(cases")
   expect_refusal(fit_counts(formula = formulas$binomial), "family = binomial")
   expect_refusal(fit_counts(family = quasipoisson, formula = y ~ x), "overdispersion")
@@ -116,4 +116,31 @@ test_that("counts that cannot be modelled are refused with the cause", {
   none <- transform(towns, y = replace(y, 1:3, 0), remote = area <= 3)
   expect_refusal(fit_counts(none, formula = y ~ remote), "single out 3 areas")
   warned(fit_counts(transform(towns, y = y / size)), "as rates are")
+  expect_refusal(
+    fit_counts(transform(towns, n = 2 * size), "binomial", formula = cbind(y, n - y) ~ x),
+    "`size` is below the trials"
+  )
+  shares <- cbind(y / size, 1 - y / size) ~ x
+  warned(fit_counts(family = "binomial", formula = shares), "not shares")
+  notes <- suppressWarnings(fit_counts(formula = y ~ offset(size / 20)))$notes
+  expect_match(notes, "follow the offset itself", all = FALSE)
+})
+
+test_that("cases too rare for Laplace's method give no absurd rates", {
+  rare <- data.frame(area = 1:100, size = 1000, x = 0, y = rep(0:3, c(92, 6, 1, 1)))
+  expect_refusal(fit_counts(rare, formula = y ~ offset(log(size))), "observed ones to 11")
+  expect_refusal(
+    fit_counts(transform(rare, size = 20), "binomial", formula = cbind(size - y, y) ~ 1), "too few"
+  )
+})
+
+test_that("a row without exposure is a row without data", {
+  rows <- transform(towns, y = replace(y, 4, 0), size = replace(size, c(4, 30), c(0, NA)))
+  fit <- expect_silent(sae_counts(formulas$poisson, rows, "area"))
+  expect_equal(fit$estimates[c("n", "estimate", "mse")], fit_counts()$estimates[c(2, 4, 5)])
+  expect_identical(fit$estimates$N, rows$size)
+  expect_refusal(fit_counts(transform(rows, y = replace(y, 4, 1))), "infinite in 1 row \\(4\\)")
+  suppressMessages(warned(
+    sae_counts(formulas$binomial, towns, "area", binomial, group = "group"), "2 groups.*no estimate"
+  ))
 })

@@ -31,8 +31,9 @@ test_that("polygons are neighbours if they share a border or a corner", {
   touching <- as.matrix(dist(expand.grid(1:5, 1:5), "maximum")) == 1
   held <- expect_silent(spatial(layer, correlation = 0.5))
   expect_equal(held, spatial(touching, correlation = 0.5))
-  plain <- fit_effects(map, NULL)
-  expect_equal(sae_moran(plain, layer), sae_moran(plain, touching))
+  column <- "town"
+  plain <- sae_fh(y ~ x, transform(map, town = area), column, "v")
+  expect_equal(sae_moran(plain, cbind(layer, town = layer$area)[-1]), sae_moran(plain, touching))
   expect_refusal(spatial(layer[-1]), "no column `area`")
   expect_refusal(spatial(sf::st_sf(area = 1:25, sf::st_centroid(squares))), "polygons")
 })
@@ -43,10 +44,14 @@ test_that("labels missing from either side are named", {
   island <- replace(weights, row(weights) == 25 | col(weights) == 25, 0)
   for (model in c("sar", "bym2")) {
     expect_equal(
-      warned(spatial(weights[-25, -25], model = model), "lacks 1 area \\(\"25\"\\)"),
-      expect_silent(spatial(island, model = model))
+      suppressMessages(warned(spatial(weights[-25, -25], model = model), "lacks 1 area .\"25\"")),
+      suppressMessages(expect_no_warning(spatial(island, model = model)))
     )
   }
+  warned(spatial(weights * outer(1:25 > 10, 1:25 > 10)), "no neighbour to 10 areas")
+  numbered <- structure(unname(split(links$to, links$from)), class = "nb", region.id = 1:25)
+  expect_equal(expect_silent(spatial(numbered)), expected)
+  warned(spatial(numbered, map[25:1, ]), "may be row numbers")
   expect_refusal(spatial(links + 100), "not labelled by `area`")
   expect_refusal(spatial(links - 1), "never by position")
   expect_refusal(spatial(unname(weights)), "dimnames")
@@ -84,6 +89,8 @@ test_that("times may be numbers, text, dates or ordered, and the rows in any ord
   expect_refusal(temporal(panel[c(1:60, 6), ]), "several for 1 area \\(\"2 at 2\"\\)")
   expect_refusal(fit_effects(panel, NULL), "effect_time")
   expect_refusal(temporal(panel[panel$time == 1, ]), "one time only")
+  expect_refusal(temporal(panel[panel$area == 3, ], formula = y ~ 1), "several areas")
+  expect_refusal(temporal(panel, formula = y ~ factor(area)), "its own level")
   expect_refusal(temporal(panel[panel$time < 3, ]), "hold `correlation`")
   expect_refusal(fit_effects(panel, effect_time("time", changes = c(1, 9))), "\"9\"")
 })

@@ -47,7 +47,10 @@ test_that("BYM2 is the dense maximum on a map with two parts and an island", {
   smooth <- icar_covariance(split, parts)
   rows <- seeded(3, with_estimates(effect_rows(36), draw_normal(diag(36) + 4 * smooth)(), 5:9))
   for (method in c("REML", "ML")) {
-    fit <- fit_effects(rows, effect_spatial(split, "bym2"), method = method)
+    expect_message(
+      fit <- fit_effects(rows, effect_spatial(split, "bym2"), method = method),
+      "no neighbour to 1 area \\(\"36\"\\)"
+    )
     covariance <- function(p) p[1] * diag(36) + p[2] * smooth
     expect_dense_maximum(fit, rows, covariance, if (method == "ML") "full" else "restricted")
   }
@@ -67,9 +70,11 @@ test_that("sums of effects are the dense maximum, with uneven times", {
     p[1] * same(panel$area) + p[2] * same(panel$group) +
       p[3] * walk_covariance(panel$area, panel$time)
   })
-  ragged <- transform(panel, time = c(0, 1, 2.5, NA, 4.2, 6)[time])
+  ragged <- effect_rows(30, c(0, 1, 2.5, 4.2, 6))
+  g <- same(ragged$area) + 2 * ar1_covariance(ragged$area, ragged$time, 0.7)
+  ragged <- seeded(6, with_estimates(ragged, draw_normal(g)(), 1:3))
   expect_dense_maximum(fit_panel(effect_time("time"), rows = ragged), ragged, function(p) {
-    p[1] * same(panel$area) + p[2] * ar1_covariance(panel$area, ragged$time, p[3])
+    p[1] * same(ragged$area) + p[2] * ar1_covariance(ragged$area, ragged$time / 1.5, p[3])
   })
 })
 
@@ -198,4 +203,36 @@ test_that("Moran's test is spdep's of the weighted regression", {
   expect_equal(unname(test$estimate), unname(peer$estimate))
   expect_equal(test$p.value, c(peer$p.value))
   expect_refusal(sae_moran(fit_effects(map, effect_spatial(links)), links), "plain fit")
+})
+
+test_that("neither an empty row nor one odd date changes the model", {
+  early <- rbind(panel, transform(panel[panel$time == 1, ], time = -20.5, y = NA))
+  for (model in c("ar1", "random_walk")) {
+    effect <- effect_time("time", model)
+    fit <- fit_panel(effect, rows = early)$estimates
+    expected <- fit_panel(effect)$estimates
+    expect_equal(fit$estimate[fit$time > 0], expected$estimate, tolerance = 1e-5)
+    expect_equal(fit$mse[fit$time > 0], expected$mse, tolerance = 0.01)
+  }
+  odd <- transform(panel, time = replace(time, 1, 1.003))
+  fit <- function(rows) fit_panel(effect_time("time"), rows = rows, formula = y ~ 1)
+  expect_equal(logLik(fit(odd)), logLik(fit(panel)), tolerance = 1e-3)
+})
+
+test_that("a movement that all areas share must be in the formula", {
+  rows <- seeded(5, with_estimates(effect_rows(50, 1:5), rep(rnorm(50), each = 5) + (1:5 == 5)))
+  warned(fit_effects(rows, effect_time("time")), "move together.*\"5\".*factor\\(time\\)")
+  expect_no_warning(fit_panel(effect_time("time"), rows = rows, formula = y ~ x + factor(time)))
+})
+
+test_that("a census informs the other times", {
+  census <- panel$time == 1
+  rows <- transform(panel, v = replace(v, census, 0), n = ifelse(census, size, 10))
+  fit <- expect_no_warning(
+    fit_panel(effect_time("time", "random_walk"), rows = rows, sample_size = "n", size = "size")
+  )
+  g <- fit$variance[[1]] * same(rows$area) +
+    fit$variance[[2]] * walk_covariance(rows$area, rows$time)
+  expect_equal(fit$estimates$estimate, dense_effects(rows, g)$blup, tolerance = 1e-6)
+  expect_identical(fit$estimates$mse == 0, census & !is.na(rows$y))
 })

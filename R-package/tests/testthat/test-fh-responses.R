@@ -78,3 +78,17 @@ test_that("bad input names the response or the areas", {
   expect_refusal(fit_three(effects = effect_nested("group")), "one response")
   expect_refusal(sae_subsets(quietly()), "one response")
 })
+
+test_that("columns go with their responses by name, and a dot stands for none of them", {
+  fit <- function(formula, rows, variance) sae_fh(formula, rows, "area", variance, covariance = 0)
+  expected <- fit(cbind(a, b) ~ x, areas, c("va", "vb"))
+  rows <- areas[c("area", "a", "b", "x", "va", "vb")]
+  expect_equal(fit(cbind(a, b) ~ ., rows, c(b = "vb", a = "va"))$estimates, expected$estimates)
+  expect_refusal(fit(cbind(a, b) ~ x, rows, c(b = "vb", c = "va")), "named `a`, `b`")
+  expect_refusal(update(expected, . ~ 1), "call sae_fh\\(\\) anew")
+  expect_refusal(fit_three(size = c("size", "size", "size")), "one column")
+  rows[cbind(1:50, 2:3)] <- NA
+  expect_refusal(fit(cbind(a, b) ~ x, rows, c("va", "vb")), "fewer than two areas")
+  skip_if_not_installed("broom")
+  expect_identical(broom::augment(expected, areas)$.variable, expected$sample$variable)
+})

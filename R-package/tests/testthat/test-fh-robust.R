@@ -153,3 +153,10 @@ test_that("a robust fit refuses what does not go with it", {
   refuses(AIC(fit), "has no likelihood")
   refuses(sae_subsets(fit), "has no likelihood")
 })
+
+test_that("an outlier shows in the residuals", {
+  areas <- outlying_areas()
+  fit <- fit_areas(areas, method = "robust")
+  residuals <- with(areas, (y - coef(fit)[[1]] - coef(fit)[[2]] * x) / sqrt(v + fit$variance[[1]]))
+  expect_equal(unname(residuals(fit, type = "pearson")), residuals[!is.na(residuals)])
+})

@@ -37,7 +37,8 @@ final class LatentInputs {
           case ICAR -> Effect.icar(members, neighbours(part));
           case AR1 -> Effect.ar1(members, part.indexes("times"), part.doubles("gaps"));
           case RANDOM_WALK ->
-              Effect.randomWalk(members, part.indexes("times"), part.doubles("gaps"));
+              Effect.randomWalk(
+                  members, part.indexes("times"), part.doubles("gaps"), part.integer("origin") - 1);
         };
     return part.has("correlation") ? effect.withCorrelation(part.number("correlation")) : effect;
   }

@@ -48,31 +48,41 @@ public final class Effect {
 
   /**
    * Returns a stationary AR(1) within each area (Rao and Yu, 1994). Its variance is that of one
-   * step's innovation. The correlation is not negative unless all gaps are whole.
+   * step's innovation. The correlation is positive unless all gaps are whole.
    *
-   * @param gaps the steps from each time to the next, at least one
+   * @param gaps the steps from each time to the next; a usual gap should be about one
    */
   public static Effect ar1(int[] areas, int[] times, double[] gaps) {
     boolean whole = Arrays.stream(gaps).allMatch(gap -> gap % 1 == 0);
-    Effect series = series(areas, times, gaps, true);
+    Effect series = series(areas, times, gaps, true, 0);
     return new Effect(
-        series.structure, series.members, whole ? -MOST_CORRELATION : 0, MOST_CORRELATION);
+        series.structure,
+        series.members,
+        whole ? -MOST_CORRELATION : 1 - MOST_CORRELATION,
+        MOST_CORRELATION);
   }
 
-  /** Returns a random walk within each area, from zero one step before the first time. */
-  public static Effect randomWalk(int[] areas, int[] times, double[] gaps) {
-    return series(areas, times, gaps, false);
+  /**
+   * Returns a random walk within each area.
+   *
+   * @param origin the time at which it has the variance of one step, usually the first with data
+   */
+  public static Effect randomWalk(int[] areas, int[] times, double[] gaps, int origin) {
+    return series(areas, times, gaps, false, origin);
   }
 
-  private static Effect series(int[] areas, int[] times, double[] gaps, boolean stationary) {
+  private static Effect series(
+      int[] areas, int[] times, double[] gaps, boolean stationary, int origin) {
     LinksaeException.require(
         areas.length == times.length
+            && origin >= 0
+            && origin <= gaps.length
             && Arrays.stream(times).allMatch(time -> time >= 0 && time <= gaps.length)
-            && Arrays.stream(gaps).allMatch(gap -> gap >= 1 && Double.isFinite(gap)),
-        "Each row needs a time, and times must be at least one step apart.");
+            && Arrays.stream(gaps).allMatch(gap -> gap > 0 && Double.isFinite(gap)),
+        "Each row needs a time, and the gaps between times must be positive.");
     int[] members = new int[areas.length];
     Arrays.setAll(members, row -> areas[row] * (gaps.length + 1) + times[row]);
-    return new Effect(new TimeSeries(count(areas), gaps, stationary), members, 0, 0);
+    return new Effect(new TimeSeries(count(areas), gaps, stationary, origin), members, 0, 0);
   }
 
   private static int count(int[] indexes) {
@@ -82,8 +92,12 @@ public final class Effect {
   /** Returns this effect with its correlation held at a value, and not estimated. */
   public Effect withCorrelation(double correlation) {
     LinksaeException.require(
-        correlation >= least && correlation <= most,
-        "This effect's correlation must lie between " + least + " and " + most + ".");
+        (correlation >= least && correlation <= most) || correlation == 0,
+        least == most
+            ? "This effect has no correlation."
+            : least > 0
+                ? "With times that are not whole steps apart, the correlation cannot be negative."
+                : "A correlation must lie between -0.999 and 0.999.");
     return new Effect(structure, members, correlation, correlation);
   }
 

@@ -2,12 +2,12 @@ package org.linksae.area.effect;
 
 /**
  * A series in each area, whose innovations have variance one in a step of time: a stationary AR(1),
- * or a random walk that starts from zero one step before the first time. Value t of area i is i T +
- * t.
+ * or a random walk that starts from zero one step before the time {@code origin}. Value t of area i
+ * is i T + t.
  *
  * @param gaps the steps from each time to the next
  */
-record TimeSeries(int areas, double[] gaps, boolean stationary) implements Structure {
+record TimeSeries(int areas, double[] gaps, boolean stationary, int origin) implements Structure {
   private static final double DIFFERENCE = 1e-6;
 
   @Override
@@ -33,15 +33,16 @@ record TimeSeries(int areas, double[] gaps, boolean stationary) implements Struc
   /** Returns the diagonal of one area's Q, and the entries to the left of it. */
   private double[][] bands(double rho) {
     double[][] bands = new double[2][gaps.length + 1];
-    bands[0][0] = stationary ? 1 - rho * rho : 1;
+
     for (int time = 1; time <= gaps.length; time++) {
       double gap = gaps[time - 1];
       double carried = stationary ? Math.pow(gap % 1 == 0 ? rho : Math.max(0, rho), gap) : 1;
       double precision = stationary ? (1 - rho * rho) / (1 - carried * carried) : 1 / gap;
       bands[0][time - 1] += precision * carried * carried;
-      bands[0][time] = precision;
+      bands[0][time] += precision;
       bands[1][time] = -precision * carried;
     }
+    bands[0][origin] += stationary ? 1 - rho * rho : 1;
     return bands;
   }
 }

@@ -2,6 +2,7 @@ package org.linksae.area.latent;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.stream.IntStream;
 import org.linksae.LinksaeException;
 import org.linksae.area.effect.Effect;
@@ -9,6 +10,7 @@ import org.linksae.area.fh.Transform;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Coefficients;
 import org.linksae.data.Covariates;
+import org.linksae.data.Notice;
 import org.linksae.data.Settings;
 import org.linksae.numeric.Basis;
 import org.linksae.numeric.NewVectors;
@@ -26,6 +28,11 @@ public final class AreaCounts {
 
   /** A variance of x'b above this is that of a coefficient on its way to infinity. */
   private static final double RUN_OFF = 1000;
+
+  /** The relative errors of the fitted total at which a fit is doubted, and refused. */
+  private static final double DOUBTFUL_TOTAL = 0.1;
+
+  private static final double FAILED_TOTAL = 1;
 
   private final boolean binomial;
   private final double[] counts;
@@ -107,6 +114,28 @@ public final class AreaCounts {
         solution.estimates(contrasts, NewVectors.filled(sizes.length, Double.NaN));
     double[] coefficients = solution.peak.point().mode().coefficients();
     return solution.report(
-        estimates, Coefficients.from(basis, coefficients, solution.covariance), 0, List.of());
+        estimates,
+        Coefficients.from(basis, coefficients, solution.covariance),
+        0,
+        checkTotal(estimates.estimate()));
+  }
+
+  /**
+   * At the exact maximum the fitted counts add up to the observed ones. With few cases Laplace's
+   * method can make a variance run off, and they then do not.
+   */
+  private List<Notice> checkTotal(double[] rates) {
+    double fitted = Vectors.dot(sizes, rates);
+    double observed = Vectors.sum(counts);
+    double rarer = binomial ? Math.min(observed, Vectors.sum(sizes) - observed) : observed;
+    double error = Math.abs(fitted - observed) / rarer;
+    String text =
+        String.format(
+            Locale.ROOT,
+            "The cases are too few, or too concentrated, for Laplace's method: the fitted counts add up to %.4g and the observed ones to %.4g. Join areas or times, or use fewer effects.",
+            fitted,
+            observed);
+    LinksaeException.require(error < FAILED_TOTAL, text);
+    return error < DOUBTFUL_TOTAL ? List.of() : List.of(Notice.of(text));
   }
 }

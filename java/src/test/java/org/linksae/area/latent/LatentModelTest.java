@@ -2,6 +2,7 @@ package org.linksae.area.latent;
 
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import java.util.Arrays;
 import java.util.List;
@@ -11,6 +12,7 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
 import org.junit.jupiter.api.Test;
+import org.linksae.LinksaeException;
 import org.linksae.area.effect.Effect;
 import org.linksae.area.effect.MoranTest;
 import org.linksae.area.effect.Neighbours;
@@ -50,7 +52,7 @@ class LatentModelTest {
         case ONE_WAY_SAR -> Effect.sar(AREA, chains(false));
         case ICAR -> Effect.icar(AREA, chains(true));
         case AR1 -> Effect.ar1(AREA, TIME, new double[] {1, 2});
-        case RANDOM_WALK -> Effect.randomWalk(AREA, TIME, new double[] {1, 2.5});
+        case RANDOM_WALK -> Effect.randomWalk(AREA, TIME, new double[] {0.4, 2.5}, 1);
       };
     }
   }
@@ -198,5 +200,15 @@ class LatentModelTest {
     assertEquals(-1.0 / 9, test.mean(), 1e-12);
     // (n^2 S1 - n S2 + 3 S0^2) / (S0^2 (n^2 - 1)), with S0 = S1 = 10 and S2 = 40 on this ring.
     assertEquals((1000 - 400 + 300) / 9900.0 - 1.0 / 81, test.variance(), 1e-12);
+  }
+
+  @Test
+  void countsTooRareForLaplacesMethodAreRefused() {
+    double[] counts = Arrays.copyOf(new double[] {3, 2, 1, 1, 1, 1, 1, 1}, 100);
+    AreaCounts rare = AreaCounts.poisson(counts, Covariates.of(NewVectors.filled(100, 1)));
+    List<Effect> effects = List.of(Effect.independent(IntStream.range(0, 100).toArray()));
+    assertThrows(
+        LinksaeException.class,
+        () -> rare.fit(effects, List.of(), Settings.defaults(), Execution.on(1)));
   }
 }
