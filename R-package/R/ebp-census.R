@@ -5,7 +5,10 @@ ebp_engine_calls <- function(units, linkage, indicators, groups, settings) {
   linked <- linkage_request(linkage, units)
   options <- c(
     settings, linked$options,
-    list(estimates_power = units$estimates_power, group_count = nrow(groups$table))
+    list(
+      estimates_power = units$estimates_power, area_count = nrow(units$areas),
+      group_count = nrow(groups$table)
+    )
   )
   arrays <- c(
     sample_arrays(units), linked$arrays,
@@ -24,7 +27,7 @@ ebp_engine_calls <- function(units, linkage, indicators, groups, settings) {
       labels, answer
     )
   }
-  predictions <- serving_indicators(indicators, function(answer) {
+  predictions <- serving_indicators(indicators, reply$threshold, function(answer) {
     Map(predict_with, seq_along(refits), refits, list(answer))
   })
   # The last candidate has all the records, and so gives the direct estimates.
@@ -83,13 +86,7 @@ predict_census <- function(units, indicators, options, arrays, labels, answer) {
   replies <- vector("list", length(parts))
   group_sums <- 0
   for (index in seq_along(parts)) {
-    rows <- parts[[index]]
-    part <- population_rows(units$design, population, rows)
-    census <- list(
-      census = part$x, census_offset = part$offset, census_area = population$areas$code[rows],
-      census_counts = population$size[rows], census_weights = population$weights[rows],
-      census_multipliers = population$multipliers[rows]
-    )
+    census <- census_arrays(units, parts[[index]])
     reply <- engine_call("EbpCensus", options, c(arrays, census), labels, answer)
     replies[[index]] <- reply[columns]
     group_sums <- group_sums + reply$group_sums
@@ -98,16 +95,62 @@ predict_census <- function(units, indicators, options, arrays, labels, answer) {
   joined <- lapply(columns, function(column) unlist(lapply(replies, `[[`, column)))
   names(joined) <- columns
   if (!is.null(arrays[["group"]])) {
-    options$future <- NULL
-    groups <- engine_call("EbpGroups", options, list(group_sums = group_sums))
+    groups <- run_job("EbpGroups", options, list(group_sums = group_sums), labels)
+    if (!all(indicators$additive)) {
+      whole <- predict_whole_groups(units, indicators, options, arrays, labels, answer)
+      simulated <- rep(!indicators$additive, options$group_count)
+      groups[estimate_columns] <- Map(replace, groups[estimate_columns], list(simulated), whole)
+    }
     joined[estimate_columns] <- Map(c, joined[estimate_columns], groups[estimate_columns])
   }
   joined
 }
 
-# Repeats each row of a table of areas or groups for each indicator, which follows its first column.
+census_arrays <- function(units, rows) {
+  population <- units$population
+  part <- population_rows(units$design, population, rows)
+  list(
+    census = part$x, census_offset = part$offset, census_area = population$areas$code[rows],
+    census_counts = population$size[rows], census_weights = population$weights[rows],
+    census_multipliers = population$multipliers[rows]
+  )
+}
+
+# Returns the `estimate_columns` of the indicators that are not additive, by group and indicator.
+# A group's Gini coefficient is no sum over its areas, so the census passes once more for each
+# level, in parts of whole groups: a part is as large as its largest group.
+predict_whole_groups <- function(units, indicators, options, arrays, labels, answer) {
+  area <- units$population$areas$code
+  levels <- split(arrays$group, (seq_along(arrays$group) - 1L) %/% options$area_count)
+  errors <- sum(!indicators$additive) * ncol(arrays$refits)
+  replies <- do.call(c, lapply(levels, function(group) {
+    group <- group - min(group) + 1L
+    lapply(census_parts(group[area], ncol(units$design$x), errors), function(rows) {
+      census <- census_arrays(units, rows[order(group[area[rows]], area[rows], method = "radix")])
+      needing_whole_groups(indicators, engine_call(
+        "EbpCensus", options, c(arrays, census, list(whole_groups = group)), labels, answer
+      ))
+    })
+  }))
+  lapply(estimate_columns, function(name) unlist(lapply(replies, `[[`, name), use.names = FALSE))
+}
+
+needing_whole_groups <- function(indicators, prediction) {
+  withCallingHandlers(prediction, linksae_error = function(error) {
+    if (grepl("Java's memory|too many units", conditionMessage(error))) {
+      abort(
+        some(indicators$names[!indicators$additive]), " cannot be added up from areas, so all the ",
+        "rows of a `group` are needed at once. Leave out the largest groups, or those indicators. ",
+        conditionMessage(error)
+      )
+    }
+  })
+}
+
+# Repeats each row of a table of areas or groups for each indicator, which goes before its `n`.
 by_indicator <- function(table, indicators) {
   rows <- rep(seq_len(nrow(table)), each = length(indicators$names))
   columns <- lapply(table, `[`, rows)
-  list2DF(append(columns, list(indicator = rep(indicators$names, nrow(table))), after = 1L))
+  indicator <- list(indicator = rep(indicators$names, nrow(table)))
+  list2DF(append(columns, indicator, after = match("n", names(table)) - 1L))
 }

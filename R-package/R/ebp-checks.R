@@ -40,6 +40,47 @@ warn_of_averaged_census <- function(units, indicators, transform) {
   length(averaged) > 0L
 }
 
+listed_domains <- function(table, rows) {
+  kind <- intersect(c("area", "group"), names(table))
+  listed(clean_text(unique(table[[kind]][rows])), kind)
+}
+
+# Says why the engine found that an expectation does not exist, and takes its MSE away.
+explain_unbounded <- function(reply, units, indicators) {
+  reasons <- c(
+    QUINTILE_SHARE = paste(
+      "the total of the poorest fifth may be zero or less. The ratio needs positive responses, and",
+      "a `transform` without a shift."
+    ),
+    QUANTILE = if (reply$transformation[2L] < 0) {
+      "under a negative Box-Cox power it may be infinite. Try `transform = \"log_shift\"`."
+    }
+  )
+  blanked <- function(result, table) {
+    kinds <- rep_len(indicators$kinds, length(result$estimate))
+    unbounded <- !is.finite(result$estimate) & kinds %in% names(reasons)
+    for (kind in unique(kinds[unbounded])) {
+      rows <- unbounded & kinds == kind
+      warn(
+        "There is no estimate of ", some(unique(table$indicator[rows])), " for ",
+        listed_domains(table, rows), ", because ", reasons[[kind]]
+      )
+    }
+    for (name in intersect(c(estimate_columns, "cv"), names(result))) {
+      result[[name]][unbounded] <- NA
+    }
+    result
+  }
+  if (!is.null(reply[["groups"]])) reply$groups <- blanked(reply$groups, reply$groups)
+  explained <- rep_len(indicators$kinds, length(reply$estimate)) %in% names(reasons)
+  finite <- is.finite(reply$estimate)
+  if (all(finite) || !all(finite | explained)) {
+    return(reply)
+  }
+  reply <- blanked(reply, by_indicator(units$areas, indicators))
+  c(reply, explains_missing_estimates = TRUE, explains_missing_mse = !anyNA(reply$mse[finite]))
+}
+
 # A bootstrap sees no error where every replicate gives the same value, as when the model puts all
 # of an area on one side of the poverty line. Short of a census that is no knowledge, so the MSE and
 # the interval go. For a share, "no error" is less than a thousandth of one unit. Unless the user
@@ -55,7 +96,7 @@ without_false_certainty <- function(fit, indicators, asked) {
     fit[[part]][rows, c("mse", "cv", "lower", "upper")] <- NA
     reason <- paste0(
       "There is no MSE of ", some(unique(table$indicator[rows])), " for ",
-      listed(clean_text(unique(table[[1L]][rows])), names(table)[1L]), ", because it has all but ",
+      listed_domains(table, rows), ", because it has all but ",
       "the same value in every bootstrap replicate. That does not make the estimate exact",
       if (any(table$indicator[rows] %in% shares)) {
         ": it rests on the model's far tail, which puts every unit on one side of the `threshold`"

@@ -1,12 +1,21 @@
-# The indicators of sae_ebp(), and the engine's calls to those that are functions in R.
+# The indicators of sae_ebp() and sae_direct(), and the engine's calls to those that are functions in R.
 
 additive_indicators <- c("mean", "head_count", "poverty_gap", "poverty_severity")
+
+standard_indicators <- c(
+  "mean", "head_count", "poverty_gap", "gini", "quintile_share", "quantile_10", "quantile_25",
+  "median", "quantile_75", "quantile_90"
+)
 
 # Returns the indicators' `names`, the engine's `kinds`, the quantiles' `probabilities` and the
 # user's `functions`, with NULL for the others.
 read_indicators <- function(indicators) {
   if (is.function(indicators)) indicators <- list(custom = indicators)
   indicators <- if (is.character(indicators) || is.list(indicators)) as.list(indicators)
+  standard <- Position(function(one) identical(one, "standard"), indicators)
+  if (!is.na(standard)) {
+    indicators <- append(indicators[-standard], as.list(standard_indicators), standard - 1L)
+  }
   is_function <- vapply(indicators, is.function, NA)
   if (length(indicators) == 0L || !all(is_function | vapply(indicators, is_string, NA))) {
     abort("`indicators` must hold strings such as \"head_count\", or functions in a named list.")
@@ -22,8 +31,8 @@ read_indicators <- function(indicators) {
   percent <- suppressWarnings(as.double(sub("^quantile_", "", text)))
   percent <- ifelse(text == "median", 50, ifelse(startsWith(text, "quantile_"), percent, NA))
   is_quantile <- !is.na(percent) & percent > 0 & percent < 100
-  known <- c(additive_indicators, "gini", "median")
-  for (name in text[!(text %in% known | is_quantile | is_function)]) {
+  known <- c(additive_indicators, "gini", "quintile_share", "median", "standard")
+  for (name in text[!(text %in% setdiff(known, "standard") | is_quantile | is_function)]) {
     abort(
       "There is no indicator \"", name, "\". `indicators` takes ", some(known, most = 10L),
       ", a percentile such as \"quantile_10\", or a function.", suggestion(name, known)
@@ -37,6 +46,40 @@ read_indicators <- function(indicators) {
 }
 
 takes_weights <- function(indicator) "weights" %in% names(formals(args(indicator)))
+
+# An argument `threshold` with a default keeps it.
+asks_for_threshold <- function(indicator) {
+  identical(as.character(formals(args(indicator))["threshold"]), "")
+}
+
+# The indicators and their `threshold` as options for the engine. A function's value comes later.
+indicator_request <- function(indicators, threshold) {
+  list(
+    threshold = if (!is.null(threshold) && !is.function(threshold)) {
+      check_number(threshold, "threshold", "NULL, a number or a function of the responses")
+    },
+    kinds = paste(indicators$kinds, collapse = ","),
+    probabilities = replace(indicators$probabilities, is.na(indicators$probabilities), 0)
+  )
+}
+
+# Returns `threshold`, or its value on the sample if it is a function.
+sample_threshold <- function(threshold, y, weights) {
+  if (is.function(threshold)) {
+    explaining(bind_indicator(threshold)$value(y, weights), "The function `threshold` failed")
+  } else if (!is.null(threshold)) {
+    as.double(threshold)
+  }
+}
+
+warn_of_remote_threshold <- function(threshold, y) {
+  if (isTRUE(threshold > 0) && (threshold < min(y) / 10 || threshold > 10 * max(y))) {
+    warn(
+      "The `threshold` ", threshold, " is far outside the sample's responses. It is an amount in ",
+      "their units, not a share of the median."
+    )
+  }
+}
 
 # A function without `weights` can only be given units that count alike.
 check_indicator_functions <- function(indicators, population) {
@@ -54,17 +97,19 @@ check_indicator_functions <- function(indicators, population) {
 
 # Returns `calls(answer)`, where `answer` takes the engine's questions to the indicators' functions
 # or is NULL if there are none. Of their warnings, the last is raised at the end.
-serving_indicators <- function(indicators, calls) {
+serving_indicators <- function(indicators, threshold, calls) {
   if (!indicators$calls_r) {
     return(calls(NULL))
   }
-  functions <- lapply(indicators$functions, function(own) if (!is.null(own)) bind_indicator(own))
+  functions <- lapply(indicators$functions, bind_to_threshold, threshold)
   warned <- NULL
   # See RIndicator on the Java side.
   result <- calls(function(question) {
     index <- question[[1L]][1L]
     if (question[[1L]][2L] == 1) {
-      return(sample_indicator(functions[[index]], question[[3L]], question[[2L]]))
+      return(vapply(seq(2L, length(question), 2L), function(at) {
+        sample_indicator(functions[[index]], question[[at + 1L]], question[[at]])
+      }, 0))
     }
     said <- function(verb, condition) {
       paste0("The indicator ", code(indicators$names[index]), verb, conditionMessage(condition))
@@ -82,6 +127,16 @@ serving_indicators <- function(indicators, calls) {
   })
   if (!is.null(warned)) warn(warned)
   result
+}
+
+bind_to_threshold <- function(indicator, threshold) {
+  if (is.null(indicator)) {
+    NULL
+  } else if (asks_for_threshold(indicator)) {
+    bind_indicator(indicator, threshold = threshold)
+  } else {
+    bind_indicator(indicator)
+  }
 }
 
 # Returns the user's function as a checked `value(y, weights)`, and whether it is `weighted`. It

@@ -35,6 +35,11 @@ describe_transform <- function(fit, digits) {
         " with v = ", if (shift == 0) value else paste0("(", value, ")"), " / ",
         number(transform$scale), " and an estimated lambda of ", number(transform$lambda)
       ),
+      dual = paste0(
+        "dual power, ",
+        if (transform$lambda == 0) "log(v)" else "(v^lambda - v^-lambda) / (2 lambda)",
+        " with v = ", value, " and an estimated lambda of ", number(transform$lambda)
+      ),
       arcsine = "arcsine, asin(sqrt(y))",
       transform$name
     ),
@@ -130,7 +135,8 @@ transform_limit <- function(transform) {
   limit <- transform[["limit"]] %||% if (isTRUE(transform[["lambda"]] == 0)) "lower" else "none"
   if (limit != "none") {
     paste0(
-      "The ", if (transform$name == "box_cox") "Box-Cox lambda" else "shift", " is at the ", limit,
+      "The ", switch(transform$name, box_cox = "Box-Cox lambda", dual = "dual lambda", "shift"),
+      " is at the ", limit,
       " limit of its search, so it is the best value allowed, and not the best there is."
     )
   }

@@ -12,14 +12,23 @@
 #'   \item{`"poverty_gap"`, `"poverty_severity"`}{The mean of \eqn{(t - y) / t} and of its square,
 #'     counting 0 for the units that are not below \eqn{t}.}
 #'   \item{`"gini"`}{The Gini coefficient as a fraction: that of `laeken::gini()` over 100.}
+#'   \item{`"quintile_share"`}{The total above the 80th percentile over the total up to the 20th,
+#'     as by `laeken::qsr()`. It is `NA`, with a warning, where the model lets the latter reach 0.}
 #'   \item{`"median"`, `"quantile_10"`, ...}{A percentile, as by `laeken::weightedQuantile()`.}
+#'   \item{`"standard"`}{The usual ten: the mean, head count, poverty gap, Gini coefficient,
+#'     quintile share ratio, and the percentiles 10, 25, 50, 75 and 90.}
 #'   \item{a function}{It gets the responses of all units of an area, and returns one number. If it
-#'     has an argument `weights`, that gets the units' `population_weights`. It runs in your R
-#'     process, about `draws + 9 * B` times for each area, and must not draw random numbers.}
+#'     has an argument `weights`, that gets the units' `population_weights`. An argument
+#'     `threshold` without a default gets the poverty line. It runs in your R process, about
+#'     `draws + 9 * B` times for each area and group, and must not draw random numbers.}
 #' }
 #' The first four are computed without simulation, and their cost hardly grows with the census. The
 #' others are means over `draws` simulated censuses. There a row of more than 256 units is
 #' represented by 256 weighted values, unless an indicator is a function.
+#'
+#' A group's first four indicators are sums over its areas. Its others are no such thing, and come
+#' from its areas' simulated units taken together. For those, each level of `group` costs about as
+#' much time as the areas do, and all the rows of the largest group must fit in memory at once.
 #'
 #' @section Estimates and their MSE:
 #' A sampled unit enters with its own response, in place of the census unit of its area that is most
@@ -39,8 +48,15 @@
 #' `threshold`.
 #'
 #' The estimates depend on the transformed errors being normal far more than those of [sae_eblup()]
-#' do, and the MSE does not show a failure of that. Look at the residuals, and compare with
-#' `direct`. The census passes through Java a few areas at a time, so only the largest area must fit
+#' do, and the parametric bootstrap does not show a failure of that. The wild bootstrap does: it
+#' gives each unit the residual of a sampled unit with a like prediction (Rojas-Perilla et al.,
+#' 2020), so its MSE includes the bias that heavy tails, skewness or an uneven spread cause. Unlike
+#' theirs, it keeps the residuals' signs. It widens the intervals, and does not correct the
+#' estimates. Under [link_mixture()] and [link_auto()] a residual counts by the probability that
+#' its link is right; a mixture takes far outliers for wrong links, so it shows less of heavy tails.
+#' [link_exchangeable()] has no wild bootstrap.
+#'
+#' Look at the residuals, and compare with `direct`. The census passes through Java a few areas at a time, so only the largest area must fit
 #' in its memory.
 #'
 #' @inheritSection sae_eblup Weights and unequal variances
@@ -56,19 +72,28 @@
 #' @param indicators A character vector, or a list of strings and named functions; see below. Names
 #'   become the indicators' labels.
 #' @param threshold A number: the poverty line. Or `NULL` for 60% of the sample's median, which is
-#'   weighted by `weights` and `population_weights`.
+#'   weighted by `weights` and `population_weights`. Or a function that gets the sample's responses
+#'   and returns the line, such as `function(y) 0.5 * median(y)`; it gets those weights only if it
+#'   has an argument `weights`.
 #' @param transform A string. With \eqn{v} the response plus `shift`, the model holds for
 #'   \eqn{\log v} (`"log"`), for the response itself (`"none"`), for \eqn{\log v} with an estimated
-#'   shift (`"log_shift"`), or for \eqn{((v / g)^\lambda - 1) / \lambda} (`"box_cox"`), where
+#'   shift (`"log_shift"`), for \eqn{(v^\lambda - v^{-\lambda}) / (2 \lambda)} (`"dual"`, whose
+#'   \eqn{\lambda} depends on the response's units), or for
+#'   \eqn{((v / g)^\lambda - 1) / \lambda} (`"box_cox"`), where
 #'   \eqn{g} is the sample's geometric mean of \eqn{v} and \eqn{\lambda} is estimated between 0 and
-#'   2. `print()` says when \eqn{\lambda} or the shift stops at a limit, and a warning when the data
+#'   2. If all indicators are poverty indicators or percentiles, the Box-Cox power may go down to
+#'   -2; under a negative one the others have no finite value. So those indicators can differ with
+#'   what else is asked for. `print()` says when \eqn{\lambda} or the shift stops at a limit, and a warning when the data
 #'   ask for a value beyond it.
-#' @param shift A number, added to the response before `"log"` or `"box_cox"` to make it positive.
-#' @param mse A string: `"auto"` or `"bootstrap"`, which are the same, or `"none"`.
+#' @param shift A number, added to the response before `"log"`, `"box_cox"` or `"dual"` to make it
+#'   positive.
+#' @param mse A string: `"bootstrap"` for the parametric bootstrap, `"wild"` for that from the
+#'   residuals, or `"none"`. `"auto"` is `"wild"` if there is no `linkage` and the Jarque-Bera test
+#'   rejects normal residuals at 0.1%, and else `"bootstrap"`; the fit's `mse_method` says which.
 #' @param population_weights `NULL`, or a string: the column of `data` and `population` by which a
 #'   unit counts in the indicators, such as the size of a household.
 #' @param type A string: `"mean"`, or `"total"` for sums over the units, such as the number of poor.
-#'   Totals and groups exist for the first four indicators.
+#'   Totals exist for the first four indicators.
 #' @param draws A whole number: the simulated censuses behind an indicator without a closed form.
 #' @return A list of class `linksae`; see [linksae-fit]. Its `estimates` and any `groups` have a row
 #'   for each `indicator`. Its coefficients, variances and `sample` are on the transformed scale. It
@@ -76,15 +101,19 @@
 #'   \describe{
 #'     \item{`threshold`, `seed`}{The poverty line and the seed that were used.}
 #'     \item{`weight_totals`}{With `population_weights`, their sum in each area.}
-#'     \item{`transform`}{A list of the `name`, the `shift` and, for Box-Cox, `lambda` and the
-#'       `scale` \eqn{g}. With an estimated parameter, `limit` is the end of its range that it
+#'     \item{`transform`}{A list of the `name`, the `shift` and, for a power, `lambda`; Box-Cox
+#'       adds the `scale` \eqn{g}. With an estimated parameter, `limit` is the end of its range that it
 #'       reached: `"lower"`, `"upper"` or `"none"`.}
 #'     \item{`direct`}{A data frame of each `area` and `indicator` with the `estimate` from the
-#'       area's own sample and, for the first four indicators, its `variance`. That ignores strata
-#'       and clusters, and is `NA` where the sample does not vary.}
+#'       area's own sample and its linearised `variance`. That ignores strata and clusters, and is
+#'       `NA` where the sample is too small or does not vary, and for a function under
+#'       `mse = "none"`.}
 #'   }
 #' @references Molina, I. and Rao, J. N. K. (2010). Small area estimation of poverty indicators.
 #'   *Canadian Journal of Statistics*, 38, 369-385.
+#'
+#'   Rojas-Perilla, N., Pannier, S., Schmid, T. and Tzavidis, N. (2020). Data-driven transformations
+#'   in small area estimation. *Journal of the Royal Statistical Society A*, 183, 121-148.
 #' @seealso [linksae-options] for the options that go together, and `vignette("poverty")`.
 #' @examples
 #' fit <- sae_ebp(income ~ tax_income + age_group, linked_survey, "district", linked_register,
@@ -107,7 +136,7 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
   call <- match.call()
   wanted <- read_indicators(indicators)
   type <- check_choice(type, c("mean", "total"), "type")
-  check_additive(wanted, type, group)
+  check_totals(wanted, type)
   check_column_name(population_weights, "population_weights", optional = TRUE)
   settings <- c(
     common_settings(mse, B, level, seed, control, ebp_mse_methods),
@@ -117,7 +146,7 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
     terms <- read_unit_terms(
       data, weights, unit_variance, variance_power, list(formula, area, linkage, population_weights)
     )
-    check_combination("ebp", linkage, NULL, term_choices(terms))
+    check_combination("ebp", linkage, settings$mse, term_choices(terms))
     units <- read_unit_data(
       formula, NULL, area, population, size, linkage,
       c(terms$columns, population_weights = population_weights),
@@ -126,9 +155,11 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
     units <- with_population_weights(with_unit_terms(units, terms), population_weights)
     warn_of_logged_response(units$design$terms[[2L]])
     check_indicator_functions(wanted, units$population)
+    settings$threshold <- sample_threshold(threshold, units$records$y, record_weights(units))
     if (needs_area_means(linkage)) units <- with_area_means(units)
     reply <- ebp_engine_calls(units, linkage, wanted, read_area_groups(group, units), settings)
-    warn_of_remote_threshold(threshold, units$records$y)
+    warn_of_remote_threshold(settings[["threshold"]], units$records$y)
+    reply <- explain_unbounded(reply, units, wanted)
     fit <- new_ebp_fit(call, reply, units, linkage, wanted, settings)
     fit <- without_false_certainty(fit, wanted, !is.null(call$indicators %||% threshold))
     if (warn_of_averaged_census(units, wanted, settings$transform)) {
@@ -139,39 +170,30 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
   })
 }
 
-ebp_mse_methods <- c("auto", "bootstrap", "none")
+ebp_mse_methods <- c("auto", "bootstrap", "wild", "none")
 
-check_additive <- function(indicators, type, group) {
-  if ((type == "total" || !is.null(group)) && !all(indicators$additive)) {
+check_totals <- function(indicators, type) {
+  if (type == "total" && !all(indicators$additive)) {
     abort(
-      "Totals and groups exist only for the mean and the poverty indicators, not for ",
+      "Totals exist only for the mean and the poverty indicators, not for ",
       some(indicators$names[!indicators$additive]), ". Estimate those in a call of their own."
     )
   }
 }
 
+estimated_transforms <- c("box_cox", "log_shift", "dual")
+
 # Checks what is to be predicted and on which scale, and returns it as options for the engine.
 indicator_options <- function(indicators, threshold, transform, shift, draws) {
-  transform <- check_choice(transform, c("log", "none", "box_cox", "log_shift"), "transform")
+  transform <- check_choice(transform, c("log", "none", estimated_transforms), "transform")
   shift <- check_number(shift, "shift")
   if (shift != 0 && transform %in% c("none", "log_shift")) {
     abort("`transform = \"", transform, "\"` takes no `shift`. Leave it out.")
   }
-  list(
-    transform = transform, shift = shift, draws = check_count(draws, "draws", most = 1e6),
-    threshold = if (!is.null(threshold)) check_number(threshold, "threshold", "NULL or a number"),
-    kinds = paste(indicators$kinds, collapse = ","),
-    probabilities = replace(indicators$probabilities, is.na(indicators$probabilities), 0)
+  c(
+    list(transform = transform, shift = shift, draws = check_count(draws, "draws", most = 1e6)),
+    indicator_request(indicators, threshold)
   )
-}
-
-warn_of_remote_threshold <- function(threshold, response) {
-  if (isTRUE(threshold > 0) && (threshold < min(response) / 10 || threshold > 10 * max(response))) {
-    warn(
-      "The `threshold` ", threshold, " is far outside the sample's responses. It is an amount in ",
-      "their units, not a share of the median."
-    )
-  }
 }
 
 warn_of_logged_response <- function(response) {
@@ -192,6 +214,12 @@ with_population_weights <- function(units, column) {
   units
 }
 
+# Each record's survey weight times its weight in the indicators.
+record_weights <- function(units) {
+  weights <- rep(1, length(units$records$y)) * (units$unit_weights %||% 1)
+  in_record_order(weights * (c(units$weights, units$unlinked$weights) %||% 1), units)
+}
+
 weight_totals <- function(population) {
   if (!is.null(population$weights)) {
     totals <- rowsum(population$weights * (population$size %||% 1), population$areas$code)
@@ -204,10 +232,11 @@ new_ebp_fit <- function(call, reply, units, linkage, indicators, settings) {
   units$records$y <- reply$transformed
   name <- settings$transform
   parameters <- length(reply$coefficients) + 2L + length(reply$rate_parameters) +
-    units$estimates_power + name %in% c("box_cox", "log_shift")
+    units$estimates_power + name %in% estimated_transforms
   transform <- list(name = name, shift = reply$transformation[1L])
   if (name == "box_cox") transform[c("lambda", "scale")] <- as.list(reply$transformation[2:3])
-  if (name %in% c("box_cox", "log_shift")) transform$limit <- reply$transformation_limit
+  if (name == "dual") transform$lambda <- reply$transformation[2L]
+  if (name %in% estimated_transforms) transform$limit <- reply$transformation_limit
   fit <- new_unit_fit(
     "ebp", paste0("Area indicators by empirical best prediction (transform: ", name, ")"),
     call, reply, units, settings,

@@ -75,8 +75,8 @@ ebp_study_options <- function(indicators = "mean", threshold = NULL, transform =
   if (length(wanted$names) > 1L || wanted$calls_r) {
     abort("In a study, `indicators` must be one string, such as \"head_count\".")
   }
-  if (wanted$additive && wanted$kinds != "MEAN" && is.null(threshold)) {
-    abort("In a study, a poverty indicator needs a `threshold`, which fixes its true value.")
+  if (is.function(threshold) || (wanted$additive && wanted$kinds != "MEAN" && is.null(threshold))) {
+    abort("In a study, a poverty indicator needs a `threshold`, a number that fixes its true value.")
   }
   c(
     indicator_options(wanted, threshold, transform, shift, draws),
@@ -90,7 +90,7 @@ study_target <- function(entrant) {
   kind <- options[["kinds"]] %||% "MEAN"
   detail <- if (kind == "QUANTILE") {
     options$probabilities
-  } else if (!kind %in% c("MEAN", "GINI")) {
+  } else if (!kind %in% c("MEAN", "GINI", "QUINTILE_SHARE")) {
     options$threshold
   }
   paste(c(lower_case(kind), detail), collapse = " at ")

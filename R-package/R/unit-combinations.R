@@ -6,8 +6,8 @@
 #' `r combinations_table()`
 #'
 #' Besides, [link_exchangeable()] takes only `slopes` that are constant within each area, and
-#' [link_mixture()] at most two. In [sae_ebp()], totals and groups exist for the mean and the
-#' poverty indicators.
+#' [link_mixture()] at most two. In [sae_ebp()], totals exist for the mean and the poverty
+#' indicators.
 #'
 #' @name linksae-options
 NULL
@@ -28,7 +28,7 @@ check_combination <- function(estimator, linkage, mse, used = logical()) {
 }
 
 combining_values <- c("auto", "exchangeable", "mixture", "damped", "analytic", "conditional",
-                      "bootstrap")
+                      "bootstrap", "wild")
 
 combinations_table <- function() {
   lacking <- unlist(engine_call("Choices", list(used = "eblup"), list()))

@@ -24,10 +24,11 @@ for the pairs below. Each of those is an error.
    \code{method = "HB"} \tab \code{link_exchangeable()}; \code{link_mixture()}; \code{link_auto()}; \code{mse = "bootstrap"} \cr
    \code{correction = "full"} \tab \code{link_exchangeable()}; \code{quantiles} or \code{thresholds}; \code{mse = "analytic"}; \code{mse = "conditional"} \cr
    \code{residual_scale = "weighted"} \tab \code{link_mixture()} \cr
+   \code{mse = "wild"} \tab \code{link_exchangeable()} \cr
 }
 
 
 Besides, \code{\link[=link_exchangeable]{link_exchangeable()}} takes only \code{slopes} that are constant within each area, and
-\code{\link[=link_mixture]{link_mixture()}} at most two. In \code{\link[=sae_ebp]{sae_ebp()}}, totals and groups exist for the mean and the
-poverty indicators.
+\code{\link[=link_mixture]{link_mixture()}} at most two. In \code{\link[=sae_ebp]{sae_ebp()}}, totals exist for the mean and the poverty
+indicators.
 }

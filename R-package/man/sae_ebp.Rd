@@ -53,18 +53,27 @@ covariates.}
 become the indicators' labels.}
 
 \item{threshold}{A number: the poverty line. Or \code{NULL} for 60\% of the sample's median, which is
-weighted by \code{weights} and \code{population_weights}.}
+weighted by \code{weights} and \code{population_weights}. Or a function that gets the sample's responses
+and returns the line, such as \code{function(y) 0.5 * median(y)}; it gets those weights only if it
+has an argument \code{weights}.}
 
 \item{transform}{A string. With \eqn{v} the response plus \code{shift}, the model holds for
 \eqn{\log v} (\code{"log"}), for the response itself (\code{"none"}), for \eqn{\log v} with an estimated
-shift (\code{"log_shift"}), or for \eqn{((v / g)^\lambda - 1) / \lambda} (\code{"box_cox"}), where
+shift (\code{"log_shift"}), for \eqn{(v^\lambda - v^{-\lambda}) / (2 \lambda)} (\code{"dual"}, whose
+\eqn{\lambda} depends on the response's units), or for
+\eqn{((v / g)^\lambda - 1) / \lambda} (\code{"box_cox"}), where
 \eqn{g} is the sample's geometric mean of \eqn{v} and \eqn{\lambda} is estimated between 0 and
-2. \code{print()} says when \eqn{\lambda} or the shift stops at a limit, and a warning when the data
+2. If all indicators are poverty indicators or percentiles, the Box-Cox power may go down to
+-2; under a negative one the others have no finite value. So those indicators can differ with
+what else is asked for. \code{print()} says when \eqn{\lambda} or the shift stops at a limit, and a warning when the data
 ask for a value beyond it.}
 
-\item{shift}{A number, added to the response before \code{"log"} or \code{"box_cox"} to make it positive.}
+\item{shift}{A number, added to the response before \code{"log"}, \code{"box_cox"} or \code{"dual"} to make it
+positive.}
 
-\item{mse}{A string: \code{"auto"} or \code{"bootstrap"}, which are the same, or \code{"none"}.}
+\item{mse}{A string: \code{"bootstrap"} for the parametric bootstrap, \code{"wild"} for that from the
+residuals, or \code{"none"}. \code{"auto"} is \code{"wild"} if there is no \code{linkage} and the Jarque-Bera test
+rejects normal residuals at 0.1\%, and else \code{"bootstrap"}; the fit's \code{mse_method} says which.}
 
 \item{B}{A whole number: the bootstrap's replicates.}
 
@@ -84,7 +93,7 @@ power of which the unit variance is proportional.}
 \item{variance_power}{A number: that power. Or \code{NULL} to estimate it.}
 
 \item{type}{A string: \code{"mean"}, or \code{"total"} for sums over the units, such as the number of poor.
-Totals and groups exist for the first four indicators.}
+Totals exist for the first four indicators.}
 
 \item{group}{\code{NULL}, or a string: a column of \code{population} that joins whole areas into groups.
 The fit then has a data frame \code{groups}, like \code{estimates}, whose MSE allows for the coefficients
@@ -104,12 +113,13 @@ also has:
 \describe{
 \item{\code{threshold}, \code{seed}}{The poverty line and the seed that were used.}
 \item{\code{weight_totals}}{With \code{population_weights}, their sum in each area.}
-\item{\code{transform}}{A list of the \code{name}, the \code{shift} and, for Box-Cox, \code{lambda} and the
-\code{scale} \eqn{g}. With an estimated parameter, \code{limit} is the end of its range that it
+\item{\code{transform}}{A list of the \code{name}, the \code{shift} and, for a power, \code{lambda}; Box-Cox
+adds the \code{scale} \eqn{g}. With an estimated parameter, \code{limit} is the end of its range that it
 reached: \code{"lower"}, \code{"upper"} or \code{"none"}.}
 \item{\code{direct}}{A data frame of each \code{area} and \code{indicator} with the \code{estimate} from the
-area's own sample and, for the first four indicators, its \code{variance}. That ignores strata
-and clusters, and is \code{NA} where the sample does not vary.}
+area's own sample and its linearised \code{variance}. That ignores strata and clusters, and is
+\code{NA} where the sample is too small or does not vary, and for a function under
+\code{mse = "none"}.}
 }
 }
 \description{
@@ -126,14 +136,23 @@ wrong links between the sample's responses and their covariates.
 \item{\code{"poverty_gap"}, \code{"poverty_severity"}}{The mean of \eqn{(t - y) / t} and of its square,
 counting 0 for the units that are not below \eqn{t}.}
 \item{\code{"gini"}}{The Gini coefficient as a fraction: that of \code{laeken::gini()} over 100.}
+\item{\code{"quintile_share"}}{The total above the 80th percentile over the total up to the 20th,
+as by \code{laeken::qsr()}. It is \code{NA}, with a warning, where the model lets the latter reach 0.}
 \item{\code{"median"}, \code{"quantile_10"}, ...}{A percentile, as by \code{laeken::weightedQuantile()}.}
+\item{\code{"standard"}}{The usual ten: the mean, head count, poverty gap, Gini coefficient,
+quintile share ratio, and the percentiles 10, 25, 50, 75 and 90.}
 \item{a function}{It gets the responses of all units of an area, and returns one number. If it
-has an argument \code{weights}, that gets the units' \code{population_weights}. It runs in your R
-process, about \code{draws + 9 * B} times for each area, and must not draw random numbers.}
+has an argument \code{weights}, that gets the units' \code{population_weights}. An argument
+\code{threshold} without a default gets the poverty line. It runs in your R process, about
+\code{draws + 9 * B} times for each area and group, and must not draw random numbers.}
 }
 The first four are computed without simulation, and their cost hardly grows with the census. The
 others are means over \code{draws} simulated censuses. There a row of more than 256 units is
 represented by 256 weighted values, unless an indicator is a function.
+
+A group's first four indicators are sums over its areas. Its others are no such thing, and come
+from its areas' simulated units taken together. For those, each level of \code{group} costs about as
+much time as the areas do, and all the rows of the largest group must fit in memory at once.
 }
 
 \section{Estimates and their MSE}{
@@ -155,8 +174,15 @@ is fully observed. The fit's \code{notes} say so, and a warning if you gave \cod
 \code{threshold}.
 
 The estimates depend on the transformed errors being normal far more than those of \code{\link[=sae_eblup]{sae_eblup()}}
-do, and the MSE does not show a failure of that. Look at the residuals, and compare with
-\code{direct}. The census passes through Java a few areas at a time, so only the largest area must fit
+do, and the parametric bootstrap does not show a failure of that. The wild bootstrap does: it
+gives each unit the residual of a sampled unit with a like prediction (Rojas-Perilla et al.,
+2020), so its MSE includes the bias that heavy tails, skewness or an uneven spread cause. Unlike
+theirs, it keeps the residuals' signs. It widens the intervals, and does not correct the
+estimates. Under \code{\link[=link_mixture]{link_mixture()}} and \code{\link[=link_auto]{link_auto()}} a residual counts by the probability that
+its link is right; a mixture takes far outliers for wrong links, so it shows less of heavy tails.
+\code{\link[=link_exchangeable]{link_exchangeable()}} has no wild bootstrap.
+
+Look at the residuals, and compare with \code{direct}. The census passes through Java a few areas at a time, so only the largest area must fit
 in its memory.
 }
 
@@ -193,6 +219,9 @@ head(spread$estimates)
 \references{
 Molina, I. and Rao, J. N. K. (2010). Small area estimation of poverty indicators.
 \emph{Canadian Journal of Statistics}, 38, 369-385.
+
+Rojas-Perilla, N., Pannier, S., Schmid, T. and Tzavidis, N. (2020). Data-driven transformations
+in small area estimation. \emph{Journal of the Royal Statistical Society A}, 183, 121-148.
 }
 \seealso{
 \link{linksae-options} for the options that go together, and \code{vignette("poverty")}.

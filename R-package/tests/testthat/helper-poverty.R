@@ -39,6 +39,10 @@ inverse_of <- function(transform) {
     base <- 1 + transform$lambda * z
     value <- if (transform$name == "none") {
       z
+    } else if (transform$name == "dual") {
+      (transform$lambda * z + sqrt(1 + transform$lambda^2 * z^2))^(1 / transform$lambda)
+    } else if (isTRUE(transform$lambda < 0)) {
+      pmax(0, base)^(1 / transform$lambda)
     } else if (isTRUE(transform$lambda > 0)) {
       sign(base) * abs(base)^(1 / transform$lambda)
     } else {

@@ -6,7 +6,8 @@ test_that("closed forms equal the expectation by brute force, under every transf
   rooted$sample$y <- (2 * log(case$sample$y) - 2)^2
   settings <- list(
     list(case), list(case, shift = 5), list(case, transform = "none"),
-    list(case, transform = "log_shift"), list(rooted, transform = "box_cox")
+    list(case, transform = "log_shift"), list(rooted, transform = "dual"),
+    list(rooted, transform = "box_cox")
   )
   for (setting in settings) {
     fit <- do.call(fit_poverty, c(setting, list(indicators = additive)))
@@ -15,7 +16,7 @@ test_that("closed forms equal the expectation by brute force, under every transf
         dense_ebp(fit, setting[[1]], area, poverty_terms[[name]])
       })
       # The grid is coarse at the head count's step, and so is quadrature at Box-Cox's kink at zero.
-      rough <- name == "head_count" || fit$transform$name == "box_cox"
+      rough <- name == "head_count" || !is.null(fit$transform$lambda)
       expect_equal(
         estimates_of(fit, name)[c(2, 12)], expected, tolerance = if (rough) 3e-4 else 1e-5
       )
@@ -51,8 +52,21 @@ test_that("a transformation's parameter maximises the restricted likelihood", {
     tolerance = 1e-3
   )
   expect_equal(
+    fit_poverty(bent, transform = "dual")$transform$lambda,
+    best(function(power) {
+      (y^power - y^-power) / power / geometric(y^(power - 1) + y^(-power - 1))
+    }, c(0.01, 2)),
+    tolerance = 1e-3
+  )
+  expect_equal(
     fit_poverty(bent, transform = "log_shift")$transform$shift,
     best(function(shift) log(y + shift) * geometric(y + shift), c(0, 200)),
+    tolerance = 1e-3
+  )
+  y <- bent$sample$y <- 150 / log(case$sample$y)^2
+  expect_equal(
+    fit_poverty(bent, transform = "box_cox", indicators = "head_count")$transform$lambda,
+    best(function(power) (y^power - 1) / power / geometric(y)^(power - 1), c(-2, -0.01)),
     tolerance = 1e-3
   )
 })
@@ -134,7 +148,7 @@ test_that("an enumerated area and the direct estimates are laeken's", {
     expect_equal(fit$direct$estimate[1:4], expected, ignore_attr = TRUE)
     expect_identical(fit$estimates$mse[1:4], rep(0, 4))
   }
-  direct <- fit_poverty(case, indicators = c("mean", "gini"))$direct
+  direct <- fit_poverty(case, indicators = c("mean", "quantile_10"))$direct
   expect_equal(direct$variance[1:2], c((1 - 8 / 60) * var(case$sample$y[1:8]) / 8, NA))
   expect_equal(direct$estimate[23:24], c(NA_real_, NA))
 })
@@ -235,7 +249,7 @@ test_that("sae_ebp() refuses what it cannot do", {
   expect_refusal(fit_poverty(case, indicators = 0.5), "must hold strings")
   expect_refusal(fit_poverty(case, threshold = 0), "positive `threshold`")
   expect_refusal(fit_poverty(case, mse = "analytic"), "`mse` must be")
-  expect_refusal(fit_poverty(case, indicators = "gini", group = "region"), "not for \"gini\"")
+  expect_refusal(fit_poverty(case, indicators = "gini", type = "total"), "not for \"gini\"")
   expect_refusal(fit_poverty(case, unit_variance = "k", linkage = link_mixture()), "no method")
   expect_refusal(fit_poverty(case, population_weights = "x"), "must be positive")
 })

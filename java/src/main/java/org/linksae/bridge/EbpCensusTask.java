@@ -1,13 +1,19 @@
 package org.linksae.bridge;
 
+import java.util.Arrays;
 import java.util.function.IntFunction;
 import org.linksae.data.AreaEstimates;
+import org.linksae.numeric.Vectors;
 import org.linksae.unit.ebp.Census;
+import org.linksae.unit.ebp.Ebp;
 import org.linksae.unit.ebp.EbpGroups;
 import org.linksae.unit.ebp.EbpPrediction;
 import org.linksae.unit.ebp.Indicator;
 
-/** The calls of {@code sae_ebp()} that each predict a few areas of the census. */
+/**
+ * The calls of {@code sae_ebp()} that each predict a few areas of the census or, given
+ * "whole_groups", a few groups.
+ */
 final class EbpCensusTask implements Task, RCalls.Caller {
   private IntFunction<Indicator.Function> functions = EbpInputs.NOT_CALLED;
 
@@ -23,18 +29,37 @@ final class EbpCensusTask implements Task, RCalls.Caller {
             .withCounts(UnitInputs.optional(request, "census_counts"))
             .withWeights(UnitInputs.optional(request, "census_weights"))
             .withMultipliers(UnitInputs.optional(request, "census_multipliers"));
-    EbpPrediction part =
-        EbpInputs.ebp(request, functions)
-            .predict(request.columns("refits"), census, request.execution());
+    Ebp ebp = EbpInputs.ebp(request, functions);
+    double[][] refits = request.columns("refits");
+    if (request.has("whole_groups")) {
+      reply.estimates(
+          ebp.predictGroups(refits, census, request.indexes("whole_groups"), request.execution()));
+      return;
+    }
+    EbpPrediction part = ebp.predict(refits, census, request.execution());
     reply.estimates(EbpInputs.ofType(request, part.estimates(), part.weights()));
     AreaEstimates direct = EbpInputs.ofType(request, part.direct(), part.weights());
     reply.numbers("area_weights", part.weights());
     reply.numbers("direct", direct.estimate());
     reply.numbers("direct_variance", direct.mse());
     if (request.has("group")) {
-      reply.columns(
-          "group_sums",
-          EbpGroups.sums(part, request.indexes("group"), request.integer("group_count")));
+      reply.columns("group_sums", groupSums(request, part));
     }
+  }
+
+  /** The array "group" holds each area's group at each level in turn. */
+  private static double[][] groupSums(Request request, EbpPrediction part) {
+    int[] groups = request.indexes("group");
+    int areas = request.integer("area_count");
+    int count = request.integer("group_count");
+    double[][] sums = EbpGroups.sums(part, groups, count);
+    for (int from = areas; from < groups.length; from += areas) {
+      double[][] level =
+          EbpGroups.sums(part, Arrays.copyOfRange(groups, from, from + areas), count);
+      for (int k = 0; k < sums.length; k++) {
+        Vectors.addScaled(1, level[k], sums[k]);
+      }
+    }
+    return sums;
   }
 }

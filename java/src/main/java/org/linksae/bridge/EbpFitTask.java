@@ -30,15 +30,16 @@ final class EbpFitTask implements UnitTask<EblupFit> {
     if (EbpInputs.isBlended(request)) {
       BlendedEbp ebp = EbpInputs.blended(request, EbpInputs.NOT_CALLED);
       BlendedEbp.Fit fit = ebp.fit(request.execution());
-      reply(reply, fit.report(), ebp.candidate(0).threshold(), fit.refits());
+      reply(request, reply, fit.report(), ebp.candidate(0).threshold(), fit.refits());
     } else {
       Ebp ebp = EbpInputs.ebp(request, EbpInputs.NOT_CALLED);
       EbpFit fit = ebp.fit(request.execution());
-      reply(reply, fit, ebp.threshold(), Collections.singletonList(fit.refits()));
+      reply(request, reply, fit, ebp.threshold(), Collections.singletonList(fit.refits()));
     }
   }
 
-  private void reply(Reply reply, EbpFit fit, double threshold, List<double[][]> refits) {
+  private void reply(
+      Request request, Reply reply, EbpFit fit, double threshold, List<double[][]> refits) {
     replyModel(reply, fit.model());
     reply.numbers("parameters", fit.refits()[0]);
     Transformation transformation = fit.transformation();
@@ -46,7 +47,10 @@ final class EbpFitTask implements UnitTask<EblupFit> {
         "transformation", transformation.shift(), transformation.power(), transformation.scale());
     reply.text(
         "transformation_limit",
-        TransformationSearch.limit(transformation, transformation.inverse(fit.transformed()))
+        new TransformationSearch(
+                transformation.inverse(fit.transformed()),
+                EbpInputs.options(request, EbpInputs.NOT_CALLED).allowsNegativePowers())
+            .limit(transformation)
             .name()
             .toLowerCase(Locale.ROOT));
     reply.numbers("transformed", fit.transformed());

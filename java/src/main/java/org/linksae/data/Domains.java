@@ -20,17 +20,20 @@ public final class Domains {
   /** The sizes of the areas, then of the groups. */
   private final double[] sizes;
 
-  /** Takes each area's group, or an empty array for no groups. */
+  /**
+   * Takes each area's group at each level of geography in turn, or an empty array for no groups.
+   * The groups of all levels are numbered together.
+   */
   public Domains(double[] areaSizes, int[] groupOfArea) {
     areaCount = areaSizes.length;
     this.groupOfArea = groupOfArea;
     LinksaeException.require(
-        (groupOfArea.length == 0 || groupOfArea.length == areaCount)
+        (groupOfArea.length == 0 || groupOfArea.length % areaCount == 0)
             && Arrays.stream(groupOfArea).allMatch(group -> group >= 0),
         "Give one group index for each area.");
     sizes = Arrays.copyOf(areaSizes, areaCount + Arrays.stream(groupOfArea).max().orElse(-1) + 1);
-    for (int area = 0; area < groupOfArea.length; area++) {
-      sizes[place(area)] += areaSizes[area];
+    for (int member = 0; member < groupOfArea.length; member++) {
+      sizes[place(member)] += areaSizes[member % areaCount];
     }
   }
 
@@ -42,19 +45,20 @@ public final class Domains {
     return sizes;
   }
 
-  private int place(int area) {
-    return areaCount + groupOfArea[area];
+  /** A member is an area at one level. */
+  private int place(int member) {
+    return areaCount + groupOfArea[member];
   }
 
-  private double share(int area) {
-    return sizes[area] / sizes[place(area)];
+  private double share(int member) {
+    return sizes[member % areaCount] / sizes[place(member)];
   }
 
   /** Returns the areas' means or errors, followed by the groups'. */
   public double[] extend(double[] byArea) {
     double[] values = Arrays.copyOf(byArea, count());
-    for (int area = 0; area < groupOfArea.length; area++) {
-      values[place(area)] += share(area) * byArea[area];
+    for (int member = 0; member < groupOfArea.length; member++) {
+      values[place(member)] += share(member) * byArea[member % areaCount];
     }
     return values;
   }
@@ -62,8 +66,8 @@ public final class Domains {
   /** Returns the variances of errors that are independent between areas, with the groups'. */
   public double[] extendIndependent(double[] variances) {
     double[] values = Arrays.copyOf(variances, count());
-    for (int area = 0; area < groupOfArea.length; area++) {
-      values[place(area)] += share(area) * share(area) * variances[area];
+    for (int member = 0; member < groupOfArea.length; member++) {
+      values[place(member)] += share(member) * share(member) * variances[member % areaCount];
     }
     return values;
   }
@@ -75,11 +79,11 @@ public final class Domains {
   public double[] extendMse(double[] mse, IntFunction<double[]> loadings, DMatrixRMaj covariance) {
     double[] values = extendIndependent(mse);
     double[][] sums = new double[count() - areaCount][covariance.numRows];
-    for (int area = 0; area < groupOfArea.length; area++) {
-      double[] loading = loadings.apply(area);
-      double[] sum = sums[groupOfArea[area]];
-      values[place(area)] += 2 * share(area) * Matrices.form(loading, covariance, sum);
-      Vectors.addScaled(share(area), loading, sum);
+    for (int member = 0; member < groupOfArea.length; member++) {
+      double[] loading = loadings.apply(member % areaCount);
+      double[] sum = sums[groupOfArea[member]];
+      values[place(member)] += 2 * share(member) * Matrices.form(loading, covariance, sum);
+      Vectors.addScaled(share(member), loading, sum);
     }
     return values;
   }

@@ -33,7 +33,8 @@ public record FitStatus(
   public static FitStatus of(
       boolean converged, int iterations, Settings settings, int failures, List<Notice> notices) {
     MseMethod method = settings.mse();
-    boolean drawn = method == MseMethod.BOOTSTRAP || method == MseMethod.BLOCK_BOOTSTRAP;
+    boolean drawn =
+        List.of(MseMethod.BOOTSTRAP, MseMethod.BLOCK_BOOTSTRAP, MseMethod.WILD).contains(method);
     return new FitStatus(
         converged, iterations, method, drawn ? settings.replicates() : 0, failures, notices);
   }

@@ -12,5 +12,7 @@ public enum MseMethod {
   /** The bounded block bootstrap of the outlier-robust estimators. */
   BLOCK_BOOTSTRAP,
   JACKKNIFE,
-  NONE
+  NONE,
+  /** The bootstrap of the empirical best predictor that takes its unit errors from residuals. */
+  WILD
 }

@@ -39,7 +39,8 @@ public enum Choice {
   WEIGHTED_SCALE("`residual_scale = \"weighted\"`"),
   ANALYTIC("`mse = \"analytic\"`"),
   CONDITIONAL("`mse = \"conditional\"`"),
-  BOOTSTRAP("`mse = \"bootstrap\"`");
+  BOOTSTRAP("`mse = \"bootstrap\"`"),
+  WILD("`mse = \"wild\"`");
 
   private final String label;
 
@@ -69,6 +70,7 @@ public enum Choice {
       case HB -> List.of(EXCHANGEABLE, MIXTURE, AUTO, BOOTSTRAP);
       case FULL -> List.of(EXCHANGEABLE, DISTRIBUTION, ANALYTIC, CONDITIONAL);
       case WEIGHTED_SCALE -> List.of(MIXTURE);
+      case WILD -> List.of(EXCHANGEABLE);
       default -> List.of();
     };
   }
@@ -90,6 +92,7 @@ public enum Choice {
     ANALYTIC.addTo(used, settings.mse() == MseMethod.ANALYTIC);
     CONDITIONAL.addTo(used, settings.mse() == MseMethod.CONDITIONAL);
     BOOTSTRAP.addTo(used, settings.mse() == MseMethod.BOOTSTRAP);
+    WILD.addTo(used, settings.mse() == MseMethod.WILD);
     return used;
   }
 

@@ -71,7 +71,7 @@ public final class BlendedEbp {
       Sample sample, double[] sizes, AutoLinkage linkage, EbpOptions options, Settings settings) {
     Choice.requireCompatible(Choice.EBP.with(linkage, options.terms(), settings));
     this.sizes = sizes;
-    this.settings = settings.resolved(MseMethod.BOOTSTRAP);
+    this.settings = settings.resolved(MseMethod.BOOTSTRAP, MseMethod.WILD);
     known = NewVectors.unpacked(sample.fittedParameters());
     links = new InAreaDesign(sample, linkage);
     Sample records =
@@ -84,7 +84,7 @@ public final class BlendedEbp {
             mixture,
             sizes,
             options,
-            settings);
+            this.settings);
     this.options = options.withThreshold(corrected.threshold());
     uncorrected =
         Ebp.of(
@@ -92,7 +92,7 @@ public final class BlendedEbp {
             sizes,
             Linkage.correct(),
             this.options,
-            settings);
+            this.settings);
   }
 
   public Ebp candidate(int index) {
@@ -191,6 +191,14 @@ public final class BlendedEbp {
               indicator.least(),
               indicator.most(),
               settings.level()));
+      if (!indicator.isAdditive()) {
+        int[] groups = Arrays.copyOfRange(places, sizes.length, places.length);
+        List<AreaEstimates> ofGroups = means.stream().map(one -> one.pick(groups)).toList();
+        all.put(
+            groups,
+            BlendedEstimates.asGiven(blend, ofGroups, settings.level())
+                .within(indicator.least(), indicator.most()));
+      }
       parameters[2 + k] = blend.packed();
       weights[k] = Arrays.copyOf(blend.weights(), Candidates.COUNT);
     }
@@ -229,6 +237,7 @@ public final class BlendedEbp {
             one,
             one.unitWeights(),
             IntStream.range(0, sizes.length).toArray(),
+            any -> false,
             settings.level())
         .estimate();
   }

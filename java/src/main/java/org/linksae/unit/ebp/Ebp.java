@@ -2,7 +2,9 @@ package org.linksae.unit.ebp;
 
 import java.util.Arrays;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.stream.Stream;
+import org.linksae.Internal;
 import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Covariates;
@@ -13,6 +15,7 @@ import org.linksae.data.Sample;
 import org.linksae.data.Settings;
 import org.linksae.data.UnitData;
 import org.linksae.linkage.AutoLinkage;
+import org.linksae.linkage.ExchangeableLinkage;
 import org.linksae.linkage.Linkage;
 import org.linksae.linkage.MixtureLinkage;
 import org.linksae.resampling.Execution;
@@ -23,6 +26,7 @@ import org.linksae.unit.error.Bootstrap;
 import org.linksae.unit.error.IndicatorErrors;
 import org.linksae.unit.error.SelectionBias;
 import org.linksae.unit.model.LikelihoodFit;
+import org.linksae.unit.model.ResidualErrors;
 import org.linksae.unit.model.SampleDraw;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.UnitModel;
@@ -35,16 +39,17 @@ import org.linksae.unit.target.census.IndicatorSet;
 /**
  * The empirical best predictor of Molina and Rao (2010), allowing for wrong links. {@link #fit}
  * needs only the sample, and makes the bootstrap's refits too; {@link #predict} then takes the
- * census a few areas at a time, and how it is split changes no result.
+ * census a few areas at a time, and how it is split changes no result. {@link MseMethod#AUTO} is
+ * the parametric bootstrap, or the wild one if all links are right and the residuals are not
+ * normal.
  */
 public final class Ebp {
-  private static final double MEDIAN_SHARE = 0.6;
-
   final UnitData data;
   final UnitDesign design;
   final TransformedModel model;
   private final EbpOptions options;
   private final Settings settings;
+  private final boolean choosesBootstrap;
   final IndicatorSet wanted;
 
   /** By unit: its weight in an indicator times its survey weight. */
@@ -59,12 +64,14 @@ public final class Ebp {
     Choice.requireCompatible(Choice.EBP.with(linkage, options.terms(), settings));
     UnitModel<LikelihoodFit> model = LikelihoodModels.of(sample, linkage, options.terms(), true);
     int lostDegrees = linkage instanceof MixtureLinkage ? 0 : sample.covariates().width();
+    // Under wrong links the residuals are not normal even if the errors are.
+    boolean linked = linkage instanceof MixtureLinkage || linkage instanceof ExchangeableLinkage;
     return new Ebp(
         UnitDesign.of(sample, linkage, options.terms()),
         TransformedModel.of(model, options.transformation(), lostDegrees),
         sizes,
         options,
-        settings);
+        linked ? settings.resolved(MseMethod.BOOTSTRAP, MseMethod.WILD) : settings);
   }
 
   Ebp(
@@ -74,9 +81,10 @@ public final class Ebp {
       EbpOptions options,
       Settings settings) {
     this.design = design;
-    this.model = model;
+    this.model = model.withNegativePowers(options.allowsNegativePowers());
     this.options = options;
-    this.settings = settings.resolved(MseMethod.BOOTSTRAP);
+    this.settings = settings.resolved(MseMethod.BOOTSTRAP, MseMethod.WILD);
+    choosesBootstrap = settings.mse() == MseMethod.AUTO;
     Sample sample = design.sample();
     Covariates noMeans = Covariates.of(new double[sample.covariates().width()][sizes.length]);
     data = UnitData.of(sample, Population.of(sizes, noMeans));
@@ -87,14 +95,9 @@ public final class Ebp {
       directWeights[unit] = unitWeights[unit] * Census.at(design.weights(), unit);
     }
     double threshold =
-        Double.isNaN(options.threshold())
-            ? MEDIAN_SHARE
-                * Indicator.quantile(0.5).valueOf(sample.response(), directWeights, Double.NaN)
-            : options.threshold();
+        IndicatorSet.threshold(
+            options.threshold(), options.indicators(), sample.response(), directWeights);
     wanted = new IndicatorSet(options.indicators(), threshold, options.draws(), unitWeights);
-    LinksaeException.require(
-        threshold > 0 || options.indicators().stream().allMatch(one -> one.povertyOrder() < 1),
-        "The poverty gap and severity need a positive `threshold`.");
   }
 
   public double threshold() {
@@ -110,10 +113,11 @@ public final class Ebp {
     double[] responses = data.sample().response();
     requireTransformable();
     TransformedFit fit = model.fit(design, settings, execution);
+    Settings used = settingsFor(fit);
     double[][] replicates =
-        settings.mse() == MseMethod.NONE ? new double[0][] : bootstrap(fit, execution).refits();
+        used.mse() == MseMethod.NONE ? new double[0][] : bootstrap(fit, used, execution).refits();
     int failures = (int) Arrays.stream(replicates).filter(row -> Double.isNaN(row[0])).count();
-    FitStatus status = FitStatus.of(fit.outcome(), settings, failures, fit.notices());
+    FitStatus status = FitStatus.of(fit.outcome(), used, failures, fit.notices());
 
     return new EbpFit(
         EblupFit.of(
@@ -130,13 +134,24 @@ public final class Ebp {
             .toArray(double[][]::new));
   }
 
-  private Bootstrap<TransformedFit> bootstrap(TransformedFit fit, Execution execution) {
+  private Settings settingsFor(TransformedFit fit) {
+    return choosesBootstrap && ResidualErrors.areNeeded(fit.model())
+        ? settings.withMse(MseMethod.WILD)
+        : settings;
+  }
+
+  private Bootstrap<TransformedFit> bootstrap(
+      TransformedFit fit, Settings used, Execution execution) {
+    Optional<ResidualErrors> residuals =
+        used.mse() == MseMethod.WILD
+            ? Optional.of(new ResidualErrors(fit.model()))
+            : Optional.empty();
     SampleDraw.Selection selection = SelectionBias.of(fit.model(), data).ofUnsampledUnits(data);
     return new Bootstrap<>(
         model.forDrawsOf(fit),
         fit,
-        SampleDraw.of(fit.model(), data, selection),
-        settings,
+        SampleDraw.of(fit.model(), data, selection, residuals),
+        used,
         execution);
   }
 
@@ -144,8 +159,8 @@ public final class Ebp {
     Transformation given = options.transformation();
     double least = Arrays.stream(data.sample().response()).min().orElseThrow();
     boolean shifted =
-        given.family() == Transformation.Family.LOG
-            || given.family() == Transformation.Family.BOX_COX;
+        given.family() != Transformation.Family.NONE
+            && given.family() != Transformation.Family.LOG_SHIFT;
     LinksaeException.require(
         !shifted || least + given.shift() > 0,
         String.format(
@@ -158,11 +173,54 @@ public final class Ebp {
 
   /** Predicts the areas of a part of the census, given {@link EbpFit#refits()}. */
   public EbpPrediction predict(double[][] refits, Census census, Execution execution) {
+    Predicted part = predict(refits, census, wanted, new int[0], execution);
+    int[] areas = part.target().areas();
+    return new EbpPrediction(
+        areas,
+        part.target().weights(),
+        part.estimates(),
+        DirectIndicators.of(
+            data,
+            wanted,
+            directWeights,
+            areas,
+            one -> one.function().isEmpty() || settings.mse() != MseMethod.NONE,
+            settings.level()),
+        part.errors().errors(),
+        part.errors().noise(),
+        part.quantiles());
+  }
+
+  /**
+   * Predicts the indicators that are not additive for groups of areas, by group in the order of the
+   * census and then by indicator. They need all the units of a group at once, so this part of the
+   * census must hold whole groups, each with its rows together. {@link EbpGroups} has the others.
+   */
+  @Internal
+  public AreaEstimates predictGroups(
+      double[][] refits, Census census, int[] groupOfArea, Execution execution) {
+    return predict(refits, census, wanted.onlySimulated(), groupOfArea, execution).estimates();
+  }
+
+  /** The quantiles of the intervals go by area. */
+  private record Predicted(
+      CensusIndicators target,
+      AreaEstimates estimates,
+      IndicatorErrors errors,
+      double[] quantiles) {}
+
+  private Predicted predict(
+      double[][] refits,
+      Census census,
+      IndicatorSet indicators,
+      int[] groupOfArea,
+      Execution execution) {
     TransformedFit fit = model.at(design, refits[0], execution);
-    Bootstrap<TransformedFit> bootstrap = bootstrap(fit, execution);
+    Bootstrap<TransformedFit> bootstrap = bootstrap(fit, settingsFor(fit), execution);
     CensusIndicators target =
-        new CensusIndicators(data, wanted, fit, bootstrap.draw(), census, execution);
-    boolean simulates = !wanted.all().stream().allMatch(Indicator::isAdditive);
+        new CensusIndicators(
+            data, indicators, fit, bootstrap.draw(), census, groupOfArea, execution);
+    boolean simulates = !indicators.simulated().isEmpty();
     double[] estimates = target.estimates(simulates ? settings.seed() : 0, execution);
     double[][] replicates = Arrays.copyOfRange(refits, 1, refits.length);
     IndicatorErrors errors =
@@ -181,14 +239,13 @@ public final class Ebp {
                 data.size(areas[k]),
                 uncertainty,
                 settings.level()));
-    return new EbpPrediction(
-        areas,
-        target.weights(),
+    AreaEstimates withIntervals =
         IndicatorErrors.intervals(
-            wanted.all(), estimates, errors.mse(), quantiles, settings.level()),
-        DirectIndicators.of(data, wanted, directWeights, areas, settings.level()),
-        errors.errors(),
-        errors.noise(),
-        quantiles);
+            indicators.all(),
+            estimates,
+            errors.mse(),
+            target.domainMeans(quantiles),
+            settings.level());
+    return new Predicted(target, withIntervals, errors, quantiles);
   }
 }

@@ -2,7 +2,6 @@ package org.linksae.unit.ebp;
 
 import java.util.Arrays;
 import java.util.List;
-import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
 import org.linksae.unit.error.IndicatorErrors;
 
@@ -42,11 +41,11 @@ public final class EbpGroups {
     return Arrays.stream(sums).mapToDouble(sum -> sum[0]).toArray();
   }
 
-  /** Returns the estimates by group and indicator, from the sums over the whole census. */
+  /**
+   * Returns the estimates by group and indicator, from the sums over the whole census. They are NaN
+   * for an indicator that is not additive, which needs {@link Ebp#predictGroups}.
+   */
   public static AreaEstimates estimates(double[][] sums, List<Indicator> indicators, double level) {
-    LinksaeException.require(
-        indicators.stream().allMatch(Indicator::isAdditive),
-        "Groups have only the mean and the poverty indicators.");
     double[] estimate = new double[sums.length];
     double[] mse = new double[sums.length];
     for (int at = 0; at < sums.length; at++) {
@@ -57,8 +56,9 @@ public final class EbpGroups {
               .map(error -> error * error)
               .average()
               .orElse(Double.NaN);
-      estimate[at] = sum[1] / sum[0];
-      mse[at] = (squares + sum[2]) / (sum[0] * sum[0]);
+      double weight = indicators.get(at % indicators.size()).isAdditive() ? sum[0] : Double.NaN;
+      estimate[at] = sum[1] / weight;
+      mse[at] = (squares + sum[2]) / (weight * weight);
     }
     double[] quantiles = new double[sums.length / indicators.size()];
     Arrays.setAll(

@@ -1,6 +1,7 @@
 package org.linksae.unit.ebp;
 
 import java.util.List;
+import org.linksae.Internal;
 import org.linksae.LinksaeException;
 import org.linksae.data.UnitTerms;
 
@@ -28,6 +29,12 @@ public record EbpOptions(
   public static EbpOptions of(List<Indicator> indicators, Transformation transformation) {
     return new EbpOptions(
         indicators, transformation, Double.NaN, 200, UnitTerms.none(), new double[0]);
+  }
+
+  /** A negative Box-Cox power gives the responses no finite mean, which few indicators survive. */
+  @Internal
+  public boolean allowsNegativePowers() {
+    return indicators.stream().allMatch(Indicator::ignoresUpperTail);
   }
 
   public EbpOptions withThreshold(double threshold) {

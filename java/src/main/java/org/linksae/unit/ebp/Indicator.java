@@ -22,7 +22,9 @@ public record Indicator(Kind kind, double probability, Optional<Function> functi
     GINI,
     /** The first value at which the cumulative share of the weights exceeds the probability. */
     QUANTILE,
-    FUNCTION
+    FUNCTION,
+    /** The total above the 80th percentile over the total up to the 20th, as Eurostat has it. */
+    QUINTILE_SHARE
   }
 
   /** The caller's own indicator. Several threads may call it at once. */
@@ -33,6 +35,13 @@ public record Indicator(Kind kind, double probability, Optional<Function> functi
     /** Returns the indicator of an area's sample, or NaN if the sample is too small to have one. */
     default double ofSample(double[] responses, double[] weights) {
       return apply(new double[][] {responses}, weights)[0];
+    }
+
+    /** As above for several samples, each with its own weights. */
+    default double[] ofSamples(double[][] responses, double[][] weights) {
+      double[] values = new double[responses.length];
+      Arrays.setAll(values, k -> ofSample(responses[k], weights[k]));
+      return values;
     }
   }
 
@@ -72,10 +81,22 @@ public record Indicator(Kind kind, double probability, Optional<Function> functi
     };
   }
 
+  /** Returns whether the size of the largest responses leaves it unchanged. */
+  @Internal
+  public boolean ignoresUpperTail() {
+    return povertyOrder() >= 0 || kind == Kind.QUANTILE;
+  }
+
+  /** Returns whether it measures inequality, which a common factor leaves unchanged. */
+  @Internal
+  public boolean isInequality() {
+    return kind == Kind.GINI || kind == Kind.QUINTILE_SHARE;
+  }
+
   /** Returns the least value that it can have. */
   @Internal
   public double least() {
-    return povertyOrder() < 0 ? Double.NEGATIVE_INFINITY : 0;
+    return povertyOrder() >= 0 || kind == Kind.QUINTILE_SHARE ? 0 : Double.NEGATIVE_INFINITY;
   }
 
   @Internal
@@ -105,24 +126,55 @@ public record Indicator(Kind kind, double probability, Optional<Function> functi
             () -> ofSorted(responses, weights, SortOrder.of(responses, 0, responses.length)));
   }
 
-  /** Returns the Gini coefficient or quantile, given the order that sorts the responses. */
+  /**
+   * Returns a built-in indicator that is not additive, given the order that sorts the responses.
+   */
   @Internal
   public double ofSorted(double[] responses, double[] weights, int[] order) {
     double total = 0;
     for (int unit : order) {
       total += weights[unit];
     }
+    return switch (kind) {
+      case QUANTILE -> responses[unitAt(probability, weights, total, order)];
+      case QUINTILE_SHARE -> quintileShare(responses, weights, total, order);
+      default -> gini(responses, weights, total, order);
+    };
+  }
+
+  private static int unitAt(double probability, double[] weights, double total, int[] order) {
+    double below = 0;
+    for (int unit : order) {
+      below += weights[unit];
+      if (below / total > probability) {
+        return unit;
+      }
+    }
+    return order[order.length - 1];
+  }
+
+  private static double gini(double[] responses, double[] weights, double total, int[] order) {
     double below = 0;
     double amount = 0;
     double ranked = 0;
     for (int unit : order) {
       below += weights[unit];
-      if (kind == Kind.QUANTILE && below / total > probability) {
-        return responses[unit];
-      }
       amount += weights[unit] * responses[unit];
       ranked += weights[unit] * responses[unit] * (2 * below - weights[unit]);
     }
     return ranked / (total * amount) - 1;
+  }
+
+  private static double quintileShare(
+      double[] responses, double[] weights, double total, int[] order) {
+    double low = responses[unitAt(0.2, weights, total, order)];
+    double high = responses[unitAt(0.8, weights, total, order)];
+    double bottom = 0;
+    double top = 0;
+    for (int unit : order) {
+      bottom += responses[unit] <= low ? weights[unit] * responses[unit] : 0;
+      top += responses[unit] > high ? weights[unit] * responses[unit] : 0;
+    }
+    return top / bottom;
   }
 }

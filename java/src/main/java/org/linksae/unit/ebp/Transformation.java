@@ -6,16 +6,25 @@ import org.linksae.Internal;
 /**
  * The increasing map from a response y to the scale on which the model holds. With v = (y + shift)
  * / scale it is log v, or (v^power - 1) / power. The latter keeps the sign of a negative v (Bickel
- * and Doksum, 1981), so that every value the model can draw maps back to a response.
+ * and Doksum, 1981), so that every value the model can draw maps back to a response. A negative
+ * power has an upper bound, beyond which the values map to one very large response. The dual power
+ * of Yang (2006) is (v^power - v^-power) / (2 power), which has no bound.
  */
 public record Transformation(Family family, double shift, double power, double scale) {
-  /** A fit estimates the power of {@link #BOX_COX} and the shift of {@link #LOG_SHIFT}. */
+  /**
+   * A fit estimates the power of {@link #BOX_COX} and {@link #DUAL}, and the shift of {@link
+   * #LOG_SHIFT}.
+   */
   public enum Family {
     NONE,
     LOG,
     BOX_COX,
-    LOG_SHIFT
+    LOG_SHIFT,
+    DUAL
   }
+
+  /** The v that stands for infinity under a negative power. */
+  private static final double LARGEST = 1e6;
 
   public static Transformation of(Family family, double shift) {
     return new Transformation(family, shift, 0, 1);
@@ -23,7 +32,13 @@ public record Transformation(Family family, double shift, double power, double s
 
   @Internal
   public boolean isEstimated() {
-    return family == Family.BOX_COX || family == Family.LOG_SHIFT;
+    return family != Family.NONE && family != Family.LOG;
+  }
+
+  /** Returns the largest response that {@link #inverse} gives. */
+  @Internal
+  public double ceiling() {
+    return power < 0 ? scale * LARGEST - shift : Double.POSITIVE_INFINITY;
   }
 
   @Internal
@@ -40,6 +55,10 @@ public record Transformation(Family family, double shift, double power, double s
     if (power == 0) {
       return Math.log(Math.max(0, v));
     }
+    if (family == Family.DUAL || power < 0) {
+      double exponent = power * Math.log(Math.max(0, v));
+      return (power < 0 ? Math.expm1(exponent) : Math.sinh(exponent)) / power;
+    }
     return (v > 0 ? Math.expm1(power * Math.log(v)) : -Math.pow(-v, power) - 1) / power;
   }
 
@@ -51,9 +70,17 @@ public record Transformation(Family family, double shift, double power, double s
     if (power == 0) {
       return scale * Math.exp(value) - shift;
     }
+    if (family == Family.DUAL) {
+      double size = Math.abs(power * value);
+      double arcsinh = Math.log1p(size + size * size / (1 + Math.sqrt(1 + size * size)));
+      return scale * Math.exp(Math.copySign(arcsinh, value) / power) - shift;
+    }
     double base = 1 + power * value;
+    if (power < 0 && base <= 0) {
+      return ceiling();
+    }
     double v = base > 0 ? Math.exp(Math.log1p(power * value) / power) : -Math.pow(-base, 1 / power);
-    return scale * v - shift;
+    return Math.min(scale * v - shift, ceiling());
   }
 
   @Internal
@@ -74,8 +101,9 @@ public record Transformation(Family family, double shift, double power, double s
     }
     double sum = 0;
     for (double response : responses) {
-      sum += Math.log(Math.abs(response + shift) / scale);
+      double log = Math.log(Math.abs(response + shift) / scale);
+      sum += family == Family.DUAL ? Math.log(Math.cosh(power * log)) - log : log;
     }
-    return (power - 1) * sum / responses.length - Math.log(scale);
+    return (family == Family.DUAL ? 1 : power - 1) * sum / responses.length - Math.log(scale);
   }
 }

@@ -5,6 +5,7 @@ import java.util.List;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Domains;
 import org.linksae.data.UnitData;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Normal;
 import org.linksae.numeric.Vectors;
 import org.linksae.unit.model.blend.Blend;
@@ -42,8 +43,23 @@ public final class BlendedEstimates {
           area -> open[area] == 0 ? exact[area] : Math.max(least, Math.min(most, areas[area])));
       shifted[index] = domains.extend(areas);
     }
+    return combined(blend, candidates, shifted, domains.extend(open), level).within(least, most);
+  }
+
+  /** Blends the estimates as they are, as for groups whose value is no mean of their areas'. */
+  public static AreaEstimates asGiven(Blend blend, List<AreaEstimates> candidates, double level) {
+    double[][] given = candidates.stream().map(AreaEstimates::estimate).toArray(double[][]::new);
+    return combined(blend, candidates, given, NewVectors.filled(given[0].length, 1), level);
+  }
+
+  /** Takes each domain's unsampled share. */
+  private static AreaEstimates combined(
+      Blend blend,
+      List<AreaEstimates> candidates,
+      double[][] shifted,
+      double[] shares,
+      double level) {
     double[] estimate = blend.mean(index -> shifted[index]);
-    double[] shares = domains.extend(open);
     double[] mse = new double[estimate.length];
     double[] quantiles = new double[estimate.length];
     for (int domain = 0; domain < mse.length; domain++) {
@@ -70,12 +86,9 @@ public final class BlendedEstimates {
       quantiles[domain] = counted > 0 ? quantiles[domain] / counted : Double.NaN;
     }
     return AreaEstimates.withMargins(
-            estimate,
-            mse,
-            domain ->
-                Double.isNaN(quantiles[domain])
-                    ? Normal.quantile(0.5 + level / 2)
-                    : quantiles[domain])
-        .within(least, most);
+        estimate,
+        mse,
+        domain ->
+            Double.isNaN(quantiles[domain]) ? Normal.quantile(0.5 + level / 2) : quantiles[domain]);
   }
 }

@@ -53,8 +53,8 @@ public record IndicatorErrors(double[][] errors, double[] noise, double[] mse) {
 
   /**
    * Takes a quantile for each area, and cuts the intervals off where a poverty indicator leaves its
-   * range. The Gini coefficient owes little of its error to the area variance, and takes the normal
-   * quantile.
+   * range. A measure of inequality owes little of its error to the area variance, and takes the
+   * normal quantile.
    */
   public static AreaEstimates intervals(
       List<Indicator> indicators,
@@ -68,10 +68,7 @@ public record IndicatorErrors(double[][] errors, double[] noise, double[] mse) {
         AreaEstimates.withMargins(
             estimate,
             mse,
-            k ->
-                indicators.get(k % width).kind() == Indicator.Kind.GINI
-                    ? normal
-                    : quantiles[k / width]);
+            k -> indicators.get(k % width).isInequality() ? normal : quantiles[k / width]);
     for (int k = 0; k < estimate.length; k++) {
       estimates.lower()[k] = Math.max(indicators.get(k % width).least(), estimates.lower()[k]);
       estimates.upper()[k] = Math.min(indicators.get(k % width).most(), estimates.upper()[k]);

@@ -1,6 +1,7 @@
 package org.linksae.unit.model;
 
 import java.util.Arrays;
+import java.util.Optional;
 import java.util.function.DoubleUnaryOperator;
 import org.linksae.data.DrawOrder;
 import org.linksae.data.Sample;
@@ -43,6 +44,8 @@ public final class SampleDraw {
   private final DoubleUnaryOperator response;
   private final LinkageDraw linkage;
   private final Selection selection;
+  private final Optional<ResidualErrors> residuals;
+  private final double unitScale;
 
   /** Draws from the fitted model itself. */
   public static SampleDraw of(FittedModel model, UnitData data) {
@@ -51,13 +54,20 @@ public final class SampleDraw {
 
   /** As above, for a sample that was selected by its errors. */
   public static SampleDraw of(FittedModel model, UnitData data, Selection selection) {
+    return of(model, data, selection, Optional.empty());
+  }
+
+  /** As above, with the sample's unit errors from any residuals in place of the model. */
+  public static SampleDraw of(
+      FittedModel model, UnitData data, Selection selection, Optional<ResidualErrors> residuals) {
     return new SampleDraw(
         model,
         DrawOrder.of(data, model.coefficients()),
         model.design().sample().covariates().predict(model.coefficients()),
         model.errors(),
         DoubleUnaryOperator.identity(),
-        selection);
+        selection,
+        residuals);
   }
 
   /** Draws the {@code response} of fit + z'u + e, and the model's linkage errors. */
@@ -67,7 +77,7 @@ public final class SampleDraw {
       double[] fit,
       ErrorModel errors,
       DoubleUnaryOperator response) {
-    this(model, order, fit, errors, response, Selection.NONE);
+    this(model, order, fit, errors, response, Selection.NONE, Optional.empty());
   }
 
   private SampleDraw(
@@ -76,8 +86,11 @@ public final class SampleDraw {
       double[] fit,
       ErrorModel errors,
       DoubleUnaryOperator response,
-      Selection selection) {
+      Selection selection,
+      Optional<ResidualErrors> residuals) {
     this.selection = selection;
+    this.residuals = residuals;
+    unitScale = Math.sqrt(model.variances().unit());
     this.order = order;
     this.fit = fit;
     this.errors = errors;
@@ -91,6 +104,10 @@ public final class SampleDraw {
 
   public DrawOrder order() {
     return order;
+  }
+
+  public Optional<ResidualErrors> residuals() {
+    return residuals;
   }
 
   /** Returns whether the linked responses can differ from the units' own. */
@@ -115,7 +132,7 @@ public final class SampleDraw {
       int end = sample.end(area);
       for (int place = sample.start(area); place < end; place++) {
         int unit = order.units()[place];
-        own[unit] = response(own[unit] + scales[unit] * sources[area].one(random));
+        own[unit] = response(own[unit] + scales[unit] * error(unit, sources[area], random));
       }
       effects[area][0] -= selection.draw(area, random);
     }
@@ -123,5 +140,13 @@ public final class SampleDraw {
     double[] totals = new double[effects.length];
     linkage.scramble(random, linked, totals);
     return new Drawn(design.redrawn(linked, random, order), own, effects, sources, totals);
+  }
+
+  private double error(int unit, ErrorModel.UnitErrors source, RandomStream random) {
+    if (residuals.isEmpty()) {
+      return source.one(random);
+    }
+    ResidualErrors pool = residuals.get();
+    return unitScale * pool.quantile(pool.band(fit[unit]), random.nextDouble());
   }
 }

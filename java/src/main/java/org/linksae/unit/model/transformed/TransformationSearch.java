@@ -24,7 +24,6 @@ public final class TransformationSearch {
     UPPER
   }
 
-  /** Powers start at 0, because a negative one gives the responses no finite mean. */
   private static final double HIGHEST_POWER = 2;
 
   /** The least shifted response lies between e^-7 and e^5 times its distance from the mean. */
@@ -37,14 +36,18 @@ public final class TransformationSearch {
   /** Of the one-sided test that the likelihood peaks beyond a limit, at 1%. */
   private static final double CRITICAL_Z = 2.33;
 
-  private TransformationSearch() {}
+  private final double[] responses;
+  private final double lowestPower;
+
+  /** Box-Cox powers start at 0 unless negative ones are allowed, which give no finite mean. */
+  public TransformationSearch(double[] responses, boolean negativePowers) {
+    this.responses = responses;
+    lowestPower = negativePowers ? -HIGHEST_POWER : 0;
+  }
 
   /** Takes the log-likelihood of the responses under a transformation, Jacobian included. */
-  static Transformation best(
-      Transformation given,
-      double[] responses,
-      ToDoubleFunction<Transformation> likelihood,
-      double tolerance) {
+  Transformation best(
+      Transformation given, ToDoubleFunction<Transformation> likelihood, double tolerance) {
     double least = Arrays.stream(responses).min().orElseThrow();
     if (given.family() == Family.LOG_SHIFT) {
       double spread = Vectors.mean(responses) - least;
@@ -53,16 +56,30 @@ public final class TransformationSearch {
       return family.apply(search(family, likelihood, LEAST_LOG_GAP, MOST_LOG_GAP, tolerance));
     }
     double shift = given.shift();
-    DoubleFunction<Transformation> family = powers(shift, responses);
+    if (given.family() == Family.DUAL) {
+      DoubleFunction<Transformation> duals =
+          power -> new Transformation(Family.DUAL, shift, power, 1);
+      Transformation best = duals.apply(search(duals, likelihood, 0, HIGHEST_POWER, tolerance));
+      // The likelihood is flat at 0, so the search stops short of it.
+      return likelihood.applyAsDouble(best) > likelihood.applyAsDouble(duals.apply(0))
+          ? best
+          : duals.apply(0);
+    }
+    DoubleFunction<Transformation> family = powers(shift);
     double power = search(family, likelihood, 0, HIGHEST_POWER, tolerance);
-    return family.apply(power < 4 * tolerance && least + shift > 0 ? 0 : power);
+    if (power >= 4 * tolerance || least + shift <= 0) {
+      return family.apply(power);
+    }
+    double negative = lowestPower < 0 ? search(family, likelihood, lowestPower, 0, tolerance) : 0;
+    return family.apply(negative > -4 * tolerance ? 0 : negative);
   }
 
   /** Takes a transformation that was fitted to these responses. */
-  public static Limit limit(Transformation fitted, double[] responses) {
+  public Limit limit(Transformation fitted) {
     return switch (fitted.family()) {
       case NONE, LOG -> Limit.NONE;
-      case BOX_COX -> limit(fitted.power(), 0, HIGHEST_POWER);
+      case BOX_COX -> limit(fitted.power(), lowestPower, HIGHEST_POWER);
+      case DUAL -> limit(fitted.power(), 0, HIGHEST_POWER);
       case LOG_SHIFT -> {
         double least = Arrays.stream(responses).min().orElseThrow();
         double gap = (least + fitted.shift()) / (Vectors.mean(responses) - least);
@@ -82,17 +99,19 @@ public final class TransformationSearch {
    * and normal ones at the largest shift, in half of all samples; so those two limits are worth a
    * warning only if the likelihood rises significantly beyond them.
    */
-  static List<Notice> notices(
-      Transformation best, double[] responses, ToDoubleFunction<Transformation> likelihood) {
-    Limit limit = limit(best, responses);
+  List<Notice> notices(Transformation best, ToDoubleFunction<Transformation> likelihood) {
+    Limit limit = limit(best);
     if (limit == Limit.NONE) {
       return List.of();
     }
-    boolean isPower = best.family() == Family.BOX_COX;
-    if (isPower && limit == Limit.UPPER) {
+    boolean isPower = best.family() != Family.LOG_SHIFT;
+    String power = best.family() == Family.DUAL ? "The dual power" : "The Box-Cox power";
+    if (isPower && Math.abs(best.power()) > 1) {
       return notice(
-          "The Box-Cox power is at its upper limit of 2, so the model may fit badly. Check "
-              + "`shift` and the residuals.");
+          power
+              + " is at its "
+              + (limit == Limit.UPPER ? "upper limit of 2" : "lower limit of -2")
+              + ", so the model may fit badly. Check `shift` and the residuals.");
     }
     if (!isPower && limit == Limit.LOWER) {
       return notice(
@@ -101,16 +120,18 @@ public final class TransformationSearch {
               + "Check the residuals, and compare with `transform = \"box_cox\"`.");
     }
     // A power above 1 bends the other way than any shifted logarithm does.
-    DoubleFunction<Transformation> powers = powers(best.shift(), responses);
+    DoubleFunction<Transformation> powers = powers(best.shift());
     double step = isPower ? -0.1 : 0.1 * Math.exp(MOST_LOG_GAP);
     if (!risesBeyond(steps -> likelihood.applyAsDouble(powers.apply(steps * step)))) {
       return List.of();
     }
     return notice(
         isPower
-            ? "The Box-Cox power stopped at its lower limit of 0, but the data ask for a negative "
-                + "one: the logarithm leaves the errors skewed, and the estimates may be biased. "
-                + "Try `transform = \"log_shift\"`, and check the residuals."
+            ? power
+                + " stopped at its lower limit of 0, but the data ask for a negative Box-Cox "
+                + "power: the logarithm leaves the errors skewed, and the estimates may be biased. "
+                + "Try `transform = \"log_shift\"`, and check the residuals. With only poverty "
+                + "indicators and percentiles, which stay finite, \"box_cox\" may go below 0."
             : "The estimated shift stopped at its upper limit, where the response is as good as "
                 + "untransformed: no logarithm suits errors that are skewed to the left. Try "
                 + "`transform = \"box_cox\"`, and check the residuals.");
@@ -129,7 +150,7 @@ public final class TransformationSearch {
   }
 
   /** The Box-Cox family, scaled by the geometric mean of the shifted responses. */
-  private static DoubleFunction<Transformation> powers(double shift, double[] responses) {
+  private DoubleFunction<Transformation> powers(double shift) {
     double scale = Math.exp(-Transformation.of(Family.LOG, shift).meanLogSlope(responses));
     return power -> new Transformation(Family.BOX_COX, shift, power, scale);
   }

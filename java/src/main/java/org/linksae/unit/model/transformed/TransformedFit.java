@@ -64,6 +64,7 @@ public record TransformedFit(
           case LOG -> "log";
           case BOX_COX -> "Box-Cox";
           case LOG_SHIFT -> "shifted log";
+          case DUAL -> "dual power";
         };
     String others =
         Stream.of(Transformation.Family.BOX_COX, Transformation.Family.LOG_SHIFT)

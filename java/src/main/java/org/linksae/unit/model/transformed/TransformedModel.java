@@ -17,13 +17,15 @@ import org.linksae.unit.model.UnitModel;
  *
  * @param applied the transformation that the responses arrive in
  * @param lostDegrees p under REML, which is the likelihood of n - p contrasts; else zero
+ * @param negativePowers whether a Box-Cox power may be negative
  */
 public record TransformedModel(
     UnitModel<LikelihoodFit> model,
     Transformation family,
     Transformation applied,
     int lostDegrees,
-    boolean searches)
+    boolean searches,
+    boolean negativePowers)
     implements UnitModel<TransformedFit> {
   private static final double SEARCH_TOLERANCE = 1e-5;
   private static final double REPLICATE_TOLERANCE = 2e-3;
@@ -37,17 +39,23 @@ public record TransformedModel(
         family,
         Transformation.of(Transformation.Family.NONE, 0),
         lostDegrees,
-        family.isEstimated());
+        family.isEstimated(),
+        false);
+  }
+
+  public TransformedModel withNegativePowers(boolean allowed) {
+    return new TransformedModel(model, family, applied, lostDegrees, searches, allowed);
   }
 
   /** Returns the model with a transformation that is already estimated. */
   public TransformedModel holding(Transformation given) {
-    return new TransformedModel(model, given, applied, lostDegrees, false);
+    return new TransformedModel(model, given, applied, lostDegrees, false, negativePowers);
   }
 
   /** Returns the model for samples drawn from a fit, which are on that fit's scale. */
   public TransformedModel forDrawsOf(TransformedFit fit) {
-    return new TransformedModel(model, family, fit.transformation(), lostDegrees, searches);
+    return new TransformedModel(
+        model, family, fit.transformation(), lostDegrees, searches, negativePowers);
   }
 
   /** Parameters on one scale are no start for another, so a search fits each scale afresh. */
@@ -69,13 +77,11 @@ public record TransformedModel(
     ToDoubleFunction<Transformation> likelihood =
         trial -> logLikelihood(under.apply(trial), responses);
     boolean isRefit = start.length > 0;
+    TransformationSearch search = new TransformationSearch(responses, negativePowers);
     Transformation best =
-        TransformationSearch.best(
-            family, responses, likelihood, isRefit ? REPLICATE_TOLERANCE : SEARCH_TOLERANCE);
+        search.best(family, likelihood, isRefit ? REPLICATE_TOLERANCE : SEARCH_TOLERANCE);
     return new TransformedFit(
-        best,
-        under.apply(best).model(),
-        isRefit ? List.of() : TransformationSearch.notices(best, responses, likelihood));
+        best, under.apply(best).model(), isRefit ? List.of() : search.notices(best, likelihood));
   }
 
   @Override

@@ -4,10 +4,12 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.DoubleToIntFunction;
 import org.linksae.data.Covariates;
 import org.linksae.numeric.NewVectors;
 import org.linksae.unit.ebp.Indicator;
 import org.linksae.unit.model.EffectPosterior;
+import org.linksae.unit.model.ResidualErrors;
 import org.linksae.unit.model.Variances;
 
 /**
@@ -20,15 +22,17 @@ final class AreaCells {
   private final int[] cellOfUnit;
   private final Covariates means;
   private final double[] logMultiplier;
+  private final int[] band;
 
   /** The sums of the weights, and of their squares, over a cell's unsampled units. */
   private final double[] weight;
 
   private final double[] squares;
 
-  AreaCells(AreaRows rows, Variances variances, double width) {
+  /** No cell spans two bands of x'b, such as those of {@link ResidualErrors}. */
+  AreaCells(AreaRows rows, Variances variances, double width, DoubleToIntFunction bands) {
     this.rows = rows;
-    int[] cellOfRow = assign(rows, variances, width);
+    int[] cellOfRow = assign(rows, variances, width, bands);
     int count = Arrays.stream(cellOfRow).max().orElseThrow() + 1;
     cellOfUnit = NewVectors.pick(cellOfRow, rows.rowOfUnit);
     weight = new double[count];
@@ -45,7 +49,9 @@ final class AreaCells {
       total[cellOfRow[row]] += rows.weight[row];
     }
     logMultiplier = new double[count];
+    band = new int[count];
     for (int row = 0; row < rows.count; row++) {
+      band[cellOfRow[row]] = bands.applyAsInt(rows.fit[row]);
       share[row] /= total[cellOfRow[row]];
       logMultiplier[cellOfRow[row]] += share[row] * rows.logMultiplier[row];
     }
@@ -58,15 +64,17 @@ final class AreaCells {
             average(census.offset(), cellOfRow, share));
   }
 
-  private static int[] assign(AreaRows rows, Variances variances, double width) {
+  private static int[] assign(
+      AreaRows rows, Variances variances, double width, DoubleToIntFunction bands) {
     Map<Long, Integer> cells = new HashMap<>();
     int[] cellOfRow = new int[rows.count];
     long lastKey = 0;
     for (int row = 0; row < rows.count; row++) {
       long level = Math.round(variances.power() * rows.logMultiplier[row] / width);
       double variance = variances.unit() * (level == 0 ? 1 : Math.exp(level * width));
+      long step = (long) ((rows.fit[row] - rows.fit[0]) / (width * Math.sqrt(variance)));
       long key =
-          ((long) ((rows.fit[row] - rows.fit[0]) / (width * Math.sqrt(variance))) << 20) + level;
+          ((step * ResidualErrors.MOST_BANDS + bands.applyAsInt(rows.fit[row])) << 20) + level;
       if (row > 0 && key == lastKey) {
         cellOfRow[row] = cellOfRow[row - 1];
       } else {
@@ -119,13 +127,16 @@ final class AreaCells {
   void subtractTruth(
       Scenario scenario,
       double effect,
-      UnitMoments moments,
+      TermMoments moments,
       List<Indicator> indicators,
       double[] totals,
       double[] variances) {
     double[] fit = means.predict(scenario.censusCoefficients());
     for (int cell = 0; cell < fit.length; cell++) {
-      moments.moveTo(fit[cell] + effect, Math.sqrt(scenario.variances().unit(logMultiplier[cell])));
+      moments.moveTo(
+          fit[cell] + effect,
+          Math.sqrt(scenario.variances().unit(logMultiplier[cell])),
+          band[cell]);
       for (int k = 0; k < totals.length; k++) {
         totals[k] -= weight[cell] * moments.mean(indicators.get(k));
         variances[k] += squares[cell] * moments.variance(indicators.get(k));

@@ -1,114 +1,86 @@
 package org.linksae.unit.target.census;
 
-import java.util.List;
-import org.linksae.LinksaeException;
+import java.util.Optional;
 import org.linksae.numeric.Normal;
-import org.linksae.numeric.SortOrder;
 import org.linksae.numeric.Vectors;
-import org.linksae.resampling.Execution;
 import org.linksae.resampling.RandomStream;
-import org.linksae.unit.ebp.Indicator;
 import org.linksae.unit.ebp.Transformation;
 import org.linksae.unit.model.EffectPosterior;
+import org.linksae.unit.model.ResidualErrors;
 
 /**
- * Monte Carlo for the indicators without a closed form. A row of very many units is drawn as one
- * value from each of {@link #STRATA} equally likely strata, with Dirichlet weights that vary as the
- * strata's counts would. The caller's own function always gets every unit. One for each thread.
+ * Draws the responses of an area's units. A row of very many units is drawn as one value from each
+ * of {@link #STRATA} equally likely strata, with Dirichlet weights that vary as the strata's counts
+ * would, unless every unit is asked for. One for each thread.
  */
 final class AreaSimulation {
   private static final int STRATA = 256;
-  private static final int BATCH_VALUES = 500_000;
 
-  /** The mean and variance of each indicator over the draws. */
-  record Summary(double[] means, double[] variances) {}
+  /**
+   * What is drawn from. A sampled unit keeps its response with the probability in {@code trust},
+   * and both arrays go by the sample's units.
+   *
+   * @param residuals the source of the unit errors, which are normal without one
+   */
+  record Source(
+      Scenario scenario, double[] responses, double[] trust, Optional<ResidualErrors> residuals) {}
+
+  final int area;
+
+  /** The number of values in a draw, and of the units that they stand for. */
+  final long size;
+
+  final double units;
 
   private final AreaRows rows;
-  private final List<Indicator> indicators;
-  private final Execution execution;
+  private final Source source;
+  private final EffectPosterior effects;
+  private final RandomStream random;
   private final int[] points;
-  private final double[] weights;
   private final double[] fit;
   private final double[] scale;
-  private final Transformation transformation;
 
   AreaSimulation(
-      AreaRows rows, Scenario scenario, List<Indicator> indicators, Execution execution) {
+      AreaRows rows,
+      Source source,
+      EffectPosterior effects,
+      boolean everyUnit,
+      RandomStream random) {
     this.rows = rows;
-    this.indicators = indicators;
-    this.execution = execution;
-    transformation = scenario.transformation();
-    boolean everyUnit = indicators.stream().anyMatch(one -> one.function().isPresent());
+    this.source = source;
+    this.effects = effects;
+    this.random = random;
+    area = rows.area;
+    Scenario scenario = source.scenario();
     points = new int[rows.count];
     fit = new double[rows.count];
     scale = new double[rows.count];
-    long total = rows.units.length;
+    long values = rows.units.length;
+    double whole = rows.units.length;
     for (int row = 0; row < rows.count; row++) {
-      double units = Math.ceil(rows.unsampled[row] - 1e-9);
-      points[row] = (int) (everyUnit ? units : Math.min(units, STRATA));
+      double count = Math.ceil(rows.unsampled[row] - 1e-9);
+      points[row] = (int) (everyUnit ? count : Math.min(count, STRATA));
       fit[row] = rows.census.covariates().predict(rows.source[row], scenario.censusCoefficients());
       scale[row] = Math.sqrt(scenario.variances().unit(rows.logMultiplier[row]));
-      total += points[row];
+      values += points[row];
+      whole += count;
     }
-    if (total > 1e9) {
-      throw new LinksaeException("There are too many units to simulate in {areas}.", rows.area);
-    }
-    weights = new double[(int) total];
+    size = values;
+    units = whole;
   }
 
-  /**
-   * Simulates the area. A sampled unit keeps its response with the probability in {@code trust},
-   * and both arrays go by the sample's units.
-   */
-  Summary run(
-      int draws, EffectPosterior effect, double[] responses, double[] trust, RandomStream random) {
-    double[] means = new double[indicators.size()];
-    double[] variances = new double[means.length];
-    int batch = Math.max(1, BATCH_VALUES / weights.length);
-    for (int done = 0; done < draws; done += batch) {
-      double[][] values = new double[Math.min(batch, draws - done)][];
-      double[][] results = new double[means.length][values.length];
-      for (int draw = 0; draw < values.length; draw++) {
-        execution.checkpoint();
-        values[draw] = draw(effect.draw(random), responses, trust, random);
-        addSorted(values[draw], results, draw);
-      }
-      for (int k = 0; k < means.length; k++) {
-        double[] own = results[k];
-        double[] result =
-            indicators.get(k).function().map(f -> f.apply(values, weights)).orElse(own);
-        for (int draw = 0; draw < result.length; draw++) {
-          double gap = result[draw] - means[k];
-          means[k] += gap / (done + draw + 1);
-          variances[k] += gap * (result[draw] - means[k]) / Math.max(1, draws - 1);
-        }
-      }
-    }
-    return new Summary(means, variances);
-  }
-
-  private void addSorted(double[] values, double[][] results, int draw) {
-    int[] order = new int[0];
-    for (int k = 0; k < results.length; k++) {
-      if (indicators.get(k).function().isEmpty()) {
-        order = order.length == 0 ? SortOrder.of(values, 0, values.length) : order;
-        results[k][draw] = indicators.get(k).ofSorted(values, weights, order);
-      }
-    }
-  }
-
-  private double[] draw(double effect, double[] responses, double[] trust, RandomStream random) {
-    double[] values = new double[weights.length];
-    int at = 0;
+  /** Writes one draw of the responses and their weights, from this place on. */
+  void draw(double[] values, double[] weights, int from) {
+    Transformation transformation = source.scenario().transformation();
+    double effect = effects.draw(random);
+    int at = from;
     for (int row = 0; row < rows.count; row++) {
       double each = rows.unsampled[row] / points[row];
       boolean stratified = points[row] == STRATA && each > 1 + 1e-9;
       int end = at + points[row];
       for (int point = at; point < end; point++) {
         double error =
-            stratified
-                ? Normal.quantile((point - at + random.nextDouble()) / STRATA)
-                : random.nextGaussian();
+            stratified ? errorAt(row, (point - at + random.nextDouble()) / STRATA) : error(row);
         values[point] = transformation.inverse(fit[row] + effect + scale[row] * error);
         weights[point] = stratified ? random.nextChiSquared(2 * each) : each * rows.weight[row];
       }
@@ -121,13 +93,24 @@ final class AreaSimulation {
     for (int index = 0; index < rows.units.length; index++) {
       int unit = rows.units[index];
       int row = rows.rowOfUnit[index];
-      double error = scale[row] * random.nextGaussian();
+      double error = scale[row] * error(row);
       values[at] =
-          random.nextDouble() < trust[unit]
-              ? responses[unit]
+          random.nextDouble() < source.trust()[unit]
+              ? source.responses()[unit]
               : transformation.inverse(fit[row] + effect + error);
       weights[at++] = rows.weight[row];
     }
-    return values;
+  }
+
+  private double error(int row) {
+    return source.residuals().isEmpty() ? random.nextGaussian() : errorAt(row, random.nextDouble());
+  }
+
+  private double errorAt(int row, double probability) {
+    if (source.residuals().isEmpty()) {
+      return Normal.quantile(probability);
+    }
+    ResidualErrors residuals = source.residuals().get();
+    return residuals.quantile(residuals.band(rows.fit[row]), probability);
   }
 }

@@ -1,6 +1,12 @@
 package org.linksae.unit.target.census;
 
 import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.DoubleToIntFunction;
+import java.util.function.IntFunction;
+import java.util.function.IntUnaryOperator;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.linksae.LinksaeException;
 import org.linksae.data.Covariates;
@@ -12,14 +18,18 @@ import org.linksae.resampling.RandomStream;
 import org.linksae.unit.ebp.Census;
 import org.linksae.unit.ebp.Indicator;
 import org.linksae.unit.model.EffectPosterior;
+import org.linksae.unit.model.ResidualErrors;
 import org.linksae.unit.model.SampleDraw;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.transformed.TransformedFit;
 import org.linksae.unit.target.Target;
+import org.linksae.unit.target.census.AreaSimulation.Source;
 
 /**
- * The indicators of the areas in a part of the census, by area and then by indicator. Its bootstrap
- * errors are followed by what is to be added to their squares.
+ * The indicators of the domains in a part of the census, by domain and then by indicator. A domain
+ * is an area or a group of areas. Each area has its own random streams, so a group is made of the
+ * same simulated units as its areas. The bootstrap errors are followed by what is to be added to
+ * their squares.
  */
 public final class CensusIndicators {
   /**
@@ -35,7 +45,12 @@ public final class CensusIndicators {
   private final Scenario fitted;
   private final SampleDraw draw;
   private final AreaPredictor[] areas;
+  private final SimulatedIndicators simulated;
+  private final Supplier<TermMoments> trueMoments;
   private final int count;
+
+  /** Where each domain starts among the areas, and then their number. */
+  private final int[] domainStarts;
 
   /** The posterior of each area's effect, and the trust in each unit, under the fit itself. */
   private final EffectPosterior[] effects;
@@ -45,12 +60,17 @@ public final class CensusIndicators {
   /** Each area's place in the draw order, which names its random streams. */
   private final int[] ranks;
 
+  /**
+   * Takes each area's group, or nothing for the areas themselves. Groups take no additive
+   * indicator, and the census must hold all the rows of each, together.
+   */
   public CensusIndicators(
       UnitData data,
       IndicatorSet wanted,
       TransformedFit fit,
       SampleDraw draw,
       Census census,
+      int[] groupOfArea,
       Execution execution) {
     this.data = data;
     this.wanted = wanted;
@@ -68,26 +88,54 @@ public final class CensusIndicators {
       ranks[draw.order().areas()[rank]] = rank;
     }
     int[] area = census.area();
-    int[] starts =
-        IntStream.rangeClosed(0, area.length)
-            .filter(row -> row == 0 || row == area.length || area[row] != area[row - 1])
-            .toArray();
+    int[] starts = runStarts(area.length, row -> area[row]);
     double[] censusFit = census.covariates().predict(fitted.censusCoefficients());
     double[] sampleFit = sampled.predict(fit.model().coefficients());
     areas = new AreaPredictor[starts.length - 1];
     effects = new EffectPosterior[areas.length];
     trust = new double[sampleFit.length];
-    count = areas.length * wanted.all().size();
+    domainStarts =
+        runStarts(areas.length, k -> groupOfArea.length == 0 ? k : groupOfArea[area[starts[k]]]);
+    count = (domainStarts.length - 1) * wanted.all().size();
+    simulated = new SimulatedIndicators(wanted, execution);
+    Optional<ResidualErrors> residuals = draw.residuals();
+    DoubleToIntFunction bands = residuals.isEmpty() ? value -> 0 : residuals.get()::band;
+    List<Indicator> additive = wanted.additive();
+    trueMoments =
+        residuals.isEmpty()
+            ? () -> new UnitMoments(fitted.transformation(), wanted.threshold(), additive, true)
+            : new ResidualMoments(residuals.get(), fitted, wanted.threshold(), additive)::reader;
     execution.forEach(
         areas.length,
         k -> {
           AreaRows rows = rows(census, censusFit, sampleFit, starts[k], starts[k + 1]);
-          areas[k] = new AreaPredictor(wanted, rows, fitted.variances(), execution);
+          areas[k] = new AreaPredictor(wanted, rows, fitted.variances(), bands);
           effects[k] =
               fit.model()
                   .posterior(rows.area, trust)
                   .coarsened(FINE * Math.sqrt(fitted.variances().unit()));
         });
+    if (groupOfArea.length > 0) {
+      requireWholeGroups(groupOfArea);
+    }
+  }
+
+  /** Returns where each run of equal keys starts, and then the count. */
+  static int[] runStarts(int count, IntUnaryOperator key) {
+    return IntStream.rangeClosed(0, count)
+        .filter(at -> at == 0 || at == count || key.applyAsInt(at) != key.applyAsInt(at - 1))
+        .toArray();
+  }
+
+  private void requireWholeGroups(int[] groupOfArea) {
+    int[] members = new int[Arrays.stream(groupOfArea).max().orElseThrow() + 1];
+    Arrays.stream(groupOfArea).forEach(group -> members[group]++);
+    for (int domain = 0; domain + 1 < domainStarts.length; domain++) {
+      int group = groupOfArea[areas[domainStarts[domain]].rows.area];
+      LinksaeException.require(
+          domainStarts[domain + 1] - domainStarts[domain] == members[group],
+          "An indicator that is no mean over units needs all the rows of a group at once.");
+    }
   }
 
   private AreaRows rows(Census census, double[] censusFit, double[] sampleFit, int from, int to) {
@@ -129,18 +177,50 @@ public final class CensusIndicators {
     return Arrays.stream(effects).mapToDouble(EffectPosterior::variance).toArray();
   }
 
+  /** Returns each domain's mean of values that go by area, weighted by the areas' total weights. */
+  public double[] domainMeans(double[] byArea) {
+    double[] weights = weights();
+    double[] means = new double[domainStarts.length - 1];
+    for (int domain = 0; domain < means.length; domain++) {
+      double total = Vectors.sum(weights, domainStarts[domain], domainStarts[domain + 1]);
+      for (int k = domainStarts[domain]; k < domainStarts[domain + 1]; k++) {
+        means[domain] += weights[k] / total * byArea[k];
+      }
+    }
+    return means;
+  }
+
+  /** An area with its effect as the predictor sees it, and its random stream. */
+  private record Member(AreaRows rows, EffectPosterior effect, RandomStream random) {}
+
+  private List<Member> members(int domain, IntFunction<Member> ofArea) {
+    return IntStream.range(domainStarts[domain], domainStarts[domain + 1])
+        .mapToObj(ofArea)
+        .toList();
+  }
+
+  private AreaSimulation simulation(Member area, Source source, EffectPosterior effect) {
+    return new AreaSimulation(area.rows(), source, effect, simulated.needsEveryUnit, area.random());
+  }
+
   public double[] estimates(long seed, Execution execution) {
     double[] estimates = new double[count];
-    AreaPredictor.Evidence evidence =
-        new AreaPredictor.Evidence(fitted, data.sample().response(), trust);
+    Source evidence = new Source(fitted, data.sample().response(), trust, Optional.empty());
+    IntFunction<Member> ofArea =
+        k ->
+            new Member(
+                areas[k].rows, effects[k], new RandomStream(seed, -1L - ranks[areas[k].rows.area]));
     execution.forEach(
-        areas.length,
-        k -> {
-          double[] own =
-              areas[k].estimates(
-                  evidence, effects[k], new RandomStream(seed, -1L - ranks[areas[k].rows.area]));
-          System.arraycopy(own, 0, estimates, k * own.length, own.length);
-        });
+        domainStarts.length - 1,
+        domain ->
+            wanted.merge(
+                areas[domainStarts[domain]].estimates(evidence, effects[domainStarts[domain]]),
+                simulated.estimates(
+                    members(domain, ofArea),
+                    area -> simulation(area, evidence, area.effect()),
+                    fitted.transformation().ceiling()),
+                estimates,
+                domain * wanted.all().size()));
     return estimates;
   }
 
@@ -157,28 +237,41 @@ public final class CensusIndicators {
         needsResponses
             ? fitted.transformation().inverse(drawn.design().sample().response())
             : new double[0];
-    AreaPredictor.Evidence evidence =
-        new AreaPredictor.Evidence(Scenario.of(refit), responses, new double[trust.length]);
-    AreaPredictor.Truth truth =
-        new AreaPredictor.Truth(
+    Source evidence =
+        new Source(Scenario.of(refit), responses, new double[trust.length], Optional.empty());
+    Source actual =
+        new Source(
             fitted,
-            drawn.effects(),
             linked ? fitted.transformation().inverse(drawn.own()) : responses,
             NewVectors.filled(trust.length, 1),
-            linked);
+            draw.residuals());
+    double[][] trueEffects = drawn.effects();
+    AreaPredictor.Truth truth = new AreaPredictor.Truth(actual, trueEffects, trueMoments, linked);
     double resolution = COARSE * Math.sqrt(evidence.scenario().variances().unit());
     long seed = random.nextLong();
+    IntFunction<Member> ofArea =
+        k -> {
+          AreaRows rows = areas[k].rows;
+          EffectPosterior effect = refit.model().posterior(rows.area, evidence.trust());
+          return new Member(
+              rows, effect.coarsened(resolution), new RandomStream(seed, ranks[rows.area]));
+        };
     int width = wanted.all().size();
     double[] values = new double[2 * count];
-    for (int k = 0; k < areas.length; k++) {
+    for (int domain = 0; domain + 1 < domainStarts.length; domain++) {
       execution.checkpoint();
-      int area = areas[k].rows.area;
-      EffectPosterior effect =
-          refit.model().posterior(area, evidence.trust()).coarsened(resolution);
-      double[][] errors =
-          areas[k].errors(evidence, effect, truth, new RandomStream(seed, ranks[area]));
-      System.arraycopy(errors[0], 0, values, k * width, width);
-      System.arraycopy(errors[1], 0, values, count + k * width, width);
+      List<Member> members = members(domain, ofArea);
+      double[][] additive =
+          areas[domainStarts[domain]].errors(evidence, members.get(0).effect(), truth);
+      double[][] others =
+          simulated.errors(
+              members,
+              area -> simulation(area, evidence, area.effect()),
+              area ->
+                  simulation(
+                      area, actual, EffectPosterior.normal(trueEffects[area.rows().area][0], 0)));
+      wanted.merge(additive[0], others[0], values, domain * width);
+      wanted.merge(additive[1], others[1], values, count + domain * width);
     }
     return values;
   }

@@ -11,10 +11,10 @@ import org.linksae.unit.ebp.Transformation;
 
 /**
  * The mean and variance of a unit's term in each additive indicator, where its transformed response
- * is normal. They are partial moments of the normal or log-normal distribution; under Box-Cox all
+ * is normal. They are partial moments of the normal or log-normal distribution; under a power all
  * but the head count need quadrature. One for each thread.
  */
-final class UnitMoments {
+final class UnitMoments implements TermMoments {
   private static final double REACH = 7.5;
   private static final double SPACING = 0.6;
   private static final int MEAN_NODES = 15;
@@ -48,6 +48,11 @@ final class UnitMoments {
     gaps = new double[order < 0 ? 0 : 1 + (withVariances ? 2 * order : order)];
   }
 
+  @Override
+  public void moveTo(double centre, double spread, int band) {
+    moveTo(centre, spread);
+  }
+
   /** Computes the moments of a unit with this mean and standard deviation on the model's scale. */
   void moveTo(double centre, double spread) {
     if (needsMean) {
@@ -69,12 +74,14 @@ final class UnitMoments {
     }
   }
 
-  double mean(Indicator indicator) {
+  @Override
+  public double mean(Indicator indicator) {
     int order = indicator.povertyOrder();
     return order < 0 ? mean : Math.max(0, gaps[order]);
   }
 
-  double variance(Indicator indicator) {
+  @Override
+  public double variance(Indicator indicator) {
     int order = indicator.povertyOrder();
     return Math.max(0, order < 0 ? variance : gaps[2 * order] - gaps[order] * gaps[order]);
   }

@@ -20,6 +20,7 @@ class UnitMomentsTest {
         List.of(
             Transformation.of(Family.NONE, 0),
             Transformation.of(Family.LOG, 3),
+            new Transformation(Family.DUAL, 1, 0.4, 1),
             new Transformation(Family.BOX_COX, 1, 0.3, 5))) {
       double centre = transformation.forward(4.5);
       UnitMoments moments = new UnitMoments(transformation, 4, indicators, true);
