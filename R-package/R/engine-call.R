@@ -1,11 +1,13 @@
 # Runs a task of the bridge and returns its reply as a list.
 #   options  a list of scalars and short vectors, with those of sae_control()
-#   arrays   a list of double or integer vectors and matrices; NULL entries are left out
+#   arrays   a list of double or integer vectors and matrices; NULL entries are left out, and
+#            a function is called with another, to which it gives further such lists
 #   labels   `areas` and `columns`, to name what the engine refers to by index
 #   answer   NULL, or the function that answers the task's questions: see question_server()
 engine_call <- function(task, options, arrays, labels = list(), answer = NULL) {
-  # A worker cannot put questions to this process.
-  if (!isTRUE(options[["future"]]) || !is.null(answer) || plan_workers() == 0L) {
+  # A worker cannot put questions to this process, nor read from its database.
+  needs_r <- !is.null(answer) || !is.null(Find(is.function, arrays))
+  if (!isTRUE(options[["future"]]) || needs_r || plan_workers() == 0L) {
     return(run_job(task, options, arrays, labels, answer))
   }
   options$shared_task <- task

@@ -13,14 +13,7 @@ run_job <- function(task, options, arrays, labels, answer = NULL, is_abandoned =
   if (jvm$under_check) options$threads <- min(options[["threads"]], 2L)
   job <- java(rJava::.jnew(job_class, task, to_json(options), check = FALSE))
   on.exit(rJava::.jcall(job, "V", "close", check = FALSE))
-  for (name in names(arrays)[!vapply(arrays, is.null, NA)]) {
-    values <- arrays[[name]]
-    java(if (is.matrix(values)) {
-      rJava::.jcall(job, "V", "put", name, values, dim(values), check = FALSE)
-    } else {
-      rJava::.jcall(job, "V", "put", name, values, check = FALSE)
-    })
-  }
+  put_arrays(job, arrays)
   await_job(job, isTRUE(options$progress), serve, is_abandoned)
   take <- function(type, method) java(rJava::.jcall(job, type, method, check = FALSE))
   reply <- read_reply(
@@ -29,6 +22,19 @@ run_job <- function(task, options, arrays, labels, answer = NULL, is_abandoned =
   if (!is.null(reply[["seed_read"]])) close_seed(options[["seed"]])
   reply$seed_read <- NULL
   reply
+}
+
+put_arrays <- function(job, arrays) {
+  for (name in names(arrays)[!vapply(arrays, is.null, NA)]) {
+    values <- arrays[[name]]
+    if (is.function(values)) {
+      values(function(further) put_arrays(job, further))
+    } else if (is.matrix(values)) {
+      java(rJava::.jcall(job, "V", "put", name, values, dim(values), check = FALSE))
+    } else {
+      java(rJava::.jcall(job, "V", "put", name, values, check = FALSE))
+    }
+  }
 }
 
 # R notices an interrupt between two waits, and run_job() then closes the job.

@@ -17,8 +17,12 @@ hold_population <- function(units, group, estimates) {
     units$columns, units$size_column, group, design$names, names(design$frame), given[["area"]],
     unlist(given$shares)
   )
-  table <- some_columns(as_table(given$table, "population"), wanted)
-  population <- new_population(table, given[["area"]], given$unsampled, given$areas, given$shares)
+  population <- do.call(new_population, unclass(given)[names(formals(new_population))])
+  # A table in a database is only a query, and its outline stands for it in the key.
+  table <- units$population$table[0L, ]
+  if (!is_database(given$table)) {
+    population$table <- table <- some_columns(as_table(given$table, "population"), wanted)
+  }
   values <- c(units$areas$N, estimates)
   key <- paste(
     nrow(table), sprintf("%a", sum(values * sqrt(seq_along(values)))),

@@ -25,6 +25,7 @@ mark_incomplete <- function(formula, table, population, reserved, in_sample) {
   if (in_sample) refuse_empty(missing_shares(table, columns), "data")
   refuse_empty(lacking[columns], "population")
   population$mark <- function(rows) fill_gaps(rows, columns, table)
+  population$gaps <- columns
   list(
     table = if (in_sample) population$mark(table) else table, population = population,
     columns = columns
@@ -33,6 +34,9 @@ mark_incomplete <- function(formula, table, population, reserved, in_sample) {
 
 # Returns the share of a table's rows that lack each of those `columns` that it has.
 missing_shares <- function(table, columns) {
+  if (is_database(table)) {
+    return(stored_missing_shares(table, columns))
+  }
   table <- as_table(table, "population")
   gaps <- lapply(unclass(table)[intersect(columns, names(table))], missing_rows)
   lengths(gaps) / nrow(table)
@@ -49,6 +53,7 @@ fill_gaps <- function(table, columns, sample) {
     gaps <- missing_rows(table[[column]])
     if (length(gaps) == nrow(table)) {
       known <- first_known(sample[[column]], missing_rows(sample[[column]]))
+      if (is.factor(known)) known <- as.character(known)
       table[[column]] <- column_rows(known, rep(1L, nrow(table)))
     } else {
       table[[column]][gaps] <- first_known(table[[column]], gaps)

@@ -5,6 +5,9 @@ with_population_frame <- function(population, design, rows_are_means, shared) {
   added <- population$added
   # Sampled units that have been added bring their own levels.
   if (!is.null(added)) shared <- FALSE
+  if (!is.null(population$source)) {
+    return(with_stored_frame(population, design, rows_are_means, shared))
+  }
   rows <- population_frame(design, population$own, rows_are_means, shared, population$shares)
   if (!is.null(added)) rows <- append_values(rows, added_frame(design, added, names(rows$supplied)))
   c(population, rows)
@@ -89,7 +92,7 @@ population_values <- function(design, columns, table) {
   structure(
     values,
     row.names = c(NA, -nrow(table)), class = "data.frame", rows = attr(table, "rows"),
-    count = attr(table, "count")
+    count = attr(table, "count"), areas = attr(table, "areas")
   )
 }
 
@@ -112,15 +115,17 @@ match_levels <- function(values, sampled, name, shared) {
   structure(places[labels$code], levels = levels(sampled), class = class(sampled))
 }
 
-# Returns a run of the population as `x` and `offset`, with the `size`, `weights` and `multipliers`
-# that it has. `rows` says to which row of the population's table each row of `x` belongs.
+# Returns a run of the population as `frame`, `x` and `offset`, with any `size`, `weights` and
+# `multipliers`. `rows` says to which row of the population's table each row of `x` belongs.
 population_rows <- function(design, population, rows) {
   frame <- population$frame
-  if (length(rows) < nrow(frame) || is.unsorted(rows)) frame <- take_rows(frame, rows)
+  if (length(rows) < nrow(frame) || is.unsorted(rows, strictly = TRUE)) {
+    frame <- take_rows(frame, rows)
+  }
   x <- stats::model.matrix(attr(frame, "terms"), frame, contrasts.arg = design$contrasts)
   for (name in names(population$supplied)) x[, name] <- population$supplied[[name]][rows]
   list(
-    x = x, offset = model_offset(frame), rows = rows, size = population$size[rows],
+    frame = frame, x = x, offset = model_offset(frame), rows = rows, size = population$size[rows],
     weights = population$weights[rows], multipliers = population$multipliers[rows]
   )
 }

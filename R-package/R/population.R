@@ -14,13 +14,19 @@ chunk_values <- 4e6
 #   sample  the table from which they were taken
 #   shares  the factors whose levels came from shares
 #   given   the population as the user has it, from as_population()
+#   source  for a table in a database, of which `table` is only an outline; see read_outline()
 # `needs` comes from population_needs().
 read_population <- function(population, area, size, needs) {
   given <- as_population(population)
   shares <- used_shares(given$shares, area, size, needs)
-  population <- list(table = given_rows(given, area), given = given, shares = names(shares))
+  population <- if (is_database(given$table) && length(shares) == 0L) {
+    read_outline(given, area, size, needs)
+  } else {
+    list(table = given_rows(given, area))
+  }
+  population[c("given", "shares")] <- list(given, names(shares))
   population$areas <- required_labels(population$table, area, "population", "`area`")
-  population$size <- row_sizes(population$table, size, population$areas)
+  population$size <- row_sizes(population$table, size, population$areas) %||% population$source$stored
   if (length(shares) > 0L) {
     population[c("table", "size")] <- split_by_shares(
       population$table, population$size, shares, needs$sample
@@ -34,7 +40,7 @@ read_population <- function(population, area, size, needs) {
   }
   population <- without_empty_rows(population, area)
   population$chosen <- chosen_areas(given$areas, population$areas, area)
-  population
+  if (is.null(population$source)) population else with_kept_cells(population)
 }
 
 # What a call needs of its population, besides the area and the covariates of its `terms`: columns
@@ -52,7 +58,9 @@ population_needs <- function(terms, sample, columns, groups, linkage, rows_are_m
 
 # Returns the user's table, with the area column under the sample's name for it.
 given_rows <- function(given, area) {
-  table <- as_table(given$table, "population")
+  # A table of shares is a summary already.
+  table <- if (is_database(given$table)) collect_table(given$table) else given$table
+  table <- as_table(table, "population")
   if (!is.null(given[["area"]])) {
     table[[area]] <- table_column(table, given$area, "population", "its `area`")
   }
@@ -89,31 +97,53 @@ without_empty_rows <- function(population, area) {
 }
 
 # Whether the spread of the covariates between units is known.
-has_unit_rows <- function(population) is.null(population$size)
+has_unit_rows <- function(population) population$source$unit_rows %||% is.null(population$size)
 
 # Adds the element `name`, which `read` gives for the rows of a table from its `column`.
 with_row_values <- function(population, name, column, read) {
-  population[[name]] <- if (!is.null(column)) read(population$table)
+  if (is.null(column)) {
+    return(population)
+  }
+  source <- population$source
+  if (as_utf8(column) %in% names(source$columns)) {
+    return(with_stored_values(population, name, column, read))
+  }
+  population[[name]] <- read(population$table)
   population
 }
 
 # Returns a function that gives the next of the `parts` each time, as population_rows() does. A part
-# is a vector of the population's rows, and holds whole areas.
-part_reader <- function(design, population, parts) {
+# is a vector of the population's rows, and holds whole areas. The function serves until the call of
+# `frame` ends.
+part_reader <- function(design, population, parts, frame = parent.frame()) {
+  source <- population$source
+  varies <- is.null(population$frame) || length(c(source$averaged, source$values)) > 0L
+  if (!is.null(source) && varies) {
+    return(stored_part_reader(design, population, parts, frame))
+  }
   index <- 0L
   function() {
     index <<- index + 1L
-    population_rows(design, population, parts[[index]])
+    rows <- parts[[index]]
+    # The units of a cell that a database has counted are all alike.
+    if (!is.null(source)) {
+      rows <- rep(rows, population$stored[rows])
+      population$size <- NULL
+    }
+    population_rows(design, population, rows)
   }
 }
 
-# Adds up `summand`, a function of a result of population_rows(), over these rows.
-sum_population <- function(design, population, rows, summand) {
-  total <- 0
-  for (run in row_chunks(rows, ncol(design$x))) {
-    total <- total + summand(population_rows(design, population, run))
+# Passes over these rows in runs, and returns the last `result` of step(result, part), where `part`
+# is as from population_rows(). If `means_do`, cells that a database has summed stand for its rows.
+fold_population <- function(design, population, rows, result, step, means_do = FALSE) {
+  if (!is.null(population$source) && (!means_do || is.null(population$frame))) {
+    return(fold_stored(design, population, rows, result, step))
   }
-  total
+  for (run in row_chunks(rows, ncol(design$x))) {
+    result <- step(result, population_rows(design, population, run))
+  }
+  result
 }
 
 row_chunks <- function(rows, width) {
@@ -141,12 +171,12 @@ group_sizes <- function(population, group, count) {
 # NA is left out.
 summarise_population <- function(design, population, group, count) {
   size <- group_sizes(population, group, count)
-  means <- sum_population(design, population, which(!is.na(group)), function(part) {
+  means <- fold_population(design, population, which(!is.na(group)), 0, function(sums, part) {
     totals <- function(values) {
       group_totals(if (is.null(part$size)) values else values * part$size, group[part$rows], count)
     }
-    cbind(totals(part$x), if (!is.null(part$offset)) totals(part$offset))
-  }) / size
+    sums + cbind(totals(part$x), if (!is.null(part$offset)) totals(part$offset))
+  }, means_do = TRUE) / size
   list(
     size = size, x = means[, seq_len(ncol(design$x)), drop = FALSE],
     offset = if (!is.null(design$offset)) means[, ncol(means)]
@@ -156,11 +186,11 @@ summarise_population <- function(design, population, group, count) {
 # Returns each group's sums of centred products of the covariates. Rows must be units.
 population_products <- function(design, population, group, summary) {
   check_heap(4 * length(summary$size) * ncol(design$x)^2)
-  sum_population(design, population, which(!is.na(group)), function(part) {
+  fold_population(design, population, which(!is.na(group)), 0, function(sums, part) {
     arrays <- list(
       x = part$x, x_offset = part$offset, cell = group[part$rows],
       cell_means = summary$x, cell_means_offset = summary$offset
     )
-    engine_call("CellMoments", list(), arrays)$products
+    sums + engine_call("CellMoments", list(), arrays)$products
   })
 }

@@ -43,7 +43,8 @@ robust_options <- function(correction, k, k_correction, mse, quantiles, threshol
   )
 }
 
-# Returns the population's units for the engine, if the options need them.
+# Returns the population's units for the engine, in runs, if the options need them. Those of a
+# database pass through R one run at a time.
 robust_unit_arrays <- function(units, options) {
   needs <- c(
     quantiles = !is.null(options$quantiles), thresholds = !is.null(options$thresholds),
@@ -60,9 +61,20 @@ robust_unit_arrays <- function(units, options) {
     )
   }
   area <- population$areas$code
-  check_heap(8 * length(area) * ncol(units$design$x))
-  rows <- population_rows(units$design, population, seq_along(area))
-  list(unit_x = rows$x, unit_x_offset = rows$offset, unit_area = area)
+  check_heap(8 * sum(units$areas$N) * ncol(units$design$x))
+  send <- function(put) {
+    fold_population(units$design, population, seq_along(area), 1L, function(run, part) {
+      arrays <- list(x = part$x, x_offset = part$offset, area = area[part$rows])
+      put(stats::setNames(arrays, paste0("units", run, "_", names(arrays))))
+      run + 1L
+    })
+  }
+  if (!is.null(population$source)) {
+    return(list(units = send))
+  }
+  arrays <- list()
+  send(function(run) arrays <<- c(arrays, run))
+  arrays
 }
 
 # Returns a row for each area and point, from the engine's columns. `points` is a named list of one.

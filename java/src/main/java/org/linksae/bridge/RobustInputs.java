@@ -1,8 +1,12 @@
 package org.linksae.bridge;
 
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import org.linksae.data.AreaEstimates;
+import org.linksae.data.Covariates;
 import org.linksae.unit.robust.AreaDistributions;
 import org.linksae.unit.robust.Correction;
 import org.linksae.unit.robust.PopulationUnits;
@@ -20,11 +24,32 @@ final class RobustInputs {
         request.numbers("quantiles"),
         request.numbers("thresholds"),
         request.flag("log_bootstrap"),
-        request.has("unit_x")
-            ? Optional.of(
-                PopulationUnits.of(request.covariates("unit_x"), request.indexes("unit_area")))
-            : Optional.empty(),
+        units(request),
         Arrays.stream(request.numbers("k_variance")).findFirst());
+  }
+
+  /** R sends the population's units in numbered runs. */
+  private static Optional<PopulationUnits> units(Request request) {
+    List<PopulationUnits> runs = new ArrayList<>();
+    for (int run = 1; request.has("units" + run + "_x"); run++) {
+      String name = "units" + run;
+      runs.add(
+          PopulationUnits.of(request.covariates(name + "_x"), request.indexes(name + "_area")));
+    }
+    return runs.isEmpty() ? Optional.empty() : Optional.of(joined(runs));
+  }
+
+  static PopulationUnits joined(List<PopulationUnits> runs) {
+    double[][] columns = new double[runs.get(0).rows().width()][];
+    Arrays.setAll(columns, k -> joined(runs, rows -> rows.columns()[k]));
+    return PopulationUnits.of(
+        new Covariates(columns, joined(runs, Covariates::offset)),
+        runs.stream().flatMapToInt(run -> Arrays.stream(run.area())).toArray());
+  }
+
+  private static double[] joined(
+      List<PopulationUnits> runs, Function<Covariates, double[]> column) {
+    return runs.stream().flatMapToDouble(run -> Arrays.stream(column.apply(run.rows()))).toArray();
   }
 
   static void reply(Reply reply, AreaDistributions distributions) {
