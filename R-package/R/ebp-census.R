@@ -111,6 +111,7 @@ census_arrays <- function(units, rows) {
   part <- population_rows(units$design, population, rows)
   list(
     census = part$x, census_offset = part$offset, census_area = population$areas$code[rows],
+    census_cluster = units[["clusters"]]$of_row[rows],
     census_counts = population$size[rows], census_weights = population$weights[rows],
     census_multipliers = population$multipliers[rows]
   )

@@ -4,7 +4,7 @@ describe_terms <- function(fit, digits) {
   c(
     Effects = if (!is.null(fit[["effects"]])) paste(fit$effects, collapse = "; "),
     Transformation = describe_transform(fit, digits), Weights = describe_weights(fit),
-    "Unit variance" = describe_unit_variance(fit, digits)
+    "Unit variance" = describe_unit_variance(fit, digits), Clusters = describe_clusters(fit)
   )
 }
 

@@ -3,6 +3,7 @@
 # Adds the element `inputs`, and the areas that they leave `unassessed`, and keeps to any chosen
 # areas. `frame` is that of the estimator's call.
 with_inputs <- function(fit, frame, units, reply) {
+  warn_of_ignored_clusters(fit, frame)
   fit <- with_chosen_areas(fit, units$population)
   fit$unassessed <- union(fit[["unassessed"]], units[["unassessed"]])
   given <- setdiff(names(fit$call)[-1L], c("formula", "data", "population", "seed", "control"))

@@ -156,6 +156,11 @@ standardised_effects <- function(fit) {
   precision <- rep_len(1 / (fit$sample[["multiplier"]] %||% 1), nrow(fit$sample))
   counts <- tapply(precision, fit$sample$area, sum)[names(effects)]
   sampling <- fit$sample[["variance"]] %||% (fit$variance[["unit"]] / as.vector(counts))
+  clusters <- fit[["clusters"]]
+  if (is.data.frame(clusters)) {
+    precisions <- 1 / (fit$variance[["cluster"]] + fit$variance[["unit"]] / clusters$n)
+    sampling <- 1 / as.vector(tapply(precisions, clusters$area, sum)[names(effects)])
+  }
   effects * sqrt(area + sampling) / area
 }
 

@@ -29,7 +29,8 @@
 #' With survey weights, the coefficients and area effects are those of You and Rao (2002), which
 #' stay consistent where the chance of being sampled depends on the response. The variances and the
 #' likelihood are those of the unweighted fit, and the MSE is under the model: it makes no use of a
-#' design's strata and clusters. The scale of the weights does not matter, and rows of weight zero
+#' design's strata, nor of its clusters unless `cluster` names them; a warning says when those
+#' matter. The scale of the weights does not matter, and rows of weight zero
 #' are left out. Under [link_auto()] and [link_mixture()], the weights enter the likelihood.
 #'
 #' Where the weights clearly depend on the response, each area's estimate keeps a small bias, which
@@ -41,6 +42,24 @@
 #' that column and \eqn{\delta} is `variance_power` (Bellow and Lahiri, 2012). The fit's unit
 #' variance is \eqn{\sigma^2}, and an estimated power is in its element `variance_power`, with its
 #' standard error. With `size`, the units of a row are taken to share its \eqn{k}.
+#'
+#' @section Clustered samples:
+#' Where a survey samples clusters, such as villages, units of a cluster are more alike than the
+#' model has them, and its intervals are too short. `cluster` adds a normal effect \eqn{v} for each
+#' cluster within an area: the two-fold model \eqn{y = x'\beta + u + v + e} of Marhuenda et al.
+#' (2017). It needs areas with several sampled clusters, and clusters with several units. The fit's
+#' `variance` gains `cluster`, its fitted values include \eqn{v}, and its data frame `clusters` has
+#' the `area`, `cluster`, `n`, `N` and predicted `effect` of each sampled cluster.
+#'
+#' If `population` has the same column, the other units of a sampled cluster get its effect, and the
+#' MSE allows for the sizes of the clusters without sample. With `size`, give a row for each cluster.
+#' Without that column, or where it is blank, each unsampled unit counts as a cluster of its own.
+#' That suits areas of many clusters. If most of an area's clusters are sampled, it loses precision
+#' and overstates the MSE; for an unsampled area of few clusters, it understates the MSE.
+#'
+#' A cluster is a label within an area. So labels may start anew in each area, and a cluster that
+#' straddles a border counts as two. Survey weights apply within and between clusters. Under a
+#' linkage model, a record's cluster is that of its response.
 #'
 #' @section Random slopes:
 #' The intercept and the `slopes` have an unrestricted covariance matrix between areas, which the
@@ -99,11 +118,17 @@
 #'   area, with up to 10 columns.
 #' @param missing_covariates A string: what to do if `population` has missing covariates. `"error"`,
 #'   `"two_group"` or `"synthetic"`.
+#' @param cluster `NULL`, or a string: the column of `data`, and perhaps of `population`, that holds
+#'   the sampled clusters within the areas.
 #' @param ... Must be empty.
 #' @return A list of class `linksae`; see [linksae-fit].
 #' @references Battese, G. E., Harter, R. M. and Fuller, W. A. (1988). An error-components model for
 #'   prediction of county crop areas using survey and satellite data. *Journal of the American
 #'   Statistical Association*, 83, 28-36.
+#'
+#'   Marhuenda, Y., Molina, I., Morales, D. and Rao, J. N. K. (2017). Poverty mapping in small areas
+#'   under a twofold nested error regression model. *Journal of the Royal Statistical Society A*,
+#'   180, 1111-1136.
 #'
 #'   Prasad, N. G. N. and Rao, J. N. K. (1990). The estimation of the mean squared error of
 #'   small-area estimators. *Journal of the American Statistical Association*, 85, 163-171.
@@ -127,7 +152,7 @@ sae_eblup <- function(formula, data, area, population, size = NULL, linkage = NU
                       method = "REML", mse = "auto", B = 200, level = 0.95, seed = NULL,
                       control = sae_control(), weights = NULL, unit_variance = NULL,
                       variance_power = 1, type = "mean", group = NULL, slopes = NULL,
-                      missing_covariates = "error", ...) {
+                      missing_covariates = "error", cluster = NULL, ...) {
   check_call(..., required = c("formula", "data", "area", "population"))
   call <- match.call()
   method <- check_choice(method, c("REML", "ML", "HB"), "method")
@@ -138,11 +163,12 @@ sae_eblup <- function(formula, data, area, population, size = NULL, linkage = NU
   settings <- common_settings(mse, B, level, seed, control)
   with_notes({
     terms <- read_unit_terms(
-      data, weights, unit_variance, variance_power, list(formula, area, linkage)
+      data, weights, unit_variance, variance_power, list(formula, area, linkage, cluster)
     )
+    terms <- with_cluster_column(terms, cluster, area)
     check_combination("eblup", linkage, settings$mse, c(
       term_choices(terms), slopes = !is.null(slopes), hb = method == "HB",
-      two_group = gaps == "two_group", synthetic = gaps == "synthetic"
+      two_group = gaps == "two_group", synthetic = gaps == "synthetic", cluster = !is.null(cluster)
     ))
     units <- read_eblup_units(formula, terms, area, population, size, linkage, slopes, gaps, group)
     groups <- read_area_groups(group, units)
@@ -155,6 +181,7 @@ sae_eblup <- function(formula, data, area, population, size = NULL, linkage = NU
     )
     reply <- split_group_estimates(reply, groups)
     fit <- new_eblup_fit(call, reply, units, settings, fitted_by, type, !is.null(terms$weights))
+    fit <- with_cluster_results(fit, units, reply)
     with_inputs(with_eblup_options(fit, units, terms, reply), environment(), units, reply)
   })
 }

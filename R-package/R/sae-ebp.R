@@ -60,6 +60,7 @@
 #' in its memory.
 #'
 #' @inheritSection sae_eblup Weights and unequal variances
+#' @inheritSection sae_eblup Clustered samples
 #' @inheritParams sae_eblup
 #' @param formula A formula such as `income ~ x`, with the response untransformed and without a term
 #'   for the area.
@@ -131,7 +132,7 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
                     transform = "log", shift = 0, mse = "auto", B = 200, level = 0.95, seed = NULL,
                     control = sae_control(), weights = NULL, unit_variance = NULL,
                     variance_power = 1, type = "mean", group = NULL, population_weights = NULL,
-                    draws = 200, ...) {
+                    draws = 200, cluster = NULL, ...) {
   check_call(..., required = c("formula", "data", "area", "population"))
   call <- match.call()
   wanted <- read_indicators(indicators)
@@ -144,9 +145,12 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
   )
   with_notes({
     terms <- read_unit_terms(
-      data, weights, unit_variance, variance_power, list(formula, area, linkage, population_weights)
+      data, weights, unit_variance, variance_power,
+      list(formula, area, linkage, population_weights, cluster)
     )
-    check_combination("ebp", linkage, settings$mse, term_choices(terms))
+    terms <- with_cluster_column(terms, cluster, area)
+    choices <- c(term_choices(terms), cluster = !is.null(cluster))
+    check_combination("ebp", linkage, settings$mse, choices)
     units <- read_unit_data(
       formula, NULL, area, population, size, linkage,
       c(terms$columns, population_weights = population_weights),
@@ -166,7 +170,7 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
       fit$unassessed <- units$population$areas$text
     }
     fit$variance_power <- power_result(terms, reply)
-    with_inputs(fit, environment(), units, reply)
+    with_inputs(with_cluster_results(fit, units, reply), environment(), units, reply)
   })
 }
 

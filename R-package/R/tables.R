@@ -7,7 +7,7 @@ as_table <- function(table, name) {
   if (is_survey_design(table)) {
     abort(
       code(name), " must be a data frame here, not a survey design. Only the `data` of ",
-      "sae_direct(), sae_eblup() and sae_ebp() can be one; model.frame() gives its rows unweighted."
+      "sae_direct() and the unit-level estimators can be one; model.frame() gives its rows."
     )
   }
   if (!is.data.frame(table)) {

@@ -10,6 +10,7 @@
 #   labels      the population's areas, then the sampled areas that it lacks
 #   areas       a data frame of `area`, `n` and `N`, for the population's areas
 #   population  from read_population() and with_population_frame()
+#   clusters    from read_clusters()
 #   unassessed  the areas that only pass for censuses, or NULL
 # `columns` names further columns of `data` that must not be missing, by the argument that names
 # them. With `rows_are_means = FALSE`, the units of a population row share its values. A
@@ -17,7 +18,8 @@
 # that join areas.
 read_unit_data <- function(formula, data, area, population, size, linkage,
                            columns = character(), rows_are_means = TRUE,
-                           table = as_table(data, "data"), groups = NULL) {
+                           table = read_unweighted_sample(data, list(formula, area, linkage)),
+                           groups = NULL) {
   check_column_name(area, "area")
   check_column_name(size, "size", optional = TRUE)
   force(table)
@@ -63,6 +65,7 @@ read_unit_data <- function(formula, data, area, population, size, linkage,
     area_column = area, size_column = size
   )
   units$records <- list(table = matched$table, area = matched$area, y = y)
+  units$clusters <- read_clusters(units)
   warn_of_binary_response(y, names(frame)[1L])
   units$unassessed <- only_sampled_areas(areas, matched$labels, weighted_sizes(units))
   units
@@ -159,11 +162,11 @@ averaged_flags <- function(terms, table, population) {
 
 # What the engine needs of the sample.
 sample_arrays <- function(units) {
-  list(
+  c(units[["clusters"]]$arrays, list(
     y = units$design$y, x = units$design$x, x_offset = units$design$offset, area = units$area,
     unlinked_y = units$unlinked$y, unlinked_area = units$unlinked$area,
     unlinked_weights = units$unlinked[["weights"]], parameters = earlier_fit(units)[["parameters"]]
-  )
+  ))
 }
 
 with_area_means <- function(units) {

@@ -18,7 +18,8 @@ for the pairs below. Each of those is an error.
    \code{unit_variance} \tab \code{link_mixture()}; \code{link_auto()}; \code{area_effect = "damped"}; \code{method = "HB"}; \code{missing_covariates = "two_group"} \cr
    an estimated \code{variance_power} \tab \code{link_exchangeable()} \cr
    \code{slopes} \tab \code{link_auto()}; \code{area_effect = "damped"}; \code{method = "HB"}; \code{missing_covariates = "two_group"} \cr
-   an \code{audit_size} beside weights, \code{unit_variance} or \code{slopes} \tab \code{mse = "analytic"} \cr
+   \code{cluster} \tab \code{slopes}; \code{area_effect = "damped"}; \code{method = "HB"}; \code{missing_covariates = "two_group"}; \code{missing_covariates = "synthetic"} \cr
+   an \code{audit_size} beside weights, \code{unit_variance}, \code{slopes} or \code{cluster} \tab \code{mse = "analytic"} \cr
    \code{missing_covariates = "two_group"} \tab \code{link_exchangeable()}; \code{link_mixture()}; \code{link_auto()}; \code{method = "HB"} \cr
    \code{missing_covariates = "synthetic"} \tab \code{link_exchangeable()}; \code{link_auto()} \cr
    \code{method = "HB"} \tab \code{link_exchangeable()}; \code{link_mixture()}; \code{link_auto()}; \code{mse = "bootstrap"} \cr

@@ -27,6 +27,7 @@ sae_ebp(
   group = NULL,
   population_weights = NULL,
   draws = 200,
+  cluster = NULL,
   ...
 )
 }
@@ -103,6 +104,9 @@ that the areas share.}
 unit counts in the indicators, such as the size of a household.}
 
 \item{draws}{A whole number: the simulated censuses behind an indicator without a closed form.}
+
+\item{cluster}{\code{NULL}, or a string: the column of \code{data}, and perhaps of \code{population}, that holds
+the sampled clusters within the areas.}
 
 \item{...}{Must be empty.}
 }
@@ -191,7 +195,8 @@ in its memory.
 With survey weights, the coefficients and area effects are those of You and Rao (2002), which
 stay consistent where the chance of being sampled depends on the response. The variances and the
 likelihood are those of the unweighted fit, and the MSE is under the model: it makes no use of a
-design's strata and clusters. The scale of the weights does not matter, and rows of weight zero
+design's strata, nor of its clusters unless \code{cluster} names them; a warning says when those
+matter. The scale of the weights does not matter, and rows of weight zero
 are left out. Under \code{\link[=link_auto]{link_auto()}} and \code{\link[=link_mixture]{link_mixture()}}, the weights enter the likelihood.
 
 Where the weights clearly depend on the response, each area's estimate keeps a small bias, which
@@ -203,6 +208,26 @@ With \code{unit_variance}, a unit's error has the variance \eqn{\sigma^2 k^\delt
 that column and \eqn{\delta} is \code{variance_power} (Bellow and Lahiri, 2012). The fit's unit
 variance is \eqn{\sigma^2}, and an estimated power is in its element \code{variance_power}, with its
 standard error. With \code{size}, the units of a row are taken to share its \eqn{k}.
+}
+
+\section{Clustered samples}{
+
+Where a survey samples clusters, such as villages, units of a cluster are more alike than the
+model has them, and its intervals are too short. \code{cluster} adds a normal effect \eqn{v} for each
+cluster within an area: the two-fold model \eqn{y = x'\beta + u + v + e} of Marhuenda et al.
+(2017). It needs areas with several sampled clusters, and clusters with several units. The fit's
+\code{variance} gains \code{cluster}, its fitted values include \eqn{v}, and its data frame \code{clusters} has
+the \code{area}, \code{cluster}, \code{n}, \code{N} and predicted \code{effect} of each sampled cluster.
+
+If \code{population} has the same column, the other units of a sampled cluster get its effect, and the
+MSE allows for the sizes of the clusters without sample. With \code{size}, give a row for each cluster.
+Without that column, or where it is blank, each unsampled unit counts as a cluster of its own.
+That suits areas of many clusters. If most of an area's clusters are sampled, it loses precision
+and overstates the MSE; for an unsampled area of few clusters, it understates the MSE.
+
+A cluster is a label within an area. So labels may start anew in each area, and a cluster that
+straddles a border counts as two. Survey weights apply within and between clusters. Under a
+linkage model, a record's cluster is that of its response.
 }
 
 \examples{

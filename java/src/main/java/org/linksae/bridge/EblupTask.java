@@ -21,6 +21,12 @@ final class EblupTask implements UnitTask<EblupFit> {
     reply.numbers("area_effects", fit.areaEffects());
     reply.numbers("blend_weights", fit.blendWeights());
     reply.numbers("log_likelihood", fit.logLikelihood());
+    fit.clusters()
+        .ifPresent(
+            clusters -> {
+              reply.numbers("cluster_variance", clusters.variance());
+              reply.numbers("cluster_effects", clusters.effects());
+            });
     fit.terms()
         .ifPresent(
             terms -> {

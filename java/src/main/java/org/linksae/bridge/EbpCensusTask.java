@@ -28,7 +28,8 @@ final class EbpCensusTask implements Task, RCalls.Caller {
         Census.of(request.covariates("census"), request.indexes("census_area"))
             .withCounts(UnitInputs.optional(request, "census_counts"))
             .withWeights(UnitInputs.optional(request, "census_weights"))
-            .withMultipliers(UnitInputs.optional(request, "census_multipliers"));
+            .withMultipliers(UnitInputs.optional(request, "census_multipliers"))
+            .withClusters(UnitInputs.optionalIndexes(request, "census_cluster"));
     Ebp ebp = EbpInputs.ebp(request, functions);
     double[][] refits = request.columns("refits");
     if (request.has("whole_groups")) {

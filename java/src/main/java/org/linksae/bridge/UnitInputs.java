@@ -1,5 +1,6 @@
 package org.linksae.bridge;
 
+import org.linksae.data.Clustering;
 import org.linksae.data.Population;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitData;
@@ -31,14 +32,26 @@ final class UnitInputs {
     return request.has(name) ? request.doubles(name) : new double[0];
   }
 
+  static int[] optionalIndexes(Request request, String name) {
+    return request.has(name) ? request.indexes(name) : new int[0];
+  }
+
   static UnitTerms terms(Request request) {
     return UnitTerms.none()
+        .withClustering(clustering(request))
         .withWeights(optional(request, "weights"))
         .withMultipliers(
             optional(request, "multipliers"),
             request.has("estimates_power") && request.flag("estimates_power"))
         .withCellMultipliers(optional(request, "cell_multipliers"))
         .withSlopes(request.has("slopes") ? request.columns("slopes") : new double[0][]);
+  }
+
+  private static Clustering clustering(Request request) {
+    Clustering sampled = Clustering.of(optionalIndexes(request, "cluster"));
+    return request.has("cluster_sizes")
+        ? sampled.withPopulation(request.indexes("cluster_area"), request.doubles("cluster_sizes"))
+        : sampled;
   }
 
   static Linkage linkage(Request request) {
@@ -66,7 +79,8 @@ final class UnitInputs {
                     request.doubles("unlinked_y"),
                     request.indexes("unlinked_area"),
                     request.indexes("unlinked_cell"))
-                .withWeights(optional(request, "unlinked_weights")));
+                .withWeights(optional(request, "unlinked_weights"))
+                .withClusters(optionalIndexes(request, "unlinked_cluster")));
   }
 
   private static Linkage exchangeable(Request request) {

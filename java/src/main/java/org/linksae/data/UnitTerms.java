@@ -11,13 +11,15 @@ import org.linksae.LinksaeException;
  * @param multipliers k, where the unit variance is s2e k, or s2e k^d if {@code estimatesPower}
  * @param cellMultipliers under exchangeable linkage errors, the mean k of each row's cell
  * @param slopes the columns whose coefficients vary by area, besides the intercept
+ * @param clustering the clusters that have effects of their own within the areas
  */
 public record UnitTerms(
     double[] weights,
     double[] multipliers,
     double[] cellMultipliers,
     boolean estimatesPower,
-    double[][] slopes) {
+    double[][] slopes,
+    Clustering clustering) {
   public UnitTerms {
     LinksaeException.require(
         isPositive(weights) && isPositive(multipliers) && isPositive(cellMultipliers),
@@ -29,26 +31,31 @@ public record UnitTerms(
   }
 
   public static UnitTerms none() {
-    return new UnitTerms(new double[0], new double[0], new double[0], false, new double[0][]);
+    return new UnitTerms(
+        new double[0], new double[0], new double[0], false, new double[0][], Clustering.of());
   }
 
   public UnitTerms withWeights(double[] weights) {
-    return new UnitTerms(weights, multipliers, cellMultipliers, estimatesPower, slopes);
+    return new UnitTerms(weights, multipliers, cellMultipliers, estimatesPower, slopes, clustering);
   }
 
   public UnitTerms withMultipliers(double[] multipliers, boolean estimatesPower) {
-    return new UnitTerms(weights, multipliers, cellMultipliers, estimatesPower, slopes);
+    return new UnitTerms(weights, multipliers, cellMultipliers, estimatesPower, slopes, clustering);
   }
 
   public UnitTerms withCellMultipliers(double[] cellMultipliers) {
-    return new UnitTerms(weights, multipliers, cellMultipliers, estimatesPower, slopes);
+    return new UnitTerms(weights, multipliers, cellMultipliers, estimatesPower, slopes, clustering);
   }
 
   public UnitTerms withSlopes(double[]... slopes) {
-    return new UnitTerms(weights, multipliers, cellMultipliers, estimatesPower, slopes);
+    return new UnitTerms(weights, multipliers, cellMultipliers, estimatesPower, slopes, clustering);
+  }
+
+  public UnitTerms withClustering(Clustering clustering) {
+    return new UnitTerms(weights, multipliers, cellMultipliers, estimatesPower, slopes, clustering);
   }
 
   public boolean isEmpty() {
-    return weights.length + multipliers.length + slopes.length == 0;
+    return weights.length + multipliers.length + slopes.length + clustering.ofRow().length == 0;
   }
 }

@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.linksae.Internal;
 import org.linksae.LinksaeException;
+import org.linksae.data.Clustering;
 import org.linksae.data.Covariates;
 import org.linksae.data.DrawOrder;
 import org.linksae.data.Sample;
@@ -20,6 +21,7 @@ public final class InAreaDesign {
   private final Sample sample;
   private final int linkedCount;
   private final double[] unlinkedWeights;
+  private final int[] unlinkedClusters;
   private final MismatchModel rates;
   private final boolean hidesRates;
   private final int[] cellOfArea;
@@ -31,6 +33,7 @@ public final class InAreaDesign {
     UnlinkedRecords unlinked = linkage.unlinked();
     linkedCount = linked.size();
     unlinkedWeights = unlinked.weights();
+    unlinkedClusters = unlinked.clusters();
     Covariates cellMeans = linkage.cells().summary().means().in(linked.basis());
     spread =
         new CellSpread(linked, linkage.cells(), linked.toUnits(linkage.cellOfRow()), cellMeans);
@@ -88,12 +91,21 @@ public final class InAreaDesign {
     return sample;
   }
 
-  /** Returns the linked records' terms with the unlinked records' weights added. */
+  /** Returns the linked records' terms with the unlinked records' weights and clusters added. */
   public UnitTerms terms(UnitTerms linked) {
     LinksaeException.require(
         unlinkedWeights.length == (linked.weights().length == 0 ? 0 : sample.size() - linkedCount),
         "Give survey weights for all records, linked or not, or for none.");
-    return linked.withWeights(NewVectors.joined(linked.weights(), unlinkedWeights));
+    Clustering clusters = linked.clustering();
+    LinksaeException.require(
+        unlinkedClusters.length == (clusters.ofRow().length == 0 ? 0 : sample.size() - linkedCount),
+        "Give clusters for all records, linked or not, or for none.");
+    int[] ofRow =
+        IntStream.concat(Arrays.stream(clusters.ofRow()), Arrays.stream(unlinkedClusters))
+            .toArray();
+    return linked
+        .withWeights(NewVectors.joined(linked.weights(), unlinkedWeights))
+        .withClustering(Clustering.of(ofRow).withPopulation(clusters.area(), clusters.sizes()));
   }
 
   public boolean isLinked(int unit) {

@@ -7,8 +7,10 @@ import org.linksae.numeric.Vectors;
  * Sampled records that found no link, and so have no covariates. Get them from {@link #of}.
  *
  * @param weights their survey weights, or empty if the sample has none
+ * @param clusters their clusters, or empty if the sample has none
  */
-public record UnlinkedRecords(double[] response, int[] area, int[] cell, double[] weights) {
+public record UnlinkedRecords(
+    double[] response, int[] area, int[] cell, double[] weights, int[] clusters) {
   public UnlinkedRecords {
     LinksaeException.require(
         Vectors.allFinite(response)
@@ -18,10 +20,14 @@ public record UnlinkedRecords(double[] response, int[] area, int[] cell, double[
   }
 
   public static UnlinkedRecords of(double[] response, int[] area, int[] cell) {
-    return new UnlinkedRecords(response, area, cell, new double[0]);
+    return new UnlinkedRecords(response, area, cell, new double[0], new int[0]);
   }
 
   public UnlinkedRecords withWeights(double[] weights) {
-    return new UnlinkedRecords(response, area, cell, weights);
+    return new UnlinkedRecords(response, area, cell, weights, clusters);
+  }
+
+  public UnlinkedRecords withClusters(int[] clusters) {
+    return new UnlinkedRecords(response, area, cell, weights, clusters);
   }
 }

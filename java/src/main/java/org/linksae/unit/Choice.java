@@ -30,7 +30,8 @@ public enum Choice {
   UNIT_VARIANCE("`unit_variance`"),
   POWER("an estimated `variance_power`"),
   SLOPES("`slopes`"),
-  AUDITED_TERMS("an `audit_size` beside weights, `unit_variance` or `slopes`"),
+  CLUSTER("`cluster`"),
+  AUDITED_TERMS("an `audit_size` beside weights, `unit_variance`, `slopes` or `cluster`"),
   TWO_GROUP("`missing_covariates = \"two_group\"`"),
   SYNTHETIC("`missing_covariates = \"synthetic\"`"),
   HB("`method = \"HB\"`"),
@@ -65,6 +66,7 @@ public enum Choice {
       case POWER -> List.of(EXCHANGEABLE);
       case SYNTHETIC -> List.of(EXCHANGEABLE, AUTO);
       case SLOPES -> List.of(AUTO, DAMPED, HB, TWO_GROUP);
+      case CLUSTER -> List.of(SLOPES, DAMPED, HB, TWO_GROUP, SYNTHETIC);
       case AUDITED_TERMS -> List.of(ANALYTIC);
       case TWO_GROUP -> List.of(EXCHANGEABLE, MIXTURE, AUTO, HB);
       case HB -> List.of(EXCHANGEABLE, MIXTURE, AUTO, BOOTSTRAP);
@@ -89,6 +91,7 @@ public enum Choice {
     UNIT_VARIANCE.addTo(used, terms.multipliers().length > 0);
     POWER.addTo(used, terms.estimatesPower());
     SLOPES.addTo(used, terms.slopes().length > 0);
+    CLUSTER.addTo(used, terms.clustering().ofRow().length > 0);
     ANALYTIC.addTo(used, settings.mse() == MseMethod.ANALYTIC);
     CONDITIONAL.addTo(used, settings.mse() == MseMethod.CONDITIONAL);
     BOOTSTRAP.addTo(used, settings.mse() == MseMethod.BOOTSTRAP);

@@ -13,6 +13,7 @@ import org.linksae.linkage.ExchangeableLinkage;
 import org.linksae.linkage.MixtureLinkage;
 import org.linksae.linkage.UnlinkedRecords;
 import org.linksae.numeric.NewVectors;
+import org.linksae.numeric.Normal;
 
 /** A sample of 8 from each area of 40 units, with y = 10 + 3 x + u + e and variances 1 and 2. */
 public final class Survey {
@@ -27,6 +28,7 @@ public final class Survey {
   public final double[] weights;
   public final double[] multipliers;
   public final int[] area;
+  private final int[] clusters;
 
   /**
    * Takes whether links go wrong within areas, the scale of a random slope, and the order of the
@@ -51,10 +53,12 @@ public final class Survey {
     weights = new double[count];
     multipliers = new double[count];
     area = new int[count];
+    clusters = new int[count];
     for (int index = 0; index < count; index++) {
       int row = reversed ? count - 1 - index : index;
       int unit = index / SAMPLED * SIZE + index % SAMPLED;
       area[row] = registerArea[unit];
+      clusters[row] = 3 * area[row] + index % SAMPLED % 3;
       x[row] = allX[unit];
       y[row] = allY[random.nextDouble() < RATE && mislinked ? unit + SAMPLED : unit];
       weights[row] = 1 + 4 * random.nextDouble();
@@ -69,6 +73,20 @@ public final class Survey {
 
   public Sample sample() {
     return Sample.of(y, withIntercept(x), area);
+  }
+
+  /** Returns each row's cluster. An area has three, whose rows lie apart. */
+  public int[] clusters() {
+    return clusters.clone();
+  }
+
+  /** Adds an effect with variance 1 to each cluster's responses. */
+  public Survey withClusterEffects() {
+    double[] effects = new Random(2).doubles(3L * registerArea.length / SIZE).toArray();
+    for (int row = 0; row < y.length; row++) {
+      y[row] += Normal.quantile(effects[clusters[row]]);
+    }
+    return this;
   }
 
   public UnitData data() {

@@ -6,6 +6,7 @@ import java.util.Optional;
 import org.ejml.data.DMatrixRMaj;
 import org.linksae.Internal;
 import org.linksae.data.AreaEstimates;
+import org.linksae.data.Clusters;
 import org.linksae.data.Coefficients;
 import org.linksae.data.FitStatus;
 import org.linksae.data.Sample;
@@ -25,12 +26,13 @@ import org.linksae.unit.model.blend.Candidates;
  *
  * @param estimates of the areas, then of any groups
  * @param areaEffects by area, zero where there is no sample
- * @param fitted x'b plus the area effect, by row of the sample
+ * @param fitted x'b plus the area's and any cluster's effect, by row of the sample
  * @param logLikelihood NaN under hierarchical Bayes, and for a blend
  * @param mismatch present under a mixture
  * @param terms present with weights, unequal variances or slopes
  * @param blendWeights under an {@link AutoLinkage}, those of the uncorrected fit, the in-area
  *     mixture and its form with a varying scale; else empty
+ * @param clusters present under the two-fold model
  */
 public record EblupFit(
     AreaEstimates estimates,
@@ -44,7 +46,8 @@ public record EblupFit(
     FitStatus status,
     Optional<TermEstimates> terms,
     double[] parameters,
-    double[] blendWeights)
+    double[] blendWeights,
+    Optional<ClusterEstimates> clusters)
     implements UnitFit {
   /** Reports a fitted model in the caller's rows and columns. */
   @Internal
@@ -75,7 +78,8 @@ public record EblupFit(
         status,
         withTerms ? Optional.of(terms) : Optional.empty(),
         fit.parameters(),
-        new double[0]);
+        new double[0],
+        design.clusters().isEmpty() ? Optional.empty() : Optional.of(ClusterEstimates.of(fit)));
   }
 
   /** Returns this fit with the estimates and parameters that later steps gave. */
@@ -93,7 +97,8 @@ public record EblupFit(
         status,
         terms,
         allParameters,
-        blendWeights);
+        blendWeights,
+        clusters);
   }
 
   /**
@@ -131,6 +136,24 @@ public record EblupFit(
         fitted[unit] += effects[area];
       }
     }
+    Optional<ClusterEstimates> clusters = Optional.empty();
+    Clusters widest = fits.get(fits.size() - 1).design().clusters();
+    if (!widest.isEmpty()) {
+      int labels = widest.labelCount();
+      double[] byLabel =
+          blend.mean(
+              index -> Arrays.copyOf(ClusterEstimates.of(fits.get(index)).effects(), labels));
+      clusters =
+          Optional.of(
+              new ClusterEstimates(
+                  blend.mean(index -> new double[] {fits.get(index).variances().cluster()})[0],
+                  byLabel));
+      int[] labelOfRow = widest.clustering().ofRow();
+      for (int unit = 0; unit < fitted.length; unit++) {
+        fitted[unit] +=
+            records.rowOf(unit) < labelOfRow.length ? byLabel[labelOfRow[records.rowOf(unit)]] : 0;
+      }
+    }
     double[] weights = Arrays.copyOf(blend.weights(), Candidates.COUNT);
     LikelihoodFit leading = fits.get(weights[2] > weights[1] ? 2 : Math.min(1, fits.size() - 1));
     return new EblupFit(
@@ -145,6 +168,7 @@ public record EblupFit(
         status,
         Optional.empty(),
         candidates.parameters(),
-        weights);
+        weights,
+        clusters);
   }
 }

@@ -12,12 +12,22 @@ import org.linksae.data.Covariates;
  * @param counts the number of identical units that a row stands for
  * @param weights the weight of each of them in an indicator, such as a household's size
  * @param multipliers their variance multiplier
+ * @param clusters their index among the population's clusters of the sample's {@code Clustering},
+ *     or -1 where that is not known; empty stands for all -1
  */
 public record Census(
-    Covariates covariates, int[] area, double[] counts, double[] weights, double[] multipliers) {
+    Covariates covariates,
+    int[] area,
+    double[] counts,
+    double[] weights,
+    double[] multipliers,
+    int[] clusters) {
   public Census {
     covariates.requireFinite("census");
     LinksaeException.require(area.length == covariates.rows(), "Give each census row its area.");
+    LinksaeException.require(
+        clusters.length == 0 || clusters.length == area.length,
+        "Give each census row its cluster, or none.");
     for (double[] values : new double[][] {counts, weights, multipliers}) {
       LinksaeException.require(
           (values.length == 0 || values.length == area.length)
@@ -27,19 +37,23 @@ public record Census(
   }
 
   public static Census of(Covariates covariates, int[] area) {
-    return new Census(covariates, area, new double[0], new double[0], new double[0]);
+    return new Census(covariates, area, new double[0], new double[0], new double[0], new int[0]);
   }
 
   public Census withCounts(double[] counts) {
-    return new Census(covariates, area, counts, weights, multipliers);
+    return new Census(covariates, area, counts, weights, multipliers, clusters);
   }
 
   public Census withWeights(double[] weights) {
-    return new Census(covariates, area, counts, weights, multipliers);
+    return new Census(covariates, area, counts, weights, multipliers, clusters);
   }
 
   public Census withMultipliers(double[] multipliers) {
-    return new Census(covariates, area, counts, weights, multipliers);
+    return new Census(covariates, area, counts, weights, multipliers, clusters);
+  }
+
+  public Census withClusters(int[] clusters) {
+    return new Census(covariates, area, counts, weights, multipliers, clusters);
   }
 
   @Internal

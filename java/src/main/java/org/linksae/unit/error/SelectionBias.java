@@ -4,6 +4,8 @@ import java.util.Arrays;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.linksae.data.AreaEstimates;
+import org.linksae.data.Clusters;
+import org.linksae.data.Covariates;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitData;
 import org.linksae.numeric.NewVectors;
@@ -32,14 +34,39 @@ public record SelectionBias(double gap, double[] biases, double[] variances, dou
 
   private static final SelectionBias NONE = new SelectionBias(0, new double[0], new double[0], 0);
 
+  /** Selection among clusters leaves the larger bias, since an area has few, and so comes first. */
   public static SelectionBias of(FittedModel fit, UnitData data) {
     double[] weights = fit.design().weights();
     if (weights.length == 0) {
       return NONE;
     }
-    Sample sample = fit.design().sample();
-    int[] areas = IntStream.range(0, sample.areaCount()).filter(a -> sample.count(a) > 1).toArray();
     double[] residuals = fit.residuals();
+    SelectionBias ofClusters =
+        fit.design().clusters().isEmpty() ? NONE : amongClusters(fit, residuals, data);
+    return ofClusters.biases.length > 0
+        ? ofClusters
+        : among(fit.design().sample(), weights, residuals, fit, data);
+  }
+
+  /** Takes each cluster as a unit, with its total weight, and its mean residual with its effect. */
+  private static SelectionBias amongClusters(FittedModel fit, double[] residuals, UnitData data) {
+    Clusters clusters = fit.design().clusters();
+    double[] means = clusters.means(residuals, fit.design().weights());
+    Vectors.addScaled(1, fit.clusterEffects(), means);
+    if (Vectors.isConstant(means)) {
+      return NONE;
+    }
+    int[] areas = new int[means.length];
+    for (int area = 0; area < fit.design().sample().areaCount(); area++) {
+      Arrays.fill(areas, clusters.start(area), clusters.end(area), area);
+    }
+    Sample sample = Sample.of(means, Covariates.of(NewVectors.filled(means.length, 1)), areas);
+    return among(sample, clusters.sums(fit.design().weights()), means, fit, data);
+  }
+
+  private static SelectionBias among(
+      Sample sample, double[] weights, double[] residuals, FittedModel fit, UnitData data) {
+    int[] areas = IntStream.range(0, sample.areaCount()).filter(a -> sample.count(a) > 1).toArray();
     double[] means = new double[areas.length];
     double[] gaps = new double[areas.length];
     double score = 0;
@@ -81,7 +108,8 @@ public record SelectionBias(double gap, double[] biases, double[] variances, dou
         biases[area] = Math.copySign(Math.min(perUnit / sample.count(area), Math.abs(gap)), -mean);
       }
     }
-    double[] variances = addedVariances(fit, residuals, gap, biases.length);
+    double[] variances =
+        addedVariances(sample, weights, residuals, gap, fit.variances().area(), biases.length);
     Vectors.scale(evidence, variances);
     return new SelectionBias(
         evidence * gap,
@@ -95,9 +123,12 @@ public record SelectionBias(double gap, double[] biases, double[] variances, dou
    * The excess of e^2 is pooled, and reaches an area's effect by its gain.
    */
   private static double[] addedVariances(
-      FittedModel fit, double[] residuals, double gap, int areaCount) {
-    Sample sample = fit.design().sample();
-    double[] weights = fit.design().weights();
+      Sample sample,
+      double[] weights,
+      double[] residuals,
+      double gap,
+      double areaVariance,
+      int areaCount) {
     double[] concentrations = new double[Math.max(areaCount, sample.areaCount())];
     double weighted = 0;
     double total = 0;
@@ -115,7 +146,7 @@ public record SelectionBias(double gap, double[] biases, double[] variances, dou
       }
     }
     double excess = Math.max(0, weighted / total - plain);
-    double ratio = fit.variances().area() / plain;
+    double ratio = areaVariance / plain;
     return Arrays.stream(concentrations, 0, areaCount)
         .map(sum -> sum == 0 ? 0 : excess * sum * ratio / (ratio + sum))
         .toArray();

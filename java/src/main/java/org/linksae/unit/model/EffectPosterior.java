@@ -45,6 +45,19 @@ public record EffectPosterior(double[] means, double[] variances, double[] proba
         Arrays.copyOf(masses, last + 1));
   }
 
+  /** Returns the mean without some evidence, given the log of its density at each part. */
+  public double meanWithout(double[] logDensities) {
+    double least = Arrays.stream(logDensities).min().orElseThrow();
+    double total = 0;
+    double sum = 0;
+    for (int part = 0; part < means.length; part++) {
+      double odds = probabilities[part] * Math.exp(least - logDensities[part]);
+      total += odds;
+      sum += odds * means[part];
+    }
+    return sum / total;
+  }
+
   public double variance() {
     double mean = Vectors.dot(probabilities, means);
     double variance = Vectors.dot(probabilities, variances);

@@ -56,6 +56,11 @@ public abstract class FittedModel implements Solution {
   /** Returns the predicted u of any area, which is zero without sample. */
   public abstract double[] effects(int area);
 
+  /** Returns the predicted effect of each of the design's clusters. */
+  public double[] clusterEffects() {
+    return new double[0];
+  }
+
   /** Returns the variances of the normal model from which new samples are drawn. */
   public abstract Variances variances();
 
@@ -93,7 +98,7 @@ public abstract class FittedModel implements Solution {
     return List.of();
   }
 
-  /** Returns x'b + z'u for each sampled unit, from its own covariates. */
+  /** Returns x'b + z'u + v for each sampled unit, from its own covariates. */
   public double[] fitted() {
     return fitted(sample.covariates());
   }
@@ -105,6 +110,7 @@ public abstract class FittedModel implements Solution {
       covariates.predict(coefficients(area), fitted, sample.start(area), sample.end(area));
       design.addEffects(area, 1, effects(area), fitted);
     }
+    design.clusters().addTo(fitted, 1, clusterEffects());
     return fitted;
   }
 

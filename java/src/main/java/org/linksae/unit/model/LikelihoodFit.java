@@ -27,6 +27,11 @@ public abstract class LikelihoodFit extends FittedModel {
    */
   public abstract EffectPosterior posterior(int area, double[] trust);
 
+  /** Returns the clusters' posteriors, given the random intercept of {@link #posterior}. */
+  public ClusterPosteriors clusterPosteriors() {
+    return ClusterPosteriors.at();
+  }
+
   /** Returns the model's own formula for the error of its area means. */
   public abstract MeanError meanError(PopulationMeans population);
 

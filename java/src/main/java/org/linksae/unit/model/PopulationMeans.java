@@ -13,6 +13,7 @@ public final class PopulationMeans {
   private final UnitDesign design;
   private final double[][] zMeans;
   private final PopulationMultipliers multipliers;
+  private final ClusterShares clusterShares;
 
   /** For a design with neither slopes nor multipliers. */
   public PopulationMeans(UnitData data, UnitDesign design) {
@@ -33,6 +34,7 @@ public final class PopulationMeans {
     this.data = data;
     this.design = design;
     this.multipliers = multipliers;
+    clusterShares = new ClusterShares(design, data::size, data.areaCount());
     zMeans = new double[design.z().length][data.areaCount()];
     Arrays.fill(zMeans[0], 1);
     for (int k = 1; k < zMeans.length; k++) {
@@ -57,6 +59,10 @@ public final class PopulationMeans {
         }
       }
     }
+  }
+
+  public ClusterShares clusterShares() {
+    return clusterShares;
   }
 
   public UnitData data() {

@@ -2,6 +2,7 @@ package org.linksae.unit.model;
 
 import java.util.Arrays;
 import java.util.stream.IntStream;
+import org.linksae.data.Clusters;
 import org.linksae.data.Sample;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.SortOrder;
@@ -81,14 +82,18 @@ public final class ResidualErrors {
     return residuals.length * statistic > CRITICAL_JARQUE_BERA;
   }
 
-  /** A residual's variance is its error's less the posterior variance of the area's effect. */
+  /** A residual's variance is its error's less the posterior variance of its effects. */
   private static double[] standardised(LikelihoodFit model, double[] trust) {
     Sample sample = model.sample;
     Variances variances = model.variances();
     double[] residuals = model.residuals();
+    Clusters clusters = model.design.clusters();
+    ClusterPosteriors nested = model.clusterPosteriors();
     for (int area = 0; area < sample.areaCount(); area++) {
-      double absorbed = model.posterior(area, trust).variance();
+      double ofArea = model.posterior(area, trust).variance();
       for (int unit = sample.start(area); unit < sample.end(area); unit++) {
+        double absorbed =
+            clusters.isEmpty() ? ofArea : nested.varianceWithArea(clusters.ofUnit(unit), ofArea);
         double variance = variances.unit() * model.design.multiplier(unit, variances.power());
         residuals[unit] /= Math.sqrt(Math.max(variance - absorbed, variance / 2));
       }

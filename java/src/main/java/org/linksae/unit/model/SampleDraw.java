@@ -7,6 +7,7 @@ import org.linksae.data.DrawOrder;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitData;
 import org.linksae.linkage.LinkageDraw;
+import org.linksae.numeric.NewVectors;
 import org.linksae.resampling.RandomStream;
 
 /**
@@ -15,7 +16,7 @@ import org.linksae.resampling.RandomStream;
  */
 public final class SampleDraw {
   /**
-   * One draw. Its arrays go by area, except {@code own}.
+   * One draw. Its arrays go by area, except {@code own} and {@code clusterEffects}.
    *
    * @param design holds the linked responses, and the rates of any new audit
    * @param own by unit, the responses before any link went wrong
@@ -27,7 +28,8 @@ public final class SampleDraw {
       double[] own,
       double[][] effects,
       ErrorModel.UnitErrors[] errors,
-      double[] linkageTotals) {}
+      double[] linkageTotals,
+      double[] clusterEffects) {}
 
   /** Draws how far an area's sample overstates the effect in its other units. */
   public interface Selection {
@@ -44,6 +46,7 @@ public final class SampleDraw {
   private final DoubleUnaryOperator response;
   private final LinkageDraw linkage;
   private final Selection selection;
+  private final double clusterScale;
   private final Optional<ResidualErrors> residuals;
   private final double unitScale;
 
@@ -89,6 +92,7 @@ public final class SampleDraw {
       Selection selection,
       Optional<ResidualErrors> residuals) {
     this.selection = selection;
+    clusterScale = Math.sqrt(model.variances().cluster());
     this.residuals = residuals;
     unitScale = Math.sqrt(model.variances().unit());
     this.order = order;
@@ -123,6 +127,8 @@ public final class SampleDraw {
   public Drawn draw(RandomStream random) {
     Sample sample = design.sample();
     double[] own = fit.clone();
+    double[] clusterEffects = clusterEffects(random);
+    design.clusters().addTo(own, 1, clusterEffects);
     double[][] effects = new double[order.areas().length][];
     ErrorModel.UnitErrors[] sources = new ErrorModel.UnitErrors[effects.length];
     for (int area : order.areas()) {
@@ -139,7 +145,25 @@ public final class SampleDraw {
     double[] linked = isLinked() ? own.clone() : own;
     double[] totals = new double[effects.length];
     linkage.scramble(random, linked, totals);
-    return new Drawn(design.redrawn(linked, random, order), own, effects, sources, totals);
+    return new Drawn(
+        design.redrawn(linked, random, order), own, effects, sources, totals, clusterEffects);
+  }
+
+  /** A cluster draws when its first unit comes up, so its label does not matter. */
+  private double[] clusterEffects(RandomStream random) {
+    Sample sample = design.sample();
+    double[] effects = NewVectors.filled(design.clusters().count(), Double.NaN);
+    for (int area : order.areas()) {
+      for (int place = sample.start(area);
+          effects.length > 0 && place < sample.end(area);
+          place++) {
+        int cluster = design.clusters().ofUnit(order.units()[place]);
+        if (Double.isNaN(effects[cluster])) {
+          effects[cluster] = clusterScale * random.nextGaussian();
+        }
+      }
+    }
+    return effects;
   }
 
   private double error(int unit, ErrorModel.UnitErrors source, RandomStream random) {

@@ -3,6 +3,7 @@ package org.linksae.unit.model;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import org.linksae.LinksaeException;
+import org.linksae.data.Clusters;
 import org.linksae.data.Covariates;
 import org.linksae.data.DrawOrder;
 import org.linksae.data.Sample;
@@ -18,8 +19,8 @@ import org.linksae.numeric.Vectors;
 import org.linksae.resampling.RandomStream;
 
 /**
- * A sample as the models see it: y = x'b + z'u + e with Var(e) = s2e k^d, by unit, and any
- * exchangeable linkage errors.
+ * A sample as the models see it: y = x'b + z'u + v + e with Var(e) = s2e k^d, by unit, and any
+ * exchangeable linkage errors. Only a sample with clusters has their effects v.
  *
  * @param z the intercept and the slopes' columns, in {@code zBasis}
  * @param logMultipliers log k less {@code logCentre}, its mean; empty if k = 1
@@ -34,7 +35,8 @@ public record UnitDesign(
     double logCentre,
     double[] cellMultipliers,
     boolean estimatesPower,
-    double[] weights) {
+    double[] weights,
+    Clusters clusters) {
 
   public static UnitDesign of(Sample sample, Linkage assumed, UnitTerms terms) {
     ExchangeableDesign linkage =
@@ -67,7 +69,8 @@ public record UnitDesign(
         centre,
         cellMeans,
         terms.estimatesPower(),
-        byUnit(sample, terms.weights()));
+        byUnit(sample, terms.weights()),
+        new Clusters(sample, terms.clustering()));
   }
 
   private static Basis slopeBasis(double[][] z) {
@@ -103,7 +106,8 @@ public record UnitDesign(
         logCentre,
         cellMultipliers,
         estimatesPower,
-        weights);
+        weights,
+        clusters);
   }
 
   LinkageDraw linkageDraw(double[] coefficients, DrawOrder order) {
@@ -126,9 +130,16 @@ public record UnitDesign(
 
   /**
    * Returns the weights scaled so that each area's sum to its effective size, (sum w)^2 / sum w^2.
+   * With clusters, each cluster's do.
    */
   public double[] effectiveWeights() {
     double[] scaled = weights.length == 0 ? weightsOrOnes() : weights.clone();
+    if (weights.length > 0 && !clusters.isEmpty()) {
+      double[] factors = clusters.sums(weights);
+      Arrays.setAll(factors, at -> factors[at] / clusters.dot(at, weights, weights));
+      clusters.scale(scaled, factors);
+      return scaled;
+    }
     for (int area = 0; area < sample.areaCount() && weights.length > 0; area++) {
       Vectors.scale(
           sample.sum(area, weights) / sample.dot(area, weights, weights),
@@ -136,6 +147,29 @@ public record UnitDesign(
           sample.start(area),
           sample.end(area));
     }
+    return scaled;
+  }
+
+  /** Returns the clusters' mean weights, scaled in that way within each area. */
+  public double[] effectiveClusterWeights() {
+    if (weights.length == 0 || clusters.isEmpty()) {
+      return NewVectors.filled(clusters.count(), 1);
+    }
+    double[] means = clusters.sums(weights);
+    Arrays.setAll(means, cluster -> means[cluster] / clusters.units(cluster).length);
+    for (int area = 0; area < sample.areaCount(); area++) {
+      int from = clusters.start(area);
+      int to = clusters.end(area);
+      Vectors.scale(
+          Vectors.sum(means, from, to) / Vectors.dot(means, means, from, to), means, from, to);
+    }
+    return means;
+  }
+
+  /** Returns each unit's effective weight times that of any cluster. */
+  public double[] effectiveWeightsInArea() {
+    double[] scaled = effectiveWeights();
+    clusters.scale(scaled, effectiveClusterWeights());
     return scaled;
   }
 

@@ -8,9 +8,13 @@ import org.linksae.numeric.NewVectors;
 
 /**
  * The variance parameters. As a vector they are the lower triangle of the area effects' covariance
- * S by rows, then s2e, then the power d if it is estimated.
+ * S by rows, then s2e, then the power d if it is estimated, then s2v if there are clusters.
  */
-public record Variances(DMatrixRMaj effects, double unit, double power) {
+public record Variances(DMatrixRMaj effects, double unit, double power, double cluster) {
+  public Variances(DMatrixRMaj effects, double unit, double power) {
+    this(effects, unit, power, 0);
+  }
+
   public static Variances ofIntercept(double area, double unit) {
     return new Variances(new DMatrixRMaj(new double[][] {{area}}), unit, 1);
   }
@@ -29,6 +33,11 @@ public record Variances(DMatrixRMaj effects, double unit, double power) {
         packed[end + 1]);
   }
 
+  public Variances withCluster(double variance) {
+    return new Variances(effects, unit, power, variance);
+  }
+
+  /** Leaves out s2v. */
   public double[] packed() {
     return NewVectors.joined(effects.data, unit, power);
   }
@@ -79,6 +88,7 @@ public record Variances(DMatrixRMaj effects, double unit, double power) {
     return new Variances(
         CommonOps_DDRM.add(effects, step, direction(parameter, effects.numRows), null),
         unit + (parameter == first ? step : 0),
-        power + (parameter == first + 1 ? step : 0));
+        power + (parameter == first + 1 ? step : 0),
+        cluster);
   }
 }

@@ -21,10 +21,10 @@ public final class AreaMeans {
     UnitData data = population.data();
     Sample sample = fit.design().sample();
     Covariates predicted = population.predicted(fit);
-    double[] means = new double[data.areaCount()];
+    double[] means = population.clusterShares().predictedParts(fit);
     for (int area = 0; area < means.length; area++) {
       double kept = fit.keepsResponses() ? sample.sum(area, sample.response()) : 0;
-      means[area] =
+      means[area] +=
           kept / data.size(area)
               + predicted.predict(area, fit.coefficients(area))
               + Vectors.dot(population.predictedZ(fit, area), fit.effects(area));
@@ -55,7 +55,11 @@ public final class AreaMeans {
               truth[area] =
                   total / data.size(area)
                       + unsampledFit[area]
-                      + Vectors.dot(population.unsampledZ(area), drawn.effects()[area]);
+                      + Vectors.dot(population.unsampledZ(area), drawn.effects()[area])
+                      + population
+                          .clusterShares()
+                          .drawPart(
+                              area, drawn.clusterEffects(), fit.variances().cluster(), random);
             }
           }
           return NewVectors.difference(

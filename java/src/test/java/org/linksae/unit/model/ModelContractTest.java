@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.util.Arrays;
+import java.util.function.ToDoubleBiFunction;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -12,6 +13,8 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.linksae.data.Clustering;
+import org.linksae.data.Clusters;
 import org.linksae.data.Sample;
 import org.linksae.data.Settings;
 import org.linksae.data.UnitTerms;
@@ -56,6 +59,13 @@ class ModelContractTest {
     MIXTURE_WEIGHTS,
     IN_AREA_MIXTURE,
     IN_AREA_MIXTURE_WEIGHTS,
+    CLUSTERS,
+    CLUSTERS_WEIGHTS,
+    CLUSTERS_UNEQUAL_VARIANCES,
+    CLUSTERS_EXCHANGEABLE,
+    CLUSTERS_MIXTURE,
+
+    CLUSTERS_IN_AREA_MIXTURE_WEIGHTS,
     REBLUP,
     REBLUP_UNBOUNDED,
     REBLUP_EXCHANGEABLE,
@@ -71,11 +81,13 @@ class ModelContractTest {
     }
 
     Survey survey(boolean reversed) {
-      return new Survey(
-          80,
-          has("EXCHANGEABLE") || has("MIXTURE") || this == DAMPED,
-          has("SLOPES") ? 0.5 : 0,
-          reversed);
+      Survey survey =
+          new Survey(
+              80,
+              has("EXCHANGEABLE") || has("MIXTURE") || this == DAMPED,
+              has("SLOPES") ? 0.5 : 0,
+              reversed);
+      return has("CLUSTERS") ? survey.withClusterEffects() : survey;
     }
 
     Linkage linkage(Survey survey) {
@@ -88,7 +100,8 @@ class ModelContractTest {
     UnitTerms terms(Survey survey) {
       UnitTerms terms =
           has("WEIGHTS") ? UnitTerms.none().withWeights(survey.weights) : UnitTerms.none();
-      if (this == UNEQUAL_VARIANCES) {
+      terms = has("CLUSTERS") ? terms.withClustering(Clustering.of(survey.clusters())) : terms;
+      if (has("UNEQUAL_VARIANCES")) {
         return terms.withMultipliers(survey.multipliers, true);
       }
       return has("SLOPES") ? terms.withSlopes(survey.x) : terms;
@@ -125,7 +138,11 @@ class ModelContractTest {
   }
 
   private static double[] summary(FittedModel fit) {
-    return NewVectors.joined(fit.coefficients(), fit.variances().area(), fit.variances().unit());
+    return NewVectors.joined(
+        fit.coefficients(),
+        fit.variances().area(),
+        fit.variances().unit(),
+        fit.variances().cluster());
   }
 
   /** Allows four Monte Carlo errors, and a bias of 1% in a coefficient and 10% in a variance. */
@@ -169,12 +186,15 @@ class ModelContractTest {
     }
   }
 
-  /** The other robust fits and the damped effect are defined by equations, not by a posterior. */
+  /**
+   * The other robust fits, and the damped and the weighted two-fold effect, are defined by
+   * equations, not by a posterior.
+   */
   @ParameterizedTest
   @EnumSource(
       value = Case.class,
       mode = EnumSource.Mode.MATCH_NONE,
-      names = "DAMPED|REBLUP|REBLUP_EXCHANGEABLE|M_QUANTILE.*")
+      names = "DAMPED|REBLUP|REBLUP_EXCHANGEABLE|M_QUANTILE.*|CLUSTERS_WEIGHTS")
   void itsPosteriorIsTheBruteForceIntegral(Case model) {
     FittedModel fit = model.fit(model.survey(false));
     // Hierarchical Bayes integrates the parameters too, and the outlier model's E-step is
@@ -259,19 +279,38 @@ class ModelContractTest {
                 Arrays.copyOfRange(parameters, parameters.length - 2, parameters.length))[1];
     double centre = line[0] + line[1] * Vectors.mean(x);
     double spread = heldSlope * heldSlope * Vectors.variance(x) * (x.length - 1) / x.length;
+    ToDoubleBiFunction<int[], double[]> density =
+        (members, u) -> {
+          double product = 1;
+          for (int unit : members) {
+            double error = residuals[unit] - u[0] - (u.length > 1 ? u[1] * design.z()[1][unit] : 0);
+            double right = normal(error, variances[unit]);
+            if (fit instanceof OutlierErrorsFit outliers) {
+              right +=
+                  outliers.outlierShare() * (normal(error, outliers.outlierVariance()) - right);
+            }
+            double wrong =
+                model.has("IN_AREA")
+                    ? normal(sample.response()[unit] - centre - u[0], variances[unit] + spread)
+                    : marginal[unit];
+            product *= Math.pow((1 - rate) * right + rate * wrong, powers[unit]);
+          }
+          return product;
+        };
+    Clusters clusters = design.clusters();
+    if (clusters.isEmpty()) {
+      return u -> density.applyAsDouble(units, u);
+    }
+    double[] clusterPowers = design.effectiveClusterWeights();
     return u -> {
       double product = 1;
-      for (int unit : units) {
-        double error = residuals[unit] - u[0] - (u.length > 1 ? u[1] * design.z()[1][unit] : 0);
-        double right = normal(error, variances[unit]);
-        if (fit instanceof OutlierErrorsFit outliers) {
-          right += outliers.outlierShare() * (normal(error, outliers.outlierVariance()) - right);
+      for (int cluster = clusters.start(area); cluster < clusters.end(area); cluster++) {
+        double integral = 0;
+        for (int step = -60; step <= 60; step++) {
+          double[] both = {u[0] + step / 8.0 * Math.sqrt(fit.variances().cluster())};
+          integral += normal(step / 8.0, 1) * density.applyAsDouble(clusters.units(cluster), both);
         }
-        double wrong =
-            model.has("IN_AREA")
-                ? normal(sample.response()[unit] - centre - u[0], variances[unit] + spread)
-                : marginal[unit];
-        product *= Math.pow((1 - rate) * right + rate * wrong, powers[unit]);
+        product *= Math.pow(integral, clusterPowers[cluster]);
       }
       return product;
     };

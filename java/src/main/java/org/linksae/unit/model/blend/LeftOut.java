@@ -1,18 +1,22 @@
 package org.linksae.unit.model.blend;
 
 import java.util.Arrays;
+import org.linksae.data.Clustering;
+import org.linksae.data.Clusters;
 import org.linksae.data.Sample;
 import org.linksae.linkage.InAreaDesign;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
+import org.linksae.unit.model.ClusterShares;
 import org.linksae.unit.model.LikelihoodFit;
 import org.linksae.unit.model.quadrature.QuadratureFit;
 
 /**
  * Sets each record against what the candidates predict for its area without it, with their
  * parameters held. With c = (x - xbar)'b from the uncorrected fit, z = y - c is unbiased for the
- * area's mean whatever went wrong within the area.
+ * area's mean whatever went wrong within the area. Records of one cluster share its effect, so they
+ * are left out, and judged, together.
  */
 public final class LeftOut {
   /**
@@ -26,6 +30,7 @@ public final class LeftOut {
   private final Candidates candidates;
   private final InAreaDesign links;
   private final Sample sample;
+  private final Clusters clusters;
   private final double[] weights;
 
   /** By candidate: each record's prediction without it, and each area's from all its records. */
@@ -45,6 +50,11 @@ public final class LeftOut {
     this.links = links;
     this.weights = weights;
     sample = links.sample().withResponse(response);
+    // Without a corrected candidate there is nothing to weigh.
+    clusters =
+        candidates.corrected().isEmpty()
+            ? new Clusters(sample, Clustering.of())
+            : candidates.corrected().get(0).design().clusters();
     without = new double[candidates.all().size()][];
     with = new double[without.length][];
     controls = sample.covariates().predict(candidates.uncorrected().coefficients());
@@ -53,6 +63,7 @@ public final class LeftOut {
       QuadratureFit fit = candidates.corrected().get(index - 1);
       without[index] = fit.leftOutEffects(execution);
       with[index] = fit.sampledParts(links::size, sample.areaCount());
+      Vectors.addScaled(1, clusterParts(fit), with[index]);
       for (int area = 0; area < sample.areaCount(); area++) {
         double line = links.means().predict(area, fit.coefficients());
         with[index][area] += line + fit.effects(area)[0];
@@ -64,25 +75,54 @@ public final class LeftOut {
     imputeControls();
   }
 
+  private double[] clusterParts(LikelihoodFit fit) {
+    return new ClusterShares(fit.design(), links::size, sample.areaCount()).predictedParts(fit);
+  }
+
+  /** Replaces each record's value by the total of any cluster. */
+  private void pool(double[] values) {
+    double[] totals = clusters.sums(values);
+    for (int unit = 0; totals.length > 0 && unit < values.length; unit++) {
+      values[unit] = totals[clusters.ofUnit(unit)];
+    }
+  }
+
   /**
    * An area's effect is T sum a r / (1 + T sum a), with T = s2u / s2e and a the effective weights.
+   * In a cluster of effective size m, they are divided by 1 + m s2v / s2e.
    */
   private void leaveOutOfUncorrected() {
     LikelihoodFit fit = candidates.uncorrected();
     Sample linked = fit.design().sample();
-    double[] effective = fit.design().effectiveWeights();
+    Clusters ofLinked = fit.design().clusters();
+    double clusterRatio = fit.variances().cluster() / fit.variances().unit();
+    double[] effective = fit.design().effectiveWeightsInArea();
+    ofLinked.scale(
+        effective,
+        Arrays.stream(ofLinked.sums(fit.design().effectiveWeights()))
+            .map(size -> 1 / (1 + size * clusterRatio))
+            .toArray());
     double[] residuals = fit.design().residuals(fit.coefficients());
     double ratio = fit.variances().area() / fit.variances().unit();
+    double[] ownWeights = new double[sample.size()];
+    double[] parts = new double[sample.size()];
+    for (int area = 0; area < sample.areaCount(); area++) {
+      for (int own = linked.start(area); own < linked.end(area); own++) {
+        int unit = sample.start(area) + own - linked.start(area);
+        ownWeights[unit] = effective[own];
+        parts[unit] = effective[own] * residuals[own];
+      }
+    }
+    pool(ownWeights);
+    pool(parts);
     without[0] = new double[sample.size()];
     with[0] = links.means().predict(fit.coefficients());
     for (int area = 0; area < sample.areaCount(); area++) {
       double total = linked.dot(area, effective, residuals);
       double size = linked.sum(area, effective);
       for (int unit = sample.start(area); unit < sample.end(area); unit++) {
-        int own = linked.start(area) + unit - sample.start(area);
-        double weight = links.isLinked(unit) ? effective[own] : 0;
-        double part = links.isLinked(unit) ? weight * residuals[own] : 0;
-        without[0][unit] = with[0][area] + ratio * (total - part) / (1 + ratio * (size - weight));
+        without[0][unit] =
+            with[0][area] + ratio * (total - parts[unit]) / (1 + ratio * (size - ownWeights[unit]));
         controls[unit] -= with[0][area];
       }
       double effect = fit.effects(area)[0];
@@ -92,6 +132,7 @@ public final class LeftOut {
               : effect
                   + (linked.sum(area, residuals) - linked.count(area) * effect) / links.size(area);
     }
+    Vectors.addScaled(1, clusterParts(fit), with[0]);
   }
 
   /**
@@ -124,12 +165,21 @@ public final class LeftOut {
 
   /** Returns the blend for area means on the candidates' scale. */
   public Blend ofMeans() {
-    return Blend.of(
-        NewVectors.difference(sample.response(), controls),
-        without,
-        weights,
-        MEAN_CAUTION,
-        candidates.doubt());
+    return blend(
+        NewVectors.difference(sample.response(), controls), without, weights, MEAN_CAUTION);
+  }
+
+  private Blend blend(double[] proxies, double[][] predictions, double[] used, double caution) {
+    return clusters.isEmpty()
+        ? Blend.of(proxies, predictions, used, caution, candidates.doubt())
+        : Blend.of(
+            clusters.means(proxies, used),
+            Arrays.stream(predictions)
+                .map(values -> clusters.means(values, used))
+                .toArray(double[][]::new),
+            clusters.sums(used),
+            caution,
+            candidates.doubt());
   }
 
   /**
@@ -154,6 +204,6 @@ public final class LeftOut {
         }
       }
     }
-    return Blend.of(proxies, predictions, used, TERM_CAUTION, candidates.doubt());
+    return blend(proxies, predictions, used, TERM_CAUTION);
   }
 }

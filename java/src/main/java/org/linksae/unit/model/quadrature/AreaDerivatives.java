@@ -23,21 +23,23 @@ final class AreaDerivatives {
   private final int width;
   private final int size;
   private final int firstColumn;
-  private final UnitDerivatives unit;
+  final UnitDerivatives unit;
   private final double[] row;
 
   /** The parameters that the area's units depend on. */
-  private final boolean[] isActive;
+  final boolean[] isActive;
 
   /** By parameter and node: the area's score. By dimension and node: the probability times t. */
-  private double[][] scores;
+  double[][] scores;
 
-  private double[][] tilted = new double[1][0];
+  private double[][] tilted;
 
+  /** The nodes have a dimension for each effect of the area or, if they are a cluster's, two. */
   AreaDerivatives(
       UnitDesign design,
       UnitLikelihood units,
       QuadraturePoint point,
+      int dimensions,
       double[] gradient,
       DMatrixRMaj hessian) {
     this.design = design;
@@ -48,7 +50,8 @@ final class AreaDerivatives {
     width = point.width();
     size = gradient.length;
     firstColumn = units.channelCount();
-    unit = new UnitDerivatives(firstColumn + point.order(), point);
+    unit = new UnitDerivatives(firstColumn + dimensions, point);
+    tilted = new double[dimensions][0];
     row = new double[width];
     isActive = new boolean[size];
     scores = new double[size][0];
@@ -56,26 +59,49 @@ final class AreaDerivatives {
 
   /** Takes the rule at the area's nodes, and writes its units' posteriors. */
   AreaMoments add(int area, EffectRule rule, UnitPosteriors posteriors) {
+    begin(rule);
+    int from = design.sample().start(area);
+    int to = design.sample().end(area);
+    for (int index = from; index < to; index++) {
+      addUnit(index, rule, 1, posteriors);
+    }
+    return summarise(rule, Vectors.sum(posteriors.trust(), from, to));
+  }
+
+  void begin(EffectNodes rule) {
     unit.beginArea(rule);
     if (tilted[0].length < rule.count) {
       scores = new double[size][2 * rule.count];
-      tilted = new double[point.order()][2 * rule.count];
+      tilted = new double[tilted.length][2 * rule.count];
     }
     for (int l = 0; l < tilted.length; l++) {
       multiply(rule.weights, rule.nodes[l], tilted[l]);
     }
     Arrays.fill(isActive, 0, width, true);
-    int from = design.sample().start(area);
-    int to = design.sample().end(area);
-    for (int index = from; index < to; index++) {
-      rule.shifts(index, unit.shifts);
-      unit.termCount = 0;
-      units.differentiate(index, unit);
-      posteriors.set(index, unit);
-      addEffectChannels(index, rule);
-      addChainRule(index);
+  }
+
+  /** Adds a unit's scores by node, and {@code power} times its mean curvature to the Hessian. */
+  void addUnit(int index, EffectNodes rule, double power, UnitPosteriors posteriors) {
+    rule.shifts(index, unit.shifts);
+    unit.termCount = 0;
+    units.differentiate(index, unit);
+    posteriors.set(index, unit);
+    addEffectChannels(index, rule);
+    for (int channel = 0; power != 1 && channel < unit.curvature.length; channel++) {
+      Vectors.scale(power, unit.curvature[channel]);
     }
-    return summarise(rule, Vectors.sum(posteriors.trust(), from, to));
+    addChainRule(index);
+  }
+
+  int[] active() {
+    return IntStream.range(0, size).filter(parameter -> isActive[parameter]).toArray();
+  }
+
+  void clear(int[] active) {
+    for (int parameter : active) {
+      isActive[parameter] = false;
+      Arrays.fill(scores[parameter], 0, unit.count, 0);
+    }
   }
 
   private void multiply(double[] a, double[] b, double[] product) {
@@ -85,7 +111,7 @@ final class AreaDerivatives {
   }
 
   /** Completes the posterior mean curvature with the channels of eta and L. */
-  private void addEffectChannels(int index, EffectRule rule) {
+  private void addEffectChannels(int index, EffectNodes rule) {
     for (int channel = 0; channel < firstColumn; channel++) {
       double[] values = unit.byPredictor[channel];
       double[] weights = unit.weights;
@@ -112,8 +138,11 @@ final class AreaDerivatives {
         }
         unit.curvature[column][firstColumn + m] = sum;
       }
-      for (int k = l; k < tilted.length; k++) {
+      for (int k = l; k < point.order(); k++) {
         unit.addTerm(column, width + Variances.triangle(k) + l, design.z()[k][index]);
+      }
+      if (l == point.order()) {
+        unit.addTerm(column, width + l, 1);
       }
     }
   }
@@ -186,7 +215,7 @@ final class AreaDerivatives {
   }
 
   /** Turns the scores by node into moments, and clears them for the next area. */
-  private AreaMoments summarise(EffectRule rule, double matches) {
+  AreaMoments summarise(EffectRule rule, double matches) {
     int order = point.order();
     int count = rule.count;
     double[] effects = new double[order];
@@ -202,7 +231,7 @@ final class AreaDerivatives {
       effects[k] = centre(centred[k]);
     }
     double[] weighted = new double[count];
-    int[] active = IntStream.range(0, size).filter(parameter -> isActive[parameter]).toArray();
+    int[] active = active();
     for (int place = 0; place < active.length; place++) {
       int parameter = active[place];
       gradient[parameter] += centre(scores[parameter]);
@@ -214,10 +243,7 @@ final class AreaDerivatives {
         hessian[parameter * size + active[other]] += Vectors.dot(weighted, scores[active[other]]);
       }
     }
-    for (int parameter : active) {
-      isActive[parameter] = false;
-      Arrays.fill(scores[parameter], 0, count, 0);
-    }
+    clear(active);
     DMatrixRMaj covariance = new DMatrixRMaj(order, order);
     for (int k = 0; k < order; k++) {
       multiply(rule.weights, centred[k], weighted);

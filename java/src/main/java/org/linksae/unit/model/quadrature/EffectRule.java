@@ -8,26 +8,14 @@ import org.linksae.unit.model.EffectPosterior;
 import org.linksae.unit.model.UnitDesign;
 
 /** Places the nodes for one area's standardised effects t. One workspace for each thread. */
-abstract class EffectRule {
+abstract class EffectRule extends EffectNodes {
   final UnitDensity units;
   final DMatrixRMaj factor;
 
-  /**
-   * By dimension, the values of t; and their posterior probabilities. The first {@code count} are
-   * in use.
-   */
-  final double[][] nodes;
-
-  double[] weights = new double[64];
-  int count;
-
-  /** Whether the nodes are in ascending order, and evenly spaced. */
-  boolean isEven;
-
   EffectRule(UnitDensity units, DMatrixRMaj factor) {
+    super(factor.numRows);
     this.units = units;
     this.factor = factor;
-    nodes = new double[factor.numRows][weights.length];
   }
 
   static EffectRule of(UnitDensity units, UnitDesign design, DMatrixRMaj factor) {
@@ -41,9 +29,6 @@ abstract class EffectRule {
    * Returns the log of the expectation of their density, or NaN if that is out of reach.
    */
   abstract double integrate(int from, int to, double guess);
-
-  /** Writes a unit's z'u at each node. Take the area's units in order, with the same array. */
-  abstract void shifts(int unit, double[] shifts);
 
   /** Returns the posterior of the random intercept. */
   EffectPosterior intercept() {

@@ -1,6 +1,8 @@
 package org.linksae.unit.model.quadrature;
 
 import java.util.Arrays;
+import java.util.function.IntFunction;
+import java.util.function.IntToDoubleFunction;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.linksae.LinksaeException;
@@ -27,6 +29,7 @@ final class IntegratedLikelihood {
       double[] gradient,
       DMatrixRMaj hessian,
       AreaMoments[] areas,
+      ClusterMoments[] clusters,
       UnitPosteriors units) {
     double objective() {
       return logLikelihood + penalty;
@@ -53,6 +56,7 @@ final class IntegratedLikelihood {
   /** Overwritten by each evaluation. */
   private final UnitPosteriors posteriors;
 
+  private final double[] clusterWeights;
   private final Sample sample;
   private final Execution execution;
 
@@ -64,6 +68,7 @@ final class IntegratedLikelihood {
     this.units = units;
     this.execution = execution;
     sample = design.sample();
+    clusterWeights = design.effectiveClusterWeights();
     guesses = new double[sample.areaCount()];
     posteriors = UnitPosteriors.of(sample.size());
   }
@@ -74,12 +79,14 @@ final class IntegratedLikelihood {
     AreaMoments[] areas = new AreaMoments[sample.areaCount()];
     Arrays.fill(areas, AreaMoments.prior(point));
 
+    ClusterMoments[] clusters = new ClusterMoments[clusterWeights.length];
+
     Sums sums =
         ChunkSums.of(
             sample,
             CHUNK_UNITS,
             execution,
-            (first, end) -> evaluate(point, first, end, areas),
+            (first, end) -> evaluate(point, first, end, areas, clusters),
             Sums::add);
     DMatrixRMaj hessian = sums.hessian;
     double[] gradient = Arrays.copyOf(sums.values, hessian.numRows);
@@ -89,23 +96,42 @@ final class IntegratedLikelihood {
         hessian.set(l, k, hessian.get(k, l));
       }
     }
-    return new Value(sums.values[gradient.length], penalty, gradient, hessian, areas, posteriors);
+    return new Value(
+        sums.values[gradient.length], penalty, gradient, hessian, areas, clusters, posteriors);
   }
 
-  private Sums evaluate(QuadraturePoint point, int firstArea, int endArea, AreaMoments[] areas) {
+  private Sums evaluate(
+      QuadraturePoint point,
+      int firstArea,
+      int endArea,
+      AreaMoments[] areas,
+      ClusterMoments[] clusters) {
     double[] gradient = new double[point.packed().length];
     DMatrixRMaj hessian = new DMatrixRMaj(gradient.length, gradient.length);
     double total = units.prepare(sample.start(firstArea), sample.start(endArea));
-    EffectRule rule = EffectRule.of(units, design, point.factor());
-    AreaDerivatives derivatives = new AreaDerivatives(design, units, point, gradient, hessian);
+    IntToDoubleFunction integral;
+    IntFunction<AreaMoments> moments;
+    if (point.clustered()) {
+      NestedRule rule = new NestedRule(units, design.clusters(), clusterWeights, point);
+      NestedDerivatives derivatives =
+          new NestedDerivatives(design, units, rule, point, gradient, hessian);
+      integral = area -> rule.integrate(area, guesses[area]);
+      moments = area -> derivatives.add(area, posteriors, clusters);
+    } else {
+      EffectRule rule = EffectRule.of(units, design, point.factor());
+      AreaDerivatives derivatives =
+          new AreaDerivatives(design, units, point, point.order(), gradient, hessian);
+      integral = area -> rule.integrate(sample.start(area), sample.end(area), guesses[area]);
+      moments = area -> derivatives.add(area, rule, posteriors);
+    }
     for (int area = firstArea; area < endArea; area++) {
       if (sample.count(area) > 0) {
         execution.checkpoint();
-        total += rule.integrate(sample.start(area), sample.end(area), guesses[area]);
+        total += integral.applyAsDouble(area);
         if (Double.isNaN(total)) {
           break;
         }
-        areas[area] = derivatives.add(area, rule, posteriors);
+        areas[area] = moments.apply(area);
         guesses[area] = areas[area].effects()[0];
       }
     }

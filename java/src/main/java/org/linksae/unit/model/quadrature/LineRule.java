@@ -26,6 +26,7 @@ final class LineRule extends EffectRule {
   private int from;
   private int to;
   private double spacing;
+  private double centre;
   private double peak;
 
   LineRule(UnitDensity units, DMatrixRMaj factor) {
@@ -33,16 +34,31 @@ final class LineRule extends EffectRule {
     scale = factor.get(0);
   }
 
+  /** Returns the distance in t between the nodes, for units with this precision. */
+  static double spacing(double scale, double precision) {
+    return SPACING / Math.sqrt(1 + scale * scale * precision);
+  }
+
+  /** Returns a node's t as a multiple of the spacing. */
+  long index(int node) {
+    return Math.round(nodes[0][node] / spacing);
+  }
+
+  /** Moves the prior's mean from zero to this effect. The nodes stay multiples of the spacing. */
+  void centreAt(double effect) {
+    centre = effect / scale;
+  }
+
   @Override
   double integrate(int from, int to, double guess) {
     this.from = from;
     this.to = to;
     unitShifts = unitShifts.length < to - from ? new double[to - from] : unitShifts;
-    spacing = SPACING / Math.sqrt(1 + scale * scale * units.precision(from, to));
+    spacing = spacing(scale, units.precision(from, to));
     count = 0;
     peak = Double.NEGATIVE_INFINITY;
     double start =
-        Math.abs(guess) < FARTHEST_GUESS * scale ? Math.rint(guess / scale / spacing) : 0;
+        Math.rint((Math.abs(guess) < FARTHEST_GUESS * scale ? guess / scale : centre) / spacing);
     double height = visit(start);
     if (!Double.isFinite(height)) {
       return Double.NaN;
@@ -132,6 +148,7 @@ final class LineRule extends EffectRule {
   /** Returns the log density at t or, if {@code side} is 1 or -1, a bound for it on that side. */
   private double logDensity(double t, double side) {
     Arrays.fill(unitShifts, 0, to - from, scale * t);
-    return (t * side < 0 ? 0 : -0.5 * t * t) + units.logDensity(from, to, unitShifts, side);
+    double gap = t - centre;
+    return (gap * side < 0 ? 0 : -0.5 * gap * gap) + units.logDensity(from, to, unitShifts, side);
   }
 }

@@ -91,16 +91,20 @@ final class NewtonSearch {
   private void shorten(QuadraturePoint point) {
     double longest = Vectors.maxAbs(Arrays.copyOfRange(step, start.firstOwn(), step.length));
     // A step of s_u itself would land on the stationary point at zero, which may be a saddle.
-    double reach =
-        Math.max(0.75 * point.areaScale(), 0.5 * likelihood.units.unitScale(point.own()));
-    Vectors.scale(
-        Math.min(1, Math.min(LONGEST_STEP / longest, reach / Math.abs(step[start.width()]))), step);
+    double factor = Math.min(1, LONGEST_STEP / longest);
+    for (int k = start.width(); k < start.width() + (start.clustered() ? 2 : 1); k++) {
+      double reach =
+          Math.max(0.75 * point.packed()[k], 0.5 * likelihood.units.unitScale(point.own()));
+      factor = Math.min(factor, reach / Math.abs(step[k]));
+    }
+    Vectors.scale(factor, step);
   }
 
   private boolean isSane(QuadraturePoint point) {
     double unitScale = likelihood.units.unitScale(point.own());
     double change = unitScale / likelihood.units.unitScale(start.own());
-    return Vectors.maxAbs(point.factor().data) < LARGEST_RATIO * unitScale
+    return Math.max(Vectors.maxAbs(point.factor().data), point.clusterScale())
+            < LARGEST_RATIO * unitScale
         && change > 1 / LARGEST_RATIO
         && change < LARGEST_RATIO;
   }

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.Supplier;
+import org.linksae.data.Clusters;
 import org.linksae.data.DrawOrder;
 import org.linksae.data.Notice;
 import org.linksae.data.Sample;
@@ -16,6 +17,7 @@ import org.linksae.numeric.Lazy;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
+import org.linksae.unit.model.ClusterPosteriors;
 import org.linksae.unit.model.EffectPosterior;
 import org.linksae.unit.model.LikelihoodFit;
 import org.linksae.unit.model.MeanError;
@@ -66,14 +68,23 @@ public final class QuadratureFit extends LikelihoodFit {
     double ratio = point.areaScale() / likelihood.units.unitScale(point.own());
     boolean zero =
         point.order() == 1 && ratio * ratio < ZERO_VARIANCE * sample.sampledAreas() / sample.size();
+    double clusterRatio = point.clusterScale() / likelihood.units.unitScale(point.own());
+    QuadraturePoint rounded =
+        clusterRatio * clusterRatio
+                < ZERO_VARIANCE * likelihood.design.clusters().count() / sample.size()
+            ? point.withClusterScale(0)
+            : point;
     return new QuadratureFit(
-        likelihood, zero ? point.withAreaScale(0) : point, () -> value, outcome);
+        likelihood, zero ? rounded.withAreaScale(0) : rounded, () -> value, outcome);
   }
 
   @Override
   public Variances variances() {
     return new Variances(
-        Variances.square(point.factor()), Math.pow(units.unitScale(point.own()), 2), 1);
+        Variances.square(point.factor()),
+        Math.pow(units.unitScale(point.own()), 2),
+        1,
+        Math.pow(point.clusterScale(), 2));
   }
 
   @Override
@@ -83,11 +94,52 @@ public final class QuadratureFit extends LikelihoodFit {
   }
 
   @Override
+  public double[] clusterEffects() {
+    return point.clusterScale() == 0
+        ? new double[design.clusters().count()]
+        : Arrays.stream(value.get().clusters()).mapToDouble(ClusterMoments::effect).toArray();
+  }
+
+  @Override
+  public ClusterPosteriors clusterPosteriors() {
+    ClusterPosteriors all = ClusterPosteriors.at(clusterEffects());
+    Clusters clusters = design.clusters();
+    for (int area = 0; area < sample.areaCount(); area++) {
+      for (int cluster = clusters.start(area); cluster < clusters.end(area); cluster++) {
+        ClusterMoments moments = value.get().clusters()[cluster];
+        all.levels()[cluster] -= moments.slope() * (effects(area)[0] + level());
+        all.slopes()[cluster] = moments.slope();
+        all.variances()[cluster] = moments.variance();
+      }
+    }
+    return all;
+  }
+
+  @Override
   public EffectPosterior posterior(int area, double[] trust) {
 
     if (sample.count(area) == 0) {
       return EffectPosterior.normal(level(), variances().area());
     }
+    EffectPosterior posterior =
+        point.clustered() ? nestedPosterior(area, trust) : plainPosterior(area, trust);
+    return new EffectPosterior(
+        Arrays.stream(posterior.means()).map(effect -> effect + level()).toArray(),
+        posterior.variances(),
+        posterior.probabilities());
+  }
+
+  private EffectPosterior nestedPosterior(int area, double[] trust) {
+    System.arraycopy(
+        value.get().units().trust(),
+        sample.start(area),
+        trust,
+        sample.start(area),
+        sample.count(area));
+    return value.get().areas()[area].intercept();
+  }
+
+  private EffectPosterior plainPosterior(int area, double[] trust) {
     EffectRule rule = EffectRule.of(units, design, point.factor());
     rule.integrate(sample.start(area), sample.end(area), likelihood.guesses[area]);
     UnitDerivatives derivatives = new UnitDerivatives(units.channelCount(), point);
@@ -98,9 +150,7 @@ public final class QuadratureFit extends LikelihoodFit {
       units.differentiate(unit, derivatives);
       trust[unit] = derivatives.trust;
     }
-    EffectPosterior posterior = rule.intercept();
-    Arrays.setAll(posterior.means(), node -> posterior.means()[node] + level());
-    return posterior;
+    return rule.intercept();
   }
 
   @Override
@@ -113,27 +163,33 @@ public final class QuadratureFit extends LikelihoodFit {
     return point.own();
   }
 
-  /** Returns, for each unit, its area's mean effect given the other units alone. */
+  /** Returns, for each unit, its area's mean effect given the other units, or clusters, alone. */
   public double[] leftOutEffects(Execution execution) {
     double[] effects = new double[sample.size()];
+    if (point.clustered()) {
+      Clusters clusters = design.clusters();
+      for (int area = 0; area < sample.areaCount(); area++) {
+        boolean hasOthers = clusters.end(area) - clusters.start(area) > 1;
+        for (int unit = sample.start(area); hasOthers && unit < sample.end(area); unit++) {
+          effects[unit] = value.get().clusters()[clusters.ofUnit(unit)].leftOut();
+        }
+      }
+      return effects;
+    }
     execution.forEach(
         sample.areaCount(),
         area -> {
           EffectPosterior posterior = value.get().areas()[area].intercept();
           double[] nodes = posterior.means();
-          double[] odds = new double[nodes.length];
+          double[] logDensities = new double[nodes.length];
           double[] shift = new double[1];
           for (int unit = sample.start(area); unit < sample.end(area); unit++) {
-            double least = Double.POSITIVE_INFINITY;
+
             for (int node = 0; node < nodes.length; node++) {
               shift[0] = nodes[node];
-              odds[node] = units.logDensity(unit, unit + 1, shift, 0);
-              least = Math.min(least, odds[node]);
+              logDensities[node] = units.logDensity(unit, unit + 1, shift, 0);
             }
-            for (int node = 0; node < nodes.length; node++) {
-              odds[node] = posterior.probabilities()[node] * Math.exp(least - odds[node]);
-            }
-            effects[unit] = Vectors.dot(odds, nodes) / Vectors.sum(odds);
+            effects[unit] = posterior.meanWithout(logDensities);
           }
         });
     return effects;
@@ -146,7 +202,7 @@ public final class QuadratureFit extends LikelihoodFit {
    */
   public double[] sampledParts(IntToDoubleFunction size, int areaCount) {
     double[] parts = new double[areaCount];
-    double[] weights = design.effectiveWeights();
+    double[] weights = design.effectiveWeightsInArea();
     double[] residuals = residuals();
     for (int area = 0; area < areaCount; area++) {
       parts[area] = level();
@@ -212,7 +268,7 @@ public final class QuadratureFit extends LikelihoodFit {
   private double[] swapVariances(UnitData data) {
     double[] variances = new double[data.areaCount()];
     if (units.staysInArea()) {
-      double[] weights = design.effectiveWeights();
+      double[] weights = design.effectiveWeightsInArea();
       double[] swaps = NewVectors.difference(residuals(), value.get().units().error());
       Arrays.setAll(swaps, unit -> weights[unit] * swaps[unit]);
       for (int area = 0; area < variances.length; area++) {

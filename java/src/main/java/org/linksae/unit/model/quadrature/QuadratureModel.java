@@ -11,6 +11,7 @@ import org.linksae.numeric.Information;
 import org.linksae.numeric.Lazy;
 import org.linksae.numeric.NewVectors;
 import org.linksae.resampling.Execution;
+import org.linksae.unit.model.ClusterStatistics;
 import org.linksae.unit.model.LikelihoodFit;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.UnitModel;
@@ -76,10 +77,15 @@ public record QuadratureModel(Function<UnitDesign, UnitLikelihood> family)
 
   private static double[] firstGuess(IntegratedLikelihood likelihood, Execution execution) {
     UnitLikelihood.Start start = likelihood.units.start(execution);
+    boolean clustered = !likelihood.design.clusters().isEmpty();
+    if (clustered) {
+      ClusterStatistics.of(likelihood.design, start.coefficients()).identifiedUnitVariance();
+    }
     System.arraycopy(start.effects(), 0, likelihood.guesses, 0, likelihood.guesses.length);
     double[] factor =
         Arrays.copyOf(
-            new double[] {start.areaScale()}, Variances.triangle(likelihood.design.z().length));
+            new double[] {start.areaScale()},
+            Variances.triangle(likelihood.design.z().length) + (clustered ? 1 : 0));
     return NewVectors.joined(NewVectors.joined(start.coefficients(), factor), start.own());
   }
 
@@ -102,6 +108,12 @@ public record QuadratureModel(Function<UnitDesign, UnitLikelihood> family)
       packed[diagonal] =
           Math.copySign(Math.max(least, Math.abs(packed[diagonal])), packed[diagonal]);
     }
-    return QuadraturePoint.of(likelihood.design, packed);
+    double leastOfClusters =
+        0.7
+            * unitScale
+            * Math.sqrt(
+                (double) likelihood.design.clusters().count() / likelihood.design.sample().size());
+    return QuadraturePoint.of(likelihood.design, packed)
+        .withClusterScale(Math.max(leastOfClusters, point.clusterScale()));
   }
 }

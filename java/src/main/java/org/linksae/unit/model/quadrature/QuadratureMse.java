@@ -10,6 +10,7 @@ import org.linksae.numeric.Information;
 import org.linksae.numeric.Matrices;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
+import org.linksae.unit.model.ClusterShares;
 import org.linksae.unit.model.FittedModel;
 import org.linksae.unit.model.LikelihoodFit;
 import org.linksae.unit.model.MeanError;
@@ -30,6 +31,7 @@ final class QuadratureMse {
   private final int width;
   private final double areaScale;
   private final AreaMoments[] areas;
+  private final ClusterMoments[] clusters;
   private final DMatrixRMaj covariance;
 
   QuadratureMse(
@@ -50,6 +52,7 @@ final class QuadratureMse {
     IntegratedLikelihood.Value value =
         atZero ? likelihood.evaluate(point.withAreaScale(areaScale)) : atPoint.get();
     areas = value.areas();
+    clusters = value.clusters();
     DMatrixRMaj information = value.hessian().copy();
     CommonOps_DDRM.changeSign(information);
     if (atZero) {
@@ -120,7 +123,11 @@ final class QuadratureMse {
               : 2 * Vectors.dot(z, moments.withErrors()) / size
                   + (moments.errorSquare() + (size - moments.matches()) * unitVariance)
                       / (size * size);
-      double posterior = Matrices.form(z, moments.covariance(), z) + errors;
+      double posterior =
+          errors
+              + (point.clustered()
+                  ? nestedVariance(fit, population, area, moments, loading)
+                  : Matrices.form(z, moments.covariance(), z));
       own[area] =
           posterior
               + (z.length > 1
@@ -138,10 +145,46 @@ final class QuadratureMse {
     return new MeanError.Linear(own, area -> loadings[area], shared);
   }
 
+  /**
+   * Returns the mean squared error of u plus the clusters' shares of their effects, and adds those
+   * effects to the loading. Where responses stay in the area, this is for its unsampled units, and
+   * the result is over 1 - f.
+   */
+  private double nestedVariance(
+      FittedModel fit,
+      PopulationMeans population,
+      int area,
+      AreaMoments moments,
+      double[] loading) {
+    ClusterShares shares = population.clusterShares();
+    double size = population.data().size(area);
+    double whole = staysInArea ? population.data().unsampledShare(area) : 1;
+    if (whole == 0) {
+      return 0;
+    }
+    double ofArea = whole;
+    double bias = 0;
+    double variance = fit.variances().cluster() * shares.unseenSquares(area);
+    for (int at = fit.design().clusters().start(area);
+        at < fit.design().clusters().end(area);
+        at++) {
+      ClusterMoments cluster = clusters[at];
+      double share = shares.open(at) + (staysInArea ? 0 : shares.sampled(at));
+      double reweighed =
+          shares.predicted(at) - shares.open(at) + shares.represented(at) - shares.sampled(at);
+      double withErrors = cluster.withErrors() + cluster.slope() * moments.withErrors()[0];
+      ofArea += share * cluster.slope();
+      bias += reweighed * cluster.effect();
+      variance += share * (share * cluster.variance() + (staysInArea ? 0 : 2 * withErrors / size));
+      Vectors.addScaled((share + reweighed) / whole, cluster.derivatives(), loading);
+    }
+    return (variance + bias * bias + ofArea * ofArea * moments.covariance().get(0)) / whole;
+  }
+
   private double varianceComponentTerm(double[] slope) {
     double sum = 0;
-    for (int k = width; k < width + 2; k++) {
-      for (int l = width; l < width + 2; l++) {
+    for (int k = width; k <= point.firstOwn(); k++) {
+      for (int l = width; l <= point.firstOwn(); l++) {
         sum += slope[k] * covariance.get(k, l) * slope[l];
       }
     }

@@ -8,16 +8,18 @@ import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.Variances;
 
 /**
- * The parameters: b, the lower triangle of L, and the likelihood's own. An area's effects are u = L
- * t with t standard normal, which makes a zero variance an ordinary stationary point.
+ * The parameters: b, the lower triangle of L, s_v if there are clusters, and the likelihood's own.
+ * An area's effects are u = L t with t standard normal, which makes a zero variance an ordinary
+ * stationary point.
  */
-record QuadraturePoint(double[] packed, int width, int order) {
+record QuadraturePoint(double[] packed, int width, int order, boolean clustered) {
   static QuadraturePoint of(UnitDesign design, double[] packed) {
-    return new QuadraturePoint(packed, design.expected().width(), design.z().length);
+    return new QuadraturePoint(
+        packed, design.expected().width(), design.z().length, !design.clusters().isEmpty());
   }
 
   int firstOwn() {
-    return width + Variances.triangle(order);
+    return width + Variances.triangle(order) + (clustered ? 1 : 0);
   }
 
   double[] coefficients() {
@@ -33,14 +35,26 @@ record QuadraturePoint(double[] packed, int width, int order) {
     return packed[width];
   }
 
+  double clusterScale() {
+    return clustered ? packed[width + 1] : 0;
+  }
+
   double[] own() {
     return Arrays.copyOfRange(packed, firstOwn(), packed.length);
   }
 
   QuadraturePoint withAreaScale(double scale) {
+    return with(width, scale);
+  }
+
+  QuadraturePoint withClusterScale(double scale) {
+    return clustered ? with(width + 1, scale) : this;
+  }
+
+  private QuadraturePoint with(int place, double value) {
     double[] moved = packed.clone();
-    moved[width] = scale;
-    return new QuadraturePoint(moved, width, order);
+    moved[place] = value;
+    return new QuadraturePoint(moved, width, order, clustered);
   }
 
   /**
@@ -56,7 +70,9 @@ record QuadraturePoint(double[] packed, int width, int order) {
     }
     double[] own = Arrays.copyOfRange(moved, firstOwn(), moved.length);
     units.normalise(own);
-    return new QuadraturePoint(
-        NewVectors.joined(Arrays.copyOf(moved, firstOwn()), own), width, order);
+    QuadraturePoint next =
+        new QuadraturePoint(
+            NewVectors.joined(Arrays.copyOf(moved, firstOwn()), own), width, order, clustered);
+    return next.withClusterScale(Math.abs(next.clusterScale()));
   }
 }

@@ -104,7 +104,7 @@ public final class UnitDerivatives {
     values[termCount++] = value;
   }
 
-  void beginArea(EffectRule rule) {
+  void beginArea(EffectNodes rule) {
     count = rule.count;
     weights = rule.weights;
     isEven = rule.isEven;

@@ -1,5 +1,6 @@
 package org.linksae.unit.target.census;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -13,9 +14,9 @@ import org.linksae.unit.model.ResidualErrors;
 import org.linksae.unit.model.Variances;
 
 /**
- * An area's rows, joined into cells of nearly equal x'b and variance, for the additive indicators.
- * A cell has its rows' mean covariates, so a cell w unit scales wide moves an expected share by
- * less than w^2 / 30, and the cost of a prediction does not grow with the census.
+ * An area's rows, joined into cells of one cluster and nearly equal x'b and variance, for the
+ * additive indicators. A cell has its rows' mean covariates, so a cell w unit scales wide moves an
+ * expected share by less than w^2 / 30, and the cost of a prediction does not grow with the census.
  */
 final class AreaCells {
   private final AreaRows rows;
@@ -23,6 +24,7 @@ final class AreaCells {
   private final Covariates means;
   private final double[] logMultiplier;
   private final int[] band;
+  private final int[] cluster;
 
   /** The sums of the weights, and of their squares, over a cell's unsampled units. */
   private final double[] weight;
@@ -50,8 +52,10 @@ final class AreaCells {
     }
     logMultiplier = new double[count];
     band = new int[count];
+    cluster = new int[count];
     for (int row = 0; row < rows.count; row++) {
       band[cellOfRow[row]] = bands.applyAsInt(rows.fit[row]);
+      cluster[cellOfRow[row]] = rows.cluster(row);
       share[row] /= total[cellOfRow[row]];
       logMultiplier[cellOfRow[row]] += share[row] * rows.logMultiplier[row];
     }
@@ -66,7 +70,11 @@ final class AreaCells {
 
   private static int[] assign(
       AreaRows rows, Variances variances, double width, DoubleToIntFunction bands) {
-    Map<Long, Integer> cells = new HashMap<>();
+    List<Map<Long, Integer>> byCluster = new ArrayList<>();
+    while (byCluster.size() < rows.clusters.count) {
+      byCluster.add(new HashMap<>());
+    }
+    int count = 0;
     int[] cellOfRow = new int[rows.count];
     long lastKey = 0;
     for (int row = 0; row < rows.count; row++) {
@@ -75,10 +83,11 @@ final class AreaCells {
       long step = (long) ((rows.fit[row] - rows.fit[0]) / (width * Math.sqrt(variance)));
       long key =
           ((step * ResidualErrors.MOST_BANDS + bands.applyAsInt(rows.fit[row])) << 20) + level;
-      if (row > 0 && key == lastKey) {
+      if (row > 0 && key == lastKey && rows.cluster(row) == rows.cluster(row - 1)) {
         cellOfRow[row] = cellOfRow[row - 1];
       } else {
-        cells.putIfAbsent(key, cells.size());
+        Map<Long, Integer> cells = byCluster.get(rows.cluster(row));
+        count += cells.putIfAbsent(key, count) == null ? 1 : 0;
         cellOfRow[row] = cells.getOrDefault(key, 0);
       }
       lastKey = key;
@@ -111,10 +120,12 @@ final class AreaCells {
     }
     double[] fit = means.predict(scenario.censusCoefficients());
     for (int cell = 0; cell < fit.length; cell++) {
-      double variance = scenario.variances().unit(logMultiplier[cell]);
+      AreaClusters.Effect own = rows.clusters.effect(scenario, cluster[cell]);
+      double variance = scenario.variances().unit(logMultiplier[cell]) + own.variance();
       for (int part = 0; part < effect.means().length && predicted[cell] > 0; part++) {
         moments.moveTo(
-            fit[cell] + effect.means()[part], Math.sqrt(variance + effect.variances()[part]));
+            fit[cell] + own.level() + own.factor() * effect.means()[part],
+            Math.sqrt(variance + own.factor() * own.factor() * effect.variances()[part]));
         for (int k = 0; k < totals.length; k++) {
           totals[k] +=
               predicted[cell] * effect.probabilities()[part] * moments.mean(indicators.get(k));
@@ -123,10 +134,13 @@ final class AreaCells {
     }
   }
 
-  /** Subtracts the mean of the unsampled units' total given the effect, and adds its variance. */
+  /**
+   * Subtracts the mean of the unsampled units' total given each cluster's effect, and adds its
+   * variance.
+   */
   void subtractTruth(
       Scenario scenario,
-      double effect,
+      double[] effects,
       TermMoments moments,
       List<Indicator> indicators,
       double[] totals,
@@ -134,8 +148,8 @@ final class AreaCells {
     double[] fit = means.predict(scenario.censusCoefficients());
     for (int cell = 0; cell < fit.length; cell++) {
       moments.moveTo(
-          fit[cell] + effect,
-          Math.sqrt(scenario.variances().unit(logMultiplier[cell])),
+          fit[cell] + effects[cluster[cell]],
+          AreaClusters.unitScale(scenario.variances(), cluster[cell], logMultiplier[cell]),
           band[cell]);
       for (int k = 0; k < totals.length; k++) {
         totals[k] -= weight[cell] * moments.mean(indicators.get(k));

@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.function.DoubleToIntFunction;
 import java.util.function.Supplier;
 import org.linksae.numeric.Vectors;
+import org.linksae.resampling.RandomStream;
 import org.linksae.unit.ebp.Indicator;
 import org.linksae.unit.model.EffectPosterior;
 import org.linksae.unit.model.Variances;
@@ -50,16 +51,17 @@ final class AreaPredictor {
 
   /**
    * Returns each indicator's error, and what is to be added to its square. The unsampled units need
-   * no draws: the error is its mean given the area's effect, and their variance is added.
+   * no draws: the error is its mean given the effects of the area and its clusters, and their
+   * variance is added.
    */
-  double[][] errors(Source evidence, EffectPosterior effect, Truth truth) {
+  double[][] errors(Source evidence, EffectPosterior effect, Truth truth, RandomStream random) {
     double[] errors = new double[additive.size()];
     double[] noise = new double[errors.length];
     if (errors.length > 0) {
       addPrediction(coarse, evidence, effect, errors);
       coarse.subtractTruth(
           truth.source().scenario(),
-          truth.effects()[rows.area][0],
+          rows.clusters.draw(truth.source().scenario(), truth.effects()[rows.area][0], random),
           truth.moments().get(),
           additive,
           errors,

@@ -5,11 +5,13 @@ import java.util.Comparator;
 import org.linksae.LinksaeException;
 import org.linksae.numeric.SortOrder;
 import org.linksae.unit.ebp.Census;
+import org.linksae.unit.model.UnitDesign;
 
 /**
  * The distinct census rows of one area, in the order of x'b, with the sampled units taken out. The
- * census does not say which units were sampled, but the model knows a unit only by its x'b, weight
- * and variance, so each sampled unit takes the place of the census unit nearest to it in those.
+ * census does not say which units were sampled, but the model knows a unit only by its x'b, weight,
+ * variance and any cluster, so each sampled unit takes the place of the census unit nearest to it
+ * in those.
  */
 final class AreaRows {
   private static final double WHOLE = 1 - 1e-9;
@@ -17,7 +19,11 @@ final class AreaRows {
   /** Among rows of the same x'b, the weight and variance decide. */
   private static final double TIE_BREAK = 1e-3;
 
+  /** A unit leaves its cluster only if that has none left. */
+  private static final double OTHER_CLUSTER = 1e6;
+
   final Census census;
+  final AreaClusters clusters;
   final int area;
   final int count;
 
@@ -34,12 +40,13 @@ final class AreaRows {
 
   final int[] rowOfUnit;
 
-  AreaRows(Census census, double[] censusFit, int from, int to, int[] units, double logCentre) {
+  AreaRows(Census census, double[] censusFit, int from, int to, int[] units, UnitDesign design) {
+    clusters = new AreaClusters(census, censusFit, from, to, units, design.clusters());
     this.census = census;
     this.units = units;
     area = census.area()[from];
     rowOfUnit = new int[units.length];
-    source = sorted(census, censusFit, from, to);
+    source = sorted(censusFit, from, to);
     fit = new double[source.length];
     weight = new double[source.length];
     logMultiplier = new double[source.length];
@@ -51,22 +58,23 @@ final class AreaRows {
         source[++last] = row;
         fit[last] = censusFit[row];
         weight[last] = Census.at(census.weights(), row);
-        logMultiplier[last] = Math.log(Census.at(census.multipliers(), row)) - logCentre;
+        logMultiplier[last] = Math.log(Census.at(census.multipliers(), row)) - design.logCentre();
       }
       unsampled[last] += Census.at(census.counts(), row);
     }
     count = last + 1;
   }
 
-  private static int[] sorted(Census census, double[] fit, int from, int to) {
+  private int[] sorted(double[] fit, int from, int to) {
     int[] order = SortOrder.of(fit, from, to);
-    if (census.weights().length + census.multipliers().length == 0) {
+    if (census.weights().length + census.multipliers().length == 0 && clusters.count == 1) {
       return order;
     }
     Comparator<Integer> byValues =
         Comparator.<Integer>comparingDouble(row -> fit[row])
             .thenComparingDouble(row -> Census.at(census.weights(), row))
-            .thenComparingDouble(row -> Census.at(census.multipliers(), row));
+            .thenComparingDouble(row -> Census.at(census.multipliers(), row))
+            .thenComparingInt(clusters::ofRow);
     return Arrays.stream(order).boxed().sorted(byValues).mapToInt(row -> row).toArray();
   }
 
@@ -76,7 +84,8 @@ final class AreaRows {
         return false;
       }
     }
-    return Census.at(census.weights(), row) == Census.at(census.weights(), other)
+    return clusters.ofRow(row) == clusters.ofRow(other)
+        && Census.at(census.weights(), row) == Census.at(census.weights(), other)
         && Census.at(census.multipliers(), row) == Census.at(census.multipliers(), other);
   }
 
@@ -95,6 +104,10 @@ final class AreaRows {
         break;
       }
       if (unsampled[row] >= WHOLE) {
+        distance +=
+            clusters.ofUnit(index) == 0 || clusters.ofUnit(index) == cluster(row)
+                ? 0
+                : OTHER_CLUSTER;
         double unlike =
             Math.abs(Math.log(weight[row] / unitWeight)) + Math.abs(logMultiplier[row] - unitLog);
         if (distance + TIE_BREAK * unlike < least) {
@@ -110,6 +123,10 @@ final class AreaRows {
     }
     rowOfUnit[index] = best;
     unsampled[best] = unsampled[best] < 2 - WHOLE ? 0 : unsampled[best] - 1;
+  }
+
+  int cluster(int row) {
+    return clusters.ofRow(source[row]);
   }
 
   double weightOfUnit(int index) {

@@ -61,7 +61,8 @@ final class AreaSimulation {
       double count = Math.ceil(rows.unsampled[row] - 1e-9);
       points[row] = (int) (everyUnit ? count : Math.min(count, STRATA));
       fit[row] = rows.census.covariates().predict(rows.source[row], scenario.censusCoefficients());
-      scale[row] = Math.sqrt(scenario.variances().unit(rows.logMultiplier[row]));
+      scale[row] =
+          AreaClusters.unitScale(scenario.variances(), rows.cluster(row), rows.logMultiplier[row]);
       values += points[row];
       whole += count;
     }
@@ -72,11 +73,12 @@ final class AreaSimulation {
   /** Writes one draw of the responses and their weights, from this place on. */
   void draw(double[] values, double[] weights, int from) {
     Transformation transformation = source.scenario().transformation();
-    double effect = effects.draw(random);
+    double[] drawn = rows.clusters.draw(source.scenario(), effects.draw(random), random);
     int at = from;
     for (int row = 0; row < rows.count; row++) {
       double each = rows.unsampled[row] / points[row];
       boolean stratified = points[row] == STRATA && each > 1 + 1e-9;
+      double effect = drawn[rows.cluster(row)];
       int end = at + points[row];
       for (int point = at; point < end; point++) {
         double error =
@@ -97,7 +99,7 @@ final class AreaSimulation {
       values[at] =
           random.nextDouble() < source.trust()[unit]
               ? source.responses()[unit]
-              : transformation.inverse(fit[row] + effect + error);
+              : transformation.inverse(fit[row] + drawn[rows.cluster(row)] + error);
       weights[at++] = rows.weight[row];
     }
   }

@@ -82,6 +82,10 @@ public final class CensusIndicators {
             && (census.multipliers().length == 0)
                 == (fit.model().design().logMultipliers().length == 0),
         "The sample and census differ in their covariates or variance multipliers.");
+    LinksaeException.require(
+        (census.clusters().length == 0)
+            == (fit.model().design().clusters().clustering().sizes().length == 0),
+        "Give the population's clusters in both the census and the sample's terms, or in neither.");
     fitted = Scenario.of(fit);
     ranks = new int[draw.order().areas().length];
     for (int rank = 0; rank < ranks.length; rank++) {
@@ -149,7 +153,7 @@ public final class CensusIndicators {
             draw.order().units(), data.sample().start(area), data.sample().end(area));
     UnitDesign design = fit.model().design();
     double[] logs = design.logMultipliers();
-    AreaRows rows = new AreaRows(census, censusFit, from, to, units, design.logCentre());
+    AreaRows rows = new AreaRows(census, censusFit, from, to, units, design);
     double unitScale = Math.sqrt(fitted.variances().unit());
     for (int index = 0; index < units.length; index++) {
       int unit = units[index];
@@ -241,7 +245,7 @@ public final class CensusIndicators {
         new Source(Scenario.of(refit), responses, new double[trust.length], Optional.empty());
     Source actual =
         new Source(
-            fitted,
+            fitted.withClusterEffects(drawn.clusterEffects()),
             linked ? fitted.transformation().inverse(drawn.own()) : responses,
             NewVectors.filled(trust.length, 1),
             draw.residuals());
@@ -262,7 +266,8 @@ public final class CensusIndicators {
       execution.checkpoint();
       List<Member> members = members(domain, ofArea);
       double[][] additive =
-          areas[domainStarts[domain]].errors(evidence, members.get(0).effect(), truth);
+          areas[domainStarts[domain]].errors(
+              evidence, members.get(0).effect(), truth, members.get(0).random());
       double[][] others =
           simulated.errors(
               members,

@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import java.util.Arrays;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.linksae.data.Clustering;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitTerms;
 import org.linksae.linkage.AutoLinkage;
@@ -57,6 +58,24 @@ class IntegratedLikelihoodTest {
     units.hold(new double[] {10, 5.5});
     assertDerivatives(
         design, units, Arrays.copyOf(new double[] {10, 5, 0.9, 0.4, -1, 0.3, 0.5}, inArea ? 7 : 6));
+  }
+
+  @ParameterizedTest
+  @ValueSource(doubles = {0.02, 0.7, 4})
+  void soAreThoseWithClusters(double clusterScale) {
+    Survey survey = new Survey(6, true, 0, false).withClusterEffects();
+    AutoLinkage linkage = survey.auto(MixtureLinkage.overall(), 0, false);
+    InAreaDesign links = new InAreaDesign(survey.sample(), linkage);
+    UnitTerms terms =
+        UnitTerms.none()
+            .withWeights(survey.weights)
+            .withClustering(Clustering.of(survey.clusters()));
+    UnitDesign design = UnitDesign.of(links.sample(), linkage, terms);
+    double[] point = {10, 5, 0.9, clusterScale, 0.4, 0.5, 0.5};
+    UnitLikelihood inArea = new InAreaMixture(design, links, true);
+    inArea.hold(new double[] {10, 5.5});
+    assertDerivatives(design, inArea, point);
+    assertDerivatives(design, new MarginalMixture(design, links.rates()), Arrays.copyOf(point, 6));
   }
 
   private static void assertDerivatives(UnitDesign design, UnitLikelihood units, double[] point) {

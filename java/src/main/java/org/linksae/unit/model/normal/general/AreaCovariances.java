@@ -5,6 +5,7 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.ejml.dense.row.decomposition.lu.LUDecompositionAlt_DDRM;
 import org.ejml.dense.row.linsol.lu.LinearSolverLu_DDRM;
+import org.linksae.data.Clusters;
 import org.linksae.data.Sample;
 import org.linksae.numeric.CrossProducts;
 import org.linksae.numeric.Matrices;
@@ -14,7 +15,8 @@ import org.linksae.unit.model.Variances;
 
 /**
  * Each area's covariance V = Z S Z' + diag(R). With W = diag(1 / R) and C = (I + S Z'WZ)^-1 S,
- * which is the posterior covariance of the area's effects, V^-1 = W - W Z C Z' W.
+ * which is the posterior covariance of the area's effects, V^-1 = W - W Z C Z' W. With clusters, Z
+ * is an intercept, and W is the inverse of diag(R) plus s2v for any two units of a cluster.
  */
 final class AreaCovariances {
   final UnitDesign design;
@@ -23,6 +25,12 @@ final class AreaCovariances {
   final double[] unitVariances;
   final double[] precisions;
   final DMatrixRMaj[] posteriors;
+
+  /** By cluster, with T its sum of 1 / R: q = 1 / (1 + s2v T), and q T. */
+  final double[] dampings;
+
+  final double[] clusterPrecisions;
+  private final Clusters clusters;
   private final double[][] weightedZ;
   private final double logDeterminant;
 
@@ -43,13 +51,24 @@ final class AreaCovariances {
         weightedZ[k][unit] = precisions[unit] * design.z()[k][unit];
       }
     }
+    clusters = design.clusters();
+    clusterPrecisions = clusters.sums(precisions);
+    dampings = new double[clusters.count()];
+    for (int cluster = 0; cluster < dampings.length; cluster++) {
+      dampings[cluster] = 1 / (1 + variances.cluster() * clusterPrecisions[cluster]);
+      clusterPrecisions[cluster] *= dampings[cluster];
+      log -= Math.log(dampings[cluster]);
+    }
+    clusters.scale(weightedZ[0], dampings);
+    double[] damped = clusters.isEmpty() ? precisions : weightedZ[0];
+
     LUDecompositionAlt_DDRM decomposition = new LUDecompositionAlt_DDRM();
     LinearSolverLu_DDRM solver = new LinearSolverLu_DDRM(decomposition);
     CrossProducts products = new CrossProducts();
     posteriors = new DMatrixRMaj[sample.areaCount()];
     for (int area = 0; area < posteriors.length; area++) {
       DMatrixRMaj system = CommonOps_DDRM.identity(order);
-      CommonOps_DDRM.multAdd(variances.effects(), zProducts(area, precisions, products), system);
+      CommonOps_DDRM.multAdd(variances.effects(), zProducts(area, damped, products), system);
       solver.setA(system);
       posteriors[area] = new DMatrixRMaj(order, order);
       solver.solve(variances.effects(), posteriors[area]);
@@ -91,6 +110,10 @@ final class AreaCovariances {
     for (int area = 0; area < posteriors.length; area++) {
       design.addEffects(area, -1, effects(area, a), solved);
     }
+    double[] effects = new double[dampings.length];
+    Arrays.setAll(
+        effects, cluster -> dampings[cluster] * clusters.dot(cluster, precisions, solved));
+    clusters.addTo(solved, -variances.cluster(), effects);
     for (int unit = 0; unit < solved.length; unit++) {
       solved[unit] *= precisions[unit];
     }
@@ -113,7 +136,12 @@ final class AreaCovariances {
 
   /** Returns a' V b over an area's units. */
   double form(int area, double[] a, double[] b) {
+    double shared = 0;
+    for (int cluster = clusters.start(area); cluster < clusters.end(area); cluster++) {
+      shared += clusters.sum(cluster, a) * clusters.sum(cluster, b);
+    }
     return unitForm(area, a, b)
+        + variances.cluster() * shared
         + Matrices.form(design.zTotals(area, a), variances.effects(), design.zTotals(area, b));
   }
 
@@ -129,7 +157,10 @@ final class AreaCovariances {
     return directions;
   }
 
-  /** Returns each unit's z'Cz / R, so that the diagonal of V^-1 is (1 - that) / R. */
+  /**
+   * Returns each unit's leverage, z'Cz / R without clusters: the diagonal of V^-1 is (1 - that) /
+   * R.
+   */
   double[] leverages() {
     Sample sample = design.sample();
     double[] leverages = new double[sample.size()];
@@ -143,6 +174,12 @@ final class AreaCovariances {
             leverages[unit] += entry * weightedZ[k][unit] * column[unit];
           }
         }
+      }
+    }
+    for (int cluster = 0; cluster < dampings.length; cluster++) {
+      for (int unit : clusters.units(cluster)) {
+        leverages[unit] =
+            dampings[cluster] * (leverages[unit] + variances.cluster() * precisions[unit]);
       }
     }
     return leverages;

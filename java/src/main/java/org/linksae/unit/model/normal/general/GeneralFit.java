@@ -9,6 +9,7 @@ import org.linksae.numeric.FixedPoint;
 import org.linksae.numeric.Lazy;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
+import org.linksae.unit.model.ClusterPosteriors;
 import org.linksae.unit.model.EffectPosterior;
 import org.linksae.unit.model.LikelihoodFit;
 import org.linksae.unit.model.MeanError;
@@ -42,7 +43,7 @@ final class GeneralFit extends LikelihoodFit {
       boolean restricted) {
     super(design, parameters, outcome);
     this.logLikelihood = logLikelihood;
-    variances = Variances.unpack(parameters, coefficients.length, design.z().length);
+    variances = GeneralModel.variances(design, parameters);
     linkageVariances =
         design.linkageVariances(
             Arrays.copyOfRange(
@@ -66,6 +67,16 @@ final class GeneralFit extends LikelihoodFit {
     return sample.count(area) == 0
         ? new double[design.z().length]
         : covariances.get().effects(area, marginal);
+  }
+
+  @Override
+  public double[] clusterEffects() {
+    return weighting.clusterEffects(marginal);
+  }
+
+  @Override
+  public ClusterPosteriors clusterPosteriors() {
+    return weighting.clusterPosteriors(marginal);
   }
 
   @Override

@@ -1,5 +1,6 @@
 package org.linksae.unit.model.normal.general;
 
+import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.linksae.LinksaeException;
@@ -14,8 +15,8 @@ import org.linksae.unit.model.Variances;
 import org.linksae.unit.model.normal.intercept.ExchangeableFitter;
 
 /**
- * REML or ML for a {@link UnitDesign}. It searches over the Cholesky factor of S and over s_e, in
- * which a singular S is an ordinary stationary point. Under exchangeable linkage errors it holds
+ * REML or ML for a {@link UnitDesign}. It searches over the Cholesky factor of S, s_e and any s_v,
+ * in which a singular S is an ordinary stationary point. Under exchangeable linkage errors it holds
  * the linkage variances during a search, and repeats until the coefficients settle.
  */
 final class GeneralFitter {
@@ -30,6 +31,7 @@ final class GeneralFitter {
   private final double scale;
   private final int order;
   private final int unitIndex;
+  private final int clusterIndex;
   private double[] linkageVariances;
 
   GeneralFitter(
@@ -42,12 +44,18 @@ final class GeneralFitter {
     scale = Math.sqrt(start.variances().unit());
     order = design.z().length;
     unitIndex = Variances.triangle(order);
+    clusterIndex = unitIndex + (design.estimatesPower() ? 2 : 1);
     linkageVariances = design.linkageVariances(origin);
   }
 
   /** Takes the variances to start from, which may lack the slopes'. */
   GeneralModel.Estimates maximise(Variances start, Settings settings) {
-    double[] point = new double[unitIndex + (design.estimatesPower() ? 2 : 1)];
+    double[] point = new double[clusterIndex + (design.clusters().isEmpty() ? 0 : 1)];
+    Arrays.fill(
+        point,
+        clusterIndex,
+        point.length,
+        Math.max(LEAST_START, Math.sqrt(start.cluster() / start.unit())));
     for (int k = 0; k < order; k++) {
       double variance = k < start.effects().numRows ? start.effects().get(k, k) : 0;
       point[Variances.triangle(k) + k] = Math.max(LEAST_START, Math.sqrt(variance / start.unit()));
@@ -65,8 +73,12 @@ final class GeneralFitter {
               point, 1e-7 * settings.tolerance(), settings.maxIterations() - iterations);
       iterations += outcome.iterations();
       double[] rounded = point.clone();
-      for (int k = 0; k < unitIndex; k++) {
-        rounded[k] = Math.abs(point[k]) < ZERO_SCALE * Math.abs(point[unitIndex]) ? 0 : point[k];
+      for (int k = 0; k < point.length; k++) {
+        boolean ofEffects = k < unitIndex || k == clusterIndex;
+        rounded[k] =
+            ofEffects && Math.abs(point[k]) < ZERO_SCALE * Math.abs(point[unitIndex])
+                ? 0
+                : point[k];
       }
       GeneralLikelihood likelihood = likelihood(rounded);
       LinksaeException.require(
@@ -96,7 +108,8 @@ final class GeneralFitter {
         new Variances(
             Variances.square(Variances.lower(point, 0, order, scale)),
             scale * scale * (point[unitIndex] * point[unitIndex] + least),
-            design.estimatesPower() ? point[unitIndex + 1] / logSpread() : 1);
+            design.estimatesPower() ? point[unitIndex + 1] / logSpread() : 1,
+            clusterIndex < point.length ? Math.pow(scale * point[clusterIndex], 2) : 0);
     return new GeneralLikelihood(
         new AreaCovariances(design, variances, linkageVariances), residuals, restricted);
   }
@@ -119,6 +132,9 @@ final class GeneralFitter {
     gradient[unitIndex] = 2 * scale * scale * point[unitIndex] * score[unitIndex];
     if (design.estimatesPower()) {
       gradient[unitIndex + 1] = score[unitIndex + 1] / logSpread();
+    }
+    if (clusterIndex < point.length) {
+      gradient[clusterIndex] = 2 * scale * scale * point[clusterIndex] * score[clusterIndex];
     }
     return likelihood.value;
   }

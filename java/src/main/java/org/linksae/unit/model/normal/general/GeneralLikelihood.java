@@ -1,5 +1,6 @@
 package org.linksae.unit.model.normal.general;
 
+import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
 import org.linksae.data.Sample;
 import org.linksae.numeric.Cholesky;
@@ -27,7 +28,7 @@ final class GeneralLikelihood {
   /** NaN if X'V^-1 X is singular. */
   final double value;
 
-  /** The derivative by the lower triangle of S, s2e and the power. */
+  /** The derivative by the lower triangle of S, s2e, the power and s2v. */
   final double[] score;
 
   final double[] restrictionTerms;
@@ -65,10 +66,14 @@ final class GeneralLikelihood {
     solvedZ = v.solve(design.z());
     directions = v.unitDirections();
     leverages = v.leverages();
-    score = new double[Variances.triangle(order) + directions.length];
+    boolean clustered = !design.clusters().isEmpty();
+    score = new double[Variances.triangle(order) + directions.length + (clustered ? 1 : 0)];
     restrictionTerms = new double[score.length];
     addEffectScores(solved, solvedX);
     addUnitScores(solved, solvedX);
+    if (clustered) {
+      new ClusterScores(v).addScore(solved, solvedX, covariance, score, restrictionTerms);
+    }
     Vectors.addScaled(restricted ? 0.5 : 0, restrictionTerms, score);
   }
 
@@ -132,6 +137,13 @@ final class GeneralLikelihood {
         }
       }
     }
+    if (!design.clusters().isEmpty()) {
+      new ClusterScores(v).addInformation(squared, information);
+      double[] squaredDampings = Arrays.stream(v.dampings).map(q -> q * q).toArray();
+      for (double[] values : squared) {
+        design.clusters().scale(values, squaredDampings);
+      }
+    }
     for (int area = 0; area < design.sample().areaCount(); area++) {
       addAreaInformation(area, squared, information);
     }
@@ -144,7 +156,7 @@ final class GeneralLikelihood {
     for (int k = 0; k < order; k++) {
       System.arraycopy(design.zTotals(area, solvedZ[k]), 0, zForm.data, k * order, order);
     }
-    for (int a = 0; a < score.length; a++) {
+    for (int a = 0; a < first + directions.length; a++) {
       // The trace with parameter b is tr(S_b ofEffects), or for s2e and d tr(Z'W R_b W Z ofUnits).
       DMatrixRMaj ofEffects = new DMatrixRMaj(order, order);
       if (a < first) {

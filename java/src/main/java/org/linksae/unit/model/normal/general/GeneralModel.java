@@ -16,7 +16,8 @@ import org.linksae.unit.model.normal.intercept.InterceptModel;
 
 /**
  * The normal model with a design's further terms, by REML or ML. Its parameters are b, the {@link
- * Variances}, and b without the survey weights, which play no part in the variances.
+ * Variances} with s2v if there are clusters, and b without the survey weights, which play no part
+ * in the variances.
  */
 public record GeneralModel(boolean restricted) implements UnitModel<LikelihoodFit> {
   record Estimates(
@@ -31,9 +32,12 @@ public record GeneralModel(boolean restricted) implements UnitModel<LikelihoodFi
     Estimates found = estimate(design, start, settings, execution);
     double[] weighted =
         SurveyWeighting.coefficients(design, found.coefficients(), found.variances());
+    double[] variances = found.variances().packed();
+    if (!design.clusters().isEmpty()) {
+      variances = NewVectors.joined(variances, found.variances().cluster());
+    }
     double[] parameters =
-        NewVectors.joined(
-            NewVectors.joined(weighted, found.variances().packed()), found.coefficients());
+        NewVectors.joined(NewVectors.joined(weighted, variances), found.coefficients());
     return new GeneralFit(design, parameters, found.logLikelihood(), found.outcome(), restricted);
   }
 
@@ -42,11 +46,18 @@ public record GeneralModel(boolean restricted) implements UnitModel<LikelihoodFi
     return new GeneralFit(design, parameters, Double.NaN, FixedPoint.Outcome.GIVEN, restricted);
   }
 
+  static Variances variances(UnitDesign design, double[] parameters) {
+    int width = design.expected().width();
+    return Variances.unpack(parameters, width, design.z().length)
+        .withCluster(design.clusters().isEmpty() ? 0 : parameters[parameters.length - width - 1]);
+  }
+
   private Estimates estimate(
       UnitDesign design, double[] start, Settings settings, Execution execution) {
     InterceptModel simpler = new InterceptModel(restricted);
     int width = design.expected().width();
-    if (design.z().length == 1 && design.logMultipliers().length == 0) {
+    boolean even = design.z().length == 1 && design.logMultipliers().length == 0;
+    if (even && design.clusters().isEmpty()) {
       return widened(
           simpler.estimate(
               design, Arrays.copyOf(start, Math.min(start.length, width + 2)), settings, execution),
@@ -57,11 +68,21 @@ public record GeneralModel(boolean restricted) implements UnitModel<LikelihoodFi
             ? widened(simpler.plain(design, execution), 0)
             : new Estimates(
                 Arrays.copyOf(start, width),
-                Variances.unpack(start, width, design.z().length),
+                variances(design, start),
                 Double.NaN,
                 FixedPoint.Outcome.GIVEN);
-    return new GeneralFitter(design, restricted, first, execution)
-        .maximise(first.variances(), settings);
+    boolean profiled = even && design.linkage() == null;
+    if (!design.clusters().isEmpty() && (profiled || start.length == 0)) {
+      TwoFoldProfile profile =
+          new TwoFoldProfile(design, first.coefficients(), restricted, execution);
+      first =
+          profile.maximise(
+              start.length == 0 ? profile.split(first.variances()) : first.variances(), settings);
+    }
+    return profiled
+        ? first
+        : new GeneralFitter(design, restricted, first, execution)
+            .maximise(first.variances(), settings);
   }
 
   private static Estimates widened(InterceptEstimates fit, double power) {

@@ -3,6 +3,7 @@ package org.linksae.unit.model.normal.general;
 import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
+import org.linksae.data.Clusters;
 import org.linksae.data.Covariates;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitData;
@@ -28,6 +29,7 @@ final class GeneralMse {
   final double logLikelihood;
   private final Sample sample;
   private final UnitDesign design;
+  private final Clusters clusters;
   private final AreaCovariances v;
   private final DMatrixRMaj covariance;
   private final DMatrixRMaj varianceCovariance;
@@ -40,6 +42,7 @@ final class GeneralMse {
     this.v = v;
     design = v.design;
     sample = design.sample();
+    clusters = design.clusters();
     GeneralLikelihood likelihood = new GeneralLikelihood(v, residuals, restricted);
     logLikelihood = likelihood.value;
     varianceCovariance = likelihood.varianceCovariance();
@@ -59,6 +62,7 @@ final class GeneralMse {
     for (int k = 0; k < times.length; k++) {
       double[] column = influence[k];
       Arrays.setAll(times[k], unit -> v.unitVariances[unit] * column[unit]);
+      clusters.addTo(times[k], v.variances.cluster(), clusters.sums(column));
       for (int area = 0; area < sample.areaCount(); area++) {
         design.addEffects(
             area, v.variances.effects().get(0), design.zTotals(area, column), times[k]);
@@ -68,8 +72,8 @@ final class GeneralMse {
   }
 
   LikelihoodFit.Uncertainty uncertainty() {
-    double power =
-        design.estimatesPower() ? varianceCovariance.get(bias.length - 1, bias.length - 1) : 0;
+    int place = Variances.triangle(design.z().length) + 1;
+    double power = design.estimatesPower() ? varianceCovariance.get(place, place) : 0;
     return new LikelihoodFit.Uncertainty(covariance, varianceCovariance.get(0, 0), power);
   }
 
@@ -83,7 +87,20 @@ final class GeneralMse {
         && Arrays.stream(values).anyMatch(value -> value < 1e-8 * v.variances.unit());
   }
 
+  private boolean isOfClusters(int parameter) {
+    return !clusters.isEmpty() && parameter == bias.length - 1;
+  }
+
+  private Variances moved(int parameter, double step) {
+    return isOfClusters(parameter)
+        ? v.variances.withCluster(v.variances.cluster() + step)
+        : v.variances.moved(parameter, step);
+  }
+
   private double scale(int parameter) {
+    if (isOfClusters(parameter)) {
+      return clusters.count() / Vectors.sum(v.clusterPrecisions);
+    }
     int unitIndex = Variances.triangle(design.z().length);
     if (parameter >= unitIndex) {
       return parameter == unitIndex ? v.variances.unit() : 1;
@@ -108,10 +125,10 @@ final class GeneralMse {
     private double[] residualWeights(AreaCovariances at) {
       double[] a = new double[sample.size()];
       SurveyWeighting weighting =
-          influence.length > 0
+          influence.length > 0 || !clusters.isEmpty()
               ? new SurveyWeighting(design, at.variances, at.linkageVariances)
               : null;
-      double[] excesses = weighting == null ? a : SurveyWeighting.excesses(design);
+      double[] excesses = SurveyWeighting.excesses(design);
       double[] gain = new double[design.z().length];
       for (int area = 0; area < data.areaCount(); area++) {
         if (sample.count(area) == 0 || data.unsampledShare(area) == 0) {
@@ -122,9 +139,9 @@ final class GeneralMse {
           at.addWeighted(area, gain, a);
           continue;
         }
-        for (int unit = sample.start(area); unit < sample.end(area); unit++) {
-          a[unit] =
-              data.unsampledShare(area) * weighting.share(unit) + excesses[unit] / data.size(area);
+        weighting.addResidualWeights(area, population, a);
+        if (excesses.length > 0) {
+          Vectors.addScaled(1 / data.size(area), excesses, a, sample.start(area), sample.end(area));
         }
       }
       return a;
@@ -154,12 +171,22 @@ final class GeneralMse {
       return missed;
     }
 
+    /** The same for a cluster's effect. */
+    private double missedCluster(int cluster, double[] a) {
+      return clusters.sum(cluster, a) - population.clusterShares().open(cluster);
+    }
+
     private double[] knownParameters(AreaCovariances at, double[] a) {
       double[] g1 = population.unsampledMultipliers(at.variances.power());
       for (int area = 0; area < g1.length; area++) {
         double[] missed = missedEffects(area, a);
         g1[area] *= at.variances.unit() / (data.size(area) * data.size(area));
         g1[area] += Matrices.form(missed, at.variances.effects(), missed) + at.unitForm(area, a, a);
+        double squares = population.clusterShares().unseenSquares(area);
+        for (int cluster = clusters.start(area); cluster < clusters.end(area); cluster++) {
+          squares += Math.pow(missedCluster(cluster, a), 2);
+        }
+        g1[area] += at.variances.cluster() * squares;
       }
       return g1;
     }
@@ -169,8 +196,7 @@ final class GeneralMse {
       double[][] slopes = new double[bias.length][];
       for (int k = 0; k < slopes.length; k++) {
         double step = RELATIVE_STEP * scale(k);
-        AreaCovariances moved =
-            new AreaCovariances(design, v.variances.moved(k, step), v.linkageVariances);
+        AreaCovariances moved = new AreaCovariances(design, moved(k, step), v.linkageVariances);
         slopes[k] = residualWeights(moved);
         if (bias[k] != 0) {
           Vectors.addScaled(-bias[k] / step, knownParameters(moved, slopes[k]), mse);
@@ -205,6 +231,12 @@ final class GeneralMse {
                     design.zTotals(area, influence[k]),
                     v.variances.effects(),
                     missedEffects(area, a));
+        for (int cluster = clusters.start(area); cluster < clusters.end(area); cluster++) {
+          loading[width + k] +=
+              v.variances.cluster()
+                  * clusters.sum(cluster, influence[k])
+                  * missedCluster(cluster, a);
+        }
       }
       return loading;
     }

@@ -2,9 +2,12 @@ package org.linksae.unit.model.normal.general;
 
 import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
+import org.linksae.data.Clusters;
 import org.linksae.data.Sample;
 import org.linksae.numeric.Cholesky;
 import org.linksae.numeric.Vectors;
+import org.linksae.unit.model.ClusterPosteriors;
+import org.linksae.unit.model.PopulationMeans;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.Variances;
 
@@ -12,11 +15,21 @@ import org.linksae.unit.model.Variances;
  * The random intercept model under survey weights w (You and Rao, 2002). With o = w / R scaled to
  * sum to one in an area, the area's effect is g sum o r, where g = s2u / (s2u + sum o^2 R), and the
  * coefficients solve sum (w / R) (x - g sum o x) r = 0. Equal weights, or none, give the BLUP.
+ *
+ * <p>Clusters repeat this one level down. With o scaled within a cluster, its effect is c (sum o r
+ * - u), where c = s2v / (s2v + sum o^2 R), and its units count in the area with (1 - c) w / R.
  */
 final class SurveyWeighting {
   private final UnitDesign design;
   private final double areaVariance;
+  private final double clusterVariance;
+  private final Clusters clusters;
   private final double[] precisions;
+
+  /** c by cluster, and c over its sum of w / R. */
+  private final double[] gains;
+
+  private final double[] clusterFactors;
 
   /** g o, by unit. */
   private final double[] shares;
@@ -32,14 +45,32 @@ final class SurveyWeighting {
     for (int unit = 0; unit < precisions.length; unit++) {
       precisions[unit] = (weights.length == 0 ? 1 : weights[unit]) / unitVariances[unit];
     }
+    clusters = design.clusters();
+    clusterVariance = variances.cluster();
+    clusterFactors = clusters.sums(precisions);
+    gains = new double[clusters.count()];
+    double[] left = new double[gains.length];
+    for (int cluster = 0; cluster < gains.length; cluster++) {
+      double noise = 0;
+      for (int unit : clusters.units(cluster)) {
+        noise += Math.pow(precisions[unit] / clusterFactors[cluster], 2) * unitVariances[unit];
+      }
+      gains[cluster] = clusterVariance / (clusterVariance + noise);
+      left[cluster] = noise / (clusterVariance + noise);
+      clusterFactors[cluster] = gains[cluster] / clusterFactors[cluster];
+    }
     shares = precisions.clone();
+    clusters.scale(shares, left);
     for (int area = 0; area < sample.areaCount(); area++) {
       int from = sample.start(area);
       int to = sample.end(area);
-      Vectors.scale(1 / Vectors.sum(precisions, from, to), shares, from, to);
+      Vectors.scale(1 / Vectors.sum(shares, from, to), shares, from, to);
       double noise = 0;
       for (int unit = from; unit < to; unit++) {
         noise += shares[unit] * shares[unit] * unitVariances[unit];
+      }
+      for (int cluster = clusters.start(area); cluster < clusters.end(area); cluster++) {
+        noise += clusterVariance * Math.pow(clusters.sum(cluster, shares), 2);
       }
       Vectors.scale(areaVariance / (areaVariance + noise), shares, from, to);
     }
@@ -62,20 +93,49 @@ final class SurveyWeighting {
     return design.sample().dot(area, shares, residuals);
   }
 
+  ClusterPosteriors clusterPosteriors(double[] residuals) {
+    double[] levels = new double[gains.length];
+    Arrays.setAll(
+        levels, cluster -> clusterFactors[cluster] * clusters.dot(cluster, precisions, residuals));
+    return new ClusterPosteriors(
+        levels,
+        Arrays.stream(gains).map(gain -> -gain).toArray(),
+        Arrays.stream(gains).map(gain -> clusterVariance * (1 - gain)).toArray());
+  }
+
+  double[] clusterEffects(double[] residuals) {
+    double[] effects = clusterPosteriors(residuals).levels();
+    for (int area = 0; effects.length > 0 && area < design.sample().areaCount(); area++) {
+      Vectors.addScaled(
+          -effect(area, residuals), gains, effects, clusters.start(area), clusters.end(area));
+    }
+    return effects;
+  }
+
+  /** Adds to each of an area's units its residual's weight in the predicted effects of the mean. */
+  void addResidualWeights(int area, PopulationMeans population, double[] weights) {
+    double ofArea = population.data().unsampledShare(area);
+    for (int cluster = clusters.start(area); cluster < clusters.end(area); cluster++) {
+      double share = population.clusterShares().predicted(cluster);
+      ofArea -= share * gains[cluster];
+      for (int unit : clusters.units(cluster)) {
+        weights[unit] += share * clusterFactors[cluster] * precisions[unit];
+      }
+    }
+    Vectors.addScaled(
+        ofArea, shares, weights, design.sample().start(area), design.sample().end(area));
+  }
+
   /** Returns s2u (1 - g). */
   double effectVariance(int area) {
     return areaVariance * Math.max(0, 1 - effect(area, design.z()[0]));
-  }
-
-  double share(int unit) {
-    return shares[unit];
   }
 
   /** Returns how far a unit's weight lies above its area's mean weight, as a share of that. */
   static double[] excesses(UnitDesign design) {
     Sample sample = design.sample();
     double[] excesses = design.weights().clone();
-    for (int area = 0; area < sample.areaCount(); area++) {
+    for (int area = 0; excesses.length > 0 && area < sample.areaCount(); area++) {
       double mean = sample.sum(area, excesses) / sample.count(area);
       for (int unit = sample.start(area); unit < sample.end(area); unit++) {
         excesses[unit] = excesses[unit] / mean - 1;
@@ -94,6 +154,14 @@ final class SurveyWeighting {
         double shrunk = effect(area, x[k]);
         for (int unit = sample.start(area); unit < sample.end(area); unit++) {
           instruments[k][unit] = precisions[unit] * (x[k][unit] - shrunk);
+        }
+      }
+    }
+    for (int k = 0; k < x.length; k++) {
+      double[] shrunk = clusterEffects(x[k]);
+      for (int cluster = 0; cluster < shrunk.length; cluster++) {
+        for (int unit : clusters.units(cluster)) {
+          instruments[k][unit] -= precisions[unit] * shrunk[cluster];
         }
       }
     }

@@ -1,0 +1,100 @@
+# The clusters of a survey design, where a unit-level model leaves them out.
+
+# Clusters matter if they raise the variance of an area's mean by this factor, beyond doubt.
+least_design_effect <- 1.2
+design_effect_level <- 0.01
+
+# `arguments` is the frame of the estimator's call.
+warn_of_ignored_clusters <- function(fit, arguments) {
+  design <- arguments[["data"]]
+  if (!is_survey_design(design)) {
+    return(invisible())
+  }
+  sample <- fit$sample
+  area <- as.integer(sample$area)
+  stages <- design_stages(design)
+  remedy <- if (exists("cluster", arguments, inherits = FALSE)) {
+    "Name their column in `cluster`."
+  } else {
+    "This estimator has no cluster effects; sae_eblup() and sae_ebp() have, with `cluster`."
+  }
+  for (stage in names(stages)) {
+    ids <- stages[[stage]][sample$row]
+    if (!anyDuplicated(ids)) break
+    key <- area + max(area) * (match(ids, ids) - 1)
+    cluster <- match(key, unique(key))
+    if (!is.null(fit[["clusters"]])) {
+      if (stage == arguments[["cluster"]] && max(cluster) > nrow(fit$clusters)) {
+        warn(
+          "The labels of ", code(stage), " repeat in several strata of an area, so `cluster` ",
+          "joins clusters that the design keeps apart. Paste the stratum into the label."
+        )
+      }
+    } else if (max(cluster) > length(unique(area))) {
+      effect <- design_effect(sample$response - sample$fitted, area, cluster)
+      if (effect > least_design_effect) {
+        return(warn(
+          "The survey design has clusters, which the model ignores. Their units are alike: they ",
+          "raise the variance of an area's sample mean about ", sprintf("%.1f", effect), " times, ",
+          "so the MSEs are too small and the intervals too short. ", remedy
+        ))
+      }
+    } else if (is_one_cluster_an_area(ids, sample$area, stage, arguments[["area"]])) {
+      return(warn(
+        "The survey design has a single sampled cluster in each area, so an area's effect cannot ",
+        "be told from its cluster's. Unless the clusters are the whole areas, the MSEs are too ",
+        "small. Use larger areas, with `cluster` in sae_eblup() or sae_ebp()."
+      ))
+    }
+  }
+}
+
+# Returns, for each stage, the cluster of each of the design's rows. Under replicate weights, rows
+# of one cluster are those whose weights move together.
+design_stages <- function(design) {
+  if (!inherits(design, "svyrep.design")) {
+    return(as.list(first_phase(design)[["cluster"]]))
+  }
+  if (is.data.frame(design$pweights)) design$pweights <- design$pweights[[1L]]
+  factors <- stats::weights(design, "analysis") / stats::weights(design, "sampling")
+  list(replicates = signif(drop(as.matrix(factors) %*% (2 + sin(seq_len(ncol(factors))))), 9L))
+}
+
+# Returns the F ratio of clusters within areas, or 1 if chance could explain it. The residuals are
+# drawn in at the ends, so that a few wild ones neither hide clusters nor pass for them.
+design_effect <- function(residuals, area, cluster) {
+  limits <- stats::quantile(residuals, c(0.02, 0.98), names = FALSE)
+  residuals <- pmin(pmax(residuals, limits[1L]), limits[2L])
+  means <- function(group) {
+    (group_totals(residuals, group, max(group))[, 1L] / tabulate(group))[group]
+  }
+  degrees <- c(max(cluster) - length(unique(area)), length(cluster) - max(cluster))
+  of_clusters <- means(cluster)
+  squares <- c(sum((of_clusters - means(area))^2), sum((residuals - of_clusters)^2)) / degrees
+  ratio <- squares[1L] / squares[2L]
+  chance <- if (degrees[2L] > 0L) stats::pf(ratio, degrees[1L], degrees[2L], lower.tail = FALSE)
+  if (isTRUE(chance < design_effect_level)) ratio else 1
+}
+
+# Not if the design draws the areas themselves, or clusters that hold several areas.
+is_one_cluster_an_area <- function(ids, areas, stage, area_column) {
+  first <- !duplicated(areas)
+  length(unique(ids)) > sum(first) / 2 && !stage %in% c(area_column, "replicates") &&
+    !identical(clean_text(ids[first]), as.character(areas[first]))
+}
+
+# Reads the sample of an estimator that has no survey weights. A design will do if its weights are
+# equal. `wanted` is as for read_weighted_sample().
+read_unweighted_sample <- function(data, wanted) {
+  sample <- read_weighted_sample(data, NULL, wanted)
+  weights <- if (!is.null(sample$weights)) sample$table[[sample$weights]]
+  if (any(abs(weights / weights[1L] - 1) > 1e-6)) {
+    abort(
+      "This estimator has no survey weights, so `data` must be a data frame, not a survey design ",
+      "with unequal weights. model.frame() gives its rows, without its weights and clusters; ",
+      "sae_eblup() and sae_ebp() allow for both."
+    )
+  }
+  if (!is.null(weights)) sample$table[[sample$weights]] <- NULL
+  sample$table
+}
