@@ -1,14 +1,16 @@
 # Which variances of direct estimates can be believed, and what stands in for the others.
 
 # Returns the reply with its errors mended, and the `unassessed` areas. A reply may say which areas
-# are `one_cluster`, and which are `enumerated`.
+# are `one_cluster`, which are `too_small` for its indicator, and which are `enumerated`.
 mend_direct_errors <- function(reply, units, type, level) {
   counts <- tabulate(units$areas$code)
   flat <- is_flat(reply, units, type)
   exact <- flat & (reply$enumerated %||% FALSE)
   single <- counts == 1L & !exact
   clustered <- (reply$one_cluster %||% FALSE) & !single & !exact
-  failed <- !(is.finite(reply$mse) & reply$mse >= 0) & !flat & !single & !clustered
+  small <- (reply$too_small %||% FALSE) & !single & !clustered & !exact
+  lacking <- single | clustered | small
+  failed <- !(is.finite(reply$mse) & reply$mse >= 0) & !flat & !lacking
   lacks_variance <- function(areas, ...) {
     if (any(areas)) {
       warn("There is no variance for ", listed(units$areas$text[areas], "area"), ", because ", ...)
@@ -17,13 +19,14 @@ mend_direct_errors <- function(reply, units, type, level) {
   remedy <- " sae_smooth() can supply one."
   lacks_variance(single, "a variance needs at least two sampled units.", remedy)
   lacks_variance(clustered, "the sample there is one cluster, and a variance needs two.", remedy)
+  lacks_variance(small, "the sample there is too small for this indicator.")
   lacks_variance(
     failed,
     reply$failure %||% "a unit is alone in its stratum. Merge such strata with others."
   )
-  flat <- flat & !exact & !single & !clustered
+  flat <- flat & !exact & !lacking
   reply$mse[flat | exact] <- 0
-  reply$mse[single | clustered | failed | (flat & type != "proportion")] <- NA
+  reply$mse[lacking | failed | (flat & type != "proportion")] <- NA
   if (type == "proportion") reply <- with_proportion_intervals(reply, units, level)
   report_flat_areas(units$areas$text[flat], type, units$y)
   reply$mse[exact] <- 0

@@ -54,6 +54,7 @@ direct_estimates <- function(fit, direct = NULL) {
   if (!is.null(direct)) {
     check_fit(direct, "`direct`")
     check_same_type(fit, direct, "direct")
+    check_same_threshold(fit, direct)
     table <- cbind(
       identifiers(direct), direct$estimates["estimate"], variance = assessed_mse(direct)
     )
@@ -64,6 +65,7 @@ direct_estimates <- function(fit, direct = NULL) {
     return(NULL)
   }
   keys <- identifiers(fit)
+  table <- matching_indicators(table, keys)
   if (!all(names(keys) %in% names(table))) {
     if (nlevels(panel_of(keys)) > 1L) {
       abort("`direct` has one estimate for each area, so the fit must too. Fit one indicator.")
@@ -76,6 +78,28 @@ direct_estimates <- function(fit, direct = NULL) {
   aligned[c("estimate", "mse")] <- table[rows, c("estimate", "variance")]
   variance <- if (is.null(direct)) assessed_mse(fit, aligned) else aligned$mse
   data.frame(estimate = aligned$estimate, variance = variance)
+}
+
+check_same_threshold <- function(fit, direct) {
+  lines <- c(fit[["threshold"]], direct[["threshold"]])
+  shared <- intersect(fit$estimates[["indicator"]], direct$estimates[["indicator"]])
+  free <- grepl("^(mean|gini|quintile_share|median|quantile_.*)$", shared)
+  if (length(lines) == 2L && !all(free) && !isTRUE(all.equal(lines[1L], lines[2L]))) {
+    warn(
+      "The fit's poverty line is ", signif(lines[1L], 7L), ", and that of `direct` is ",
+      signif(lines[2L], 7L), ". Give sae_direct() the fit's `threshold`."
+    )
+  }
+}
+
+# Returns the rows of a table of direct estimates that can stand beside these identifiers.
+matching_indicators <- function(table, keys) {
+  given <- unique(table[["indicator"]])
+  wanted <- keys[["indicator"]] %||% if (length(given) > 1L) "mean" else given
+  if (length(given) > 0L && !any(given %in% wanted)) {
+    abort("`direct` has the indicators ", some(given), ", but not ", some(unique(wanted)), ".")
+  }
+  if (length(given) > 1L) table[table$indicator %in% wanted, ] else table
 }
 
 sample_means <- function(fit) {

@@ -20,6 +20,13 @@
 #'       spaced values. Under a mixture the residuals are those of the links that are more likely
 #'       right than wrong; under [link_exchangeable()] the wrong links make them heavy-tailed.}
 #'   }
+#'   Its `r_squared` is a numeric vector for [sae_eblup()] and [sae_ebp()] without random slopes or
+#'   two groups, and otherwise `NULL`. `marginal` is the share of the variance on the model's scale
+#'   that the covariates explain, and `conditional` the share that they and the random effects do
+#'   (Nakagawa and Schielzeth, 2013). It uses any survey weights, and under a linkage model it is
+#'   that of correctly linked units.
+#' @references Nakagawa, S. and Schielzeth, H. (2013). A general and simple method for obtaining R2
+#'   from generalized linear mixed-effects models. *Methods in Ecology and Evolution*, 4, 133-142.
 #' @examples
 #' summary(sae_eblup(income ~ tax_income + age_group, linked_survey, "district", linked_register,
 #'   linkage = link_mixture(block = "link_quality")
@@ -42,6 +49,7 @@ summary.linksae <- function(object, ...) {
       },
       sizes = quantile_table(list(Sample = estimates$n[estimates$n > 0], Population = estimates$N)),
       cv = quantile_table(split(assessed_cv(object), panel %||% "CV")),
+      r_squared = r_squared(object),
       normality = rbind(
         Residuals = normality_checks(standardised_residuals(object)$residual),
         "Area effects" = normality_checks(standardised_effects(object))
@@ -99,6 +107,7 @@ print.summary.linksae <- function(x, digits = 4L, ...) {
   }
   print_variance(x$fit, digits)
   print_limits(x$fit)
+  section("R squared", x$r_squared)
   logistic <- !is.null(x$fit$linkage$coefficients)
   section(if (logistic) "Log odds of a wrong link" else "Share of wrong links", x$rates)
   match <- x$fit$linkage[["match_probability"]]

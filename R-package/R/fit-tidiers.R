@@ -22,6 +22,7 @@
 #'   have their intervals. `glance()` gives the `transform` with its `lambda`, `scale` and `shift`,
 #'   whether the fit is `weighted` by survey weights, and whether a parameter is `at_limit`, which
 #'   `print()` then names. Its `logLik` is the one behind its `AIC` and `BIC`; see [sae_subsets()].
+#'   `r2_marginal` and `r2_conditional` are as in [summary.linksae()].
 #' @examplesIf requireNamespace("broom", quietly = TRUE)
 #' fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register)
 #' broom::tidy(fit, conf.int = TRUE)
@@ -59,7 +60,7 @@ glance.linksae <- function(x, ...) {
   likelihood <- function(statistic) {
     if (is.null(x$log_likelihood)) NA_real_ else c(statistic(criterion_likelihood(x)))
   }
-  numbers <- c(x$variance, transform_parameters(x), NA_real_)
+  numbers <- c(x$variance, transform_parameters(x), r_squared(x), NA_real_)
   number <- function(name) unname(numbers[name])
   as_tidy(data.frame(
     estimator = x$estimator, linkage = x$linkage$model, mse_method = x$mse_method,
@@ -69,7 +70,8 @@ glance.linksae <- function(x, ...) {
     AIC = likelihood(stats::AIC), BIC = likelihood(stats::BIC), converged = x$converged,
     transform = transform_of(x)$name, lambda = number("lambda"), scale = number("scale"),
     shift = number("shift"), weighted = !is.null(survey_weights(x)),
-    at_limit = length(limits_reached(x)) > 0L
+    at_limit = length(limits_reached(x)) > 0L, r2_marginal = number("marginal"),
+    r2_conditional = number("conditional")
   ))
 }
 

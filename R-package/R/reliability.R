@@ -18,6 +18,11 @@ assessed_mse <- function(fit, table = fit$estimates) {
       unassessed <- clean_text(table$area) %in% clean_text(doubted)
     }
   }
+  by_indicator <- fit[["unassessed_by_indicator"]]
+  for (name in names(by_indicator)) {
+    unassessed <- unassessed |
+      (table$indicator == name & clean_text(table$area) %in% by_indicator[[name]])
+  }
   replace(table$mse, unassessed | !is.finite(table$mse) | (looks_exact(table) & !census), NA)
 }
 

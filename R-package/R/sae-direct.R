@@ -1,7 +1,7 @@
 #' Direct estimates of areas
 #'
-#' Estimates each sampled area's mean, proportion or total from its own units alone, with the
-#' sampling variance that [sae_fh()] needs.
+#' Estimates each sampled area's mean, proportion, total or poverty indicators from its own units
+#' alone, with the sampling variance that [sae_fh()] needs.
 #'
 #' For a data frame, the variance is that of units drawn independently, within `strata` if given,
 #' with no finite population correction. It equals that of [survey::svyby()] on
@@ -16,6 +16,23 @@
 #'
 #' The response is evaluated on the columns as they are, as by [model.frame()]. Rows where it is
 #' missing are then dropped with a warning, and rows of weight zero are ignored.
+#'
+#' @section Indicators:
+#' `indicators` takes all those of [sae_ebp()]. The estimates are those of the laeken package, with
+#' shares and the Gini coefficient as fractions. Each is linearised, and gets the variance of the
+#' resulting mean under the design (Deville, 1999). As in [sae_ebp()], the poverty line counts as
+#' fixed, even one that came from the sample. The head count is a proportion, with the interval of
+#' one. The others have normal intervals.
+#'
+#' A percentile's variance takes the slope of the quantile function from Woodruff's interval, and
+#' there is none where the percentile is the area's least or greatest unit. With few units the
+#' Gini coefficient and the quintile share ratio are biased downwards, which no variance shows: for
+#' 50 log-normal incomes their 95% intervals cover 89% and 73%, and for 300, 93% and 90%. Five
+#' units have none above their 80th percentile, and so a ratio of 0.
+#'
+#' Your own function is linearised by leaving units out, scaled by 200 resamples
+#' that are the same in every call. Where weights differ within an area it needs an argument
+#' `weights`.
 #'
 #' @section Estimates that only look exact:
 #' A variance of zero is kept only where the design shows that an area was fully enumerated. The
@@ -37,45 +54,70 @@
 #' @param type A string: `"mean"`, `"total"`, or `"proportion"`, which is the mean of a response of
 #'   0 and 1 with an interval that suits it.
 #' @param strata `NULL`, or a string: the column that holds the sampling strata.
+#' @param indicators `NULL`, or a character vector or list as for [sae_ebp()], such as `"standard"`.
+#' @param threshold The poverty line of the `indicators`: a number, a function of the sample's
+#'   responses as for [sae_ebp()], or `NULL` for 60% of the sample's weighted median.
+#' @param population_weights `NULL`, or a string: the column by which a unit counts in the
+#'   `indicators`, such as the size of a household. It multiplies the sampling weight.
 #' @inheritParams sae_eblup
 #' @return A list of class `linksae`, with the `type` as a string; see [linksae-fit]. In its
 #'   `estimates`, `mse` is the sampling variance. `N` is the sum of the weights, or `NA` if there
 #'   are none or they are scaled to less than the sample size. `weighted_by` is the column of
-#'   weights as a string, `"(weights)"` for those of a design, or `NULL`.
+#'   weights as a string, `"(weights)"` for those of a design, or `NULL`. With `indicators` there is
+#'   a row for each area and `indicator`, the number `threshold`, and in place of `unassessed` a
+#'   list `unassessed_by_indicator` of the same for each.
 #' @references Korn, E. L. and Graubard, B. I. (1998). Confidence intervals for proportions with
 #'   small expected number of positive counts estimated from survey data. *Survey Methodology* 24,
 #'   193-201.
 #'
 #'   Agresti, A. and Coull, B. A. (1998). Approximate is better than "exact" for interval estimation
 #'   of binomial proportions. *The American Statistician* 52, 119-126.
+#'
+#'   Deville, J.-C. (1999). Variance estimation for complex statistics and estimators: linearization
+#'   and residual techniques. *Survey Methodology* 25, 193-203.
 #' @examples
 #' direct <- sae_direct(~income, linked_survey, "district")
 #' head(direct$estimates)
 #' sae_direct(~ I(income < median(income)), linked_survey, "district", type = "proportion")
+#' poverty <- sae_direct(~income, linked_survey, "district", indicators = c("head_count", "gini"))
+#' head(poverty$estimates)
 #' @export
 sae_direct <- function(formula, data, area, weights = NULL, type = "mean", strata = NULL,
-                       level = 0.95, ...) {
+                       level = 0.95, indicators = NULL, threshold = NULL,
+                       population_weights = NULL, ...) {
   check_call(..., required = c("formula", "data", "area"))
   call <- match.call()
   columns <- c(
     area = check_column_name(area, "area"),
     weights = check_column_name(weights, "weights", optional = TRUE),
-    strata = check_column_name(strata, "strata", optional = TRUE)
+    strata = check_column_name(strata, "strata", optional = TRUE),
+    population_weights = check_column_name(population_weights, "population_weights", TRUE)
   )
   type <- check_choice(type, c("mean", "total", "proportion"), "type")
+  wanted <- read_direct_indicators(indicators, threshold, population_weights, type)
   settings <- common_settings("analytic", 2, level, 0, sae_control())
   # A variable that holds NULL must not pass for a column of weights when the fit is described.
   if (is.null(weights)) call["weights"] <- NULL
+  if (is.null(population_weights)) call["population_weights"] <- NULL
   with_notes({
     is_design <- is_survey_design(data)
     read <- if (is_design) direct_from_design else direct_from_table
     direct <- read(formula, data, columns, type, settings)
-    fit <- new_direct_fit(call, direct$units, direct$reply, type, settings)
+    fit <- if (is.null(wanted)) {
+      reply <- direct$means(list(direct$units$y), type)[[1L]]
+      check_direct_totals(reply, direct$units, type)
+      reply <- mend_direct_errors(reply, direct$units, type, level)
+      new_direct_fit(call, paste0(type, "s"), direct$units, reply, type, settings)
+    } else {
+      direct_indicators_fit(call, direct, wanted, threshold, type, settings)
+    }
     fit["weighted_by"] <- list(if (is_design) design_weight_column else weights)
     fit
   })
 }
 
+# This and direct_from_design() return the `units`, and a function `means(values, types)`. That
+# takes a list of vectors by unit with the type of each, and returns a reply for each.
 direct_from_table <- function(formula, data, columns, type, settings) {
   weighted <- "weights" %in% names(columns)
   table <- read_weighted_sample(data, if (weighted) columns[["weights"]], NULL)$table
@@ -96,56 +138,67 @@ direct_from_table <- function(formula, data, columns, type, settings) {
   weights <- column("weights", numeric_column)
   units$weights <- weights %||% rep(1, length(units$y))
   arrays <- list(
-    y = units$y, area = units$areas$code, weights = units$weights,
+    area = units$areas$code, weights = units$weights,
     stratum = column("strata", required_labels)$code %||% rep(1L, length(units$y))
   )
-  reply <- engine_call("Direct", c(settings, totals = type == "total"), arrays)
-  if (type == "proportion") {
-    firsts <- !duplicated(arrays$area + length(reply$sizes) * as.double(arrays$stratum))
-    reply$degrees <- tabulate(arrays$area) - tabulate(arrays$area[firsts])
+  mean_of <- function(y, type) {
+    reply <- engine_call("Direct", c(settings, totals = type == "total"), c(list(y = y), arrays))
+    if (type == "proportion") {
+      firsts <- !duplicated(arrays$area + length(reply$sizes) * as.double(arrays$stratum))
+      reply$degrees <- tabulate(arrays$area) - tabulate(arrays$area[firsts])
+    }
+    c(reply, weighted = weighted)
   }
-  reply$weighted <- weighted
-  list(units = units, reply = reply)
+  list(units = units, means = function(values, types) Map(mean_of, values, types))
 }
 
 direct_from_design <- function(formula, design, columns, type, settings) {
-  if (length(columns) > 1L) abort("A survey design has its own weights and strata. Leave them out.")
+  if (any(c("weights", "strata") %in% names(columns))) {
+    abort("A survey design has its own weights and strata. Leave them out.")
+  }
   sample <- read_weighted_sample(design, NULL, list(formula, columns))
-  table_column(sample$table, columns[["area"]], "data", "`area`")
+  for (name in names(columns)) table_column(sample$table, columns[[name]], "data", code(name))
   units <- read_direct_units(formula, sample$table, columns, type)
   units$weights <- units$table[[design_weight_column]]
-  reply <- design_estimates(sample$design, units, type)
-  margin <- stats::qnorm((1 + settings$level) / 2) * sqrt(abs(reply$mse))
-  reply$lower <- reply$estimate - margin
-  reply$upper <- reply$estimate + margin
-  reply$sizes <- as.vector(rowsum(units$weights, units$areas$code))
-  reply$weighted <- TRUE
-  reply$failure <- "the survey package gives none, or a negative one. sae_smooth() can supply one."
+  common <- list(
+    sizes = as.vector(rowsum(units$weights, units$areas$code)), weighted = TRUE,
+    failure = "the survey package gives none, or a negative one. sae_smooth() can supply one."
+  )
   if (knows_certainty(sample$design)) {
     dropped <- !attr(sample$table, "rows") %in% attr(units$table, "rows")
     incomplete <- index_labels(column_rows(sample$table[[columns[["area"]]]], dropped))$text
-    reply$enumerated <- !units$areas$text %in% incomplete &
+    common$enumerated <- !units$areas$text %in% incomplete &
       as.vector(rowsum(abs(units$weights - 1), units$areas$code)) < 1e-6
   }
-  list(units = units, reply = reply)
+  completed <- function(reply) {
+    margin <- stats::qnorm((1 + settings$level) / 2) * sqrt(abs(reply$mse))
+    c(reply, list(lower = reply$estimate - margin, upper = reply$estimate + margin), common)
+  }
+  list(units = units, means = function(values, types) {
+    lapply(design_estimates(sample$design, units, values, types), completed)
+  })
 }
 
-# Takes each area as a domain of the design, as survey::svyby() does.
-design_estimates <- function(design, units, type) {
+# Takes each area as a domain of the design, as survey::svyby() does. All `types` are totals, or
+# none is.
+design_estimates <- function(design, units, values, types) {
   rows <- attr(units$table, "rows")
   count <- attr(units$table, "count")
-  design <- with_variables(design, data.frame(y = replace(double(count), rows, units$y)))
-  statistic <- if (type == "total") survey::svytotal else survey::svymean
+  names(values) <- paste0("y", seq_along(values))
+  formula <- stats::reformulate(names(values))
+  design <- with_variables(design, list2DF(lapply(values, replace, x = double(count), list = rows)))
+  totals <- types[1L] == "total"
+  statistic <- if (totals) survey::svytotal else survey::svymean
   remarks <- list()
   estimate <- function(rows, area) {
     withCallingHandlers(
       {
         domain <- subset(design, replace(logical(count), rows, TRUE))
-        result <- statistic(~y, domain)
-        degrees <- if (type == "proportion") survey::degf(domain) else NA
+        result <- statistic(formula, domain)
+        degrees <- if ("proportion" %in% types) survey::degf(domain) else NA
         # A total varies with the clusters drawn, even if one holds the area's sample.
-        one_cluster <- type != "total" && is_one_cluster(design, rows, domain)
-        c(stats::coef(result), stats::vcov(result), degrees, one_cluster)
+        one_cluster <- !totals && is_one_cluster(design, rows, domain)
+        c(degrees, one_cluster, rbind(stats::coef(result), diag(as.matrix(stats::vcov(result)))))
       },
       warning = function(warning) {
         remarks[[area]] <<- conditionMessage(warning)
@@ -153,20 +206,22 @@ design_estimates <- function(design, units, type) {
       }
     )
   }
-  values <- explaining(
+  results <- explaining(
     unname(mapply(estimate, split(rows, units$areas$code), units$areas$text)),
     "The survey package could not use the design"
   )
   # A domain commonly has one cluster in some stratum, and its variance allows for that.
   remarks <- remarks[!grepl("only one PSU in this subset", unlist(remarks), fixed = TRUE)]
-  remarks[units$areas$text[values[4L, ] == 1]] <- NULL
+  remarks[units$areas$text[results[2L, ] == 1]] <- NULL
   if (length(remarks) > 0L) {
     warn("The survey package warns in ", listed(names(remarks), "area"), ": ", remarks[[1L]])
   }
-  list(
-    estimate = values[1L, ], mse = values[2L, ], degrees = values[3L, ],
-    one_cluster = values[4L, ] == 1
-  )
+  lapply(seq_along(values), function(index) {
+    list(
+      estimate = results[2L * index + 1L, ], mse = results[2L * index + 2L, ],
+      degrees = results[1L, ], one_cluster = results[2L, ] == 1
+    )
+  })
 }
 
 # Returns the complete rows as `table`, with their response `y`, their `areas` and the `formula`.
@@ -194,7 +249,10 @@ read_direct_units <- function(formula, table, columns, type) {
   }
   list(
     table = table, y = design$y, formula = portable_formula(design$terms),
-    areas = required_labels(table, columns[["area"]], "data", "`area`")
+    areas = required_labels(table, columns[["area"]], "data", "`area`"),
+    unit_weights = if ("population_weights" %in% names(columns)) {
+      positive_column(table, columns[["population_weights"]], "data", "population_weights")
+    }
   )
 }
 
@@ -212,22 +270,27 @@ yes_as_true <- function(values) {
   values
 }
 
-new_direct_fit <- function(call, units, reply, type, settings) {
-  counts <- tabulate(units$areas$code)
-  are_sizes <- reply$weighted && isTRUE(all(reply$sizes >= counts * (1 - 1e-9)))
+weights_are_sizes <- function(reply, units) {
+  reply$weighted && isTRUE(all(reply$sizes >= tabulate(units$areas$code) * (1 - 1e-9)))
+}
+
+check_direct_totals <- function(reply, units, type) {
   if (type == "total" && !isTRUE(all(reply$enumerated %||% FALSE))) {
-    warn_of_scaled_weights(units$weights, !are_sizes)
+    warn_of_scaled_weights(units$weights, !weights_are_sizes(reply, units))
   }
-  reply <- mend_direct_errors(reply, units, type, settings$level)
-  sizes <- if (are_sizes) reply$sizes else NA_real_
+}
+
+new_direct_fit <- function(call, what, units, reply, type, settings, indicators = NULL) {
+  counts <- tabulate(units$areas$code)
+  sizes <- if (weights_are_sizes(reply, units)) reply$sizes else NA_real_
   status <- list(
     converged = TRUE, iterations = 0L, mse_method = "analytic", replicates = 0L,
     explains_missing_mse = TRUE
   )
   areas <- list2DF(list(area = units$areas$value, n = counts, N = rep_len(sizes, length(counts))))
+  if (!is.null(indicators)) areas <- by_indicator(areas, indicators)
   new_fit(
-    "direct", paste0("Direct estimates of area ", type, "s"), call, c(reply, status), areas,
-    settings,
+    "direct", paste("Direct estimates of area", what), call, c(reply, status), areas, settings,
     type = type, range = if (type == "proportion") c(0, 1) else c(-Inf, Inf),
     formula = units$formula, unassessed = reply$unassessed
   )

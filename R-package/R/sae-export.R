@@ -22,6 +22,8 @@
 #' @param overwrite `TRUE` or `FALSE`: whether to replace an existing file.
 #' @param protect_text `TRUE` or `FALSE`: whether to guard formulas in a CSV file as above. Use
 #'   `FALSE` for a file that only programs will read.
+#' @param wide `TRUE` or `FALSE`: whether to lay out the estimates and groups as [sae_table()] does,
+#'   with their CVs, their flags and the fit's own direct estimates.
 #' @param ... Must be empty.
 #' @return A character vector of the paths written, invisibly.
 #' @examples
@@ -31,24 +33,24 @@
 #' unlink(written)
 #' @export
 sae_export <- function(fit, file, cv_limits = c(0.166, 0.333), overwrite = FALSE,
-                       protect_text = TRUE, ...) {
+                       protect_text = TRUE, wide = FALSE, ...) {
   check_call(..., required = c("fit", "file"))
   check_fit(fit)
   if (!is_string(file) || !grepl("\\.(xlsx|csv)$", file, ignore.case = TRUE)) {
     abort("`file` must be a path that ends in .xlsx or .csv, not ", shown(file), ".")
   }
-  if (!is.numeric(cv_limits) || length(cv_limits) != 2L ||
-    !isTRUE(all(diff(c(0, cv_limits, 5)) > 0))) {
-    abort("`cv_limits` must be two increasing fractions, such as c(0.166, 0.333).")
-  }
+  check_cv_limits(cv_limits)
+  check_flag(wide, "wide")
   check_flag(overwrite, "overwrite")
   check_flag(protect_text, "protect_text")
   tables <- lapply(c("estimates", side_tables), function(name) fit[[name]])
   names(tables) <- sub("^(.)", "\\U\\1", c("estimates", side_tables), perl = TRUE)
-  sheets <- c(
-    lapply(Filter(is.data.frame, tables), flagged_estimates, fit, cv_limits),
-    list(Model = model_sheet(fit, cv_limits))
-  )
+  sheets <- lapply(Filter(is.data.frame, tables), flagged_estimates, fit, cv_limits)
+  for (name in intersect(if (wide) c("Estimates", "Groups"), names(sheets))) {
+    direct <- if (name == "Estimates") direct_estimates(fit)
+    sheets[[name]] <- wide_table(fit, tables[[name]], c("cv", "reliability"), direct, cv_limits)
+  }
+  sheets <- c(lapply(sheets, with_text_labels), list(Model = model_sheet(fit, cv_limits)))
   writers <- if (grepl("xlsx$", file, ignore.case = TRUE)) {
     require_package("openxlsx", "Writing xlsx")
     stats::setNames(list(function(path) write_workbook(sheets, path)), file)
@@ -65,9 +67,20 @@ sae_export <- function(fit, file, cv_limits = c(0.166, 0.333), overwrite = FALSE
   write_whole(writers, overwrite)
 }
 
+check_cv_limits <- function(cv_limits) {
+  if (!is.numeric(cv_limits) || length(cv_limits) != 2L ||
+    !isTRUE(all(diff(c(0, cv_limits, 5)) > 0))) {
+    abort("`cv_limits` must be two increasing fractions, such as c(0.166, 0.333).")
+  }
+}
+
 flagged_estimates <- function(table, fit, cv_limits) {
   # A change has no CV to be judged by.
   if (is.null(table[["from"]])) table$reliability <- reliability_flags(fit, table, cv_limits)
+  table
+}
+
+with_text_labels <- function(table) {
   for (column in names(table)) {
     values <- table[[column]]
     # Long numeric codes would lose digits, or turn into 1E+15.
@@ -107,6 +120,7 @@ model_sheet <- function(fit, cv_limits) {
     numbers("Transformation parameter", transform_parameters(fit)),
     numbers("Coefficient", fit$coefficients, coefficient_table(fit)[, "Std. Error"]),
     numbers("Variance", fit$variance),
+    numbers("R squared", r_squared(fit)),
     numbers("Correlation", fit[["correlation"]]),
     numbers("Unit variance parameter", c(power = power[[1L]]), power[[2L]]),
     numbers("Area effects", effect_spreads(fit[["area_covariance"]]))

@@ -76,7 +76,7 @@ ebp_study_options <- function(indicators = "mean", threshold = NULL, transform =
     abort("In a study, `indicators` must be one string, such as \"head_count\".")
   }
   if (is.function(threshold) || (wanted$additive && wanted$kinds != "MEAN" && is.null(threshold))) {
-    abort("In a study, a poverty indicator needs a `threshold`, a number that fixes its true value.")
+    abort("In a study, a poverty indicator needs a `threshold`: a number, to fix its truth.")
   }
   c(
     indicator_options(wanted, threshold, transform, shift, draws),

@@ -51,6 +51,7 @@ coefficient or estimate, \code{glance()} one row, and \code{augment()} a row for
 have their intervals. \code{glance()} gives the \code{transform} with its \code{lambda}, \code{scale} and \code{shift},
 whether the fit is \code{weighted} by survey weights, and whether a parameter is \code{at_limit}, which
 \code{print()} then names. Its \code{logLik} is the one behind its \code{AIC} and \code{BIC}; see \code{\link[=sae_subsets]{sae_subsets()}}.
+\code{r2_marginal} and \code{r2_conditional} are as in \code{\link[=summary.linksae]{summary.linksae()}}.
 }
 \description{
 Methods for \code{tidy()}, \code{glance()} and \code{augment()}, which the packages broom and generics export.

@@ -12,6 +12,9 @@ sae_direct(
   type = "mean",
   strata = NULL,
   level = 0.95,
+  indicators = NULL,
+  threshold = NULL,
+  population_weights = NULL,
   ...
 )
 }
@@ -32,17 +35,27 @@ sae_direct(
 
 \item{level}{A number between 0 and 1: the coverage of the intervals.}
 
+\item{indicators}{\code{NULL}, or a character vector or list as for \code{\link[=sae_ebp]{sae_ebp()}}, such as \code{"standard"}.}
+
+\item{threshold}{The poverty line of the \code{indicators}: a number, a function of the sample's
+responses as for \code{\link[=sae_ebp]{sae_ebp()}}, or \code{NULL} for 60\% of the sample's weighted median.}
+
+\item{population_weights}{\code{NULL}, or a string: the column by which a unit counts in the
+\code{indicators}, such as the size of a household. It multiplies the sampling weight.}
+
 \item{...}{Must be empty.}
 }
 \value{
 A list of class \code{linksae}, with the \code{type} as a string; see \link{linksae-fit}. In its
 \code{estimates}, \code{mse} is the sampling variance. \code{N} is the sum of the weights, or \code{NA} if there
 are none or they are scaled to less than the sample size. \code{weighted_by} is the column of
-weights as a string, \code{"(weights)"} for those of a design, or \code{NULL}.
+weights as a string, \code{"(weights)"} for those of a design, or \code{NULL}. With \code{indicators} there is
+a row for each area and \code{indicator}, the number \code{threshold}, and in place of \code{unassessed} a
+list \code{unassessed_by_indicator} of the same for each.
 }
 \description{
-Estimates each sampled area's mean, proportion or total from its own units alone, with the
-sampling variance that \code{\link[=sae_fh]{sae_fh()}} needs.
+Estimates each sampled area's mean, proportion, total or poverty indicators from its own units
+alone, with the sampling variance that \code{\link[=sae_fh]{sae_fh()}} needs.
 }
 \details{
 For a data frame, the variance is that of units drawn independently, within \code{strata} if given,
@@ -59,6 +72,25 @@ Proportions get those of Korn and Graubard (1998), as from
 The response is evaluated on the columns as they are, as by \code{\link[=model.frame]{model.frame()}}. Rows where it is
 missing are then dropped with a warning, and rows of weight zero are ignored.
 }
+\section{Indicators}{
+
+\code{indicators} takes all those of \code{\link[=sae_ebp]{sae_ebp()}}. The estimates are those of the laeken package, with
+shares and the Gini coefficient as fractions. Each is linearised, and gets the variance of the
+resulting mean under the design (Deville, 1999). As in \code{\link[=sae_ebp]{sae_ebp()}}, the poverty line counts as
+fixed, even one that came from the sample. The head count is a proportion, with the interval of
+one. The others have normal intervals.
+
+A percentile's variance takes the slope of the quantile function from Woodruff's interval, and
+there is none where the percentile is the area's least or greatest unit. With few units the
+Gini coefficient and the quintile share ratio are biased downwards, which no variance shows: for
+50 log-normal incomes their 95\% intervals cover 89\% and 73\%, and for 300, 93\% and 90\%. Five
+units have none above their 80th percentile, and so a ratio of 0.
+
+Your own function is linearised by leaving units out, scaled by 200 resamples
+that are the same in every call. Where weights differ within an area it needs an argument
+\code{weights}.
+}
+
 \section{Estimates that only look exact}{
 
 A variance of zero is kept only where the design shows that an area was fully enumerated. The
@@ -78,6 +110,8 @@ Kish's effective sample size \eqn{m}. Its \code{mse} is \eqn{q (1 - q) / (m + 4)
 direct <- sae_direct(~income, linked_survey, "district")
 head(direct$estimates)
 sae_direct(~ I(income < median(income)), linked_survey, "district", type = "proportion")
+poverty <- sae_direct(~income, linked_survey, "district", indicators = c("head_count", "gini"))
+head(poverty$estimates)
 }
 \references{
 Korn, E. L. and Graubard, B. I. (1998). Confidence intervals for proportions with
@@ -86,4 +120,7 @@ small expected number of positive counts estimated from survey data. \emph{Surve
 
 Agresti, A. and Coull, B. A. (1998). Approximate is better than "exact" for interval estimation
 of binomial proportions. \emph{The American Statistician} 52, 119-126.
+
+Deville, J.-C. (1999). Variance estimation for complex statistics and estimators: linearization
+and residual techniques. \emph{Survey Methodology} 25, 193-203.
 }

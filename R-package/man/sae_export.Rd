@@ -10,6 +10,7 @@ sae_export(
   cv_limits = c(0.166, 0.333),
   overwrite = FALSE,
   protect_text = TRUE,
+  wide = FALSE,
   ...
 )
 }
@@ -27,6 +28,9 @@ lists as \code{unassessed}, or from a fit that did not converge, is \verb{not as
 
 \item{protect_text}{\code{TRUE} or \code{FALSE}: whether to guard formulas in a CSV file as above. Use
 \code{FALSE} for a file that only programs will read.}
+
+\item{wide}{\code{TRUE} or \code{FALSE}: whether to lay out the estimates and groups as \code{\link[=sae_table]{sae_table()}} does,
+with their CVs, their flags and the fit's own direct estimates.}
 
 \item{...}{Must be empty.}
 }

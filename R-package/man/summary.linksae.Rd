@@ -32,6 +32,11 @@ of the standardised residuals and of the area effects. The test takes at most 5,
 spaced values. Under a mixture the residuals are those of the links that are more likely
 right than wrong; under \code{\link[=link_exchangeable]{link_exchangeable()}} the wrong links make them heavy-tailed.}
 }
+Its \code{r_squared} is a numeric vector for \code{\link[=sae_eblup]{sae_eblup()}} and \code{\link[=sae_ebp]{sae_ebp()}} without random slopes or
+two groups, and otherwise \code{NULL}. \code{marginal} is the share of the variance on the model's scale
+that the covariates explain, and \code{conditional} the share that they and the random effects do
+(Nakagawa and Schielzeth, 2013). It uses any survey weights, and under a linkage model it is
+that of correctly linked units.
 }
 \description{
 Tells what was fitted to how much data, how precise the estimates are, whether the model's
@@ -41,4 +46,8 @@ normality holds, and what went wrong.
 summary(sae_eblup(income ~ tax_income + age_group, linked_survey, "district", linked_register,
   linkage = link_mixture(block = "link_quality")
 ))
+}
+\references{
+Nakagawa, S. and Schielzeth, H. (2013). A general and simple method for obtaining R2
+from generalized linear mixed-effects models. \emph{Methods in Ecology and Evolution}, 4, 133-142.
 }

@@ -43,3 +43,17 @@ cat(sprintf(
   "| EBP, census of 10,000,000 | %.3g s | Java's heap | %.0f MB | | 512 MB | %s |\n",
   large[["seconds"]], large[["heap"]], if (large[["heap"]] <= 512) "yes" else "NO"
 ))
+
+# The target is twice what the Gini coefficient alone takes: 92 `lmer` fits, on one thread.
+small <- poverty_data(25000, 2000)
+report(
+  "EBP, census of 25,000, all ten indicators, 200 bootstrap replicates, one thread",
+  seconds(
+    sae_ebp(
+      reformulate(covariates, "y"), small$sample, "area", small$census,
+      indicators = "standard", control = sae_control(threads = 1)
+    ),
+    3, 1
+  ),
+  "one `lmer` fit", seconds(fit_lmer(small$sample, reformulate(covariates, "log(y)"))), 184
+)

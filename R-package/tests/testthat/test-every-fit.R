@@ -15,6 +15,8 @@ fits <- seeded(1, suppressWarnings({
   space_time <- list(effect_spatial(grid_links(5)), effect_time("time"))
   list(
     direct = direct,
+    direct_indicators = sae_direct(~income, linked_survey, "district", indicators = "standard") |>
+      suppressMessages(),
     fh = sae_fh(estimate ~ 1, direct$estimates, "area", "mse", transform = "log"),
     space_time = fit_effects(panel, space_time, group = "group", size = "size"),
     two_responses = sae_fh(
@@ -32,6 +34,10 @@ fits <- seeded(1, suppressWarnings({
     mq = unit_fit(sae_mq, linkage = link_mixture()),
     outlier = unit_fit(sae_outlier),
     ebp = unit_fit(sae_ebp, B = 5, threshold = 25),
+    inequality = unit_fit(
+      sae_ebp, indicators = c("gini", "median"), transform = "dual", mse = "wild", B = 3, draws = 2,
+      group = c("region", "district")
+    ),
     spree = sae_spree(composition$proxy, margins = composition$margins),
     rates = sae_rates(cells, "town", "age", "deaths", "years"),
     life = sae_life_expectancy(cells, "town", "age", "deaths", "years"),
@@ -56,6 +62,10 @@ for (name in names(fits)) {
     path <- withr::local_tempfile(fileext = ".xlsx")
     sae_export(fit, path)
     expect_equal(openxlsx::read.xlsx(path)$estimate, fit$estimates$estimate)
+    wide <- sae_table(fit, "lower")
+    expect_identical(wide$area, unique(fit$estimates$area))
+    lower <- unlist(wide[endsWith(names(wide), "lower")], use.names = FALSE)
+    expect_identical(sort(lower), sort(fit$estimates$lower))
     expect_identical(unserialize(serialize(fit, NULL)), fit)
   })
 }

@@ -3,6 +3,7 @@ package org.linksae.unit.target.census;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.linksae.numeric.NewVectors;
+import org.linksae.numeric.Normal;
 import org.linksae.numeric.SortOrder;
 import org.linksae.numeric.Vectors;
 import org.linksae.unit.ebp.Indicator;
@@ -87,8 +88,8 @@ final class PseudoValues {
 
   /**
    * A step at the quantile, of variance p (1 - p), times the slope of the quantile function over
-   * Woodruff's interval. The sample says nothing of that if the quantile is its least or greatest
-   * unit.
+   * Woodruff's interval. Both are taken on normal scores, where a tail bends far less. The sample
+   * says nothing of that if the quantile is its least or greatest unit.
    */
   private double[] quantile(double probability, double quantile) {
     double[] positions = new double[y.length];
@@ -104,10 +105,14 @@ final class PseudoValues {
       return NewVectors.filled(y.length, Double.NaN);
     }
     double variance = probability * (1 - probability);
-    double margin = REACH * Math.sqrt(variance * Vectors.dot(shares, shares));
-    double from = Math.max(positions[0], probability - margin);
-    double to = Math.min(positions[last], probability + margin);
-    double slope = (responseAt(to, positions) - responseAt(from, positions)) / (to - from);
+    double score = Normal.quantile(probability);
+    double density = Normal.density(score);
+    double margin = REACH * Math.sqrt(variance * Vectors.dot(shares, shares)) / density;
+    double from = Math.max(positions[0], Normal.distribution(score - margin));
+    double to = Math.min(positions[last], Normal.distribution(score + margin));
+    double slope =
+        (responseAt(to, positions) - responseAt(from, positions))
+            / (density * (Normal.quantile(to) - Normal.quantile(from)));
     double mean = Vectors.dot(shares, step);
     double spread = Vectors.dot(shares, Arrays.stream(step).map(Math::abs).toArray()) - mean * mean;
     Vectors.scale(spread > 0 ? slope * Math.sqrt(variance / spread) : 0, step);

@@ -1,0 +1,126 @@
+# The indicators of sae_direct(). The engine turns each into values whose weighted mean has its
+# variance, and the design then does for those what it does for any response.
+
+read_direct_indicators <- function(indicators, threshold, population_weights, type) {
+  if (is.null(indicators)) {
+    given <- c(threshold = !is.null(threshold), population_weights = !is.null(population_weights))
+    if (any(given)) abort(code(names(which(given))), " is for `indicators`. Name some.")
+    return(NULL)
+  }
+  if (type == "proportion") {
+    abort("With `indicators`, `type` is \"mean\" or \"total\". The head count is a proportion.")
+  }
+  wanted <- read_indicators(indicators)
+  check_totals(wanted, type)
+  wanted
+}
+
+direct_indicators_fit <- function(call, direct, indicators, threshold, type, settings) {
+  units <- direct$units
+  weights <- units$weights * (units$unit_weights %||% 1)
+  check_indicator_weights(indicators, weights, units$areas$code)
+  options <- indicator_request(indicators, threshold)
+  options$threshold <- sample_threshold(threshold, units$y, weights)
+  line <- engine_call("Threshold", options, list(y = units$y, weights = weights))$threshold
+  warn_of_remote_threshold(options[["threshold"]], units$y)
+  replies <- direct_indicator_replies(direct, indicators, line, type, settings)
+  check_direct_totals(replies[[1L]], units, type)
+  reply <- c(replies[[1L]][c("sizes", "weighted")], explains_missing_estimates = TRUE)
+  reply[estimate_columns] <- lapply(estimate_columns, interleaved, replies)
+  fit <- new_direct_fit(call, "indicators", units, reply, type, settings, indicators)
+  fit$threshold <- line
+  fit$unassessed_by_indicator <- lapply(replies, `[[`, "unassessed")
+  fit
+}
+
+# Returns a column of the indicators' replies, by area and then by indicator.
+interleaved <- function(column, replies) c(do.call(rbind, lapply(replies, `[[`, column)))
+
+check_indicator_weights <- function(indicators, weights, area) {
+  if (any(weights < 0) && !all(indicators$additive)) {
+    abort(
+      "The design has negative weights, with which there is no ",
+      some(indicators$names[!indicators$additive]), ". Calibrate with `bounds`."
+    )
+  }
+  unweighted <- !vapply(indicators$functions, function(own) is.null(own) || takes_weights(own), NA)
+  if (any(unweighted) && any(weights != weights[match(area, area)])) {
+    abort(
+      "The weights differ within areas, so the indicator ", code(indicators$names[unweighted]),
+      " needs an argument `weights`."
+    )
+  }
+}
+
+# Returns a reply for each indicator, named by it, as from mend_direct_errors().
+direct_indicator_replies <- function(direct, indicators, threshold, type, settings) {
+  units <- direct$units
+  totals <- type == "total"
+  counts <- rep_len(units$unit_weights %||% 1, length(units$y))
+  arrays <- list(
+    y = units$y, area = units$areas$code, weights = units$weights,
+    unit_weights = if (totals) rep(1, length(counts)) else counts
+  )
+  linear <- serving_indicators(indicators, threshold, function(answer) {
+    options <- indicator_request(indicators, threshold)
+    engine_call("DirectIndicators", options, arrays, answer = answer)
+  })
+  too_small <- rowsum(0 + !is.finite(linear$values), units$areas$code) > 0
+  values <- lapply(seq_along(indicators$names), function(index) {
+    own <- replace(linear$values[, index], too_small[units$areas$code, index], 0)
+    if (totals) counts * own else own
+  })
+  types <- ifelse(indicators$kinds == "HEAD_COUNT" & !totals, "proportion", type)
+  replies <- direct$means(values, types)
+  for_each_indicator(indicators$names, function(index) {
+    reply <- replies[[index]]
+    if (!totals) reply$estimate <- linear$estimates[, index]
+    reply$too_small <- unname(too_small[, index])
+    warn_of_missing_indicator(reply$estimate, units, indicators$functions[[index]], threshold)
+    units$y <- values[[index]]
+    reply <- mend_direct_errors(reply, units, types[index], settings$level)
+    reply$mse[is.na(reply$estimate)] <- NA
+    if (!indicators$kinds[index] %in% c("MEAN", "GINI", "QUANTILE", "FUNCTION")) {
+      reply$lower <- pmax(reply$lower, pmin(0, reply$estimate))
+    }
+    reply
+  })
+}
+
+warn_of_missing_indicator <- function(estimate, units, own, threshold) {
+  missing <- which(is.na(estimate))
+  if (length(missing) == 0L) {
+    return(invisible())
+  }
+  rows <- units$areas$code == missing[1L]
+  cause <- if (is.null(own)) {
+    "its denominator is zero."
+  } else {
+    value <- bind_to_threshold(own, threshold)$value
+    failure <- tryCatch(
+      suppressWarnings(value(units$y[rows], units$weights[rows])), error = identity
+    )
+    paste("the function failed:", if (inherits(failure, "error")) conditionMessage(failure))
+  }
+  warn("There is no estimate for ", listed(units$areas$text[missing], "area"), ", because ", cause)
+}
+
+# Returns `work(index)` for each indicator. A warning or message is raised once, with the names of
+# the indicators that gave it.
+for_each_indicator <- function(names, work) {
+  raised <- list()
+  results <- lapply(seq_along(names), function(index) {
+    keep <- function(condition) {
+      text <- trimws(conditionMessage(condition))
+      is_warning <- inherits(condition, "warning")
+      raised[[text]] <<- list(names = c(raised[[text]]$names, names[index]), warns = is_warning)
+      invokeRestart(if (is_warning) "muffleWarning" else "muffleMessage")
+    }
+    withCallingHandlers(work(index), linksae_warning = keep, linksae_message = keep)
+  })
+  for (text in names(raised)) {
+    raise <- if (raised[[text]]$warns) warn else inform
+    raise("For ", some(raised[[text]]$names), ": ", text)
+  }
+  stats::setNames(results, names)
+}
