@@ -10,7 +10,7 @@ if [ "$1" != demo ]; then
   suggested=$(awk '/^[A-Z]/ { on = /^Suggests:/ } on' R-package/DESCRIPTION |
     sed 's/^Suggests://; s/([^)]*)//g; s/,/ /g')
   packages="$packages $suggested remotes"
-  programs="$programs git:git pandoc:pandoc"
+  programs="$programs git:git pandoc:pandoc initdb:postgresql"
 fi
 if [ "$1" = ci ]; then
   packages="$packages lintr"
@@ -18,6 +18,8 @@ if [ "$1" = ci ]; then
 fi
 
 find_missing() {
+  # Debian keeps PostgreSQL's server programs off the path.
+  for folder in /usr/lib/postgresql/*/bin; do PATH="$PATH:$folder"; done
   missing_programs=""
   missing_packages=""
   for entry in $programs; do

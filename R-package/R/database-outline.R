@@ -43,8 +43,10 @@ averaged_columns <- function(source, needs) {
   terms <- stats::delete.response(needs$terms)
   averaged <- Filter(function(column) is_averaged(needs$sample[[column]]), source$covariates)
   averaged <- setdiff(averaged, c(source$keys, declared_categories(terms)))
+  # A labelled code for missing need not be an extreme, and would go unseen.
   are_numbers <- vapply(averaged, function(column) {
-    is.numeric(plain_values(needs$sample[[column]])) &&
+    sampled <- needs$sample[[column]]
+    is.numeric(sampled) && is.null(value_labels(sampled)) &&
       all(source$types[[column]] %in% number_types)
   }, NA)
   calls <- term_calls(terms)
@@ -133,7 +135,6 @@ new_outline <- function(source, ids, stored) {
   table <- Map(function(ids, column) key_values(ids, source$types[[column]]), ids, names(ids))
   table[[cell_column]] <- seq_along(stored)
   source[c("ids", "stored", "unit_rows")] <- list(ids, stored, TRUE)
-  source$state <- new.env(parent = emptyenv())
   list(table = stored_table(table, table[[source$area]]), source = source)
 }
 

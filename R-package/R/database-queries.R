@@ -3,7 +3,8 @@
 is_database <- function(table) inherits(table, "tbl_sql")
 
 # Returns the `connection`, its `dialect` (NULL if unknown), the table as the SQL `from`, and its
-# `columns` as SQL by name. Any column `given_area` is also known as `area`.
+# `columns` as SQL by name. Any column `given_area` is also known as `area`. Its `state` is shared
+# by its copies.
 database_source <- function(table, area = NULL, given_area = NULL) {
   require_package("dbplyr", "A population in a database")
   connection <- dbplyr::remote_con(table)
@@ -16,7 +17,7 @@ database_source <- function(table, area = NULL, given_area = NULL) {
   query <- explaining(dbplyr::remote_query(table), "`population` cannot be put into SQL")
   list(
     connection = connection, dialect = database_dialect(connection), columns = columns,
-    from = paste0("FROM (", query, "\n) census")
+    from = paste0("FROM (", query, "\n) census"), state = new.env(parent = emptyenv())
   )
 }
 
@@ -79,15 +80,20 @@ query_rows <- function(source, sql, names) {
 quietly <- function(expression) try(suppressWarnings(expression), silent = TRUE)
 
 # Starts a query, and returns a function that fetches so many more rows as a list of columns. The
-# query ends with the call of `frame`.
+# query ends with the call of `frame`, or when the next one starts.
 open_query <- function(source, sql, names, frame = parent.frame()) {
   connection <- source$connection
-  at_exit <- function(tidy) {
-    do.call(on.exit, list(as.call(list(function() quietly(tidy()))), add = TRUE), envir = frame)
+  state <- source$state
+  end_query <- function() {
+    tidy <- state$tidy
+    state$tidy <- NULL
+    if (!is.null(tidy)) quietly(tidy())
   }
+  end_query()
+  do.call(on.exit, list(as.call(list(end_query)), add = TRUE), envir = frame)
   if (!is_postgresql(source)) {
     result <- from_database(DBI::dbSendQuery(connection, sql))
-    at_exit(function() DBI::dbClearResult(result))
+    state$tidy <- function() DBI::dbClearResult(result)
     return(function(count) {
       stats::setNames(as.list(from_database(DBI::dbFetch(result, count), names)), names)
     })
@@ -97,7 +103,7 @@ open_query <- function(source, sql, names, frame = parent.frame()) {
   cursor <- basename(tempfile("linksae_"))
   run <- function(...) DBI::dbClearResult(DBI::dbSendQuery(connection, paste(...)))
   from_database(run("DECLARE", cursor, "NO SCROLL CURSOR WITH HOLD FOR", sql))
-  at_exit(function() run("CLOSE", cursor))
+  state$tidy <- function() run("CLOSE", cursor)
   function(count) query_rows(source, paste("FETCH", clean_text(count), "FROM", cursor), names)
 }
 
@@ -198,7 +204,6 @@ not_empty_sql <- function(source) {
 }
 
 collect_table <- function(table) {
-  require_package("dbplyr", "A population in a database")
   source <- database_source(table)
   list2DF(query_rows(source, select_sql(source, source$columns), names(source$columns)))
 }

@@ -12,7 +12,9 @@ read_eblup_units <- function(formula, terms, area, population, size, linkage, sl
   units <- read_unit_data(
     formula, NULL, area, if (length(gaps) > 0L) marked$population else population, size, linkage,
     c(terms$columns, missing_covariates = if (two_groups) incomplete_column),
-    table = if (two_groups) marked$table else terms$table, groups = group
+    table = if (two_groups) marked$table else terms$table,
+    # To estimate their power, the engine needs the distinct multipliers of each area.
+    groups = c(group, if (is.null(terms$power)) terms$unit_variance)
   )
   units <- with_unit_terms(units, terms)
   if (two_groups) {

@@ -57,12 +57,14 @@ blend_predictions <- function(predictions, options, arrays, labels) {
 # The engine keeps each replicate's error of each estimate of a part; this bounds their number.
 most_part_errors <- 2e6
 
-# Returns the census's rows, split into parts of whole areas in the areas' order.
-census_parts <- function(area, width, errors_an_area) {
+# Returns the census's rows, split into parts of whole areas in the areas' order. Rows whose area is
+# NA are left out. `stored` says for how many rows of a database each stands.
+census_parts <- function(area, width, errors_an_area, stored = NULL) {
   counts <- tabulate(area)
-  load <- counts * width / chunk_values + errors_an_area / most_part_errors
-  last <- cumsum(counts)[!duplicated(floor(cumsum(load) - load), fromLast = TRUE)]
-  rows <- if (is.unsorted(area)) order(area, method = "radix") else seq_along(area)
+  held <- if (is.null(stored)) counts else group_sizes(list(size = stored), area, length(counts))
+  load <- held * width / chunk_values + (counts > 0L) * errors_an_area / most_part_errors
+  last <- setdiff(cumsum(counts)[!duplicated(floor(cumsum(load) - load), fromLast = TRUE)], 0L)
+  rows <- if (isFALSE(is.unsorted(area))) seq_along(area) else order(area, method = "radix")
   Map(function(from, to) rows[from:to], c(1L, utils::head(last, -1L) + 1L), last)
 }
 
@@ -71,22 +73,25 @@ census_parts <- function(area, width, errors_an_area) {
 # the sample and the refits.
 predict_census <- function(units, indicators, options, arrays, labels, answer) {
   population <- units$population
+  area <- population$areas$code
+  if (!is.null(units[["predicted"]])) area[!units$predicted[area]] <- NA
   parts <- census_parts(
-    population$areas$code, ncol(units$design$x), length(indicators$names) * ncol(arrays$refits)
+    area, ncol(units$design$x), length(indicators$names) * ncol(arrays$refits), population$stored
   )
+  next_part <- part_reader(units$design, population, parts)
   # Closed forms take less time than sending the census to a worker.
   if (all(indicators$additive)) options$future <- NULL
   bar <- NULL
   if (options$progress && length(parts) > 3L) {
     options$progress <- FALSE
     bar <- utils::txtProgressBar(max = length(parts), style = 3L, file = stderr())
-    on.exit(close(bar))
+    on.exit(close(bar), add = TRUE)
   }
   columns <- c(estimate_columns, "direct", "direct_variance", "area_weights")
   replies <- vector("list", length(parts))
   group_sums <- 0
   for (index in seq_along(parts)) {
-    census <- census_arrays(units, parts[[index]])
+    census <- census_arrays(units, next_part())
     reply <- engine_call("EbpCensus", options, c(arrays, census), labels, answer)
     replies[[index]] <- reply[columns]
     group_sums <- group_sums + reply$group_sums
@@ -106,14 +111,12 @@ predict_census <- function(units, indicators, options, arrays, labels, answer) {
   joined
 }
 
-census_arrays <- function(units, rows) {
-  population <- units$population
-  part <- population_rows(units$design, population, rows)
+census_arrays <- function(units, part) {
   list(
-    census = part$x, census_offset = part$offset, census_area = population$areas$code[rows],
-    census_cluster = units[["clusters"]]$of_row[rows],
-    census_counts = population$size[rows], census_weights = population$weights[rows],
-    census_multipliers = population$multipliers[rows]
+    census = part$x, census_offset = part$offset,
+    census_area = units$population$areas$code[part$rows],
+    census_cluster = units[["clusters"]]$of_row[part$rows],
+    census_counts = part$size, census_weights = part$weights, census_multipliers = part$multipliers
   )
 }
 
@@ -126,8 +129,13 @@ predict_whole_groups <- function(units, indicators, options, arrays, labels, ans
   errors <- sum(!indicators$additive) * ncol(arrays$refits)
   replies <- do.call(c, lapply(levels, function(group) {
     group <- group - min(group) + 1L
-    lapply(census_parts(group[area], ncol(units$design$x), errors), function(rows) {
-      census <- census_arrays(units, rows[order(group[area[rows]], area[rows], method = "radix")])
+    parts <- census_parts(group[area], ncol(units$design$x), errors, units$population$stored)
+    parts <- lapply(parts, function(rows) {
+      rows[order(group[area[rows]], area[rows], method = "radix")]
+    })
+    next_part <- part_reader(units$design, units$population, parts)
+    lapply(parts, function(rows) {
+      census <- census_arrays(units, next_part())
       needing_whole_groups(indicators, engine_call(
         "EbpCensus", options, c(arrays, census, list(whole_groups = group)), labels, answer
       ))

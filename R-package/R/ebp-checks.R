@@ -4,16 +4,16 @@
 # value lies within the range of its area's rows; where they hold means, it mostly does not.
 averaged_covariates <- function(units) {
   population <- units$population
-  if (is.null(population$size)) {
+  if (has_unit_rows(population)) {
     return(character())
   }
+  extremes <- numeric_extremes(units$design, population)
   is_averaged <- function(name) {
-    rows <- population$frame[[name]]
     sampled <- units$design$frame[[name]]
-    if (!is.numeric(rows) || !(is.numeric(sampled) || is.logical(sampled))) {
+    if (!(is.numeric(sampled) || is.logical(sampled))) {
       return(FALSE)
     }
-    rows <- split(as.matrix(rows)[, 1L], population$areas$code)
+    rows <- split(extremes$frame[[name]], extremes$area)
     sampled <- as.double(as.matrix(sampled)[, 1L])
     means <- as.vector(tapply(sampled, factor(units$area, seq_along(units$labels)), mean))
     spread <- stats::sd(sampled - means[units$area])
@@ -22,7 +22,7 @@ averaged_covariates <- function(units) {
     )
     spread > 1e-8 * stats::sd(sampled) && mean(beyond > spread / 10, na.rm = TRUE) > 0.2
   }
-  Filter(function(name) isTRUE(is_averaged(name)), names(population$frame))
+  Filter(function(name) isTRUE(is_averaged(name)), names(extremes$frame))
 }
 
 # Returns whether `population` holds means that the indicators cannot do with, and warns if so. The

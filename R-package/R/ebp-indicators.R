@@ -83,7 +83,7 @@ warn_of_remote_threshold <- function(threshold, y) {
 
 # A function without `weights` can only be given units that count alike.
 check_indicator_functions <- function(indicators, population) {
-  fractional <- any(population$size != round(population$size %||% 0))
+  fractional <- population[["fractional"]] %||% any(population$size %% 1 != 0)
   for (index in which(lengths(indicators$functions) > 0L)) {
     if ((fractional || !is.null(population$weights)) &&
       !takes_weights(indicators$functions[[index]])) {

@@ -1,7 +1,7 @@
 # A fit does not contain its population. While the fit is in memory, this process holds the
 # population for it, so that sae_sensitivity() finds one that was local to a function.
 
-# By key: the `population`, its number of `values`, its place in the `order` of use, and its `tokens`.
+# By key: the `population`, its number of `values`, its `order` of use, and its `tokens`.
 held <- new.env(parent = emptyenv())
 held_totals <- list2env(list(values = 0, order = 0), parent = emptyenv())
 

@@ -26,7 +26,8 @@ read_population <- function(population, area, size, needs) {
   }
   population[c("given", "shares")] <- list(given, names(shares))
   population$areas <- required_labels(population$table, area, "population", "`area`")
-  population$size <- row_sizes(population$table, size, population$areas) %||% population$source$stored
+  population$size <- row_sizes(population$table, size, population$areas) %||%
+    population$source$stored
   if (length(shares) > 0L) {
     population[c("table", "size")] <- split_by_shares(
       population$table, population$size, shares, needs$sample

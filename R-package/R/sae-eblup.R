@@ -92,7 +92,8 @@
 #' @param data A data frame: the sample, with a row for each unit.
 #' @param area A string: the column of `data` and `population` that holds the area.
 #' @param population A data frame that covers the whole population, sampled units included, with
-#'   the area and the covariates. [sae_population()] describes other forms.
+#'   the area and the covariates. It may be a table in a database, or in another form: see
+#'   [sae_population()].
 #' @param size `NULL` if `population` has a row for each unit, or a string: its column that holds
 #'   the number of units in each row.
 #' @param linkage `NULL` if all links are right, or else [link_auto()], [link_exchangeable()] or

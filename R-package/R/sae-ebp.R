@@ -65,7 +65,7 @@
 #' @param formula A formula such as `income ~ x`, with the response untransformed and without a term
 #'   for the area.
 #' @param population A data frame: the census, sampled units included, with the area and the
-#'   covariates.
+#'   covariates. It may be a table in a database, or in another form: see [sae_population()].
 #' @param size `NULL` if `population` has a row for each unit, or a string: its column that holds
 #'   the number of identical units that each row stands for. The table of area means that
 #'   [sae_eblup()] takes will not do, and gives a warning: indicators depend on the spread of the
@@ -154,15 +154,18 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
     units <- read_unit_data(
       formula, NULL, area, population, size, linkage,
       c(terms$columns, population_weights = population_weights),
-      rows_are_means = FALSE, table = terms$table
+      rows_are_means = FALSE, table = terms$table, groups = group
     )
     units <- with_population_weights(with_unit_terms(units, terms), population_weights)
     warn_of_logged_response(units$design$terms[[2L]])
     check_indicator_functions(wanted, units$population)
     settings$threshold <- sample_threshold(threshold, units$records$y, record_weights(units))
     if (needs_area_means(linkage)) units <- with_area_means(units)
+    # Groups and blends need every area.
+    if (is.null(group) && !is_auto(linkage)) units$predicted <- units$population$chosen
     reply <- ebp_engine_calls(units, linkage, wanted, read_area_groups(group, units), settings)
     warn_of_remote_threshold(settings[["threshold"]], units$records$y)
+    units$areas <- units$areas[units[["predicted"]] %||% TRUE, ]
     reply <- explain_unbounded(reply, units, wanted)
     fit <- new_ebp_fit(call, reply, units, linkage, wanted, settings)
     fit <- without_false_certainty(fit, wanted, !is.null(call$indicators %||% threshold))
@@ -214,7 +217,9 @@ with_population_weights <- function(units, column) {
   units$unit_weights <- c(
     read(units$table, "data"), if (!is.null(units$unlinked)) read(units$unlinked$table, "data")
   )
-  units$population$weights <- read(units$population$table, "population")
+  units$population <- with_row_values(
+    units$population, "weights", column, function(table) read(table, "population")
+  )
   units
 }
 

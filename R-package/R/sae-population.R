@@ -24,7 +24,25 @@
 #' taken to be rounded, and are scaled. [sae_ebp()] needs to know which levels occur together, so it
 #' takes the shares of one factor only.
 #'
-#' @param table A data frame.
+#' @section A census in a database:
+#' `table`, or `population` itself, may be a lazy table of dbplyr. The results are those of the same
+#' rows in a data frame, and so are the checks, except that messages name an area in place of rows.
+#' Nothing is written, so permission to read is enough. The table must not change during the call. A
+#' lost connection is an error, and so is a second reading that gives other numbers of rows.
+#'
+#' SQLite and PostgreSQL sum the table for area means, if the formula is linear in its numeric
+#' columns. In all other cases, as for `log(x)`, a table with `size` or another database, rows
+#' stream through R, which evaluates the terms. So they do for the spread of the covariates that
+#' [link_auto()] and [link_exchangeable()] need, and if the sums show a doubtful value.
+#' [sae_ebp()] reads a few whole areas at a time, sorted by the database; for a group's Gini
+#' coefficient or quantiles it reads whole groups, so the largest must fit in memory.
+#'
+#' R keeps a row for each combination of area, block, group and cluster, and of `unit_variance` if
+#' [sae_eblup()] estimates its power. A table of `shares` is read whole. The `quantiles`,
+#' `thresholds` and log-scale bootstrap of the robust estimators need all units in Java's memory,
+#' and then run without `future`.
+#'
+#' @param table A data frame, or a table in a database from [dplyr::tbl()].
 #' @param area `NULL`, or a string: the table's area column, if `data` has another name for it.
 #' @param unsampled `TRUE` if the table leaves out the sampled units, as `Xnonsample` does in the
 #'   package sae.
@@ -36,7 +54,7 @@
 #'   has the rest.
 #' @param ... Must be empty.
 #' @return A list of class `linksae_population`.
-#' @seealso `vignette("migrating")`
+#' @seealso `vignette("migrating")` and `vignette("large-data")`
 #' @examples
 #' register <- linked_register
 #' names(register)[names(register) == "district"] <- "code"
@@ -74,7 +92,7 @@ new_population <- function(table, area = NULL, unsampled = FALSE, areas = NULL, 
 }
 
 check_population_table <- function(table, name) {
-  if (!is.data.frame(table)) as_table(table, name)
+  if (!is.data.frame(table) && !is_database(table)) as_table(table, name)
   table
 }
 
@@ -89,7 +107,8 @@ as_population <- function(population) {
 print.linksae_population <- function(x, ...) {
   check_print_call(...)
   print_wrapped(
-    "A population of ", counted(nrow(x$table), "row"),
+    "A population ",
+    if (is_database(x$table)) "in a database" else paste("of", counted(nrow(x$table), "row")),
     if (x$unsampled) ", without the sampled units", "."
   )
   if (!is.null(x[["area"]])) print_wrapped("Area column: ", x$area)

@@ -68,7 +68,7 @@ take_rows <- function(table, rows) {
   attributes(taken) <- list(names = names(table))
   result <- structure(taken, row.names = attr(table, "row.names")[rows], class = "data.frame")
   for (name in c("terms", "count", "linksae_fitted")) attr(result, name) <- attr(table, name)
-  attr(result, "rows") <- attr(table, "rows")[rows]
+  for (name in c("rows", "areas")) attr(result, name) <- attr(table, name)[rows]
   result
 }
 
@@ -187,7 +187,12 @@ missing_rows <- function(values) {
   which(if (is.matrix(values)) rowSums(is.na(values)) > 0 else is_blank(values))
 }
 
-# For messages: 2 rows (7, 12), numbered as in the user's table.
+# For messages: 2 rows (7, 12), numbered as in the user's table. Rows of a database have no numbers,
+# and only some of them are at hand.
 listed_rows <- function(table, rows) {
+  if (!is.null(attr(table, "areas"))) {
+    area <- clean_text(attr(table, "areas")[rows[1L]])
+    return(paste0("one or more rows", if (!is.na(area)) paste0(" (as in area ", some(area), ")")))
+  }
   paste0(counted(length(rows), "row"), " (", some(attr(table, "rows")[rows], quote = ""), ")")
 }

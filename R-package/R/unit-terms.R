@@ -60,7 +60,10 @@ with_unit_terms <- function(units, terms) {
     units$unlinked$weights <- positive_column(table, terms$weights, "data", "weights")
   }
   units$multipliers <- multipliers(units$table, "data")
-  units$population$multipliers <- multipliers(units$population$table, "population")
+  units$population <- with_row_values(
+    units$population, "multipliers", terms$unit_variance,
+    function(table) multipliers(table, "population")
+  )
   units$estimates_power <- is.null(terms$power)
   units
 }

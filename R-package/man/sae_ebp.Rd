@@ -40,7 +40,7 @@ for the area.}
 \item{area}{A string: the column of \code{data} and \code{population} that holds the area.}
 
 \item{population}{A data frame: the census, sampled units included, with the area and the
-covariates.}
+covariates. It may be a table in a database, or in another form: see \code{\link[=sae_population]{sae_population()}}.}
 
 \item{size}{\code{NULL} if \code{population} has a row for each unit, or a string: its column that holds
 the number of identical units that each row stands for. The table of area means that

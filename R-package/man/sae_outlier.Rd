@@ -30,7 +30,8 @@ sae_outlier(
 \item{area}{A string: the column of \code{data} and \code{population} that holds the area.}
 
 \item{population}{A data frame that covers the whole population, sampled units included, with
-the area and the covariates. \code{\link[=sae_population]{sae_population()}} describes other forms.}
+the area and the covariates. It may be a table in a database, or in another form: see
+\code{\link[=sae_population]{sae_population()}}.}
 
 \item{size}{\code{NULL} if \code{population} has a row for each unit, or a string: its column that holds
 the number of units in each row.}

@@ -14,7 +14,7 @@ sae_population(
 )
 }
 \arguments{
-\item{table}{A data frame.}
+\item{table}{A data frame, or a table in a database from \code{\link[dplyr:tbl]{dplyr::tbl()}}.}
 
 \item{area}{\code{NULL}, or a string: the table's area column, if \code{data} has another name for it.}
 
@@ -65,6 +65,26 @@ taken to be rounded, and are scaled. \code{\link[=sae_ebp]{sae_ebp()}} needs to 
 takes the shares of one factor only.
 }
 
+\section{A census in a database}{
+
+\code{table}, or \code{population} itself, may be a lazy table of dbplyr. The results are those of the same
+rows in a data frame, and so are the checks, except that messages name an area in place of rows.
+Nothing is written, so permission to read is enough. The table must not change during the call. A
+lost connection is an error, and so is a second reading that gives other numbers of rows.
+
+SQLite and PostgreSQL sum the table for area means, if the formula is linear in its numeric
+columns. In all other cases, as for \code{log(x)}, a table with \code{size} or another database, rows
+stream through R, which evaluates the terms. So they do for the spread of the covariates that
+\code{\link[=link_auto]{link_auto()}} and \code{\link[=link_exchangeable]{link_exchangeable()}} need, and if the sums show a doubtful value.
+\code{\link[=sae_ebp]{sae_ebp()}} reads a few whole areas at a time, sorted by the database; for a group's Gini
+coefficient or quantiles it reads whole groups, so the largest must fit in memory.
+
+R keeps a row for each combination of area, block, group and cluster, and of \code{unit_variance} if
+\code{\link[=sae_eblup]{sae_eblup()}} estimates its power. A table of \code{shares} is read whole. The \code{quantiles},
+\code{thresholds} and log-scale bootstrap of the robust estimators need all units in Java's memory,
+and then run without \code{future}.
+}
+
 \examples{
 register <- linked_register
 names(register)[names(register) == "district"] <- "code"
@@ -80,5 +100,5 @@ with_shares <- sae_population(means, areas = means$district, shares = list(age_g
 update(fit, population = with_shares, size = "people")$estimates
 }
 \seealso{
-\code{vignette("migrating")}
+\code{vignette("migrating")} and \code{vignette("large-data")}
 }

@@ -4,6 +4,8 @@ population_case <- function() {
   seeded(11, {
     register <- data.frame(area = rep(sprintf("a%02d", 1:12), each = 60), block = c("b1", "b2"))
     register$region <- ifelse(register$area < "a07", "north", "south")
+    register$district <- (rep(1:12, each = 60) - 1L) %% 5L
+    register$village <- rep(1:6, each = 10)
     register$x <- round(rlnorm(720, 1, 0.4), 3)
     register$z <- round(rnorm(720), 3)
     register$rooms <- sample(1:6, 720, TRUE)
@@ -43,8 +45,13 @@ population_calls <- function(sample, formula = y ~ x + age) {
     outlier = call_of(sae_outlier),
     ebp = call_of(sae_ebp, indicators = poverty, threshold = 55, draws = 5),
     weighted_ebp = call_of(
-      sae_ebp, threshold = 55, population_weights = "rooms", unit_variance = "k"
+      sae_ebp, threshold = 55, population_weights = "rooms", unit_variance = "k", group = "region"
     ),
+    grouped_ebp = call_of(
+      sae_ebp, indicators = poverty, threshold = 55, draws = 5, group = c("region", "district")
+    ),
+    clustered = call_of(sae_eblup, cluster = "village"),
+    clustered_ebp = call_of(sae_ebp, threshold = 55, cluster = "village"),
     linked_ebp = call_of(sae_ebp, threshold = 55, linkage = by_block, population_weights = "k"),
     blended_ebp = call_of(sae_ebp, threshold = 55, linkage = link_auto())
   )

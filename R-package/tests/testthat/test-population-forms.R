@@ -29,7 +29,7 @@ test_that("unsampled units may be summarised, spelt otherwise, or lack a level",
   shouted <- transform(case$unsampled, area = toupper(area), age = factor(toupper(age)))
   expect_same_estimates(eblup(sae_population(shouted, unsampled = TRUE)), plain$eblup)
   younger <- case$unsampled[case$unsampled$age != "old", ]
-  whole <- rbind(younger[names(case$sample)[-9]], case$sample[-9])
+  whole <- rbind(younger[c("area", "x", "z", "age")], case$sample[c("area", "x", "z", "age")])
   formula <- y ~ poly(x, 2) + relevel(factor(age), "old") + offset(z)
   expect_same_results(
     eblup(sae_population(younger, unsampled = TRUE), formula), eblup(whole, formula)
