@@ -1,19 +1,10 @@
 package org.linksae.bridge;
 
 import java.util.List;
-import java.util.function.IntFunction;
-import org.linksae.unit.ebp.Indicator;
 import org.linksae.unit.target.census.DirectIndicators;
 
 /** The indicators of {@code sae_direct()}, each with the values whose mean has its variance. */
-final class DirectIndicatorsTask implements Task, RCalls.Caller {
-  private IntFunction<Indicator.Function> functions = EbpInputs.NOT_CALLED;
-
-  @Override
-  public void connect(RCalls calls) {
-    functions = index -> new RIndicator(calls, index);
-  }
-
+final class DirectIndicatorsTask extends IndicatorCalls {
   @Override
   public void run(Request request, Reply reply) {
     double[] responses = request.doubles("y");

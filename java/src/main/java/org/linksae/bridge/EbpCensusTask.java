@@ -1,27 +1,18 @@
 package org.linksae.bridge;
 
 import java.util.Arrays;
-import java.util.function.IntFunction;
 import org.linksae.data.AreaEstimates;
 import org.linksae.numeric.Vectors;
 import org.linksae.unit.ebp.Census;
 import org.linksae.unit.ebp.Ebp;
 import org.linksae.unit.ebp.EbpGroups;
 import org.linksae.unit.ebp.EbpPrediction;
-import org.linksae.unit.ebp.Indicator;
 
 /**
  * The calls of {@code sae_ebp()} that each predict a few areas of the census or, given
  * "whole_groups", a few groups.
  */
-final class EbpCensusTask implements Task, RCalls.Caller {
-  private IntFunction<Indicator.Function> functions = EbpInputs.NOT_CALLED;
-
-  @Override
-  public void connect(RCalls calls) {
-    functions = index -> new RIndicator(calls, index);
-  }
-
+final class EbpCensusTask extends IndicatorCalls {
   @Override
   public void run(Request request, Reply reply) {
     Census census =
