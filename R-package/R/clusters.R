@@ -2,7 +2,8 @@
 
 # Adds the column that `cluster` names to the result of read_unit_terms().
 with_cluster_column <- function(terms, cluster, area) {
-  if (!is.null(check_column_name(cluster, "cluster", optional = TRUE)) && identical(cluster, area)) {
+  check_column_name(cluster, "cluster", optional = TRUE)
+  if (!is.null(cluster) && identical(cluster, area)) {
     abort(
       "`cluster` and `area` are both ", code(area), ". Name clusters within the areas, such as ",
       "villages, or leave `cluster` out."
@@ -40,7 +41,9 @@ read_clusters <- function(units) {
     N = as.double(census$sizes)[code[first]], code = code[first]
   ))
   note_divided_clusters(labels$text[labels$code[first]], column)
-  if (!is.null(census)) warn_of_unmatched_clusters(table[area[first] <= nrow(units$areas), ], column)
+  if (!is.null(census)) {
+    warn_of_unmatched_clusters(take_rows(table, area[first] <= nrow(units$areas)), column)
+  }
   unlinked <- (units$unlinked$order %||% 0L) > length(units$area)
   list(
     arrays = list(
@@ -71,7 +74,8 @@ population_clusters <- function(population, column, key_of) {
 # Labels that start anew in each area need no word. A few shared ones are clusters on a border.
 note_divided_clusters <- function(labels, column) {
   shared <- unique(labels[duplicated(labels)])
-  if (length(shared) > 0L && mean(labels %in% shared) < 0.5) {
+  if (length(shared) > 0L && mean(labels %in% shared) < 0.5 &&
+    max(tabulate(match(labels, shared))) <= 4L) {
     inform(
       code(column), " has ", listed(shared, "label"), " in more than one area. The part in each ",
       "area is taken as a cluster of its own, so the MSE of a `group` misses what they share."

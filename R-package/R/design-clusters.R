@@ -4,48 +4,51 @@
 least_design_effect <- 1.2
 design_effect_level <- 0.01
 
-# `arguments` is the frame of the estimator's call.
+# Warns of the first stage that matters. `arguments` is the frame of the estimator's call.
 warn_of_ignored_clusters <- function(fit, arguments) {
-  design <- arguments[["data"]]
-  if (!is_survey_design(design)) {
-    return(invisible())
+  stages <- if (is_survey_design(arguments[["data"]])) design_stages(arguments[["data"]])
+  for (stage in names(stages)) {
+    ids <- stages[[stage]][fit$sample$row]
+    doubt <- if (anyDuplicated(ids) > 0L) doubt_of_stage(fit, ids, stage, arguments)
+    if (!is.null(doubt)) {
+      return(warn(doubt))
+    }
   }
+}
+
+# Returns what is wrong with the fit, given each of its rows' cluster at one stage; or NULL.
+doubt_of_stage <- function(fit, ids, stage, arguments) {
   sample <- fit$sample
   area <- as.integer(sample$area)
-  stages <- design_stages(design)
-  remedy <- if (exists("cluster", arguments, inherits = FALSE)) {
-    "Name their column in `cluster`."
-  } else {
-    "This estimator has no cluster effects; sae_eblup() and sae_ebp() have, with `cluster`."
-  }
-  for (stage in names(stages)) {
-    ids <- stages[[stage]][sample$row]
-    if (!anyDuplicated(ids)) break
-    key <- area + max(area) * (match(ids, ids) - 1)
-    cluster <- match(key, unique(key))
-    if (!is.null(fit[["clusters"]])) {
-      if (stage == arguments[["cluster"]] && max(cluster) > nrow(fit$clusters)) {
-        warn(
-          "The labels of ", code(stage), " repeat in several strata of an area, so `cluster` ",
-          "joins clusters that the design keeps apart. Paste the stratum into the label."
-        )
-      }
-    } else if (max(cluster) > length(unique(area))) {
-      effect <- design_effect(sample$response - sample$fitted, area, cluster)
-      if (effect > least_design_effect) {
-        return(warn(
-          "The survey design has clusters, which the model ignores. Their units are alike: they ",
-          "raise the variance of an area's sample mean about ", sprintf("%.1f", effect), " times, ",
-          "so the MSEs are too small and the intervals too short. ", remedy
-        ))
-      }
-    } else if (is_one_cluster_an_area(ids, sample$area, stage, arguments[["area"]])) {
-      return(warn(
-        "The survey design has a single sampled cluster in each area, so an area's effect cannot ",
-        "be told from its cluster's. Unless the clusters are the whole areas, the MSEs are too ",
-        "small. Use larger areas, with `cluster` in sae_eblup() or sae_ebp()."
-      ))
+  key <- area + max(area) * (match(ids, ids) - 1)
+  cluster <- match(key, unique(key))
+  if (!is.null(arguments[["cluster"]])) {
+    if (stage == arguments[["cluster"]] && max(cluster) > nrow(fit$clusters)) {
+      paste0(
+        "The labels of ", code(stage), " repeat in several strata of an area, so `cluster` joins ",
+        "clusters that the design keeps apart. Paste the stratum into the label."
+      )
     }
+  } else if (max(cluster) > length(unique(area))) {
+    effect <- design_effect(sample$response - sample$fitted, area, cluster)
+    if (effect > least_design_effect) {
+      paste(
+        "The survey design has clusters, which the model ignores. Their units are alike: they",
+        "raise the variance of an area's sample mean about", sprintf("%.1f", effect), "times, so",
+        "the MSEs are too small and the intervals too short.",
+        if (exists("cluster", arguments, inherits = FALSE)) {
+          "Name their column in `cluster`."
+        } else {
+          "This estimator has no cluster effects; sae_eblup() and sae_ebp() have, with `cluster`."
+        }
+      )
+    }
+  } else if (is_one_cluster_an_area(ids, sample$area, stage, arguments[["area"]])) {
+    paste(
+      "The survey design has a single sampled cluster in each area, so an area's effect cannot be",
+      "told from its cluster's. Unless the clusters are the whole areas, the MSEs are too small.",
+      "Use larger areas, with `cluster` in sae_eblup() or sae_ebp()."
+    )
   }
 }
 

@@ -11,7 +11,10 @@
 #'     its interval. A fit with several rows for each area tells them apart by columns between
 #'     `area` and `n`, such as `indicator`.}
 #'   \item{`coefficients`, `vcov`}{A numeric vector named as by [lm()], and its covariance matrix.}
-#'   \item{`variance`}{A named numeric vector: `area` and `unit`, as far as the model has them.}
+#'   \item{`variance`}{A named numeric vector: `area`, `cluster` and `unit`, as far as the model has
+#'     them.}
+#'   \item{`clusters`}{With `cluster`, a data frame of each sampled cluster's `area`, `cluster`,
+#'     `n`, `N` (`NA` if the population does not identify it) and predicted `effect`.}
 #'   \item{`area_effects`}{A numeric vector named by sampled area; with random slopes, a matrix.}
 #'   \item{`linkage`}{A list. `model` is `"none"`, `"auto"`, `"exchangeable"` or `"mixture"`.
 #'     [link_auto()] says what the second adds to a mixture's. `mismatch`

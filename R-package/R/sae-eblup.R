@@ -52,7 +52,7 @@
 #' the `area`, `cluster`, `n`, `N` and predicted `effect` of each sampled cluster.
 #'
 #' If `population` has the same column, the other units of a sampled cluster get its effect, and the
-#' MSE allows for the sizes of the clusters without sample. With `size`, give a row for each cluster.
+#' MSE allows for the sizes of the clusters without sample. With `size`, give a row a cluster.
 #' Without that column, or where it is blank, each unsampled unit counts as a cluster of its own.
 #' That suits areas of many clusters. If most of an area's clusters are sampled, it loses precision
 #' and overstates the MSE; for an unsampled area of few clusters, it understates the MSE.

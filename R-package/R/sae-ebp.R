@@ -106,9 +106,9 @@
 #'       adds the `scale` \eqn{g}. With an estimated parameter, `limit` is the end of its range that it
 #'       reached: `"lower"`, `"upper"` or `"none"`.}
 #'     \item{`direct`}{A data frame of each `area` and `indicator` with the `estimate` from the
-#'       area's own sample and its linearised `variance`. That ignores strata and clusters, and is
-#'       `NA` where the sample is too small or does not vary, and for a function under
-#'       `mse = "none"`.}
+#'       area's own sample and its linearised `variance`. That ignores strata, and clusters unless
+#'       `cluster` names them. It is `NA` where the sample is too small or does not vary, and for a
+#'       function under `mse = "none"`.}
 #'   }
 #' @references Molina, I. and Rao, J. N. K. (2010). Small area estimation of poverty indicators.
 #'   *Canadian Journal of Statistics*, 38, 369-385.

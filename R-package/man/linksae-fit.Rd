@@ -69,7 +69,10 @@ saved with \code{\link[=saveRDS]{saveRDS()}} and read anywhere.
 its interval. A fit with several rows for each area tells them apart by columns between
 \code{area} and \code{n}, such as \code{indicator}.}
 \item{\code{coefficients}, \code{vcov}}{A numeric vector named as by \code{\link[=lm]{lm()}}, and its covariance matrix.}
-\item{\code{variance}}{A named numeric vector: \code{area} and \code{unit}, as far as the model has them.}
+\item{\code{variance}}{A named numeric vector: \code{area}, \code{cluster} and \code{unit}, as far as the model has
+them.}
+\item{\code{clusters}}{With \code{cluster}, a data frame of each sampled cluster's \code{area}, \code{cluster},
+\code{n}, \code{N} (\code{NA} if the population does not identify it) and predicted \code{effect}.}
 \item{\code{area_effects}}{A numeric vector named by sampled area; with random slopes, a matrix.}
 \item{\code{linkage}}{A list. \code{model} is \code{"none"}, \code{"auto"}, \code{"exchangeable"} or \code{"mixture"}.
 \code{\link[=link_auto]{link_auto()}} says what the second adds to a mixture's. \code{mismatch}

@@ -146,7 +146,7 @@ cluster within an area: the two-fold model \eqn{y = x'\beta + u + v + e} of Marh
 the \code{area}, \code{cluster}, \code{n}, \code{N} and predicted \code{effect} of each sampled cluster.
 
 If \code{population} has the same column, the other units of a sampled cluster get its effect, and the
-MSE allows for the sizes of the clusters without sample. With \code{size}, give a row for each cluster.
+MSE allows for the sizes of the clusters without sample. With \code{size}, give a row a cluster.
 Without that column, or where it is blank, each unsampled unit counts as a cluster of its own.
 That suits areas of many clusters. If most of an area's clusters are sampled, it loses precision
 and overstates the MSE; for an unsampled area of few clusters, it understates the MSE.

@@ -121,9 +121,9 @@ also has:
 adds the \code{scale} \eqn{g}. With an estimated parameter, \code{limit} is the end of its range that it
 reached: \code{"lower"}, \code{"upper"} or \code{"none"}.}
 \item{\code{direct}}{A data frame of each \code{area} and \code{indicator} with the \code{estimate} from the
-area's own sample and its linearised \code{variance}. That ignores strata and clusters, and is
-\code{NA} where the sample is too small or does not vary, and for a function under
-\code{mse = "none"}.}
+area's own sample and its linearised \code{variance}. That ignores strata, and clusters unless
+\code{cluster} names them. It is \code{NA} where the sample is too small or does not vary, and for a
+function under \code{mse = "none"}.}
 }
 }
 \description{
@@ -220,7 +220,7 @@ cluster within an area: the two-fold model \eqn{y = x'\beta + u + v + e} of Marh
 the \code{area}, \code{cluster}, \code{n}, \code{N} and predicted \code{effect} of each sampled cluster.
 
 If \code{population} has the same column, the other units of a sampled cluster get its effect, and the
-MSE allows for the sizes of the clusters without sample. With \code{size}, give a row for each cluster.
+MSE allows for the sizes of the clusters without sample. With \code{size}, give a row a cluster.
 Without that column, or where it is blank, each unsampled unit counts as a cluster of its own.
 That suits areas of many clusters. If most of an area's clusters are sampled, it loses precision
 and overstates the MSE; for an unsampled area of few clusters, it understates the MSE.

@@ -60,7 +60,9 @@ cluster_cases <- function() {
     "No cluster variance" = cluster_case(function() plain(variances = c(0.25, 0, 1)), 300),
     "Small area variance" = cluster_case(function() plain(variances = c(0.05, 0.16, 1)), 300),
     "Informative clusters, weights" = cluster_case(informative_clusters, 300, weights = "w"),
-    "The same, auto" = cluster_case(informative_clusters, 100, weights = "w", linkage = link_auto()),
+    "The same, auto" = cluster_case(
+      informative_clusters, 100, weights = "w", linkage = link_auto()
+    ),
     "Wrong links, uncorrected" = cluster_case(linked, 100),
     "Wrong links, auto" = cluster_case(linked, 100, linkage = link_auto()),
     "Wrong links, mixture" = cluster_case(linked, 100, linkage = link_mixture()),

@@ -3,7 +3,7 @@
 # `mismatch` of its rows has the covariate of another unit of the area.
 clustered_design <- function(areas = 30, clusters = 12, size = 25, drawn = 3, taken = 10,
                              variances = c(0.25, 0.16, 1), unsampled = 0, mismatch = 0, slope = 1) {
-  population <- expand.grid(unit = seq_len(size), village = seq_len(clusters), area = seq_len(areas))
+  population <- expand.grid(unit = 1:size, village = 1:clusters, area = 1:areas)
   id <- rep(seq_len(areas * clusters), each = size)
   scales <- sqrt(variances)
   population$x <- rnorm(length(id))
@@ -13,7 +13,8 @@ clustered_design <- function(areas = 30, clusters = 12, size = 25, drawn = 3, ta
     population$unit <= taken & population$village <= drawn & population$area <= areas - unsampled,
   ]
   wrong <- which(runif(nrow(sample)) < mismatch)
-  others <- (sample$area[wrong] - 1) * clusters * size + sample(clusters * size, length(wrong), TRUE)
+  units <- clusters * size
+  others <- (sample$area[wrong] - 1) * units + sample(units, length(wrong), TRUE)
   sample$x[wrong] <- population$x[others]
   list(
     sample = sample, population = population, census = population[c("area", "village", "x")],

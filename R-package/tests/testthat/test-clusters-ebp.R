@@ -1,4 +1,6 @@
-villages <- seeded(1, clustered_design(13, 5, 12, taken = 6, variances = c(0.3, 0.4, 0.5), unsampled = 1))
+villages <- seeded(1, {
+  clustered_design(13, 5, 12, taken = 6, variances = c(0.3, 0.4, 0.5), unsampled = 1)
+})
 villages$sample$income <- exp(villages$sample$y)
 
 two_fold_ebp <- function(population = villages$census, ..., data = villages$sample) {
@@ -25,7 +27,8 @@ test_that("indicators are their conditional expectations, with or without census
   spread <- function(y) var(log(y))
   for (identified in c(TRUE, FALSE)) {
     census <- villages$census[c("area", "x", if (identified) "village")]
-    fit <- two_fold_ebp(census, indicators = list("mean", "head_count", spread = spread), mse = "none", draws = 600)
+    wanted <- list("mean", "head_count", spread = spread)
+    fit <- two_fold_ebp(census, indicators = wanted, mse = "none", draws = 600)
     expected <- vapply(1:13, function(area) {
       logs <- conditional_logs(fit, area, identified)
       scale <- sqrt(diag(logs$covariance))
@@ -44,7 +47,9 @@ test_that("indicators are their conditional expectations, with or without census
 test_that("the untransformed mean has the EBLUP's estimate and MSE", {
   data <- seeded(2, clustered_design(areas = 50, clusters = 6, unsampled = 5))
   for (census in list(data$census, data$census[c("area", "x")])) {
-    ebp <- sae_ebp(y ~ x, data$sample, "area", census, indicators = "mean", transform = "none", seed = 1, cluster = "village")
+    ebp <- sae_ebp(y ~ x, data$sample, "area", census,
+      indicators = "mean", transform = "none", seed = 1, cluster = "village"
+    )
     eblup <- sae_eblup(y ~ x, data$sample, "area", census, cluster = "village")
     expect_equal(ebp$variance, eblup$variance)
     expect_equal(ebp$estimates$estimate, eblup$estimates$estimate, tolerance = 1e-4)
@@ -58,10 +63,27 @@ test_that("labels and row order change nothing, and a saved fit predicts", {
   wanted <- c("head_count", "gini")
   census <- transform(villages$census, all = "all")
   fit <- two_fold_ebp(census, indicators = wanted, B = 5, draws = 10, group = "all")
-  turned <- function(table) transform(table, village = letters[6 - village])[rev(seq_len(nrow(table))), ]
-  other <- two_fold_ebp(turned(census), data = turned(villages$sample), indicators = wanted, B = 5, draws = 10, group = "all")
+  turned <- function(table) {
+    transform(table, village = letters[6 - village])[rev(seq_len(nrow(table))), ]
+  }
+  other <- two_fold_ebp(turned(census),
+    data = turned(villages$sample), indicators = wanted, B = 5, draws = 10, group = "all"
+  )
   expect_equal(other[c("estimates", "groups")], fit[c("estimates", "groups")], tolerance = 1e-6)
   expect_equal(predict(unserialize(serialize(fit, NULL)), census), fit$estimates, tolerance = 1e-6)
+})
+
+test_that("the direct estimates beside a fit allow for its clusters", {
+  skip_if_not_installed("survey")
+  data <- transform(villages$sample, w = unit + village)
+  design <- survey::svydesign(~village, strata = ~area, weights = ~w, data = data, nest = TRUE)
+  peer <- survey::svyby(~income, ~area, design, survey::svymean)
+  ebp <- two_fold_ebp(data = data, weights = "w", indicators = "mean", mse = "none")
+  eblup <- sae_eblup(income ~ x, design, "area", villages$census, cluster = "village")
+  for (direct in list(ebp$direct)) {
+    expect_equal(direct$estimate[1:12], peer$income)
+    expect_equal(direct$variance[1:12], (1 - 18 / 60) * peer$se^2)
+  }
 })
 
 test_that("linkage models without wrong links give about the plain predictions", {

@@ -1,6 +1,6 @@
 # Clusters of uneven sizes, in random order, with one area unsampled.
 uneven <- seeded(1, {
-  design <- clustered_design(areas = 13, clusters = 5, size = 8, taken = 6, variances = c(1, 1, 1), unsampled = 1)
+  design <- clustered_design(13, 5, 8, taken = 6, variances = c(1, 1, 1), unsampled = 1)
   sample <- design$sample[sample(nrow(design$sample), 130), ]
   sample$w <- exp(rnorm(130) / 2 + sample$village / 2)
   sample$k <- 1 + sample$unit / 2
@@ -25,7 +25,8 @@ test_that("variances, coefficients, effects and likelihood are lme4's", {
         weights = precision
       )
       variances <- as.data.frame(lme4::VarCorr(peer))$vcov[c(2, 1, 3)]
-      expect_equal(fit$variance, setNames(variances, c("area", "cluster", "unit")), tolerance = 1e-5)
+      names(variances) <- c("area", "cluster", "unit")
+      expect_equal(fit$variance, variances, tolerance = 1e-5)
       expect_true(all(fit$variance > 0.2))
       expect_equal(coef(fit), lme4::fixef(peer), tolerance = 1e-6)
       expect_equal(vcov(fit), as.matrix(vcov(peer)), tolerance = 1e-5)
@@ -42,7 +43,8 @@ test_that("variances, coefficients, effects and likelihood are lme4's", {
 dense_two_fold <- function(variances, identified) {
   units <- uneven$census
   rows <- match(rownames(uneven$sample), rownames(units))
-  village <- if (identified) units$village else replace(-seq_len(nrow(units)), rows, units$village[rows])
+  village <- units$village
+  if (!identified) village[-rows] <- -seq_along(village[-rows])
   same_area <- outer(units$area, units$area, "==")
   parts <- list(same_area, same_area & outer(village, village, "=="), diag(nrow(units)))
   covariance <- function(at) Reduce(`+`, Map(`*`, at, parts))
@@ -79,7 +81,8 @@ test_that("estimates and MSEs are the textbook's, whether or not the census has 
     expect_equal(fit$estimates$estimate, dense$estimate)
     expect_equal(fit$estimates$mse, dense$mse, tolerance = 1e-5)
     expect_equal(fit$groups$mse, dense$whole_mse, tolerance = 1e-5)
-    expect_equal(two_fold(population = population, type = "total")$estimates$estimate, 40 * dense$estimate)
+    totals <- two_fold(population = population, type = "total")
+    expect_equal(totals$estimates$estimate, 40 * dense$estimate)
     expect_output(print(fit), if (identified) "population identifies" else "does not identify")
   }
 })
@@ -145,7 +148,7 @@ test_that("a mixture without wrong links is the two-fold fit by ML", {
 })
 
 test_that("the linkage models recover the slope and the cluster variance", {
-  data <- seeded(4, clustered_design(areas = 60, mismatch = 0.25, slope = 3, variances = c(1, 1, 1)))
+  data <- seeded(4, clustered_design(60, mismatch = 0.25, slope = 3, variances = c(1, 1, 1)))
   for (linkage in list(link_exchangeable(0.25), link_mixture(), link_auto())) {
     fit <- two_fold(data$sample, data$census, linkage = linkage)
     expect_between(coef(fit)[["x"]], 2.75, 3.15)
@@ -183,14 +186,17 @@ test_that("clusters that do not match, or straddle areas, get a word", {
   warned(two_fold(moved), "lacks the sample's 1 cluster \\(\"99 in 2\"\\)")
   merged <- transform(uneven$sample, village = ifelse(area == 2, 1, village))
   warned(two_fold(merged), "fewer units than the sample in 1 cluster")
-  unique <- transform(uneven$sample, village = replace(10 * area + village, area == 2 & village == 1, 11))
+  unique <- transform(uneven$sample, village = 10 * area + village)
+  unique$village[unique$village == 21] <- 11
   expect_message(fit <- two_fold(unique, anonymous), "\"11\"\\) in more than one area")
   expect_equal(fit$estimates, two_fold(population = anonymous)$estimates)
   warned(two_fold(transform(uneven$sample, village = replace(village, 3, NA))), "Dropped 1 row")
 })
 
 test_that("clusters that cannot be told apart, and options without a method, are refused", {
-  with_village <- function(values, ...) two_fold(replace(uneven$sample, "village", values), anonymous, ...)
+  with_village <- function(values, ...) {
+    two_fold(replace(uneven$sample, "village", values), anonymous, ...)
+  }
   for (linkage in list(NULL, link_mixture())) {
     expect_refusal(with_village(1, linkage = linkage), "single sampled cluster")
     expect_refusal(with_village(1:130, linkage = linkage), "too few sampled units")
@@ -205,8 +211,8 @@ test_that("clusters that cannot be told apart, and options without a method, are
 test_that("every estimator warns of a design's clusters where they matter", {
   skip_if_not_installed("survey")
   data <- seeded(5, clustered_design())
-  design_of <- function(sample, ids = ~village) {
-    survey::svydesign(ids, strata = ~area, nest = TRUE, weights = rep(10, nrow(sample)), data = sample)
+  design_of <- function(sample, ids = ~village, strata = ~area) {
+    survey::svydesign(ids, strata = strata, nest = TRUE, weights = rep(10, 900), data = sample)
   }
   design <- design_of(data$sample)
   warned(sae_eblup(y ~ x, design, "area", data$census), "Name their column in `cluster`")
@@ -216,13 +222,14 @@ test_that("every estimator warns of a design's clusters where they matter", {
   }
   warned(sae_eblup(y ~ x, survey::as.svrepdesign(design), "area", data$census), "model ignores")
   warned(sae_eblup(y ~ x, subset(design, village == 1), "area", data$census), "single sampled")
-  expect_equal(expect_silent(two_fold(design, data$census))$estimates, two_fold(data$sample, data$census)$estimates)
+  fit <- expect_silent(two_fold(design, data$census))
+  expect_equal(fit$estimates, two_fold(data$sample, data$census)$estimates)
 
   expect_silent(sae_eblup(y ~ x, design_of(data$sample, ~1), "area", data$census))
   alike <- seeded(5, clustered_design(variances = c(0.25, 0, 1)))
   expect_silent(sae_eblup(y ~ x, design_of(alike$sample), "area", alike$census))
   of_areas <- survey::svydesign(~area, weights = rep(10, 900), data = alike$sample)
   expect_silent(sae_eblup(y ~ x, of_areas, "area", alike$census))
-  strata <- survey::svydesign(~village, strata = ~ paste(area, unit > 5), nest = TRUE, weights = rep(10, 900), data = data$sample)
+  strata <- design_of(data$sample, strata = ~ paste(area, unit > 5))
   warned(two_fold(strata, data$census), "repeat in several strata")
 })

@@ -234,6 +234,7 @@ public final class BlendedEbp {
             List.of(indicator), options.threshold(), 1, corrected.wanted.unitWeights());
     return DirectIndicators.of(
             corrected.data,
+            corrected.design.clusters(),
             one,
             one.unitWeights(),
             IntStream.range(0, sizes.length).toArray(),

@@ -181,6 +181,7 @@ public final class Ebp {
         part.estimates(),
         DirectIndicators.of(
             data,
+            design.clusters(),
             wanted,
             directWeights,
             areas,

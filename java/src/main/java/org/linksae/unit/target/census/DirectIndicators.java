@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.Predicate;
 import org.linksae.data.AreaEstimates;
+import org.linksae.data.Clusters;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitData;
 import org.linksae.numeric.NewVectors;
@@ -26,6 +27,7 @@ public final class DirectIndicators {
   /** Takes each sampled unit's weight, and says which indicators are to have a variance. */
   public static AreaEstimates of(
       UnitData data,
+      Clusters clusters,
       IndicatorSet wanted,
       double[] unitWeights,
       int[] areas,
@@ -47,7 +49,16 @@ public final class DirectIndicators {
       if (withVariance.test(indicator)) {
         double[] terms = PseudoValues.of(indicator, y, weights, wanted.threshold(), estimate[at]);
         Vectors.scale(1 / Vectors.sum(weights), weights);
-        variance[at] = data.unsampledShare(area) * variance(terms, weights, estimate[at]);
+        double[] totals =
+            new double[clusters.isEmpty() ? y.length : clusters.end(area) - clusters.start(area)];
+        for (int index = 0; index < y.length; index++) {
+          int drawn =
+              clusters.isEmpty()
+                  ? index
+                  : clusters.ofUnit(sample.start(area) + index) - clusters.start(area);
+          totals[drawn] += weights[index] * (terms[index] - estimate[at]);
+        }
+        variance[at] = data.unsampledShare(area) * variance(totals);
       }
     }
     return AreaEstimates.withNormalIntervals(estimate, variance, level);
@@ -59,10 +70,11 @@ public final class DirectIndicators {
     return Double.isFinite(value) ? value : Double.NaN;
   }
 
-  /** The linearised variance of a weighted mean, as if units were drawn with replacement. */
-  private static double variance(double[] terms, double[] shares, double mean) {
-    double sum = Vectors.varianceOfMean(terms, shares, mean);
-    return terms.length < 2 ? Double.NaN : sum * terms.length / (terms.length - 1);
+  /** Takes the weighted deviations of the units or clusters, as if drawn with replacement. */
+  private static double variance(double[] totals) {
+    return totals.length < 2
+        ? Double.NaN
+        : Vectors.dot(totals, totals) * totals.length / (totals.length - 1);
   }
 
   /**

@@ -44,9 +44,12 @@ final class AreaCovariances {
     precisions = new double[sample.size()];
     weightedZ = new double[order][sample.size()];
     double log = 0;
+    double ofUnit = 0;
     for (int unit = 0; unit < precisions.length; unit++) {
       precisions[unit] = 1 / unitVariances[unit];
-      log += Math.log(unitVariances[unit]);
+      boolean same = unit > 0 && unitVariances[unit] == unitVariances[unit - 1];
+      ofUnit = same ? ofUnit : Math.log(unitVariances[unit]);
+      log += ofUnit;
       for (int k = 0; k < order; k++) {
         weightedZ[k][unit] = precisions[unit] * design.z()[k][unit];
       }
