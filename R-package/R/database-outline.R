@@ -67,11 +67,11 @@ summed_outline <- function(source, needs) {
   }
   keys <- union(source$keys, setdiff(source$covariates, averaged))
   select <- c(
-    lapply(keys, key_sql, source), "CAST(COUNT(*) AS DOUBLE PRECISION)",
+    lapply(keys, fetched_key_sql, source), "CAST(COUNT(*) AS DOUBLE PRECISION)",
     lapply(averaged, summary_sql, source)
   )
   sql <- select_sql(
-    source, unlist(select), NULL, "GROUP BY", toString(seq_along(keys)),
+    source, unlist(select), NULL, "GROUP BY", toString(lapply(keys, key_sql, source)),
     "LIMIT", clean_text(most_summed_cells + 1)
   )
   cells <- query_rows(source, sql, c(keys, "", rep(averaged, each = 3L)))

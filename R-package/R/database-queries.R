@@ -133,6 +133,11 @@ key_sql <- function(column, source) {
   }
 }
 
+# The same for fetching. SQLite's driver knows a date only in a bare column.
+fetched_key_sql <- function(column, source) {
+  if (is_postgresql(source)) key_sql(column, source) else source$columns[[column]]
+}
+
 # Returns a key's values as fetched, in a form that is the same in every run of rows.
 key_ids <- function(values) {
   if (inherits(values, "integer64")) {
@@ -162,6 +167,7 @@ among_sql <- function(source, column, ids) {
   if (is.character(ids) && identical(source$dialect, "sqlite")) {
     key <- paste0("CAST(", source$columns[[column]], " AS TEXT) COLLATE BINARY")
   }
+  if (identical(source$dialect, "sqlite")) ids <- as.vector(unclass(ids))
   literals <- if (is.numeric(ids)) {
     sprintf("%.17g", ids)
   } else if (is_postgresql(source)) {

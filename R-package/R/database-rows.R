@@ -5,7 +5,7 @@
 # their keys and a `table`; or NULL if there are none. The query ends with the call of `frame`.
 row_reader <- function(source, columns, where = NULL, order = NULL, frame = parent.frame()) {
   columns <- unique(c(columns, source$gaps))
-  select <- c(lapply(source$keys, key_sql, source), source$columns[columns])
+  select <- c(lapply(source$keys, fetched_key_sql, source), source$columns[columns])
   sql <- select_sql(source, unlist(select), where, if (!is.null(order)) c("ORDER BY", order))
   fetch <- open_query(source, sql, c(source$keys, columns), frame)
   function(count) {

@@ -30,6 +30,16 @@ test_that("text among SQLite's numbers is never taken for zero", {
   expect_error(eblup(census), "`x` in `population` holds values of several types")
 })
 
+test_that("dates that SQLite's driver knows stay dates", {
+  local_limit("chunk_values", 400)
+  dated <- function(rows) transform(rows, area = as.Date(sub("a", "2020-01-", area)))
+  connection <- local_sqlite(extended_types = TRUE)
+  DBI::dbWriteTable(connection, "census", dated(case$register))
+  for (call in population_calls(dated(case$sample))[c("eblup", "ebp")]) {
+    expect_same_results(call(dplyr::tbl(connection, "census")), call(dated(case$register)))
+  }
+})
+
 test_that("a database of another kind is streamed", {
   local_limit("database_dialect", function(connection) NULL)
   local_limit("chunk_values", 800)
