@@ -124,3 +124,41 @@ for_each_indicator <- function(names, work) {
   }
   stats::setNames(results, names)
 }
+
+# The direct variances of sae_ebp() are those of independent units. Where `data` is a design with
+# clusters, this returns the fit with that design's in their place.
+with_clustered_direct <- function(fit, data, units, indicators, settings) {
+  design <- if (is_survey_design(data)) plain_design(data, list())
+  if (!draws_clusters(design)) {
+    return(fit)
+  }
+  records <- units$records
+  columns <- list(
+    y = records$y, area = records$area, counts = in_record_order(units$unit_weights, units) %||% 1
+  )
+  blank <- rep(NA_real_, attr(records$table, "count"))
+  columns <- lapply(columns, replace, x = blank, list = attr(records$table, "rows"))
+  areas <- seq_along(units$population$areas$text)[units[["predicted"]] %||% TRUE]
+  variances <- function() {
+    direct <- direct_from_design(
+      ~y, with_variables(design, list2DF(columns)), c(area = "area", population_weights = "counts"),
+      "mean", settings
+    )
+    replies <- direct_indicator_replies(direct, indicators, fit$threshold, "mean", settings)
+    places <- match(areas, direct$units$areas$value)
+    interleaved("mse", lapply(replies, function(reply) list(mse = reply$mse[places])))
+  }
+  variance <- tryCatch(without_notes(variances()), linksae_error = function(error) {
+    inform("The direct estimates have no variance. ", conditionMessage(error))
+    NA_real_
+  })
+  sizes <- if (holds_totals(fit)) fit[["weight_totals"]][areas] %||% units$areas$N else 1
+  scale <- rep(unname(sizes)^2, each = length(indicators$names))
+  open <- !is_census(fit$estimates) & !is.na(fit$direct$variance)
+  fit$direct$variance[open] <- rep_len(scale * variance, length(open))[open]
+  fit
+}
+
+draws_clusters <- function(design) {
+  inherits(design, "svyrep.design") || anyDuplicated(first_phase(design)[["cluster"]][[1L]]) > 0L
+}

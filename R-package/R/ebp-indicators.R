@@ -1,4 +1,4 @@
-# The indicators of sae_ebp() and sae_direct(), and the engine's calls to those that are functions in R.
+# The indicators of sae_ebp() and sae_direct(), and the engine's calls to those written in R.
 
 additive_indicators <- c("mean", "head_count", "poverty_gap", "poverty_severity")
 

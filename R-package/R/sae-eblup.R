@@ -114,7 +114,8 @@
 #' @param type A string: `"mean"` or `"total"`.
 #' @param group `NULL`, or a string: a column of `population` that joins whole areas into groups.
 #'   The fit then has a data frame `groups`, like `estimates`, whose MSE allows for the coefficients
-#'   that the areas share.
+#'   that the areas share. A character vector names several levels of geography, which need not be
+#'   nested; `groups` then starts with the `level`, and its labels are text.
 #' @param slopes `NULL`, or a one-sided formula: the terms of `formula` whose coefficients vary by
 #'   area, with up to 10 columns.
 #' @param missing_covariates A string: what to do if `population` has missing covariates. `"error"`,

@@ -52,12 +52,14 @@
 #' gives each unit the residual of a sampled unit with a like prediction (Rojas-Perilla et al.,
 #' 2020), so its MSE includes the bias that heavy tails, skewness or an uneven spread cause. Unlike
 #' theirs, it keeps the residuals' signs. It widens the intervals, and does not correct the
-#' estimates. Under [link_mixture()] and [link_auto()] a residual counts by the probability that
-#' its link is right; a mixture takes far outliers for wrong links, so it shows less of heavy tails.
-#' [link_exchangeable()] has no wild bootstrap.
+#' estimates. In simulations with heavy tails it raised the coverage of the Gini coefficient's 95%
+#' intervals from 86% to 91-92%. Under [link_mixture()] and [link_auto()] a residual counts by the
+#' probability that its link is right; a mixture takes far outliers for wrong links, so there heavy
+#' tails leave the intervals of the Gini coefficient and the quintile share ratio too short under
+#' either bootstrap. [link_exchangeable()] has no wild bootstrap.
 #'
-#' Look at the residuals, and compare with `direct`. The census passes through Java a few areas at a time, so only the largest area must fit
-#' in its memory.
+#' Look at the residuals, and compare with `direct`. The census passes through Java a few areas at a
+#' time, so only the largest area must fit in its memory.
 #'
 #' @inheritSection sae_eblup Weights and unequal variances
 #' @inheritSection sae_eblup Clustered samples
@@ -76,16 +78,15 @@
 #'   weighted by `weights` and `population_weights`. Or a function that gets the sample's responses
 #'   and returns the line, such as `function(y) 0.5 * median(y)`; it gets those weights only if it
 #'   has an argument `weights`.
-#' @param transform A string. With \eqn{v} the response plus `shift`, the model holds for
-#'   \eqn{\log v} (`"log"`), for the response itself (`"none"`), for \eqn{\log v} with an estimated
-#'   shift (`"log_shift"`), for \eqn{(v^\lambda - v^{-\lambda}) / (2 \lambda)} (`"dual"`, whose
-#'   \eqn{\lambda} depends on the response's units), or for
-#'   \eqn{((v / g)^\lambda - 1) / \lambda} (`"box_cox"`), where
-#'   \eqn{g} is the sample's geometric mean of \eqn{v} and \eqn{\lambda} is estimated between 0 and
-#'   2. If all indicators are poverty indicators or percentiles, the Box-Cox power may go down to
-#'   -2; under a negative one the others have no finite value. So those indicators can differ with
-#'   what else is asked for. `print()` says when \eqn{\lambda} or the shift stops at a limit, and a warning when the data
-#'   ask for a value beyond it.
+#' @param transform A string. With \eqn{v} the response plus `shift`, the model holds for \eqn{\log
+#'   v} (`"log"`), for the response itself (`"none"`), for \eqn{\log v} with an estimated shift
+#'   (`"log_shift"`), for \eqn{(v^\lambda - v^{-\lambda}) / (2 \lambda)} (`"dual"`, whose
+#'   \eqn{\lambda} depends on the response's units), or for \eqn{((v / g)^\lambda - 1) / \lambda}
+#'   (`"box_cox"`), where \eqn{g} is the sample's geometric mean of \eqn{v} and \eqn{\lambda} is
+#'   estimated between 0 and 2. If all indicators are poverty indicators or percentiles, the Box-Cox
+#'   power may go down to -2; under a negative one the others have no finite value. So those
+#'   indicators can differ with what else is asked for. `print()` says when \eqn{\lambda} or the
+#'   shift stops at a limit, and a warning when the data ask for a value beyond it.
 #' @param shift A number, added to the response before `"log"`, `"box_cox"` or `"dual"` to make it
 #'   positive.
 #' @param mse A string: `"bootstrap"` for the parametric bootstrap, `"wild"` for that from the
@@ -102,13 +103,14 @@
 #'   \describe{
 #'     \item{`threshold`, `seed`}{The poverty line and the seed that were used.}
 #'     \item{`weight_totals`}{With `population_weights`, their sum in each area.}
-#'     \item{`transform`}{A list of the `name`, the `shift` and, for a power, `lambda`; Box-Cox
-#'       adds the `scale` \eqn{g}. With an estimated parameter, `limit` is the end of its range that it
+#'     \item{`transform`}{A list of the `name`, the `shift` and, for a power, `lambda`; Box-Cox adds
+#'       the `scale` \eqn{g}. With an estimated parameter, `limit` is the end of its range that it
 #'       reached: `"lower"`, `"upper"` or `"none"`.}
 #'     \item{`direct`}{A data frame of each `area` and `indicator` with the `estimate` from the
-#'       area's own sample and its linearised `variance`. That ignores strata, and clusters unless
-#'       `cluster` names them. It is `NA` where the sample is too small or does not vary, and for a
-#'       function under `mse = "none"`.}
+#'       area's own sample and its linearised `variance`. If `data` is a design with clusters or
+#'       replicate weights, that is the variance of [sae_direct()]. Otherwise it ignores strata, and
+#'       clusters unless `cluster` names them. It is `NA` where the sample is too small or does not
+#'       vary, and for a function under `mse = "none"`.}
 #'   }
 #' @references Molina, I. and Rao, J. N. K. (2010). Small area estimation of poverty indicators.
 #'   *Canadian Journal of Statistics*, 38, 369-385.
@@ -169,6 +171,7 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
     reply <- explain_unbounded(reply, units, wanted)
     fit <- new_ebp_fit(call, reply, units, linkage, wanted, settings)
     fit <- without_false_certainty(fit, wanted, !is.null(call$indicators %||% threshold))
+    fit <- with_clustered_direct(fit, data, units, wanted, settings)
     if (warn_of_averaged_census(units, wanted, settings$transform)) {
       fit$unassessed <- units$population$areas$text
     }

@@ -72,7 +72,8 @@ power of which the unit variance is proportional.}
 
 \item{group}{\code{NULL}, or a string: a column of \code{population} that joins whole areas into groups.
 The fit then has a data frame \code{groups}, like \code{estimates}, whose MSE allows for the coefficients
-that the areas share.}
+that the areas share. A character vector names several levels of geography, which need not be
+nested; \code{groups} then starts with the \code{level}, and its labels are text.}
 
 \item{slopes}{\code{NULL}, or a one-sided formula: the terms of \code{formula} whose coefficients vary by
 area, with up to 10 columns.}

@@ -58,16 +58,15 @@ weighted by \code{weights} and \code{population_weights}. Or a function that get
 and returns the line, such as \code{function(y) 0.5 * median(y)}; it gets those weights only if it
 has an argument \code{weights}.}
 
-\item{transform}{A string. With \eqn{v} the response plus \code{shift}, the model holds for
-\eqn{\log v} (\code{"log"}), for the response itself (\code{"none"}), for \eqn{\log v} with an estimated
-shift (\code{"log_shift"}), for \eqn{(v^\lambda - v^{-\lambda}) / (2 \lambda)} (\code{"dual"}, whose
-\eqn{\lambda} depends on the response's units), or for
-\eqn{((v / g)^\lambda - 1) / \lambda} (\code{"box_cox"}), where
-\eqn{g} is the sample's geometric mean of \eqn{v} and \eqn{\lambda} is estimated between 0 and
-2. If all indicators are poverty indicators or percentiles, the Box-Cox power may go down to
--2; under a negative one the others have no finite value. So those indicators can differ with
-what else is asked for. \code{print()} says when \eqn{\lambda} or the shift stops at a limit, and a warning when the data
-ask for a value beyond it.}
+\item{transform}{A string. With \eqn{v} the response plus \code{shift}, the model holds for \eqn{\log
+  v} (\code{"log"}), for the response itself (\code{"none"}), for \eqn{\log v} with an estimated shift
+(\code{"log_shift"}), for \eqn{(v^\lambda - v^{-\lambda}) / (2 \lambda)} (\code{"dual"}, whose
+\eqn{\lambda} depends on the response's units), or for \eqn{((v / g)^\lambda - 1) / \lambda}
+(\code{"box_cox"}), where \eqn{g} is the sample's geometric mean of \eqn{v} and \eqn{\lambda} is
+estimated between 0 and 2. If all indicators are poverty indicators or percentiles, the Box-Cox
+power may go down to -2; under a negative one the others have no finite value. So those
+indicators can differ with what else is asked for. \code{print()} says when \eqn{\lambda} or the
+shift stops at a limit, and a warning when the data ask for a value beyond it.}
 
 \item{shift}{A number, added to the response before \code{"log"}, \code{"box_cox"} or \code{"dual"} to make it
 positive.}
@@ -98,7 +97,8 @@ Totals exist for the first four indicators.}
 
 \item{group}{\code{NULL}, or a string: a column of \code{population} that joins whole areas into groups.
 The fit then has a data frame \code{groups}, like \code{estimates}, whose MSE allows for the coefficients
-that the areas share.}
+that the areas share. A character vector names several levels of geography, which need not be
+nested; \code{groups} then starts with the \code{level}, and its labels are text.}
 
 \item{population_weights}{\code{NULL}, or a string: the column of \code{data} and \code{population} by which a
 unit counts in the indicators, such as the size of a household.}
@@ -117,13 +117,14 @@ also has:
 \describe{
 \item{\code{threshold}, \code{seed}}{The poverty line and the seed that were used.}
 \item{\code{weight_totals}}{With \code{population_weights}, their sum in each area.}
-\item{\code{transform}}{A list of the \code{name}, the \code{shift} and, for a power, \code{lambda}; Box-Cox
-adds the \code{scale} \eqn{g}. With an estimated parameter, \code{limit} is the end of its range that it
+\item{\code{transform}}{A list of the \code{name}, the \code{shift} and, for a power, \code{lambda}; Box-Cox adds
+the \code{scale} \eqn{g}. With an estimated parameter, \code{limit} is the end of its range that it
 reached: \code{"lower"}, \code{"upper"} or \code{"none"}.}
 \item{\code{direct}}{A data frame of each \code{area} and \code{indicator} with the \code{estimate} from the
-area's own sample and its linearised \code{variance}. That ignores strata, and clusters unless
-\code{cluster} names them. It is \code{NA} where the sample is too small or does not vary, and for a
-function under \code{mse = "none"}.}
+area's own sample and its linearised \code{variance}. If \code{data} is a design with clusters or
+replicate weights, that is the variance of \code{\link[=sae_direct]{sae_direct()}}. Otherwise it ignores strata, and
+clusters unless \code{cluster} names them. It is \code{NA} where the sample is too small or does not
+vary, and for a function under \code{mse = "none"}.}
 }
 }
 \description{
@@ -182,12 +183,14 @@ do, and the parametric bootstrap does not show a failure of that. The wild boots
 gives each unit the residual of a sampled unit with a like prediction (Rojas-Perilla et al.,
 2020), so its MSE includes the bias that heavy tails, skewness or an uneven spread cause. Unlike
 theirs, it keeps the residuals' signs. It widens the intervals, and does not correct the
-estimates. Under \code{\link[=link_mixture]{link_mixture()}} and \code{\link[=link_auto]{link_auto()}} a residual counts by the probability that
-its link is right; a mixture takes far outliers for wrong links, so it shows less of heavy tails.
-\code{\link[=link_exchangeable]{link_exchangeable()}} has no wild bootstrap.
+estimates. In simulations with heavy tails it raised the coverage of the Gini coefficient's 95\%
+intervals from 86\% to 91-92\%. Under \code{\link[=link_mixture]{link_mixture()}} and \code{\link[=link_auto]{link_auto()}} a residual counts by the
+probability that its link is right; a mixture takes far outliers for wrong links, so there heavy
+tails leave the intervals of the Gini coefficient and the quintile share ratio too short under
+either bootstrap. \code{\link[=link_exchangeable]{link_exchangeable()}} has no wild bootstrap.
 
-Look at the residuals, and compare with \code{direct}. The census passes through Java a few areas at a time, so only the largest area must fit
-in its memory.
+Look at the residuals, and compare with \code{direct}. The census passes through Java a few areas at a
+time, so only the largest area must fit in its memory.
 }
 
 \section{Weights and unequal variances}{

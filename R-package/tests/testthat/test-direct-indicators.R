@@ -137,3 +137,28 @@ test_that("the EBP is compared with the same direct estimates", {
   skip_if_not_installed("ggplot2")
   expect_identical(nrow(plot(fit, "direct", direct = direct)$data), 9L)
 })
+
+test_that("the EBP's direct variances follow a design's clusters", {
+  skip_if_not_installed("survey")
+  census <- data.frame(area = 0:3, N = 1e8, members = 2)
+  households$y[5] <- NA
+  ebp <- function(design, population = census, ...) {
+    sae_ebp(
+      y ~ 1, design, "area", population, "N", ..., mse = "none", draws = 2, seed = 1,
+      population_weights = "members"
+    ) |> suppressWarnings()
+  }
+  design <- survey::svydesign(~village, strata = ~stratum, weights = ~w, data = households)
+  indicators <- c("head_count", "gini")
+  direct <- suppressWarnings(direct_of(design, indicators, population_weights = "members"))
+  fit <- ebp(design, indicators = indicators)
+  expect_equal(fit$direct$variance, c(NA, NA, direct$estimates$mse))
+  total <- ebp(design, sae_population(census, areas = 2), indicators = "head_count", type = "total")
+  expect_equal(total$direct$variance, 2e8^2 * direct$estimates$mse[3])
+  households$stratum[households$village == 1] <- 0
+  lonely <- suppressMessages(ebp(
+    survey::svydesign(~village, strata = ~stratum, weights = ~w, data = households)
+  ))
+  expect_match(lonely$notes, "direct estimates have no variance", all = FALSE)
+  expect_true(all(is.na(lonely$direct$variance)))
+})
