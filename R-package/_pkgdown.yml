@@ -3,7 +3,7 @@ template:
 
 reference:
   - title: Estimators from unit data
-    contents: [sae_eblup, sae_reblup, sae_mq, sae_outlier, sae_ebp, linksae-options]
+    contents: [sae_eblup, sae_reblup, sae_mq, sae_outlier, sae_ebp, sae_glmm, linksae-options]
   - title: Wrong links
     contents: [link_auto, link_exchangeable, link_mixture, sae_linkage_quality]
   - title: Estimators from area data
@@ -26,5 +26,5 @@ articles:
   - title: Tutorials
     navbar: ~
     contents:
-      [linksae, linked-data, outliers, area-level, space-and-time, poverty, registers, large-data,
+      [linksae, linked-data, shares, outliers, area-level, space-and-time, poverty, registers, large-data,
        migrating]

@@ -143,6 +143,9 @@ is_trusted_link <- function(fit) (fit$linkage[["match_probability"]] %||% 1) >= 
 
 pearson_residuals <- function(fit) {
   sample <- fit$sample
+  if (is_glmm(fit)) {
+    return((sample$response - sample$expected) / sample$sd)
+  }
   residual <- sample$response - sample$fitted
   # A robust predictor follows an outlier, which therefore shows only about the regression.
   if (!is.null(fit[["robustness"]])) {
@@ -177,6 +180,10 @@ standardised_effects <- function(fit) {
     return(NULL)
   }
   area <- fit$variance[["area"]]
+  if (is_glmm(fit)) {
+    # A sample that leaves an effect as uncertain as it was tells next to nothing of it.
+    return(effects / sqrt(pmax(area - fit$effect_errors^2, 1e-4 * area)))
+  }
   precision <- rep_len(1 / (fit$sample[["multiplier"]] %||% 1), nrow(fit$sample))
   counts <- tapply(precision, fit$sample$area, sum)[names(effects)]
   sampling <- fit$sample[["variance"]] %||% (fit$variance[["unit"]] / as.vector(counts))

@@ -42,7 +42,7 @@ print_heading <- function(fit, digits) {
     if (length(unsampled) > 0L) paste0(", of which ", length(unsampled), " without sample")
   )
   if (fit$linkage$model != "none") print_wrapped("Linkage: ", describe_linkage(fit$linkage, digits))
-  if (is_auto(fit$linkage)) print_wrapped(describe_trust(fit$linkage$weights))
+  if (is_blend(fit$linkage)) print_wrapped(describe_trust(fit$linkage$weights))
   if (!is.null(fit[["threshold"]])) print_wrapped("Poverty line: ", format(fit$threshold))
   print_wrapped("MSE: ", describe_mse(fit))
 }
@@ -94,11 +94,11 @@ describe_linkage <- function(linkage, digits) {
     "given"
   }
   models <- c(
-    auto = "a blend of corrected and uncorrected fits", exchangeable = "exchangeable errors",
+    auto = "wrong links within areas", exchangeable = "exchangeable errors",
     mixture = "a mixture of right and wrong links"
   )
   paste0(
-    models[[linkage$model]],
+    if (is_blend(linkage)) "a blend of corrected and uncorrected fits" else models[[linkage$model]],
     if (identical(linkage$area_effect, "damped")) " with damped area effects",
     "; ", source, " share of wrong links ", describe_rates(linkage, digits),
     if (isTRUE(linkage[["unlinked"]] > 0L)) {

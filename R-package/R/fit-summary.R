@@ -51,7 +51,7 @@ summary.linksae <- function(object, ...) {
       cv = quantile_table(split(assessed_cv(object), panel %||% "CV")),
       r_squared = r_squared(object),
       normality = rbind(
-        Residuals = normality_checks(standardised_residuals(object)$residual),
+        Residuals = if (!is_glmm(object)) normality_checks(standardised_residuals(object)$residual),
         "Area effects" = normality_checks(standardised_effects(object))
       )
     ),
@@ -115,7 +115,7 @@ print.summary.linksae <- function(x, digits = 4L, ...) {
     links <- c(sum(match < 0.5), length(match)) - (x$fit$linkage[["unlinked"]] %||% 0L)
     cat("\n", links[1L], " of ", links[2L], " links are more likely wrong than right.\n", sep = "")
   }
-  if (is_auto(x$fit$linkage)) section("Weights of the candidates", x$fit$linkage$weights)
+  section("Weights of the candidates", x$fit$linkage[["weights"]])
   section("Coefficients of variation", x$cv)
   for (text in describe_unassessed(x$fit)) print_wrapped(text)
   section("Normality", x$normality)

@@ -9,8 +9,8 @@
 #' @param conf.level A number between 0 and 1: their coverage.
 #' @param data `NULL`, or the data frame that was fitted, whose columns are then kept.
 #' @param exponentiate `TRUE` or `FALSE`: whether to give the exponentials of the coefficients,
-#'   their intervals and the area effects, as for a model of logarithms. Standard errors and tests
-#'   stay on the model's scale.
+#'   their intervals and the area effects, as for a model of logarithms. For [sae_glmm()] they are
+#'   odds ratios or rate ratios. Standard errors and tests stay on the model's scale.
 #' @param effects `NULL` for the coefficients, or a character vector as in broom.mixed: `"fixed"`
 #'   for the coefficients, `"ran_pars"` for the standard deviations and correlations of the random
 #'   terms, and `"ran_vals"` for the area effects. The table then starts with the `effect`, and
@@ -171,6 +171,7 @@ is_fitted_data <- function(fit, data) {
     {
       table <- as_table(data, "data")
       values <- evaluate_variable(fit$formula[[2L]], table, scope, "data")$values
+      if (is_glmm(fit)) values <- outcome_values(values, "y", table, fit$family == "binomial")$y
       as.double(values)[match(fit$sample$row, attr(table, "rows"))]
     },
     error = function(error) NULL

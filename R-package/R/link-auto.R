@@ -2,7 +2,8 @@
 #'
 #' The linkage model to start with, for [sae_eblup()] and [sae_ebp()]. It needs to know nothing of
 #' the rate, takes survey weights, and uses records that found no link. The method is this
-#' package's own, and has not been peer reviewed.
+#' package's own, and has not been peer reviewed. [sae_glmm()] takes it too, but as the in-area
+#' mixture alone, and says when the rate must be given.
 #'
 #' @section The method:
 #' Three candidates are fitted: the model without a correction; the *in-area mixture*, in which a
@@ -72,6 +73,9 @@ link_auto <- function(mismatch = NULL, block = NULL, predictors = NULL, safe = N
 
 is_auto <- function(linkage) identical(linkage$model, "auto")
 
+# Whether the `linkage` of a fit has weighted candidates.
+is_blend <- function(linkage) !is.null(linkage[["weights"]])
+
 # Past this many, the areas' own covariances of the covariates would swell the heap and the fit.
 most_area_products <- 1e6
 
@@ -109,7 +113,9 @@ auto_result <- function(linkage, request, reply) {
     mixture_result(linkage, request, reply),
     list(
       linked = linkage$linked, unlinked = length(request$arrays$unlinked_cell),
-      weights = stats::setNames(reply$blend_weights, candidate_names)
+      weights = if (!is.null(reply$blend_weights)) {
+        stats::setNames(reply$blend_weights, candidate_names)
+      }
     )
   )
 }

@@ -99,8 +99,11 @@ subset_formulas <- function(terms, keep) {
 
 # Returns the call of a fit without what a likelihood does not need.
 likelihood_call <- function(fit, caller) {
-  if (!fit$estimator %in% c("eblup", "fh", "counts") || is.list(fit$formula)) {
-    abort("Covariates can be chosen for one response of sae_eblup(), sae_fh() or sae_counts().")
+  if (!fit$estimator %in% c("eblup", "glmm", "fh", "counts") || is.list(fit$formula)) {
+    abort(
+      "Covariates can be chosen for one response of sae_eblup(), sae_glmm(), sae_fh() or ",
+      "sae_counts()."
+    )
   }
   call_without_mse(verified_call(fit, caller))
 }

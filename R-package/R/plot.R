@@ -10,7 +10,10 @@
 #'       estimates. Both curves are shares of all the fit's areas, so one stays below 100% where
 #'       areas have no CV, or one that [sae_export()] would call `not assessed`.}
 #'     \item{`"residuals"`}{Standardised residuals against fitted values and normal quantiles. Under
-#'       a mixture, only of the links that are more likely right than wrong.}
+#'       a mixture, only of the links that are more likely right than wrong. For [sae_glmm()], the
+#'       mean residuals in bins of the expected response.}
+#'     \item{`"calibration"`}{For [sae_glmm()], the mean response against the expected one, in up
+#'       to ten bins.}
 #'     \item{`"effects"`}{The standardised area effects against normal quantiles.}
 #'     \item{`"links"`}{For a mixture, the responses against their fitted values, with the doubtful
 #'       links marked.}
@@ -65,7 +68,8 @@ plot.linksae <- function(x, type = if (is.null(map)) "estimates" else "map", dir
     estimates = plot_estimates(plot_table(x, only), x$level, trim),
     direct = plot_direct(plot_table(x, only, direct_estimates(x, direct)), trim),
     cv = plot_cv(plot_table(x, only, direct_estimates(x, direct)), trim),
-    residuals = plot_residuals(x, trim),
+    residuals = if (is_glmm(x)) plot_binned_residuals(x) else plot_residuals(x, trim),
+    calibration = plot_calibration(x),
     effects = plot_effects(x, trim),
     links = plot_links(x, trim),
     match = plot_match(x),
@@ -96,6 +100,7 @@ plot_types <- function(fit, direct) {
     direct = !is.null(direct) || has("direct") || (has("sample") && length(identifiers(fit)) == 1L),
     cv = any(is.finite(assessed_cv(fit))),
     residuals = !is.null(fit[["sample"]][["fitted"]]),
+    calibration = is_glmm(fit),
     effects = !is.null(standardised_effects(fit)),
     links = mixture, match = mixture, lines = has("lines"), map = TRUE,
     time = "time" %in% names(identifiers(fit))

@@ -100,7 +100,7 @@ model_sheet <- function(fit, cv_limits) {
     Formula = if (!is.null(fit$formula)) deparse1(fit$formula),
     describe_terms(fit, 7L),
     Linkage = if (fit$linkage$model != "none") describe_linkage(fit$linkage, 4L),
-    Blend = if (is_auto(fit$linkage)) describe_trust(fit$linkage$weights),
+    Blend = if (is_blend(fit$linkage)) describe_trust(fit$linkage$weights),
     MSE = describe_mse(fit), Intervals = percent_labels(fit$level),
     Converged = if (fit$converged) "yes" else "NO",
     Reliability = paste0(

@@ -4,16 +4,17 @@
 #'
 #' @inheritParams sae_eblup
 #' @param estimator One of the functions [sae_eblup()], [sae_reblup()], [sae_mq()],
-#'   [sae_outlier()] and [sae_ebp()].
+#'   [sae_outlier()], [sae_ebp()] and [sae_glmm()]. The last needs a [study_population()] whose
+#'   response is logical, 0 or 1, or a count.
 #' @param ... Its own options by name: `method`, `correction`, `k`, `k_correction`, `k_variance`,
-#'   `grid`, `residual_scale` or `mixture_fit`; for
+#'   `grid`, `residual_scale`, `mixture_fit` or `family`; for
 #'   [sae_ebp()] one of its named `indicators` (by default the mean), `threshold`, `transform`,
 #'   `shift` and `draws`. A poverty indicator needs a `threshold`.
 #' @param mse A string: any MSE method of that estimator.
 #' @param correct_links `TRUE` or `FALSE`: whether to spare it the linkage errors, which shows the
 #'   best that a correction could do.
-#' @param weights `TRUE` or `FALSE`: whether [sae_eblup()] or [sae_ebp()] gets the design's survey
-#'   weights.
+#' @param weights `TRUE` or `FALSE`: whether [sae_eblup()], [sae_ebp()] or [sae_glmm()] gets the
+#'   design's survey weights.
 #' @return A list of class `linksae_estimator`.
 #' @examples
 #' study_estimator(sae_eblup, method = "ML", linkage = link_exchangeable(0.2))
@@ -30,7 +31,9 @@ study_estimator <- function(estimator, ..., linkage = NULL, mse = "auto", B = 20
   }
   check_linkage(linkage)
   if (check_flag(weights, "weights")) {
-    if (!family %in% c("eblup", "ebp")) abort("`sae_", family, "()` takes no survey weights.")
+    if (!family %in% c("eblup", "ebp", "glmm")) {
+      abort("`sae_", family, "()` takes no survey weights.")
+    }
     hb <- identical(list(...)[["method"]], "HB")
     check_combination(family, linkage, NULL, c(weights = TRUE, hb = hb))
   }
@@ -65,6 +68,7 @@ study_families <- function() {
     reblup = list(estimator = sae_reblup, task = "Reblup", options = reblup_options),
     mq = list(estimator = sae_mq, task = "MQuantile", options = mq_options),
     outlier = list(estimator = sae_outlier, task = "OutlierMixture", options = outlier_options),
+    glmm = list(estimator = sae_glmm, task = "Glmm", options = glmm_study_options),
     ebp = list(estimator = sae_ebp, task = "EbpFit", options = ebp_study_options)
   )
 }
@@ -142,6 +146,7 @@ entrant_request <- function(entrant, design, settings) {
 given_rates <- function(linkage, design) {
   arrays <- rate_cells(design$table, "population", linkage, design$area)
   arrays$unit_rate <- arrays$cell_rate[arrays$cell]
+  arrays$population_cell <- if (is_exchangeable(linkage)) arrays$cell
   arrays$audit_size <- linkage$audit_size %||% rep(design$audit_size, length(arrays$mismatch))
   arrays$safe_rows <- if (!is.null(linkage$safe)) safe_rows(design$table, linkage$safe)
   arrays

@@ -177,7 +177,7 @@ with_area_means <- function(units) {
 }
 
 # Calls an estimator of area means with the sample, the area means and the linkage model.
-unit_engine_call <- function(task, units, linkage, options, arrays = list()) {
+unit_engine_call <- function(task, units, linkage, options, arrays = list(), answer = NULL) {
   means <- units$means
   linked <- linkage_request(linkage, units)
   arrays <- c(
@@ -187,6 +187,6 @@ unit_engine_call <- function(task, units, linkage, options, arrays = list()) {
     arrays
   )
   labels <- list(areas = units$labels, columns = units$design$names)
-  reply <- engine_call(task, c(options, linked$options), arrays, labels)
+  reply <- engine_call(task, c(options, linked$options), arrays, labels, answer)
   with_linkage(reply, linkage, linked, units)
 }

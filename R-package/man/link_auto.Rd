@@ -43,7 +43,8 @@ vector, or for \code{\link[=sae_ebp]{sae_ebp()}} a matrix with a row for each in
 \description{
 The linkage model to start with, for \code{\link[=sae_eblup]{sae_eblup()}} and \code{\link[=sae_ebp]{sae_ebp()}}. It needs to know nothing of
 the rate, takes survey weights, and uses records that found no link. The method is this
-package's own, and has not been peer reviewed.
+package's own, and has not been peer reviewed. \code{\link[=sae_glmm]{sae_glmm()}} takes it too, but as the in-area
+mixture alone, and says when the rate must be given.
 }
 \section{The method}{
 

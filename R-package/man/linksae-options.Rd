@@ -14,7 +14,9 @@ for the pairs below. Each of those is an error.
    \code{sae_reblup()} \tab \code{link_mixture()}; \code{link_auto()} \cr
    \code{sae_mq()} \tab \code{area_effect = "damped"}; \code{link_auto()} \cr
    \code{sae_outlier()} \tab \code{link_exchangeable()}; \code{link_mixture()}; \code{link_auto()} \cr
+   \code{sae_glmm()} \tab \code{link_mixture()}; \code{area_effect = "damped"} \cr
    survey weights \tab \code{area_effect = "damped"}; \code{method = "HB"}; \code{slopes}; \code{missing_covariates = "two_group"} \cr
+   a \code{cbind()} response \tab survey weights \cr
    \code{unit_variance} \tab \code{link_mixture()}; \code{link_auto()}; \code{area_effect = "damped"}; \code{method = "HB"}; \code{missing_covariates = "two_group"} \cr
    an estimated \code{variance_power} \tab \code{link_exchangeable()} \cr
    \code{slopes} \tab \code{link_auto()}; \code{area_effect = "damped"}; \code{method = "HB"}; \code{missing_covariates = "two_group"} \cr

@@ -32,7 +32,7 @@ population's column first takes the type, spelling and value labels of the sampl
 
 Some numbers are used as they stand, but with a warning: a likely code for missing, by its label
 or its value; a covariate far outside the sample's range; labelled categories that enter as a
-number; and a response of 0 and 1 in a unit-level model.
+number; and a response of 0 and 1 in a linear unit-level model.
 
 An area whose population equals its sample is taken as fully enumerated. A warning names such
 areas, and the fit lists them as \code{unassessed}, if their survey weights say otherwise. Without

@@ -32,8 +32,8 @@ first that the fit has.}
 \item{conf.level}{A number between 0 and 1: their coverage.}
 
 \item{exponentiate}{\code{TRUE} or \code{FALSE}: whether to give the exponentials of the coefficients,
-their intervals and the area effects, as for a model of logarithms. Standard errors and tests
-stay on the model's scale.}
+their intervals and the area effects, as for a model of logarithms. For \code{\link[=sae_glmm]{sae_glmm()}} they are
+odds ratios or rate ratios. Standard errors and tests stay on the model's scale.}
 
 \item{effects}{\code{NULL} for the coefficients, or a character vector as in broom.mixed: \code{"fixed"}
 for the coefficients, \code{"ran_pars"} for the standard deviations and correlations of the random

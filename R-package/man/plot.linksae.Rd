@@ -29,7 +29,10 @@ diagonal, and vary less.}
 estimates. Both curves are shares of all the fit's areas, so one stays below 100\% where
 areas have no CV, or one that \code{\link[=sae_export]{sae_export()}} would call \verb{not assessed}.}
 \item{\code{"residuals"}}{Standardised residuals against fitted values and normal quantiles. Under
-a mixture, only of the links that are more likely right than wrong.}
+a mixture, only of the links that are more likely right than wrong. For \code{\link[=sae_glmm]{sae_glmm()}}, the
+mean residuals in bins of the expected response.}
+\item{\code{"calibration"}}{For \code{\link[=sae_glmm]{sae_glmm()}}, the mean response against the expected one, in up
+to ten bins.}
 \item{\code{"effects"}}{The standardised area effects against normal quantiles.}
 \item{\code{"links"}}{For a mixture, the responses against their fitted values, with the doubtful
 links marked.}

@@ -16,10 +16,11 @@ study_estimator(
 }
 \arguments{
 \item{estimator}{One of the functions \code{\link[=sae_eblup]{sae_eblup()}}, \code{\link[=sae_reblup]{sae_reblup()}}, \code{\link[=sae_mq]{sae_mq()}},
-\code{\link[=sae_outlier]{sae_outlier()}} and \code{\link[=sae_ebp]{sae_ebp()}}.}
+\code{\link[=sae_outlier]{sae_outlier()}}, \code{\link[=sae_ebp]{sae_ebp()}} and \code{\link[=sae_glmm]{sae_glmm()}}. The last needs a \code{\link[=study_population]{study_population()}} whose
+response is logical, 0 or 1, or a count.}
 
 \item{...}{Its own options by name: \code{method}, \code{correction}, \code{k}, \code{k_correction}, \code{k_variance},
-\code{grid}, \code{residual_scale} or \code{mixture_fit}; for
+\code{grid}, \code{residual_scale}, \code{mixture_fit} or \code{family}; for
 \code{\link[=sae_ebp]{sae_ebp()}} one of its named \code{indicators} (by default the mean), \code{threshold}, \code{transform},
 \code{shift} and \code{draws}. A poverty indicator needs a \code{threshold}.}
 
@@ -33,8 +34,8 @@ study_estimator(
 \item{correct_links}{\code{TRUE} or \code{FALSE}: whether to spare it the linkage errors, which shows the
 best that a correction could do.}
 
-\item{weights}{\code{TRUE} or \code{FALSE}: whether \code{\link[=sae_eblup]{sae_eblup()}} or \code{\link[=sae_ebp]{sae_ebp()}} gets the design's survey
-weights.}
+\item{weights}{\code{TRUE} or \code{FALSE}: whether \code{\link[=sae_eblup]{sae_eblup()}}, \code{\link[=sae_ebp]{sae_ebp()}} or \code{\link[=sae_glmm]{sae_glmm()}} gets the
+design's survey weights.}
 }
 \value{
 A list of class \code{linksae_estimator}.

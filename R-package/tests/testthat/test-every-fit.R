@@ -38,6 +38,16 @@ fits <- seeded(1, suppressWarnings({
       sae_ebp, indicators = c("gini", "median"), transform = "dual", mse = "wild", B = 3, draws = 2,
       group = c("region", "district")
     ),
+    glmm = sae_glmm(
+      income < 25 ~ tax_income, linked_survey, "district", linked_register, linkage = link_auto(0.2)
+    ),
+    unknown_rate = sae_glmm(
+      income < 25 ~ tax_income, linked_survey, "district", linked_register, linkage = link_auto()
+    ),
+    glmm_counts = sae_glmm(
+      round(income / 9) ~ tax_income, linked_survey, "district", linked_register,
+      family = "negative_binomial", type = "total", weights = "weight"
+    ),
     spree = sae_spree(composition$proxy, margins = composition$margins),
     rates = sae_rates(cells, "town", "age", "deaths", "years"),
     life = sae_life_expectancy(cells, "town", "age", "deaths", "years"),

@@ -22,11 +22,13 @@ public enum Choice {
   REBLUP("`sae_reblup()`"),
   MQ("`sae_mq()`"),
   OUTLIER("`sae_outlier()`"),
+  GLMM("`sae_glmm()`"),
   EXCHANGEABLE("`link_exchangeable()`"),
   DAMPED("`area_effect = \"damped\"`"),
   MIXTURE("`link_mixture()`"),
   AUTO("`link_auto()`"),
   WEIGHTS("survey weights"),
+  TRIALS("a `cbind()` response"),
   UNIT_VARIANCE("`unit_variance`"),
   POWER("an estimated `variance_power`"),
   SLOPES("`slopes`"),
@@ -61,6 +63,8 @@ public enum Choice {
       case REBLUP -> List.of(MIXTURE, AUTO);
       case MQ -> List.of(DAMPED, AUTO);
       case OUTLIER -> List.of(EXCHANGEABLE, MIXTURE, AUTO);
+      case GLMM -> List.of(MIXTURE, DAMPED);
+      case TRIALS -> List.of(WEIGHTS);
       case WEIGHTS -> List.of(DAMPED, HB, SLOPES, TWO_GROUP);
       case UNIT_VARIANCE -> List.of(MIXTURE, AUTO, DAMPED, HB, TWO_GROUP);
       case POWER -> List.of(EXCHANGEABLE);
@@ -124,6 +128,12 @@ public enum Choice {
   }
 
   private static String remedy(Choice choice, Choice other) {
+    if (choice == GLMM) {
+      return "Use `link_auto()`, or `link_exchangeable()` with its standard area effect";
+    }
+    if (choice == TRIALS) {
+      return "Give a row for each unit";
+    }
     if (choice == FULL) {
       return "Use the correction \"local\" or \"none\", or for the MSE \"bootstrap\"";
     }

@@ -15,6 +15,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.linksae.data.Clustering;
 import org.linksae.data.Clusters;
+import org.linksae.data.OutcomeFamily;
 import org.linksae.data.Sample;
 import org.linksae.data.Settings;
 import org.linksae.data.UnitTerms;
@@ -31,6 +32,7 @@ import org.linksae.unit.LikelihoodModels;
 import org.linksae.unit.Survey;
 import org.linksae.unit.model.blend.Candidates;
 import org.linksae.unit.model.normal.intercept.BayesFit;
+import org.linksae.unit.model.outcome.OutcomeSurvey;
 import org.linksae.unit.model.quadrature.QuadratureFit;
 import org.linksae.unit.model.robust.RobustFit;
 import org.linksae.unit.model.robust.mquantile.AreaLinesModel;
@@ -74,7 +76,9 @@ class ModelContractTest {
     M_QUANTILE_EXCHANGEABLE_WEIGHTED_SCALE,
     M_QUANTILE_MIXTURE,
     M_QUANTILE_MIXTURE_EACH_ORDER,
-    OUTLIER;
+    OUTLIER,
+    OUTCOME_LOGIT,
+    OUTCOME_NEGATIVE_BINOMIAL;
 
     boolean has(String word) {
       return name().contains(word);
@@ -107,7 +111,14 @@ class ModelContractTest {
       return has("SLOPES") ? terms.withSlopes(survey.x) : terms;
     }
 
+    OutcomeSurvey outcomes(Survey survey) {
+      return OutcomeSurvey.of(survey, OutcomeFamily.valueOf(name().replace("OUTCOME_", "")), false);
+    }
+
     UnitModel<? extends FittedModel> model(Survey survey) {
+      if (has("OUTCOME")) {
+        return outcomes(survey).model();
+      }
       RobustOptions robust = RobustOptions.defaults();
       if (has("M_QUANTILE")) {
         return new AreaLinesModel(
@@ -132,6 +143,9 @@ class ModelContractTest {
     }
 
     FittedModel fit(Survey survey) {
+      if (has("OUTCOME")) {
+        return model(survey).fit(outcomes(survey).design(), SETTINGS, SERIAL);
+      }
       return model(survey)
           .fit(UnitDesign.of(survey.sample(), linkage(survey), terms(survey)), SETTINGS, SERIAL);
     }
@@ -188,13 +202,13 @@ class ModelContractTest {
 
   /**
    * The other robust fits, and the damped and the weighted two-fold effect, are defined by
-   * equations, not by a posterior.
+   * equations, not by a posterior. Discrete responses meet their integrals in the tests of R.
    */
   @ParameterizedTest
   @EnumSource(
       value = Case.class,
       mode = EnumSource.Mode.MATCH_NONE,
-      names = "DAMPED|REBLUP|REBLUP_EXCHANGEABLE|M_QUANTILE.*|CLUSTERS_WEIGHTS")
+      names = "DAMPED|REBLUP|REBLUP_EXCHANGEABLE|M_QUANTILE.*|CLUSTERS_WEIGHTS|OUTCOME.*")
   void itsPosteriorIsTheBruteForceIntegral(Case model) {
     FittedModel fit = model.fit(model.survey(false));
     // Hierarchical Bayes integrates the parameters too, and the outlier model's E-step is

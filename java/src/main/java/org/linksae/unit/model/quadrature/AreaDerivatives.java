@@ -59,13 +59,27 @@ final class AreaDerivatives {
 
   /** Takes the rule at the area's nodes, and writes its units' posteriors. */
   AreaMoments add(int area, EffectRule rule, UnitPosteriors posteriors) {
+    return summarise(rule, addUnits(area, rule, posteriors));
+  }
+
+  /**
+   * Returns the area's score under a random intercept alone, by parameter and node. Call it once.
+   */
+  double[][] scoresByNode(int area, EffectRule rule, UnitPosteriors posteriors) {
+    addUnits(area, rule, posteriors);
+    multiply(scores[width], rule.nodes[0], scores[width]);
+    return scores;
+  }
+
+  /** Returns the expected number of right links. */
+  private double addUnits(int area, EffectRule rule, UnitPosteriors posteriors) {
     begin(rule);
     int from = design.sample().start(area);
     int to = design.sample().end(area);
     for (int index = from; index < to; index++) {
       addUnit(index, rule, 1, posteriors);
     }
-    return summarise(rule, Vectors.sum(posteriors.trust(), from, to));
+    return Vectors.sum(posteriors.trust(), from, to);
   }
 
   void begin(EffectNodes rule) {
@@ -91,6 +105,9 @@ final class AreaDerivatives {
       Vectors.scale(power, unit.curvature[channel]);
     }
     addChainRule(index);
+    if (unit.hasThirdRow) {
+      addThirdRow();
+    }
   }
 
   int[] active() {
@@ -195,6 +212,22 @@ final class AreaDerivatives {
         hessian[Math.max(parameter, paired) * size + Math.min(parameter, paired)] +=
             (paired == parameter && other < term ? 2 : 1) * value * unit.values[other] * both;
       }
+    }
+  }
+
+  private void addThirdRow() {
+    double[] mean = unit.curvature[2];
+    double[] second = unit.secondRow;
+    double[] third = unit.thirdRow;
+    for (int j = 0; j < width; j++) {
+      addOne(third[j], unit.scores[2], scores[j], 0, unit.count);
+      addTwo(mean[0] * third[j], row, mean[1] * third[j], second, hessian, j * size, j + 1);
+      double factor = mean[0] * row[j] + mean[1] * second[j] + mean[2] * third[j];
+      addOne(factor, third, hessian, j * size, j + 1);
+    }
+    for (int term = 0; term < unit.termCount; term++) {
+      double factor = unit.values[term] * unit.curvature[unit.channels[term]][2];
+      addOne(factor, third, hessian, unit.parameters[term] * size, width);
     }
   }
 

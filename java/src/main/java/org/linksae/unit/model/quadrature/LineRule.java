@@ -17,6 +17,12 @@ final class LineRule extends EffectRule {
   /** Nodes this far below the highest log density are dropped. */
   private static final double NEGLIGIBLE = 24;
 
+  /**
+   * The neighbours of any higher node are looked at whatever the bound says, since the curvature of
+   * a count's density grows without limit in its tail.
+   */
+  private static final double SLIGHT = 20;
+
   private static final int FIRST_STRIDE = 12;
   private static final double FARTHEST_GUESS = 50;
   private static final int MOST_NODES = 100_000;
@@ -121,7 +127,8 @@ final class LineRule extends EffectRule {
     }
     double slope = (heightB - heightA) / length;
     double top = Math.max(1, Math.min(length - 1, length / 2 + slope / CURVATURE));
-    if (heightA + top * (slope + CURVATURE * (length - top) / 2) < peak - NEGLIGIBLE) {
+    if (heightA + top * (slope + CURVATURE * (length - top) / 2) < peak - NEGLIGIBLE
+        && Math.max(heightA, heightB) < peak - SLIGHT) {
       return;
     }
     double middle = Math.floor((a + b) / 2);

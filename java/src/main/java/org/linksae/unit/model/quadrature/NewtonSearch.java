@@ -55,6 +55,7 @@ final class NewtonSearch {
     int iteration = 0;
     while (iteration < settings.maxIterations()
         && damping < MOST_DAMPING
+        && point.areaScale() < likelihood.units.largestAreaScale()
         && !likelihood.units.hasRunOff(point.own())) {
       CommonOps_DDRM.changeSign(value.hessian(), information);
       boolean concave = Information.makePositive(information, cholesky);

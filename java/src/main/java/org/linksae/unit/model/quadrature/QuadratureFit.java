@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.Supplier;
+import org.ejml.data.DMatrixRMaj;
 import org.linksae.data.Clusters;
 import org.linksae.data.DrawOrder;
 import org.linksae.data.Notice;
@@ -22,6 +23,7 @@ import org.linksae.unit.model.EffectPosterior;
 import org.linksae.unit.model.LikelihoodFit;
 import org.linksae.unit.model.MeanError;
 import org.linksae.unit.model.PopulationMeans;
+import org.linksae.unit.model.ScoredPosterior;
 import org.linksae.unit.model.Variances;
 
 /**
@@ -161,6 +163,35 @@ public final class QuadratureFit extends LikelihoodFit {
   /** Returns the likelihood's own parameters. */
   public double[] own() {
     return point.own();
+  }
+
+  /** Returns the likelihood, which stands at the fitted parameters. */
+  public UnitLikelihood units() {
+    return units;
+  }
+
+  /** Returns the posterior of a random intercept on nodes, with or without sample. */
+  public EffectPosterior nodes(int area) {
+    if (point.areaScale() == 0) {
+      return EffectPosterior.onNodes(new double[1], new double[] {1});
+    }
+    return sample.count(area) == 0
+        ? ScoredPosterior.priorNodes(point.areaScale())
+        : value.get().areas()[area].intercept();
+  }
+
+  /** Returns the same with what the delta method needs. Ask for the {@link #covariance} first. */
+  public ScoredPosterior scoredNodes(int area) {
+    return errors.get().scoredNodes(area);
+  }
+
+  /** Returns the covariance of b, L and the own parameters. */
+  public DMatrixRMaj covariance() {
+    return errors.get().covariance();
+  }
+
+  public double levelVariance() {
+    return level.get().variance();
   }
 
   /** Returns, for each unit, its area's mean effect given the other units, or clusters, alone. */

@@ -7,14 +7,17 @@ import org.ejml.dense.row.CommonOps_DDRM;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitData;
 import org.linksae.numeric.Information;
+import org.linksae.numeric.Lazy;
 import org.linksae.numeric.Matrices;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.unit.model.ClusterShares;
+import org.linksae.unit.model.EffectPosterior;
 import org.linksae.unit.model.FittedModel;
 import org.linksae.unit.model.LikelihoodFit;
 import org.linksae.unit.model.MeanError;
 import org.linksae.unit.model.PopulationMeans;
+import org.linksae.unit.model.ScoredPosterior;
 
 /**
  * Standard errors and the analytic MSE from the observed information. The MSE of xbar'b + zbar'E(u
@@ -25,6 +28,9 @@ import org.linksae.unit.model.PopulationMeans;
  * 1 - n/N. With slopes the bias is the whole delta-method variance once more.
  */
 final class QuadratureMse {
+  private final IntegratedLikelihood likelihood;
+  private final UnitPosteriors posteriors;
+  private final Supplier<Double> areaVarianceBias = new Lazy<>(this::areaVarianceBias);
   private final Sample sample;
   private final QuadraturePoint point;
   private final boolean staysInArea;
@@ -38,6 +44,7 @@ final class QuadratureMse {
       IntegratedLikelihood likelihood,
       QuadraturePoint point,
       Supplier<IntegratedLikelihood.Value> atPoint) {
+    this.likelihood = likelihood;
     this.point = point;
     sample = likelihood.design.sample();
     staysInArea = likelihood.units.staysInArea();
@@ -53,6 +60,7 @@ final class QuadratureMse {
         atZero ? likelihood.evaluate(point.withAreaScale(areaScale)) : atPoint.get();
     areas = value.areas();
     clusters = value.clusters();
+    posteriors = value.units();
     DMatrixRMaj information = value.hessian().copy();
     CommonOps_DDRM.changeSign(information);
     if (atZero) {
@@ -89,7 +97,42 @@ final class QuadratureMse {
         0);
   }
 
+  DMatrixRMaj covariance() {
+    return covariance;
+  }
+
+  ScoredPosterior scoredNodes(int area) {
+    int size = covariance.numRows;
+    double allowance = -areaVarianceBias.get() * shrinkage(area) * shrinkage(area);
+    if (sample.count(area) == 0) {
+      EffectPosterior prior = ScoredPosterior.priorNodes(areaScale);
+      return new ScoredPosterior(
+          prior, areaScale, new double[size][prior.means().length], 1, allowance);
+    }
+    QuadraturePoint inside = point.withAreaScale(areaScale);
+    EffectRule rule = EffectRule.of(likelihood.units, likelihood.design, inside.factor());
+    rule.integrate(sample.start(area), sample.end(area), likelihood.guesses[area]);
+    AreaDerivatives derivatives =
+        new AreaDerivatives(
+            likelihood.design,
+            likelihood.units,
+            inside,
+            1,
+            new double[size],
+            covariance.createLike());
+    double slope = areas[area].slopes()[0][width];
+    return new ScoredPosterior(
+        rule.intercept(),
+        areaScale,
+        derivatives.scoresByNode(area, rule, posteriors),
+        shrinkage(area),
+        allowance + slope * slope * covariance.get(width, width));
+  }
+
   DMatrixRMaj ownCovariance() {
+    if (point.firstOwn() == covariance.numRows) {
+      return new DMatrixRMaj(0, 0);
+    }
     return CommonOps_DDRM.extract(
         covariance, point.firstOwn(), covariance.numRows, point.firstOwn(), covariance.numRows);
   }
@@ -101,7 +144,6 @@ final class QuadratureMse {
   MeanError ofMeans(
       FittedModel fit, PopulationMeans population, double levelVariance, double[] swapVariances) {
     UnitData data = population.data();
-    double areaVarianceBias = areaVarianceBias();
     double unitVariance = fit.variances().unit();
     double[] own = new double[data.areaCount()];
     double[][] loadings = new double[own.length][covariance.numRows];
@@ -133,7 +175,7 @@ final class QuadratureMse {
               + (z.length > 1
                   ? Matrices.form(loading, covariance, loading)
                   : varianceComponentTerm(loading)
-                      - areaVarianceBias * shrinkage(area) * shrinkage(area));
+                      - areaVarianceBias.get() * shrinkage(area) * shrinkage(area));
       double left = staysInArea ? data.unsampledShare(area) : 1;
       own[area] *= left;
       loadings[area] = NewVectors.joined(loading, 1);

@@ -2,7 +2,7 @@ package org.linksae.unit.model.quadrature;
 
 /** What a quadrature rule needs of the units' density f, as a function of their z'u. */
 public interface UnitDensity {
-  /** Returns a bound on minus the second derivative of the units' log f. */
+  /** Returns a bound on minus the second derivative of the units' log f, where it has mass. */
   double precision(int from, int to);
 
   /** Returns about the z'u that suits a unit best. */
@@ -10,7 +10,8 @@ public interface UnitDensity {
 
   /**
    * Returns the units' log f at these values of z'u, the first of which belongs to {@code from}. If
-   * {@code side} is 1 or -1, it returns a bound over all values on that side of them.
+   * {@code side} is 1 or -1, it returns a bound over all values on that side of them; or minus
+   * infinity, if the posterior never rises again once it has fallen.
    */
   double logDensity(int from, int to, double[] shifts, double side);
 }

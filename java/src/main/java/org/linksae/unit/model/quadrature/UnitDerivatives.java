@@ -43,6 +43,14 @@ public final class UnitDerivatives {
 
   public boolean hasSecondRow;
 
+  /** The same for channel 2, beside a second row. */
+  public final double[] thirdRow;
+
+  public boolean hasThirdRow;
+
+  /** What a likelihood keeps for the units of one area. It is empty for the first of them. */
+  public double[][] memo = new double[0][];
+
   /** The unit's terms: a channel, the parameter in it, and the parameter's factor. */
   final int[] channels;
 
@@ -56,6 +64,7 @@ public final class UnitDerivatives {
   UnitDerivatives(int channelCount, QuadraturePoint point) {
     int mostTerms = channelCount * point.packed().length;
     secondRow = new double[point.width()];
+    thirdRow = new double[point.width()];
     firstOwn = point.firstOwn();
     scores = new double[channelCount][0];
     byPredictor = new double[channelCount][0];
@@ -117,5 +126,6 @@ public final class UnitDerivatives {
     }
     Arrays.fill(errorSums, 0, count, 0);
     errorVariance = 0;
+    memo = new double[0][];
   }
 }

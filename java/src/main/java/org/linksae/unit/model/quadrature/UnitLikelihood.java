@@ -51,6 +51,11 @@ public interface UnitLikelihood extends UnitDensity {
     return false;
   }
 
+  /** Returns the s_u at which a search gives up. */
+  default double largestAreaScale() {
+    return Double.POSITIVE_INFINITY;
+  }
+
   /**
    * Moves the own parameters to the one of several equivalent points that the derivatives assume.
    */

@@ -4,8 +4,10 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import java.util.Arrays;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.linksae.data.Clustering;
+import org.linksae.data.OutcomeFamily;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitTerms;
 import org.linksae.linkage.AutoLinkage;
@@ -17,6 +19,7 @@ import org.linksae.unit.Survey;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.mismatch.InAreaMixture;
 import org.linksae.unit.model.mismatch.MarginalMixture;
+import org.linksae.unit.model.outcome.OutcomeSurvey;
 
 class IntegratedLikelihoodTest {
   private static final double STEP = 1e-4;
@@ -76,6 +79,21 @@ class IntegratedLikelihoodTest {
     inArea.hold(new double[] {10, 5.5});
     assertDerivatives(design, inArea, point);
     assertDerivatives(design, new MarginalMixture(design, links.rates()), Arrays.copyOf(point, 6));
+  }
+
+  @ParameterizedTest
+  @EnumSource(OutcomeFamily.class)
+  void soAreThoseOfDiscreteResponses(OutcomeFamily family) {
+    double[] plain =
+        Arrays.copyOf(
+            new double[] {0.1, 0.9, 0.6, 0.5}, family == OutcomeFamily.NEGATIVE_BINOMIAL ? 4 : 3);
+    for (boolean hasLinks : new boolean[] {false, true}) {
+      OutcomeSurvey survey = OutcomeSurvey.of(new Survey(6, true, 0, false), family, hasLinks);
+      assertDerivatives(
+          survey.design(),
+          survey.model().quadrature().family().apply(survey.design()),
+          hasLinks ? NewVectors.joined(plain, -1, 0.3) : plain);
+    }
   }
 
   private static void assertDerivatives(UnitDesign design, UnitLikelihood units, double[] point) {
