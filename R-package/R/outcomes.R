@@ -79,8 +79,8 @@ whole_counts <- function(values, name, table) {
   round(counts)
 }
 
-# Returns what read_unit_data() does, with the areas' `means`, any `weights`, and the `records`'
-# `trials` and response as `given`.
+# Returns what read_unit_data() does, with any `weights`, and the `records`' `trials` and response
+# as `given`.
 read_outcome_units <- function(outcome, terms, area, population, size, linkage, group) {
   units <- suppressWarnings(classes = "linksae_binary_response", read_unit_data(
     outcome$formula, NULL, area, population, size, linkage, terms$columns,
@@ -101,7 +101,7 @@ read_outcome_units <- function(outcome, terms, area, population, size, linkage, 
     )
     units$unassessed <- units$population$areas$text
   }
-  with_area_means(with_unit_terms(units, terms))
+  with_unit_terms(units, terms)
 }
 
 check_both_outcomes <- function(y, outcome) {

@@ -86,18 +86,23 @@ sae_glmm <- function(formula, data, area, population, size = NULL, linkage = NUL
       term_choices(terms), trials = !is.null(outcome$trials)
     ))
     units <- read_outcome_units(outcome, terms, area, population, size, linkage, group)
+    # Only a linkage model and the order of a bootstrap's draws are worth a pass for the means.
+    units$means <- list(x = matrix(0, nrow(units$areas), ncol(units$design$x)))
+    if (!is.null(linkage) || settings$mse == "bootstrap") units <- with_area_means(units)
     groups <- read_area_groups(group, units)
     runs <- population_runs(units, linkage)
     options <- list(
       family = glmm_families[[family]]$engine, totals = type == "total", runs = runs$count
     )
     arrays <- list(
-      weights = units$weights, group = groups$code, run = if (runs$count == 1L) runs$read(1L),
+      weights = units$weights, group = groups$code,
       trials = units$records$trials[order(units$unlinked$order %||% seq_along(units$area))]
     )
     reply <- unit_engine_call(
-      "Glmm", units, linkage, c(settings, options), arrays,
-      answer = if (runs$count > 1L) function(question) runs$read(question[[1L]])
+      "Glmm", units, linkage, c(settings, options), c(arrays, if (runs$count == 1L) runs$read(1L)),
+      answer = if (runs$count > 1L) {
+        function(question) unlist(runs$read(question[[1L]]), use.names = FALSE)
+      }
     )
     fit <- new_glmm_fit(call, split_group_estimates(reply, groups), units, outcome, type, settings)
     units$records$y <- units$records$given
@@ -148,7 +153,9 @@ is_glmm <- function(fit) identical(fit$estimator, "glmm")
 population_runs <- function(units, linkage) {
   population <- units$population
   area <- population$areas$code
-  parts <- census_parts(area, ncol(units$design$x) + 4L, 0)
+  parts <- census_parts(area, ncol(units$design$x) + 4L, 0, population[["stored"]])
+  # The engine takes rows in any order, and a whole table is read fastest as it stands.
+  if (length(parts) == 1L) parts <- list(seq_along(area))
   cell <- donor_cells(units, linkage)
   caller <- parent.frame()
   next_part <- NULL
@@ -156,8 +163,8 @@ population_runs <- function(units, linkage) {
     if (number == 1L) next_part <<- part_reader(units$design, population, parts, caller)
     part <- next_part()
     optional <- list(part$offset, part$size, cell[part$rows])
-    values <- list(nrow(part$x), lengths(optional), area[part$rows], optional, part$x)
-    unlist(values, use.names = FALSE)
+    values <- list(nrow(part$x), lengths(optional), area[part$rows], optional)
+    list(run = as.double(unlist(values, use.names = FALSE)), run_x = part$x)
   }
   list(count = length(parts), read = read)
 }

@@ -254,3 +254,19 @@ test_that("a study runs it, with links that go wrong within blocks", {
   expect_between(slopes[3] / slopes[1], 0.93, 1.07)
   expect_lt(slopes[2] / slopes[1], 0.8)
 })
+
+test_that("a population in a database, or without its sampled units, gives the same", {
+  for (package in c("RSQLite", "dbplyr")) skip_if_not_installed(package)
+  design <- seeded(1, outcome_design(areas = 12, size = 80, mismatch = 0.2))
+  connection <- DBI::dbConnect(RSQLite::SQLite(), ":memory:")
+  withr::defer(DBI::dbDisconnect(connection))
+  DBI::dbWriteTable(connection, "register", design$register)
+  others <- design$register[!rownames(design$register) %in% rownames(design$sample), ]
+  forms <- list(dplyr::tbl(connection, "register"), sae_population(others, unsampled = TRUE))
+  for (linkage in list(NULL, link_exchangeable(0.2, "z"))) {
+    for (formula in list(y ~ x + z, y ~ factor(z))) {
+      fit <- function(table) sae_glmm(formula, design$sample, "area", table, linkage = linkage)
+      for (form in forms) expect_same_estimates(fit(form), fit(design$register))
+    }
+  }
+})

@@ -12,7 +12,7 @@ import org.linksae.unit.glmm.GlmmFit;
 import org.linksae.unit.glmm.GlmmOptions;
 
 /**
- * The entry for {@code sae_glmm()}. A population of one run comes as the array "run". Of a larger
+ * The entry for {@code sae_glmm()}. A population of one run comes as "run" and "run_x". Of a larger
  * one, R is asked for each run in turn, by its one-based number.
  */
 final class GlmmTask implements UnitTask<GlmmFit>, RCalls.Caller {
@@ -33,7 +33,7 @@ final class GlmmTask implements UnitTask<GlmmFit>, RCalls.Caller {
             .withTotals(request.has("totals") && request.flag("totals"));
     PopulationRows rows =
         request.has("run")
-            ? run(request.doubles("run"))
+            ? run(request.doubles("run"), request.columns("run_x"))
             : action -> {
               for (int number = 1; number <= request.integer("runs"); number++) {
                 action.accept(run(Objects.requireNonNull(calls).ask(new double[] {number})));
@@ -48,9 +48,9 @@ final class GlmmTask implements UnitTask<GlmmFit>, RCalls.Caller {
 
   /**
    * Takes the number of rows and whether there are offsets, counts and cells; then the areas, those
-   * three, and the model's columns.
+   * three, and the model's columns unless they are given apart.
    */
-  private static PopulationRows.Run run(double[] packed) {
+  private static PopulationRows.Run run(double[] packed, double[]... apart) {
     int rows = (int) packed[0];
     double[][] parts = new double[4][];
     int at = parts.length;
@@ -63,7 +63,7 @@ final class GlmmTask implements UnitTask<GlmmFit>, RCalls.Caller {
     Arrays.setAll(
         columns, k -> Arrays.copyOfRange(packed, first + k * rows, first + (k + 1) * rows));
     return new PopulationRows.Run(
-        new Covariates(columns, Arrays.copyOf(parts[1], rows)),
+        new Covariates(apart.length > 0 ? apart : columns, Arrays.copyOf(parts[1], rows)),
         zeroBased(parts[0]),
         parts[2],
         zeroBased(parts[3]));

@@ -22,7 +22,7 @@ public final class RowDigest {
   /** A bin with less variance than this becomes one row. */
   private static final double LEAST_VARIANCE = 1e-10;
 
-  private static final double FINEST = 0.125;
+  private static final double FINEST = 0.25;
 
   /** The number of sums past which bins widen, if each group's eta spans 8. */
   private static final double MOST_SUMS = 1e7;
