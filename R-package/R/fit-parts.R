@@ -108,14 +108,16 @@ sample_means <- function(fit) {
   }
   sample <- fit$sample
   sample$weight <- sample_weights(fit)
+  sample <- as_cluster_means(sample, fit)
   weights <- if (!is.null(sample[["weight"]])) "weight"
   means <- suppressWarnings(sae_direct(response ~ 1, sample, "area", weights, strata = "area"))
   means <- means$estimates
-  size <- fit$estimates$N[match_rows(means["area"], fit$estimates, "fit")]
+  rows <- match_rows(means["area"], fit$estimates, "fit")
+  size <- fit$estimates$N[rows]
   scale <- if (holds_totals(fit)) size else 1
   data.frame(
     area = means$area, estimate = scale * means$estimate,
-    variance = scale^2 * (1 - means$n / size) * means$mse
+    variance = scale^2 * (1 - fit$estimates$n[rows] / size) * means$mse
   )
 }
 

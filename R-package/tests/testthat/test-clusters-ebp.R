@@ -80,7 +80,7 @@ test_that("the direct estimates beside a fit allow for its clusters", {
   peer <- survey::svyby(~income, ~area, design, survey::svymean)
   ebp <- two_fold_ebp(data = data, weights = "w", indicators = "mean", mse = "none")
   eblup <- sae_eblup(income ~ x, design, "area", villages$census, cluster = "village")
-  for (direct in list(ebp$direct)) {
+  for (direct in list(ebp$direct, sample_means(eblup))) {
     expect_equal(direct$estimate[1:12], peer$income)
     expect_equal(direct$variance[1:12], (1 - 18 / 60) * peer$se^2)
   }
