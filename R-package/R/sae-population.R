@@ -21,8 +21,8 @@
 #' Shares give exact area means for a factor that enters the formula by itself, or with a factor
 #' that the table has as a column. Its interaction with a mean or with other shares does not follow
 #' from them, and needs columns named as the coefficients. Shares that sum to within 0.02 of 1 are
-#' taken to be rounded, and are scaled. [sae_ebp()] needs to know which levels occur together, so it
-#' takes the shares of one factor only.
+#' taken to be rounded, and are scaled. [sae_ebp()] and [sae_glmm()] need to know which levels occur
+#' together, so they take the shares of one factor only.
 #'
 #' @section A census in a database:
 #' `table`, or `population` itself, may be a lazy table of dbplyr. The results are those of the same
@@ -34,8 +34,9 @@
 #' columns. In all other cases, as for `log(x)`, a table with `size` or another database, rows
 #' stream through R, which evaluates the terms. So they do for the spread of the covariates that
 #' [link_auto()] and [link_exchangeable()] need, and if the sums show a doubtful value.
-#' [sae_ebp()] reads a few whole areas at a time, sorted by the database; for a group's Gini
-#' coefficient or quantiles it reads whole groups, so the largest must fit in memory.
+#' [sae_ebp()] and [sae_glmm()] read a few whole areas at a time, sorted by the database, or its
+#' counts if all covariates are categories. A group's Gini coefficient or quantiles need the whole
+#' group, so the largest must fit in memory.
 #'
 #' R keeps a row for each combination of area, block, group and cluster, and of `unit_variance` if
 #' [sae_eblup()] estimates its power. A table of `shares` is read whole. The `quantiles`,

@@ -61,8 +61,8 @@ other areas, unless it needs them for groups or for the blend of \code{\link[=li
 Shares give exact area means for a factor that enters the formula by itself, or with a factor
 that the table has as a column. Its interaction with a mean or with other shares does not follow
 from them, and needs columns named as the coefficients. Shares that sum to within 0.02 of 1 are
-taken to be rounded, and are scaled. \code{\link[=sae_ebp]{sae_ebp()}} needs to know which levels occur together, so it
-takes the shares of one factor only.
+taken to be rounded, and are scaled. \code{\link[=sae_ebp]{sae_ebp()}} and \code{\link[=sae_glmm]{sae_glmm()}} need to know which levels occur
+together, so they take the shares of one factor only.
 }
 
 \section{A census in a database}{
@@ -76,8 +76,9 @@ SQLite and PostgreSQL sum the table for area means, if the formula is linear in 
 columns. In all other cases, as for \code{log(x)}, a table with \code{size} or another database, rows
 stream through R, which evaluates the terms. So they do for the spread of the covariates that
 \code{\link[=link_auto]{link_auto()}} and \code{\link[=link_exchangeable]{link_exchangeable()}} need, and if the sums show a doubtful value.
-\code{\link[=sae_ebp]{sae_ebp()}} reads a few whole areas at a time, sorted by the database; for a group's Gini
-coefficient or quantiles it reads whole groups, so the largest must fit in memory.
+\code{\link[=sae_ebp]{sae_ebp()}} and \code{\link[=sae_glmm]{sae_glmm()}} read a few whole areas at a time, sorted by the database, or its
+counts if all covariates are categories. A group's Gini coefficient or quantiles need the whole
+group, so the largest must fit in memory.
 
 R keeps a row for each combination of area, block, group and cluster, and of \code{unit_variance} if
 \code{\link[=sae_eblup]{sae_eblup()}} estimates its power. A table of \code{shares} is read whole. The \code{quantiles},

@@ -90,7 +90,11 @@ test_database_results <- function(name, case, stored, alike) {
     fetches <- function(fit, formula) fetched_rows(fit(formula, case$sample, "area", census))
     expect_lte(sum(fetches(sae_eblup, y ~ I(x / 2) * sex + offset(z))), 12 * 2 + 1)
     expect_lte(sum(fetches(closed_ebp, y ~ sex)), 12 * 2 + 1)
-    for (counts in list(fetches(sae_eblup, y ~ log(x)), fetches(closed_ebp, y ~ x + z + age))) {
+    expect_lte(sum(fetches(sae_glmm, I(y < 55) ~ sex)), 12 * 2 + 1)
+    for (counts in list(
+      fetches(sae_eblup, y ~ log(x)), fetches(closed_ebp, y ~ x + z + age),
+      fetches(sae_glmm, I(y < 55) ~ x + z)
+    )) {
       expect_gte(sum(counts), 720)
       expect_lte(max(counts), 240)
     }

@@ -23,14 +23,15 @@ population_case <- function() {
 
 # Each is a function of the population and further arguments.
 population_calls <- function(sample, formula = y ~ x + age) {
-  call_of <- function(estimator, ...) {
+  call_of <- function(estimator, ..., model = formula) {
     fixed <- list(..., B = 5, seed = 1, control = sae_control(threads = 1))
     function(population, ...) {
-      do.call(estimator, c(list(formula, sample, "area", population), fixed, list(...)))
+      do.call(estimator, c(list(model, sample, "area", population), fixed, list(...)))
     }
   }
   by_block <- link_exchangeable(c(b1 = 0.05, b2 = 0.15), "block")
   poverty <- c("mean", "head_count", "gini")
+  low <- update(formula, I(y < 55) ~ .)
   list(
     eblup = call_of(sae_eblup),
     groups = call_of(sae_eblup, group = "region", type = "total", mse = "bootstrap"),
@@ -42,6 +43,9 @@ population_calls <- function(sample, formula = y ~ x + age) {
     reblup = call_of(sae_reblup, linkage = by_block),
     quantiles = call_of(sae_reblup, quantiles = 0.5, thresholds = 55, mse = "none"),
     mq = call_of(sae_mq, grid = c(0.25, 0.5, 0.75)),
+    glmm = call_of(sae_glmm, model = low, group = "region"),
+    linked_glmm = call_of(sae_glmm, model = low, linkage = by_block),
+    blended_glmm = call_of(sae_glmm, model = low, linkage = link_auto(0.1)),
     outlier = call_of(sae_outlier),
     ebp = call_of(sae_ebp, indicators = poverty, threshold = 55, draws = 5),
     weighted_ebp = call_of(
