@@ -50,7 +50,8 @@ two_categories <- function(values, name) {
   if (length(used) > 2L) {
     abort(
       code(name), " has ", listed(used, "level"), ", but a binomial response has two. Set any ",
-      "that mean missing to NA, or say which is a case, as in I(", name, " == ", some(used[2L]), ")."
+      "that mean missing to NA, or say which is a case, as in I(", name, " == ",
+      some(used[2L]), ")."
     )
   }
   list(y = match(as.character(values), used) - 1, case = used[2L], labels = used)

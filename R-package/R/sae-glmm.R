@@ -1,14 +1,15 @@
 #' Area shares and mean counts under a generalised linear mixed model
 #'
 #' Predicts the share of a yes-or-no outcome, or the mean of a count, in every area of a population.
-#' The model is that of [glm()] with a normal effect for each area, and the estimate is its empirical
-#' best predictor (Jiang and Lahiri, 2001). With a linkage model it corrects for wrong links.
+#' The model is that of [glm()] with a normal effect for each area, and the estimate is its
+#' empirical best predictor (Jiang and Lahiri, 2001). With a linkage model it corrects for wrong
+#' links.
 #'
 #' @section The response:
 #' A binomial response is 0 or 1, logical, or a factor or text with two values, of which the second
-#' is the case. Or it is `cbind(cases, others)`, where a row stands for that many units with the same
-#' covariates. The area's `n` then counts those units, and the fit's `response` is their share of
-#' cases. A count must be a whole number. Its exposure goes in an offset, as in
+#' is the case. Or it is `cbind(cases, others)`, where a row stands for that many units with the
+#' same covariates. The area's `n` then counts those units, and the fit's `response` is their share
+#' of cases. A count must be a whole number. Its exposure goes in an offset, as in
 #' `offset(log(months))`, which `population` needs too; the estimate is still the mean count of a
 #' unit.
 #'
@@ -36,14 +37,16 @@
 #'
 #' A yes or no says little about the rate: wrong links look just like weaker slopes. [link_auto()]
 #' therefore estimates it from a binomial response only with `safe` links or `predictors`. For any
-#' family it does so only if the rate's 95% limits lie within 0.25 of it. Otherwise it warns, reports
-#' no rate, and takes the links to be right. A Poisson model takes any extra variation for wrong
-#' links, so estimate a rate from counts with the negative binomial.
+#' family it does so only if the rate's 95% limits lie within 0.25 of it. Otherwise it warns,
+#' reports no rate, and takes the links to be right. A Poisson model takes any extra variation for
+#' wrong links, so estimate a rate from counts with the negative binomial.
 #'
 #' @section When not to rely on it:
 #' Where covariates predict some responses perfectly, as in a level without cases, the fit warns and
 #' adds about half a case for each coefficient. It also warns if counts vary more than their family
-#' allows. With fewer than about ten sampled areas, or few cases in all, the MSE is itself uncertain.
+#' allows. With fewer than about ten sampled areas, or few cases in all, the MSE is itself
+#' uncertain. Where the area variance is too small for the sample to show, the MSE errs on the high
+#' side.
 #'
 #' @inheritParams sae_eblup
 #' @param formula A formula such as `employed ~ age`, as for [glm()], without a term for the area.

@@ -31,7 +31,8 @@ sae_glmm(
 \item{area}{A string: the column of \code{data} and \code{population} that holds the area.}
 
 \item{population}{A data frame that covers the whole population, sampled units included, with
-the area and the covariates. \code{\link[=sae_population]{sae_population()}} describes other forms.}
+the area and the covariates. It may be a table in a database, or in another form: see
+\code{\link[=sae_population]{sae_population()}}.}
 
 \item{size}{\code{NULL} if \code{population} has a row for each unit, or a string: its column that holds
 the number of identical units that each row stands for.}
@@ -59,7 +60,8 @@ from them if the call simulates anything, so that \code{\link[=set.seed]{set.see
 
 \item{group}{\code{NULL}, or a string: a column of \code{population} that joins whole areas into groups.
 The fit then has a data frame \code{groups}, like \code{estimates}, whose MSE allows for the coefficients
-that the areas share.}
+that the areas share. A character vector names several levels of geography, which need not be
+nested; \code{groups} then starts with the \code{level}, and its labels are text.}
 
 \item{...}{Must be empty.}
 }
@@ -73,15 +75,16 @@ count with mean \eqn{m} has the variance \eqn{m + a m^2}.
 }
 \description{
 Predicts the share of a yes-or-no outcome, or the mean of a count, in every area of a population.
-The model is that of \code{\link[=glm]{glm()}} with a normal effect for each area, and the estimate is its empirical
-best predictor (Jiang and Lahiri, 2001). With a linkage model it corrects for wrong links.
+The model is that of \code{\link[=glm]{glm()}} with a normal effect for each area, and the estimate is its
+empirical best predictor (Jiang and Lahiri, 2001). With a linkage model it corrects for wrong
+links.
 }
 \section{The response}{
 
 A binomial response is 0 or 1, logical, or a factor or text with two values, of which the second
-is the case. Or it is \code{cbind(cases, others)}, where a row stands for that many units with the same
-covariates. The area's \code{n} then counts those units, and the fit's \code{response} is their share of
-cases. A count must be a whole number. Its exposure goes in an offset, as in
+is the case. Or it is \code{cbind(cases, others)}, where a row stands for that many units with the
+same covariates. The area's \code{n} then counts those units, and the fit's \code{response} is their share
+of cases. A count must be a whole number. Its exposure goes in an offset, as in
 \code{offset(log(months))}, which \code{population} needs too; the estimate is still the mean count of a
 unit.
 }
@@ -113,16 +116,18 @@ has not been peer reviewed.
 
 A yes or no says little about the rate: wrong links look just like weaker slopes. \code{\link[=link_auto]{link_auto()}}
 therefore estimates it from a binomial response only with \code{safe} links or \code{predictors}. For any
-family it does so only if the rate's 95\% limits lie within 0.25 of it. Otherwise it warns, reports
-no rate, and takes the links to be right. A Poisson model takes any extra variation for wrong
-links, so estimate a rate from counts with the negative binomial.
+family it does so only if the rate's 95\% limits lie within 0.25 of it. Otherwise it warns,
+reports no rate, and takes the links to be right. A Poisson model takes any extra variation for
+wrong links, so estimate a rate from counts with the negative binomial.
 }
 
 \section{When not to rely on it}{
 
 Where covariates predict some responses perfectly, as in a level without cases, the fit warns and
 adds about half a case for each coefficient. It also warns if counts vary more than their family
-allows. With fewer than about ten sampled areas, or few cases in all, the MSE is itself uncertain.
+allows. With fewer than about ten sampled areas, or few cases in all, the MSE is itself
+uncertain. Where the area variance is too small for the sample to show, the MSE errs on the high
+side.
 }
 
 \examples{
