@@ -159,6 +159,8 @@ explained <- c(
   "Rates: 1 city, 9 villages of 4,000", "Life expectancy: 1 city, 9 villages of 4,000",
   "Life expectancy: 1 city, 9 towns of 30,000", "120 surveys of 10",
   "30 surveys of 50, skewed undercount", "Informative weights, EBLUP",
-  "Informative weights, EBLUP, auto", "Informative weights, EBLUP, mixture"
+  "Informative weights, EBLUP, auto", "Informative weights, EBLUP, mixture",
+  "EBLUP, exchangeable weights", "EBLUP, exchangeable variance", "EBLUP, exchangeable slopes",
+  "sae_glmm(): Logit, 5 an area"
 )
 quit(status = as.integer(!all(missed %in% explained)))
