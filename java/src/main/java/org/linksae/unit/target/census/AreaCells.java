@@ -81,8 +81,9 @@ final class AreaCells {
       long level = Math.round(variances.power() * rows.logMultiplier[row] / width);
       double variance = variances.unit() * (level == 0 ? 1 : Math.exp(level * width));
       long step = (long) ((rows.fit[row] - rows.fit[0]) / (width * Math.sqrt(variance)));
-      long key =
-          ((step * ResidualErrors.MOST_BANDS + bands.applyAsInt(rows.fit[row])) << 20) + level;
+      // The step takes the low bits, by which a hash table spreads its keys.
+      long kind = level * ResidualErrors.MOST_BANDS + bands.applyAsInt(rows.fit[row]);
+      long key = (kind << 44) + step;
       if (row > 0 && key == lastKey && rows.cluster(row) == rows.cluster(row - 1)) {
         cellOfRow[row] = cellOfRow[row - 1];
       } else {
