@@ -20,7 +20,7 @@ reference:
   - title: Studies and sensitivity
     contents: [sae_study, study_model, study_estimator, sae_scramble, sae_sensitivity]
   - title: Settings and data
-    contents: [sae_control, linked_survey]
+    contents: [sae_population, sae_control, linked_survey]
 
 articles:
   - title: Tutorials
