@@ -26,7 +26,7 @@ test_that("a simulated fit is redone with its own seed, but has no model choice"
   fit <- sae_ebp(income ~ log(tax_income), linked_survey, "district", linked_register,
                  indicators = "gini", mse = "none", draws = 3)
   expect_equal(predict(fit, linked_register), fit$estimates)
-  expect_refusal(sae_subsets(fit), "sae_eblup\\(\\) and sae_fh\\(\\) only")
+  expect_refusal(sae_subsets(fit), "one response of sae_eblup")
 })
 
 test_that("an exchangeable fit of format 1 does not predict another population", {
