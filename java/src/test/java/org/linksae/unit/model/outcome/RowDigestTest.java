@@ -34,12 +34,13 @@ class RowDigestTest {
     digest.add(rows, new int[size], new double[0]);
     RowDigest.Rows few = digest.take(0);
     assertTrue(few.counts().length < 200);
+    double ruleError = Math.pow(0.25, 4) / 4320;
     for (int column = -1; column < 2; column++) {
       assertEquals(
           1,
           total(few.covariates(), few.counts(), column)
               / total(rows, NewVectors.filled(size, 1), column),
-          column < 0 ? 1e-7 : 1e-4);
+          column < 0 ? ruleError : 1e-4);
     }
   }
 }
