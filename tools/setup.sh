@@ -39,7 +39,7 @@ install_missing() {
   for entry in $missing_programs; do debian="$debian ${entry#*:}"; done
   for name in $missing_packages; do
     case $name in
-      parallel) ;;
+      parallel | splines) ;;
       *) debian="$debian r-cran-$(echo "$name" | tr '[:upper:]' '[:lower:]')" ;;
     esac
   done

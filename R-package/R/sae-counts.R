@@ -73,7 +73,7 @@ sae_counts <- function(formula, data, area, family = poisson, effects = NULL, ms
   })
 }
 
-#' @importFrom stats poisson
+#' @importFrom stats binomial poisson
 count_family <- function(family) {
   family <- read_family(family)
   if (!paste(family$family, family$link) %in% c("poisson log", "binomial logit")) {

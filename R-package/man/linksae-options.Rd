@@ -14,16 +14,20 @@ for the pairs below. Each of those is an error.
    \code{sae_reblup()} \tab \code{link_mixture()}; \code{link_auto()} \cr
    \code{sae_mq()} \tab \code{area_effect = "damped"}; \code{link_auto()} \cr
    \code{sae_outlier()} \tab \code{link_exchangeable()}; \code{link_mixture()}; \code{link_auto()} \cr
+   \code{sae_glmm()} \tab \code{link_mixture()}; \code{area_effect = "damped"} \cr
    survey weights \tab \code{area_effect = "damped"}; \code{method = "HB"}; \code{slopes}; \code{missing_covariates = "two_group"} \cr
+   a \code{cbind()} response \tab survey weights \cr
    \code{unit_variance} \tab \code{link_mixture()}; \code{link_auto()}; \code{area_effect = "damped"}; \code{method = "HB"}; \code{missing_covariates = "two_group"} \cr
    an estimated \code{variance_power} \tab \code{link_exchangeable()} \cr
    \code{slopes} \tab \code{link_auto()}; \code{area_effect = "damped"}; \code{method = "HB"}; \code{missing_covariates = "two_group"} \cr
-   an \code{audit_size} beside weights, \code{unit_variance} or \code{slopes} \tab \code{mse = "analytic"} \cr
+   \code{cluster} \tab \code{slopes}; \code{area_effect = "damped"}; \code{method = "HB"}; \code{missing_covariates = "two_group"}; \code{missing_covariates = "synthetic"} \cr
+   an \code{audit_size} beside weights, \code{unit_variance}, \code{slopes} or \code{cluster} \tab \code{mse = "analytic"} \cr
    \code{missing_covariates = "two_group"} \tab \code{link_exchangeable()}; \code{link_mixture()}; \code{link_auto()}; \code{method = "HB"} \cr
    \code{missing_covariates = "synthetic"} \tab \code{link_exchangeable()}; \code{link_auto()} \cr
    \code{method = "HB"} \tab \code{link_exchangeable()}; \code{link_mixture()}; \code{link_auto()}; \code{mse = "bootstrap"} \cr
    \code{correction = "full"} \tab \code{link_exchangeable()}; \code{quantiles} or \code{thresholds}; \code{mse = "analytic"}; \code{mse = "conditional"} \cr
    \code{residual_scale = "weighted"} \tab \code{link_mixture()} \cr
+   \code{mse = "wild"} \tab \code{link_exchangeable()} \cr
 }
 
 
