@@ -6,7 +6,7 @@ seconds <- function(code, runs = 9, warm = runs) {
   caller <- parent.frame()
   times <- vapply(seq_len(warm + runs), function(run) {
     started <- Sys.time()
-    eval(work, caller)
+    suppressMessages(eval(work, caller))
     as.double(Sys.time() - started, units = "secs")
   }, 0)
   median(tail(times, runs))

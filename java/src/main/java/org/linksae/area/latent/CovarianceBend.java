@@ -1,7 +1,9 @@
 package org.linksae.area.latent;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.function.Consumer;
 import org.ejml.data.DMatrixRMaj;
 import org.linksae.area.effect.Prior;
 
@@ -18,7 +20,6 @@ final class CovarianceBend {
   private final Smoother smoother;
   private final int effect;
   private final List<EffectParameters> parameters = new ArrayList<>();
-  private final List<Prior> priors = new ArrayList<>();
 
   /** Takes the place of the correlation among the parameters, and their covariance. */
   CovarianceBend(Smoother smoother, int correlation, DMatrixRMaj covariance) {
@@ -40,22 +41,27 @@ final class CovarianceBend {
         return;
       }
       parameters.add(moved);
-      priors.add(side == 0 ? smoother.prior(effect) : model.priors.get(effect).get());
-      priors.get(side + 1).moveTo(moved.correlations[effect]);
     }
   }
 
-  /** Adds a probe's part of g4, for the cells and then the contrasts. */
-  void addProbe(double[] white, List<Contrast> contrasts, double[] sums) {
+  /**
+   * Adds g4 for the cells and then the contrasts. The smoother's own prior is moved for it, and put
+   * back, since another would take as much memory again.
+   */
+  void addTo(double[] sums, List<Contrast> contrasts, Consumer<Consumer<double[]>> probes) {
+    Prior prior = smoother.prior(effect);
     for (int k = 0; k < parameters.size(); k++) {
-      double[] latent = new double[smoother.model.size()];
-      smoother.model.colour(effect, priors.get(k), white, latent);
-      double[] errors =
-          Contrast.extend(smoother.remainder(parameters.get(k).toCells(latent)), contrasts);
+      EffectParameters moved = parameters.get(k);
       double weight = (k == 1 ? -1 : 0.5) / (STEP * STEP);
-      for (int target = 0; target < sums.length; target++) {
-        sums[target] += weight * errors[target] * errors[target];
-      }
+      prior.moveTo(moved.correlations[effect]);
+      probes.accept(
+          white -> {
+            double[] latent = new double[smoother.model.size()];
+            smoother.model.colour(effect, prior, white, latent);
+            double[] errors = Contrast.extend(smoother.remainder(moved.toCells(latent)), contrasts);
+            Arrays.setAll(sums, target -> sums[target] + weight * errors[target] * errors[target]);
+          });
     }
+    prior.moveTo(smoother.parameters().correlations[effect]);
   }
 }

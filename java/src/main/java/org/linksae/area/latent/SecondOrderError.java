@@ -113,8 +113,7 @@ final class SecondOrderError {
         Vectors.addScaled((j == k ? 2 : 4) * covariance.get(j, k), products[pair++], terms);
       }
       if (model.free.get(j).isCorrelation()) {
-        CovarianceBend bend = new CovarianceBend(smoother, j, covariance);
-        forEachProbe(white -> bend.addProbe(white, contrasts, bends));
+        new CovarianceBend(smoother, j, covariance).addTo(bends, contrasts, this::forEachProbe);
       }
     }
     Arrays.setAll(terms, target -> terms[target] - Huber.clip(bends[target], terms[target]));

@@ -4,10 +4,9 @@ import java.util.Arrays;
 import java.util.stream.IntStream;
 
 /**
- * An order of elimination that keeps a Cholesky factor sparse. It follows the approximate minimum
- * degree of Amestoy, Davis and Duff (1996), with the mean fill score of Rothberg and Eisenstat
- * (1998). An eliminated node stands for the clique of its neighbours, and nodes with the same
- * neighbours are merged.
+ * An order of elimination that keeps a Cholesky factor sparse: the approximate minimum degree of
+ * Amestoy, Davis and Duff (1996). An eliminated node stands for the clique of its neighbours, and
+ * nodes with the same neighbours are merged.
  */
 final class MinimumDegree {
   private static final int NONE = -1;
@@ -105,10 +104,9 @@ final class MinimumDegree {
     degree[pivot] = total;
     for (int member : members) {
       if (weight[member] > 0) {
-        double joined = total - weight[member];
+
         degree[member] = Math.min(remaining, degree[member] + total) - weight[member];
-        double fill = Math.max(0, (double) degree[member] * degree[member] - joined * joined);
-        queue.add(member, (int) Math.sqrt(fill / weight[member]));
+        queue.add(member, degree[member]);
       }
     }
   }
