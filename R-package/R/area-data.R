@@ -30,7 +30,7 @@ read_model_rows <- function(data, area, time = NULL) {
 # Each row's place in the table of all areas by all times.
 row_keys <- function(rows) {
   time <- rows[["time"]]
-  if (is.null(time)) rows$area$code else (rows$area$code - 1) * length(time$text) + time$code
+  if (is.null(time)) rows$area$code else cell_key(rows$area$code, time$code, length(time$text))
 }
 
 row_labels <- function(rows) {

@@ -2,7 +2,7 @@
 # the contrasts of rows that are groups' means and changes.
 
 # Returns the `options` and `arrays` of the effects, and their `names`.
-effect_inputs <- function(effects, areas, column) {
+effect_inputs <- function(effects, areas) {
   members <- areas$area$code
   terms <- if (is.null(effects[["spatial"]]) || effects$spatial$model == "bym2") {
     list(area = list(options = list(kind = "independent"), arrays = list(members = members)))
@@ -10,7 +10,7 @@ effect_inputs <- function(effects, areas, column) {
   for (effect in effects) {
     name <- if (effect$kind != "nested") effect$kind else group_effect_name(effect, effects)
     terms[[name]] <- switch(effect$kind,
-      spatial = spatial_term(effect, areas, column),
+      spatial = spatial_term(effect, areas),
       time = time_term(effect, areas),
       nested = nested_term(effect, areas)
     )
@@ -27,8 +27,8 @@ group_effect_name <- function(effect, effects) {
   if (sum(names(effects) == "nested") == 1L) "group" else paste0("group_", effect$column)
 }
 
-spatial_term <- function(effect, areas, column) {
-  graph <- read_neighbours(effect$neighbours, areas$area, column, areas$in_order)
+spatial_term <- function(effect, areas) {
+  graph <- read_neighbours(effect$neighbours, areas$area, areas$column, areas$in_order)
   graph <- links_for_model(graph, effect$model)
   list(
     options = list(

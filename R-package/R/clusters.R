@@ -124,7 +124,7 @@ as_cluster_means <- function(sample, fit) {
     return(sample)
   }
   labels <- index_labels(fit$inputs$sample[[as_utf8(named_column(fit, "cluster"))]])
-  key <- as.integer(sample$area) + nlevels(sample$area) * (labels$code - 1)
+  key <- cell_key(labels$code, as.integer(sample$area), nlevels(sample$area))
   weight <- sample[["weight"]] %||% 1
   totals <- rowsum(cbind(weight, weight * sample$response), key, reorder = FALSE)
   data.frame(

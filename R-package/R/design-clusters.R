@@ -20,7 +20,7 @@ warn_of_ignored_clusters <- function(fit, arguments) {
 doubt_of_stage <- function(fit, ids, stage, arguments) {
   sample <- fit$sample
   area <- as.integer(sample$area)
-  key <- area + max(area) * (match(ids, ids) - 1)
+  key <- cell_key(match(ids, ids), area, max(area))
   cluster <- match(key, unique(key))
   if (!is.null(arguments[["cluster"]])) {
     if (stage == arguments[["cluster"]] && max(cluster) > nrow(fit$clusters)) {

@@ -5,7 +5,7 @@
 # Returns the engine's reply, with the `effects`' names and the `tables` of contrast_tables().
 latent_engine_call <- function(task, options, arrays, responses, layout) {
   areas <- responses[[1L]]
-  effects <- effect_inputs(layout$effects, areas, layout$area)
+  effects <- effect_inputs(layout$effects, areas)
   tables <- contrast_tables(areas, layout$effects, layout$group, layout$weights)
   joined <- function(part) unlist(lapply(tables, `[[`, part), use.names = FALSE)
   arrays <- c(arrays, effects$arrays, list(

@@ -11,8 +11,7 @@ error_measures <- list(
 # The measure that a name suggests, or NA. A name that speaks of a square suggests variances.
 named_measure <- function(column) {
   spaced <- gsub("([a-z])([A-Z])", "\\1 \\2", column, perl = TRUE)
-  lower <- chartr(paste(LETTERS, collapse = ""), paste(letters, collapse = ""), spaced)
-  words <- strsplit(lower, "[^a-z0-9]+", perl = TRUE)[[1L]]
+  words <- strsplit(lower_case(spaced), "[^a-z0-9]+", perl = TRUE)[[1L]]
   words <- c(words, paste0(words, c(words[-1L], "")), paste(words, collapse = ""))
   found <- names(error_measures)[vapply(error_measures, function(names) any(words %in% names), NA)]
   squared <- length(found) > 0L && any(words %in% c("sq", "squared", "square", "2"))
