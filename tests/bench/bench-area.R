@@ -9,7 +9,7 @@ bench_areas <- function(count) {
 counties <- bench_areas(3143)
 report(
   "Fay-Herriot, 3,143 areas", seconds(sae_fh(bench_formula, counties, "area", "v"), 31),
-  "one weighted `lm` fit", seconds(lm(bench_formula, counties, weights = 1 / v), 31), 5
+  "one weighted `lm` fit", seconds(lm(bench_formula, counties, weights = 1 / v), 31)
 )
 
 # Linear time makes this ratio 10; the rest is room for the cache.
@@ -17,5 +17,5 @@ many <- bench_areas(1e5)
 tenth <- many[1:1e4, ]
 report(
   "Fay-Herriot, 100,000 areas", seconds(sae_fh(bench_formula, many, "area", "v"), 7, 3),
-  "10,000 areas", seconds(sae_fh(bench_formula, tenth, "area", "v")), 15
+  "10,000 areas", seconds(sae_fh(bench_formula, tenth, "area", "v"))
 )

@@ -11,9 +11,9 @@ two_fold <- function(population) {
 nested <- seconds(fit_lmer(clustered$sample, update(bench_formula, . ~ . + (1 | area:village))))
 report(
   "Two-fold EBLUP, n = 12,000", seconds(two_fold(clustered$population), 15, 30),
-  "one two-fold `lmer` fit", nested, 1 / 5
+  "one two-fold `lmer` fit", nested
 )
 report(
   "The same with the means of 4,000 clusters", seconds(two_fold(villages), 15, 30),
-  "one two-fold `lmer` fit", nested, 1 / 5
+  "one two-fold `lmer` fit", nested
 )

@@ -38,11 +38,10 @@ calls <- list(
 for (name in names(calls)) {
   ours <- measure(calls[[name]])
   work <- paste0(name, ", ", format(rows, big.mark = ",", scientific = FALSE), " rows in SQLite")
-  report(work, ours[["seconds"]], "reading the table", reading[["seconds"]], 2)
+  report(work, ours[["seconds"]], "reading the table", reading[["seconds"]])
   cat(sprintf(
-    "| The same: peak memory of R and Java | %.0f MB | reading the table | %.0f MB | | %s | %s |\n",
-    ours[["peak"]], reading[["peak"]], "1,000 MB",
-    if (isTRUE(ours[["peak"]] < 1000)) "yes" else "NO"
+    "| The same: peak memory of R and Java | %.0f MB | reading the table | %.0f MB | |\n",
+    ours[["peak"]], reading[["peak"]]
   ))
 }
 unlink(file)

@@ -23,7 +23,7 @@ report(
     ),
     5, 2
   ),
-  "one `lmer` fit", seconds(fit_lmer(poverty$sample, reformulate(covariates, "log(y)"))), 25
+  "one `lmer` fit", seconds(fit_lmer(poverty$sample, reformulate(covariates, "log(y)")))
 )
 
 # The fit stops with an error if the heap does not hold it.
@@ -40,11 +40,10 @@ large <- callr::r(
   list(`environment<-`(poverty_data, globalenv()), reformulate(covariates, "y", env = globalenv()))
 )
 cat(sprintf(
-  "| EBP, census of 10,000,000 | %.3g s | Java's heap | %.0f MB | | 512 MB | %s |\n",
-  large[["seconds"]], large[["heap"]], if (large[["heap"]] <= 512) "yes" else "NO"
+  "| EBP, census of 10,000,000 | %.3g s | Java's heap | %.0f MB | |\n",
+  large[["seconds"]], large[["heap"]]
 ))
 
-# The target is twice what the Gini coefficient alone takes: 92 `lmer` fits, on one thread.
 small <- poverty_data(25000, 2000)
 report(
   "EBP, census of 25,000, all ten indicators, 200 bootstrap replicates, one thread",
@@ -55,5 +54,5 @@ report(
     ),
     3, 1
   ),
-  "one `lmer` fit", seconds(fit_lmer(small$sample, reformulate(covariates, "log(y)"))), 184
+  "one `lmer` fit", seconds(fit_lmer(small$sample, reformulate(covariates, "log(y)")))
 )

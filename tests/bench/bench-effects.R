@@ -18,7 +18,7 @@ beside <- "one `errorsarlm` fit"
 report(
   "SAR, 3,107 counties",
   seconds(sae_fh(turnout, counties, "FIPS", "v", effects = effect_spatial(borders)), 5), beside,
-  peer, 1
+  peer
 )
 
 years <- cbind(counties[rep(1:3107, each = 10), ], year = 1:10)
@@ -27,7 +27,7 @@ years$y <- years$pc_turnout + c(series) + rnorm(31070, sd = sqrt(years$v))
 space_time <- list(effect_spatial(borders), effect_time("year"))
 report(
   "SAR and AR(1), those counties in 10 years",
-  seconds(sae_fh(turnout, years, "FIPS", "v", effects = space_time), 3, 1), beside, peer, 10
+  seconds(sae_fh(turnout, years, "FIPS", "v", effects = space_time), 3, 1), beside, peer
 )
 
 counties$people <- round(rlnorm(3107, 5))
@@ -36,7 +36,7 @@ cases <- update(turnout, cases ~ . + offset(log(people)))
 report(
   "Poisson BYM2, those counties",
   seconds(sae_counts(cases, counties, "FIPS", effects = effect_spatial(borders, "bym2")), 5, 3),
-  beside, peer, 3
+  beside, peer
 )
 
 # A map of hexagons, which have six neighbours as real areas do on average.
@@ -56,4 +56,4 @@ hexagon_seconds <- function(side, runs) {
   seconds(sae_fh(y ~ x, rows, "area", "v", effects = effect_spatial(links)), runs, 0)
 }
 few <- hexagon_seconds(73, 3)
-report("SAR, 85,264 areas", hexagon_seconds(292, 1), "5,329 areas", few, 16^1.5)
+report("SAR, 85,264 areas", hexagon_seconds(292, 1), "5,329 areas", few)

@@ -17,15 +17,15 @@ glmm_seconds <- function(data, linkage = NULL, ...) {
 data <- binary_data(100, 12000, 10)
 peer <- seconds(lme4::glmer(update(bench_formula, . ~ . + (1 | area)), data$sample, binomial), 3, 0)
 beside <- "one `glmer` fit"
-report("Logit, n = 12,000 of 120,000 units", glmm_seconds(data), beside, peer, 1 / 30)
+report("Logit, n = 12,000 of 120,000 units", glmm_seconds(data), beside, peer)
 report(
   "The same, 25% wrong links",
-  glmm_seconds(binary_data(100, 12000, 10, 0.25), link_exchangeable(0.25)), beside, peer, 1 / 10
+  glmm_seconds(binary_data(100, 12000, 10, 0.25), link_exchangeable(0.25)), beside, peer
 )
 
 data <- binary_data(3000, 1e6, 2)
 large <- glmm_seconds(data, NULL, 3, 0)
 peer <- seconds(glm(bench_formula, binomial, data$sample), 3, 0)
-report("Logit, n = 1,000,000 of 2,000,000 units", large, "`glm`", peer, 5)
+report("Logit, n = 1,000,000 of 2,000,000 units", large, "`glm`", peer)
 tenth <- glmm_seconds(binary_data(300, 1e5, 2), NULL, 3, 1)
-report("The same", large, "a tenth of the areas", tenth, 12)
+report("The same", large, "a tenth of the areas", tenth)

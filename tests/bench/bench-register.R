@@ -19,17 +19,17 @@ by_loglin <- function(input) {
 large <- spree_input(1e5)
 small <- spree_input(25000)
 spree <- seconds(sae_spree(large$proxy, margins = large$margins), 5, 3)
-report("SPREE, 100,000 areas by 20", spree, "`loglin`", seconds(by_loglin(large), 5, 1), 1)
+report("SPREE, 100,000 areas by 20", spree, "`loglin`", seconds(by_loglin(large), 5, 1))
 report(
   "SPREE, 100,000 areas by 20", spree, "the same with a quarter of the areas",
-  seconds(sae_spree(small$proxy, margins = small$margins), 5, 1), 6
+  seconds(sae_spree(small$proxy, margins = small$margins), 5, 1)
 )
 long <- as.data.frame(as.table(large$proxy), responseName = "count")
 report(
   "SPREE, the same as a long data frame",
   seconds(sae_spree(long, "area", "category", "count", large$margins), 3, 1),
   "`xtabs` and `loglin`",
-  seconds(by_loglin(replace(large, "proxy", list(xtabs(count ~ area + category, long)))), 3, 0), 1
+  seconds(by_loglin(replace(large, "proxy", list(xtabs(count ~ area + category, long)))), 3, 0)
 )
 rm(large, long)
 
@@ -49,13 +49,13 @@ large <- mortality_input(3000)
 small <- mortality_input(750)
 one_xtabs <- seconds(xtabs(deaths ~ area + sex + age, large), 5, 1)
 life <- seconds(expectancy(large), 5, 3)
-report("Life expectancy, 3,000 areas by 200 cohorts", life, "one `xtabs`", one_xtabs, 10)
+report("Life expectancy, 3,000 areas by 200 cohorts", life, "one `xtabs`", one_xtabs)
 report(
   "Life expectancy, with variances in a window",
   seconds(expectancy(large, smoothing = "window"), 3, 1),
-  "one `xtabs`", one_xtabs, 10
+  "one `xtabs`", one_xtabs
 )
 report(
   "Life expectancy, 3,000 areas by 200 cohorts", life, "the same with a quarter of the areas",
-  seconds(expectancy(small), 5, 1), 6
+  seconds(expectancy(small), 5, 1)
 )

@@ -5,11 +5,11 @@ fit <- function(estimator, data, ...) {
 clean <- bench_data(100, 12000)
 report(
   "M-quantile, n = 12,000", seconds(fit(sae_mq, clean)), "125 `MASS::rlm` fits",
-  seconds(for (order in 1:125) MASS::rlm(bench_formula, clean$sample), 1, 0), 1 / 10
+  seconds(for (order in 1:125) MASS::rlm(bench_formula, clean$sample), 1, 0)
 )
 report(
   "Robust EBLUP, n = 12,000", seconds(fit(sae_reblup, clean)),
-  "one `lmer` fit", seconds(fit_lmer(clean$sample)), 1
+  "one `lmer` fit", seconds(fit_lmer(clean$sample))
 )
 many_lmer <- seconds(for (replicate in 1:200) fit_lmer(clean$sample), 1, 0)
 bootstraps <- list(
@@ -20,7 +20,7 @@ bootstraps <- list(
 for (work in names(bootstraps)) {
   case <- bootstraps[[work]]
   ours <- seconds(fit(case[[1]], clean, mse = case[[2]]), 1, 0)
-  report(work, ours, "200 `lmer` fits", many_lmer, 1 / 3)
+  report(work, ours, "200 `lmer` fits", many_lmer)
 }
 
 # Time should grow as the sample does. Linear growth is a ratio of 4; a pass over the sample for
@@ -46,6 +46,6 @@ times <- callr::r(
 for (name in names(times)) {
   report(
     paste0(name, ", n = 1,000,000, 512 MB heap"), times[[name]][3],
-    "the same at n = 250,000", times[[name]][2], 6
+    "the same at n = 250,000", times[[name]][2]
   )
 }

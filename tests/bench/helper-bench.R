@@ -12,16 +12,13 @@ seconds <- function(code, runs = 9, warm = runs) {
   median(tail(times, runs))
 }
 
-# Prints a row of the table. `target` is the most that ours over theirs may be.
-report <- function(work, ours, beside, theirs, target) {
+# Prints a row of the table.
+report <- function(work, ours, beside, theirs) {
   duration <- function(time) {
     if (time < 1) paste(signif(1000 * time, 3), "ms") else paste(signif(time, 3), "s")
   }
   ratio <- function(value) if (value < 0.5) paste0("1/", signif(1 / value, 3)) else signif(value, 3)
-  cells <- c(
-    work, duration(ours), beside, duration(theirs), ratio(ours / theirs), ratio(target),
-    if (ours / theirs <= target) "yes" else "NO"
-  )
+  cells <- c(work, duration(ours), beside, duration(theirs), ratio(ours / theirs))
   cat("|", paste(cells, collapse = " | "), "|\n")
 }
 

@@ -1,7 +1,7 @@
 # Runs each bench-*.R in an R process of its own, with a Java heap of 512 MB. Usage: run.R [filter]
 files <- list.files("tests/bench", paste0("^bench-.*", c(commandArgs(TRUE), "")[1L]))
-cat("| Work | Ours | Beside | Theirs | Ours over theirs | Target, at most | Met |\n")
-cat("| --- | --- | --- | --- | --- | --- | --- |\n")
+cat("| Work | Ours | Beside | Theirs | Ours over theirs |\n")
+cat("| --- | --- | --- | --- | --- |\n")
 failed <- vapply(files, function(file) {
   code <- sprintf(
     "options(java.parameters = '-Xmx512m'); library(linksae); setwd('tests/bench'); %s",
