@@ -4,6 +4,7 @@ import java.util.Arrays;
 import org.linksae.Internal;
 import org.linksae.LinksaeException;
 import org.linksae.numeric.Basis;
+import org.linksae.numeric.DesignMatrix;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 
@@ -11,12 +12,31 @@ import org.linksae.numeric.Vectors;
  * Rows of covariates, stored by column, with an offset: a covariate whose coefficient is one. The
  * arrays are shared, not copied, so do not change them afterwards.
  */
-public record Covariates(double[][] columns, double[] offset) {
+public record Covariates(DesignMatrix matrix, double[] offset) {
+  @Internal
   public Covariates {
-    LinksaeException.require(columns.length > 0, "The model needs an intercept or a covariate.");
+    LinksaeException.require(matrix.width() > 0, "The model needs an intercept or a covariate.");
+    LinksaeException.require(matrix.stored().rows() == offset.length, UNEQUAL);
+  }
+
+  private static final String UNEQUAL = "The columns differ in length.";
+
+  public Covariates(double[][] columns, double[] offset) {
+    this(DesignMatrix.of(columns), offset);
     for (double[] column : columns) {
-      LinksaeException.require(column.length == offset.length, "The columns differ in length.");
+      LinksaeException.require(column.length == offset.length, UNEQUAL);
     }
+  }
+
+  /** Returns the covariates without the offset, with the operations that suit wide ones too. */
+  @Internal
+  @Override
+  public DesignMatrix matrix() {
+    return matrix;
+  }
+
+  public double[][] columns() {
+    return matrix.columns();
   }
 
   /** Returns the covariates with these columns. An intercept is a column of ones. */
@@ -25,7 +45,7 @@ public record Covariates(double[][] columns, double[] offset) {
   }
 
   public Covariates withOffset(double[] offset) {
-    return new Covariates(columns, offset);
+    return new Covariates(matrix, offset);
   }
 
   public int rows() {
@@ -33,12 +53,13 @@ public record Covariates(double[][] columns, double[] offset) {
   }
 
   public int width() {
-    return columns.length;
+    return matrix.width();
   }
 
   /** Returns x'b plus the offset, for one row. */
   @Internal
   public double predict(int row, double[] coefficients) {
+    double[][] columns = columns();
     double sum = offset[row];
     for (int k = 0; k < columns.length; k++) {
       sum += columns[k][row] * coefficients[k];
@@ -50,9 +71,7 @@ public record Covariates(double[][] columns, double[] offset) {
   @Internal
   public void predict(double[] coefficients, double[] out, int from, int to) {
     System.arraycopy(offset, from, out, from, to - from);
-    for (int k = 0; k < columns.length; k++) {
-      Vectors.addScaled(coefficients[k], columns[k], out, from, to);
-    }
+    matrix.addProduct(coefficients, out, from, to);
   }
 
   @Internal
@@ -67,7 +86,7 @@ public record Covariates(double[][] columns, double[] offset) {
   public Covariates in(Basis basis) {
     LinksaeException.require(
         width() == basis.change().numRows, "The sample and population differ in their covariates.");
-    double[][] converted = Arrays.stream(columns).map(double[]::clone).toArray(double[][]::new);
+    double[][] converted = Arrays.stream(columns()).map(double[]::clone).toArray(double[][]::new);
     basis.convert(converted);
     return new Covariates(converted, offset);
   }
@@ -75,13 +94,13 @@ public record Covariates(double[][] columns, double[] offset) {
   /** Returns a copy of these rows. */
   @Internal
   public Covariates pick(int[] rows) {
-    return new Covariates(NewVectors.pick(columns, rows), NewVectors.pick(offset, rows));
+    return new Covariates(matrix.pick(rows), NewVectors.pick(offset, rows));
   }
 
   @Internal
   public void requireFinite(String owner) {
     LinksaeException.require(
-        Vectors.allFinite(offset) && Arrays.stream(columns).allMatch(Vectors::allFinite),
+        Vectors.allFinite(offset) && matrix.allFinite(),
         "The covariates of the " + owner + " have missing or infinite values.");
   }
 }

@@ -50,12 +50,16 @@ public final class Sample {
     covariates.requireFinite("sample");
     int[] starts = startsOf(area);
     int[] rowOfUnit = grouped(area, starts);
-    Covariates grouped = covariates.pick(rowOfUnit);
-    Basis basis = Basis.orthonormalise(grouped.columns());
+    Basis.Orthonormal design = Basis.of(covariates.matrix(), rowOfUnit);
     LinksaeException.require(
         !Vectors.isConstant(response), "The response is constant, so there is nothing to model.");
 
-    return new Sample(NewVectors.pick(response, rowOfUnit), grouped, basis, starts, rowOfUnit);
+    return new Sample(
+        NewVectors.pick(response, rowOfUnit),
+        new Covariates(design.matrix(), NewVectors.pick(covariates.offset(), rowOfUnit)),
+        design.basis(),
+        starts,
+        rowOfUnit);
   }
 
   private static int[] startsOf(int[] area) {
@@ -140,6 +144,12 @@ public final class Sample {
       totals[k] = dot(area, weights, columns[k]);
     }
     return totals;
+  }
+
+  /** Returns an area's weighted total of each covariate. */
+  @Internal
+  public double[] totals(int area, double[] weights, Covariates byUnit) {
+    return byUnit.matrix().totals(weights, start(area), end(area));
   }
 
   /** Returns the response by unit. The array is shared: do not change it. */

@@ -1,8 +1,9 @@
 package org.linksae.data;
 
+import java.util.Arrays;
 import org.linksae.Internal;
 import org.linksae.LinksaeException;
-import org.linksae.numeric.Vectors;
+import org.linksae.numeric.DesignMatrix;
 
 /** A sample together with its population: the input of every unit-level estimator of means. */
 public final class UnitData {
@@ -72,22 +73,19 @@ public final class UnitData {
    */
   @Internal
   public Covariates unsampledPart(Covariates sampled) {
-    double[][] columns = new double[means.width()][];
-    for (int k = 0; k < columns.length; k++) {
-      columns[k] = unsampledPart(means.columns()[k], sampled.columns()[k]);
-    }
-    return new Covariates(columns, unsampledPart(means.offset(), sampled.offset()));
-  }
-
-  private double[] unsampledPart(double[] areaMeans, double[] sampled) {
-    double[] part = new double[areaCount()];
-    for (int area = 0; area < part.length; area++) {
+    DesignMatrix units = sampled.matrix().with(sampled.offset());
+    double[][] columns = new double[units.width()][areaCount()];
+    int width = means.width();
+    double[][] whole = means.matrix().with(means.offset()).columns();
+    for (int area = 0; area < areaCount(); area++) {
       if (unsampledShare(area) > 0) {
-        double total = Vectors.sum(sampled, sample.start(area), sample.end(area));
-        part[area] = areaMeans[area] - total / sizes[area];
+        double[] totals = units.sums(sample.start(area), sample.end(area));
+        for (int k = 0; k <= width; k++) {
+          columns[k][area] = whole[k][area] - totals[k] / sizes[area];
+        }
       }
     }
-    return part;
+    return new Covariates(Arrays.copyOf(columns, width), columns[width]);
   }
 
   /** Returns the same data with estimates wanted for these groups of areas too. */

@@ -1,6 +1,7 @@
 package org.linksae.numeric;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
@@ -19,10 +20,16 @@ public final class Basis {
   private static final double ROUNDING = 1e-14;
   private static final double WELL_CONDITIONED = 1e-3;
 
+  /** How much M may magnify the rounding errors in the products of a sparse design. */
+  private static final double MOST_MAGNIFICATION = 1e6;
+
   private final int constantColumn;
   private final double[] centres;
   private final List<DMatrixRMaj> factors = new ArrayList<>();
   private final DMatrixRMaj change;
+
+  /** A design in its basis. */
+  public record Orthonormal(Basis basis, DesignMatrix matrix) {}
 
   /**
    * Overwrites the columns X with Z, and returns the basis.
@@ -38,21 +45,94 @@ public final class Basis {
             + " coefficients and only "
             + columns[0].length
             + " usable rows. Use fewer covariates.");
-    return new Basis(columns);
+    Basis basis = new Basis(StoredRows.dense(columns));
+    basis.makeOrthonormal(columns);
+    return basis;
   }
 
-  private Basis(double[][] columns) {
-    int width = columns.length;
+  /**
+   * Returns these rows of a design, in their own basis. A sparse design stays sparse unless it is
+   * ill-conditioned.
+   *
+   * @throws LinksaeException if columns are collinear or outnumber the rows
+   */
+  public static Orthonormal of(DesignMatrix design, int[] rows) {
+    StoredRows given = design.unchanged().compacted();
+    if (given.isSparse() && rows.length > given.width()) {
+      StoredRows picked = given.pick(rows);
+      Basis basis = new Basis(picked);
+      double[][] change = basis.sparseChange(picked);
+      if (change.length > 0) {
+        return new Orthonormal(basis, new DesignMatrix(picked, change));
+      }
+    }
+    double[][] columns = given.pick(rows).columns();
+    return new Orthonormal(orthonormalise(columns), DesignMatrix.of(columns));
+  }
+
+  /** Finds the centres. */
+  private Basis(StoredRows rows) {
+    int width = rows.width();
     constantColumn =
         IntStream.range(0, width)
-            .filter(k -> columns[k][0] != 0 && Vectors.isConstant(columns[k]))
+            .filter(k -> isConstant(rows, k) && rows.fullColumn(k)[0] != 0)
             .findFirst()
             .orElse(-1);
+    change = new DMatrixRMaj(width, width);
     centres = new double[width];
-    for (int k = 0; k < width && constantColumn >= 0; k++) {
-      double centre = Vectors.isConstant(columns[k]) ? columns[k][0] : Vectors.mean(columns[k]);
-      centres[k] = k == constantColumn ? 0 : centre / columns[constantColumn][0];
+    if (constantColumn >= 0) {
+      rows.addSums(0, rows.rows(), centres);
+      for (int k = 0; k < width; k++) {
+        double centre = isConstant(rows, k) ? rows.fullColumn(k)[0] : centres[k] / rows.rows();
+        centres[k] = k == constantColumn ? 0 : centre / rows.fullColumn(constantColumn)[0];
+      }
     }
+  }
+
+  private static boolean isConstant(StoredRows rows, int column) {
+    return rows.isFull(column) && Vectors.isConstant(rows.fullColumn(column));
+  }
+
+  /**
+   * Centres the full columns in place, which gives S. Returns the rows of the M of Z = S M, or none
+   * if sums over S would lose too many digits on their way through it.
+   */
+  private double[][] sparseChange(StoredRows rows) {
+    int width = centres.length;
+    double[] remaining = centres.clone();
+    for (int k = 0; k < width; k++) {
+      if (centres[k] != 0 && rows.isFull(k)) {
+        Vectors.addScaled(-centres[k], rows.fullColumn(constantColumn), rows.fullColumn(k));
+        remaining[k] = 0;
+      }
+    }
+    DMatrixRMaj products = DesignMatrix.of(rows).products(NewVectors.filled(rows.rows(), 1));
+    CommonOps_DDRM.divide(products, rows.rows());
+    double[][] centring = identity(width);
+    if (constantColumn >= 0) {
+      Vectors.addScaled(-1, remaining, centring[constantColumn]);
+    }
+    DMatrixRMaj factor = new DesignMatrix(rows, centring).fromStored(products);
+    if (Arrays.stream(factorise(factor)).anyMatch(share -> !(share >= WELL_CONDITIONED))) {
+      return new double[0][];
+    }
+    double[][] columns = transposed(centring);
+    divide(columns, factor);
+    for (double[] column : columns) {
+      double magnification = 0;
+      for (int k = 0; k < width; k++) {
+        magnification += column[k] * column[k] * products.unsafe_get(k, k);
+      }
+      if (!(magnification < MOST_MAGNIFICATION)) {
+        return new double[0][];
+      }
+    }
+    setChange();
+    return transposed(columns);
+  }
+
+  private void makeOrthonormal(double[][] columns) {
+    int width = columns.length;
     centre(columns);
     double[] independent = orthogonalise(columns);
     if (IntStream.range(0, width).anyMatch(k -> independent[k] < WELL_CONDITIONED)) {
@@ -68,21 +148,46 @@ public final class Basis {
             collinear);
       }
     }
-    double[][] identity = new double[width][width];
-    for (int k = 0; k < width; k++) {
+    setChange();
+  }
+
+  private void setChange() {
+    double[][] columns = identity(centres.length);
+    convert(columns);
+    change.set(transposed(columns));
+  }
+
+  private static double[][] identity(int order) {
+    double[][] identity = new double[order][order];
+    for (int k = 0; k < order; k++) {
       identity[k][k] = 1;
     }
-    convert(identity);
-    change = new DMatrixRMaj(identity);
-    CommonOps_DDRM.transpose(change);
+    return identity;
+  }
+
+  private static double[][] transposed(double[][] square) {
+    double[][] transposed = new double[square.length][square.length];
+    for (int k = 0; k < square.length; k++) {
+      for (int l = 0; l < square.length; l++) {
+        transposed[l][k] = square[k][l];
+      }
+    }
+    return transposed;
   }
 
   /** One pass of Cholesky QR. Returns the share of each column's norm that was new. */
   private double[] orthogonalise(double[][] columns) {
-    int width = columns.length;
-    DMatrixRMaj factor = new DMatrixRMaj(width, width);
+    DMatrixRMaj factor = new DMatrixRMaj(columns.length, columns.length);
     CrossProducts.add(columns, 0, columns[0].length, factor);
     CommonOps_DDRM.divide(factor, columns[0].length);
+    double[] independent = factorise(factor);
+    divide(columns, factor);
+    return independent;
+  }
+
+  /** Overwrites mean products with their factor, keeps it, and returns those shares. */
+  private double[] factorise(DMatrixRMaj factor) {
+    int width = factor.numRows;
     double[] independent = new double[width];
     // Not a library Cholesky: this one must carry on past a dependent column, to name them all.
     for (int k = 0; k < width; k++) {
@@ -101,7 +206,6 @@ public final class Basis {
       }
     }
     factors.add(factor);
-    divide(columns, factor);
     return independent;
   }
 
