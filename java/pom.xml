@@ -96,6 +96,8 @@
         <artifactId>maven-compiler-plugin</artifactId>
         <version>3.14.1</version>
         <configuration>
+          <!-- Stack traces keep their lines. Local variables' names would swell the R package. -->
+          <debuglevel>source,lines</debuglevel>
           <!-- Inline string joins spare a new JVM the start-up cost of linking each one. -->
           <compilerArgs>
             <arg>-XDstringConcat=inline</arg>

@@ -4,7 +4,8 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
-import org.apache.commons.math3.stat.correlation.SpearmansCorrelation;
+import org.apache.commons.math3.stat.ranking.NaturalRanking;
+import org.apache.commons.math3.stat.regression.SimpleRegression;
 import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.FitStatus;
@@ -133,8 +134,20 @@ public record Coverage(
         Arrays.stream(sampled)
             .mapToDouble(area -> (float) (Math.sqrt(variance[area]) / listed[area]))
             .toArray();
-    double correlation = new SpearmansCorrelation().correlation(ratios, spreads);
-    return Math.abs(correlation) * Math.sqrt(sampled.length - 1) > CHANCE_SCORE;
+    return Math.abs(rankCorrelation(ratios, spreads)) * Math.sqrt(sampled.length - 1)
+        > CHANCE_SCORE;
+  }
+
+  /** Spearman's; the library's class for it would bring all of its matrix code into the jar. */
+  private static double rankCorrelation(double[] first, double[] second) {
+    NaturalRanking ranking = new NaturalRanking();
+    double[] firstRanks = ranking.rank(first);
+    double[] secondRanks = ranking.rank(second);
+    SimpleRegression line = new SimpleRegression();
+    for (int i = 0; i < first.length; i++) {
+      line.addData(firstRanks[i], secondRanks[i]);
+    }
+    return line.getR();
   }
 
   private static void check(
