@@ -11,8 +11,14 @@ run_job <- function(task, options, arrays, labels, answer = NULL, is_abandoned =
   check_heap(sum(lengths(arrays)) * 8)
   serve <- if (!is.null(answer)) question_server(answer, options[["callbacks"]])
   if (jvm$under_check) options$threads <- min(options[["threads"]], 2L)
-  job <- java(rJava::.jnew(job_class, task, to_json(options), check = FALSE))
-  on.exit(rJava::.jcall(job, "V", "close", check = FALSE))
+  # A call made while this one answers a question finds no idle job, and makes another.
+  job <- jvm$idle_job %||% java(rJava::.jnew(job_class, check = FALSE))
+  jvm$idle_job <- NULL
+  on.exit({
+    rJava::.jcall(job, "V", "close", check = FALSE)
+    jvm$idle_job <- job
+  })
+  java(rJava::.jcall(job, "V", "open", task, to_json(options), check = FALSE))
   put_arrays(job, arrays)
   await_job(job, isTRUE(options$progress), serve, is_abandoned)
   take <- function(type, method) java(rJava::.jcall(job, type, method, check = FALSE))
@@ -25,8 +31,9 @@ run_job <- function(task, options, arrays, labels, answer = NULL, is_abandoned =
 }
 
 put_arrays <- function(job, arrays) {
-  for (name in names(arrays)[!vapply(arrays, is.null, NA)]) {
+  for (name in names(arrays)) {
     values <- arrays[[name]]
+    if (is.null(values)) next
     if (is.function(values)) {
       values(function(further) put_arrays(job, further))
     } else if (is.matrix(values)) {
@@ -70,16 +77,14 @@ jri_turn <- function(job) {
 
 # Evaluates a call into Java. What Java throws becomes an R error without a stack trace.
 java <- function(call) {
-  failed <- FALSE
-  result <- tryCatch(call, error = function(error) {
-    failed <<- TRUE
-    conditionMessage(error)
-  })
+  result <- withCallingHandlers(call, error = abort_engine)
+  if (!is.null(rJava::.jgetEx())) abort_engine()
+  result
+}
+
+abort_engine <- function(error) {
   thrown <- rJava::.jgetEx(clear = TRUE)
-  if (is.null(thrown) && !failed) {
-    return(result)
-  }
-  cause <- if (is.null(thrown)) result else rJava::.jcall(thrown, "S", "toString")
+  cause <- if (is.null(thrown)) conditionMessage(error) else rJava::.jcall(thrown, "S", "toString")
   if (grepl("OutOfMemory|nable to (create|allocate)", cause)) abort(heap_message())
   abort("The call to the Java engine failed: ", cause)
 }

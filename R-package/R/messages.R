@@ -1,21 +1,33 @@
 # The formats of what crosses the bridge. See Request and Reply on the Java side.
 
 to_json <- function(value) {
-  if (is.list(value)) {
-    value <- value[!vapply(value, is.null, NA)]
-    fields <- sprintf("\"%s\":%s", names(value), vapply(value, to_json, ""))
-    return(sprintf("{%s}", paste(fields, collapse = ",")))
+  if (!is.list(value)) {
+    items <- json_items(value)
+    return(if (length(items) == 1L) items else paste0("[", paste(items, collapse = ","), "]"))
   }
-  items <- if (is.character(value)) {
-    encodeString(value, quote = "\"")
-  } else if (is.logical(value)) {
-    c("false", "true")[value + 1L]
-  } else if (all(is.finite(value))) {
-    sprintf("%.17g", as.double(value))
+  types <- vapply(value, typeof, "")
+  fields <- character(length(value))
+  # Most options are single values, and those of one type are written together.
+  single <- lengths(value) == 1L & types != "list"
+  for (type in unique(types[single])) {
+    alike <- single & types == type
+    fields[alike] <- json_items(unlist(value[alike], use.names = FALSE))
+  }
+  given <- types != "NULL"
+  for (index in which(given & !single)) fields[index] <- to_json(value[[index]])
+  sprintf("{%s}", paste(sprintf("\"%s\":%s", names(value), fields)[given], collapse = ","))
+}
+
+json_items <- function(values) {
+  if (is.character(values)) {
+    encodeString(values, quote = "\"")
+  } else if (is.logical(values)) {
+    c("false", "true")[values + 1L]
+  } else if (all(is.finite(values))) {
+    sprintf("%.17g", as.double(values))
   } else {
-    sub("Inf", "Infinity", sprintf("%.17g", as.double(value)), fixed = TRUE)
+    sub("Inf", "Infinity", sprintf("%.17g", as.double(values)), fixed = TRUE)
   }
-  if (length(items) == 1L) items else paste0("[", paste(items, collapse = ","), "]")
 }
 
 read_reply <- function(descriptions, numbers, take_long_entry, labels) {

@@ -12,19 +12,21 @@ import org.linksae.LinksaeException;
 import org.linksae.resampling.Execution;
 
 /**
- * One call from R, and the only class that R sees. R puts the arrays in, calls {@link #await} until
- * it returns true, reads the reply and closes the job. The work runs on another thread, so that R
- * can show progress and notice an interrupt between two waits. Between them it also answers the
- * work's questions, by {@link #exchange} or {@link #serveByJri}.
+ * One call from R at a time, and the only class that R sees. R opens the job, puts the arrays in,
+ * calls {@link #await} until it returns true, reads the reply and closes the job. The work runs on
+ * another thread, so that R can show progress and notice an interrupt between two waits. Between
+ * them it also answers the work's questions, by {@link #exchange} or {@link #serveByJri}.
+ *
+ * <p>R opens a closed job again, since a new reference costs it more than the rest of a short call.
+ * Work that was cancelled may still run then, and shares nothing with the new call.
  */
 public final class Job {
-  private final String task;
-  private final Request request;
-  private final RCalls calls;
-  private Reply reply = new Reply();
-  private @Nullable CompletableFuture<?> work;
+  private String task = "";
+  private Request request = new Request("{}");
+  private RCalls calls = new RCalls(request.execution());
+  private @Nullable CompletableFuture<Reply> work;
 
-  public Job(String task, String options) {
+  public void open(String task, String options) {
     this.task = task;
     request = new Request(options);
     calls = new RCalls(request.execution());
@@ -98,12 +100,26 @@ public final class Job {
     }
   }
 
-  private CompletableFuture<?> started() {
+  private CompletableFuture<Reply> started() {
     if (work == null) {
-      work = Execution.start(this::run);
-      var unused = work.whenComplete((result, fault) -> calls.wake());
+      work = start(task, request, calls);
     }
     return work;
+  }
+
+  private static CompletableFuture<Reply> start(String task, Request request, RCalls calls) {
+    CompletableFuture<Reply> reply = new CompletableFuture<>();
+    var unused =
+        Execution.start(
+            () -> {
+              try {
+                reply.complete(run(task, request, calls));
+              } catch (Error unanswerable) {
+                reply.completeExceptionally(unanswerable);
+              }
+              calls.wake();
+            });
+    return reply;
   }
 
   public double progress() {
@@ -111,57 +127,64 @@ public final class Job {
   }
 
   public String[] descriptions() {
-    return reply.descriptions();
+    return started().join().descriptions();
   }
 
   public double[] numbers() {
-    return reply.takeNumbers();
+    return started().join().takeNumbers();
   }
 
   public double[] longEntry() {
-    return reply.takeLongEntry();
+    return started().join().takeLongEntry();
   }
 
   /** Stops the work if it still runs, and frees what R would otherwise hold until it collects. */
   public void close() {
     request.execution().cancel();
     calls.release();
-    reply = new Reply();
     if (work == null) {
       request.release();
     }
+    work = null;
   }
 
-  private void run() {
+  private static Reply run(String task, Request request, RCalls calls) {
     try {
-      Task named = Task.named(task);
-      if (named instanceof RCalls.Caller caller) {
-        caller.connect(calls);
-      }
-      named.run(request, reply);
-      if (request.wasSeedRead()) {
-        reply.flag("seed_read", true);
-      }
+      return answer(Task.named(task), request, calls);
     } catch (LinksaeException badInput) {
-      fail(String.valueOf(badInput.getMessage()), badInput.indexes());
+      return failure(String.valueOf(badInput.getMessage()), badInput.indexes());
     } catch (OutOfMemoryError full) {
-      fail("{heap}");
+      return failure("{heap}");
     } catch (CancellationException interrupted) {
-      fail("The call was cancelled.");
+      return failure("The call was cancelled.");
     } catch (RuntimeException | Error fault) {
       StackTraceElement[] trace = fault.getStackTrace();
-      fail(
+      return failure(
           "A fault in linksae stopped this call; please report it: "
               + fault
               + (trace.length > 0 ? " in " + trace[0].getFileName() : ""));
+    }
+  }
+
+  private static Reply answer(Task task, Request request, RCalls calls) {
+    try {
+      if (task instanceof RCalls.Caller caller) {
+        caller.connect(calls);
+      }
+      Reply reply = new Reply();
+      task.run(request, reply);
+      if (request.wasSeedRead()) {
+        reply.flag("seed_read", true);
+      }
+      return reply;
     } finally {
       request.release();
     }
   }
 
-  private void fail(String text, int... indexes) {
-    request.release();
-    reply = new Reply();
+  private static Reply failure(String text, int... indexes) {
+    Reply reply = new Reply();
     reply.error(text, indexes);
+    return reply;
   }
 }

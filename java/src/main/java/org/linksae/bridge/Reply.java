@@ -2,7 +2,6 @@ package org.linksae.bridge;
 
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
 import java.util.Locale;
@@ -38,7 +37,20 @@ final class Reply {
   }
 
   void integers(String name, int... values) {
-    add(name, "integer", "", Arrays.stream(values).asDoubleStream().toArray());
+    add(name, "integer", "", shifted(values, 0));
+  }
+
+  /** Adds zero-based indexes as R's one-based codes. */
+  void indexes(String name, int[] indexes) {
+    add(name, "integer", "", shifted(indexes, 1));
+  }
+
+  private static double[] shifted(int[] values, int by) {
+    double[] shifted = new double[values.length];
+    for (int i = 0; i < values.length; i++) {
+      shifted[i] = values[i] + by;
+    }
+    return shifted;
   }
 
   void flag(String name, boolean value) {
@@ -91,7 +103,7 @@ final class Reply {
   }
 
   private void condition(String kind, String text, int[] indexes) {
-    add("", kind, text, Arrays.stream(indexes).mapToDouble(index -> index + 1).toArray());
+    add("", kind, text, shifted(indexes, 1));
   }
 
   /** Returns each entry's name, kind, count of shared numbers (-1 if long) and text. */
