@@ -1,9 +1,12 @@
 #' Settings of the engine
 #'
+#' Sets how an estimator computes: on how many cores, how exactly, and with what sign of progress.
+#' The defaults suit most work.
+#'
 #' @param threads `NULL` for all cores, or a whole number. It never changes a result. Under
 #'   `R CMD check` at most two are used.
-#' @param tolerance A positive number: the relative change in the parameters at which an iteration
-#'   stops.
+#' @param tolerance A number between 0 and 1: the relative change in the parameters at which an
+#'   iteration stops.
 #' @param max_iterations A whole number. A fit that needs more has `converged = FALSE`.
 #' @param progress `TRUE` or `FALSE`: whether a long call shows a progress bar.
 #' @param future `TRUE` or `FALSE`: whether a bootstrap or a study runs on the workers of your
@@ -19,8 +22,12 @@
 #'   an error.
 #' @param ... Must be empty.
 #' @return A list of class `linksae_control`, for the `control` argument of an estimator.
+#' @seealso [linksae-package] for Java's memory, and `vignette("large-data")`.
 #' @examples
-#' sae_control(threads = 1, progress = FALSE)
+#' fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register,
+#'   control = sae_control(threads = 1, progress = FALSE)
+#' )
+#' fit$converged
 #' @export
 sae_control <- function(threads = NULL, tolerance = 1e-8, max_iterations = 500,
                         progress = interactive(), future = FALSE, callbacks = "poll", ...) {

@@ -8,8 +8,8 @@
 #' @format `linked_register` and `linked_survey` are data frames with these columns:
 #' \describe{
 #'   \item{`district`}{Character: the area.}
-#'   \item{`link_quality`}{Factor: the block of the linkage.}
-#'   \item{`age_group`}{Factor.}
+#'   \item{`link_quality`}{Factor: `exact`, `strong` or `weak`, the block of the linkage.}
+#'   \item{`age_group`}{Factor: `18-34`, `35-54` or `55+`.}
 #'   \item{`tax_income`}{Numeric: last year's taxed income, in thousands.}
 #' }
 #' `linked_survey` also has:

@@ -42,27 +42,30 @@
 #'   \item{`groups`, `group_changes`}{With groups, data frames like `estimates` and `changes` for
 #'     the mean of each group's areas, weighted by `size`.}
 #'   \item{`area_effects`}{The sum of the effects that do not change with time, for every area.}
+#'   \item{`effects`}{A character vector that describes the effects.}
 #' }
 #'
 #' @section MSE:
 #' The analytic MSE is that of Singh, Shukla and Kundu (2005), which allows for the estimated
 #' coefficients, variances and correlations. Intervals widen where those are uncertain. Beyond about
 #' 300 rows that small allowance is approximated, so other labels for the same areas can change an
-#' MSE by about 1%. The bootstrap is that of Butar and Lahiri (2003).
+#' MSE slightly. The bootstrap is that of Butar and Lahiri (2003).
 #'
 #' @param neighbours An `sf` layer of polygons with the area column, in which areas that share a
 #'   border or a corner are neighbours; an `nb` or `listw` of the package spdep; a square matrix of
 #'   weights with dimnames; or a data frame with the columns `from`, `to` and perhaps `weight`. A
 #'   data frame that lists each pair in one direction only stands for both.
 #' @param model A string: `"sar"` or `"bym2"` in space, `"ar1"` or `"random_walk"` in time.
-#' @param correlation `NULL` to estimate that of `"sar"` or `"ar1"`, or a number to hold it at.
+#' @param correlation `NULL` to estimate that of `"sar"` or `"ar1"`, or a number from -0.999 to
+#'   0.999 to hold it at. The other models have none.
 #' @param time A string: the column of times, as numbers, dates or an ordered factor.
-#' @param changes `NULL` for the change from each time to the next; two times; or a data frame of
-#'   two columns, the times from and to.
+#' @param changes The changes over time to estimate: `NULL` for that from each time to the next; two
+#'   times; or a data frame of two columns, the times from and to.
 #' @param group A string: the column of each area's group, as in the subarea model of Torabi and Rao
 #'   (2014).
 #' @param ... Must be empty.
-#' @return A list of class `linksae_effect`.
+#' @return A list of class `linksae_effect`, for the `effects` argument of an estimator.
+#' @seealso [sae_moran()] to test whether neighbours are alike, and `vignette("space-and-time")`.
 #' @examples
 #' panel <- expand.grid(year = 2020:2024, town = 1:30)
 #' panel$county <- (panel$town - 1) %/% 5

@@ -1,18 +1,24 @@
 #' Predictions, intervals and effects of a fit
 #'
+#' `predict()` applies a unit-level fit to another population, such as next year's register. The
+#' other methods extract the coefficients, their intervals and the area effects. To predict further
+#' areas with [sae_fh()] or [sae_counts()], add them to its data with a missing response.
+#'
 #' @param object A fit of class `linksae`.
-#' @param newdata `NULL`, or a data frame: another `population` for a unit-level fit, in the same
-#'   form as the first. The fit needs nothing else, and is not fitted again; a bootstrap MSE is
-#'   drawn anew. Under [link_auto()] and [link_exchangeable()], the correction stays that of the
-#'   population that was linked. A fit whose `format_version` is 1 is refitted from its call, so its
-#'   data must still be there, and it cannot have [link_exchangeable()].
+#' @param newdata `NULL` for the fit's own estimates, or another `population` for a unit-level fit,
+#'   with the same columns as the first: a data frame, or a form of [sae_population()]. The fit
+#'   needs nothing else, and is not fitted again; a bootstrap MSE is drawn anew. Under [link_auto()]
+#'   and [link_exchangeable()], the correction stays that of the population that was linked. A fit
+#'   whose `format_version` is 1 is refitted from its call, so its data must still be there, and it
+#'   cannot have [link_exchangeable()].
 #' @param parm `NULL` for all coefficients, or a character or numeric vector that picks some.
-#' @param level A number between 0 and 1.
+#' @param level A number between 0 and 1: the coverage of the intervals.
 #' @param ... Must be empty.
 #' @return `predict()` gives a data frame of area estimates, like the fit's `estimates`. `confint()`
 #'   gives a matrix of normal intervals for the coefficients; those of the areas are in the
 #'   estimates. `fixef()` gives the coefficients, and `ranef()` a data frame of the predicted
 #'   effects, with a row for each sampled area.
+#' @seealso [linksae-fit] for the other methods.
 #' @examples
 #' fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register)
 #' confint(fit)

@@ -7,8 +7,8 @@
 #' @param x Its summary.
 #' @param digits A whole number: the significant digits to print.
 #' @param ... Must be empty.
-#' @return A list of class `summary.linksae`, with the `fit` and these numeric matrices, each `NULL`
-#'   where it does not apply:
+#' @return A list of class `summary.linksae`, with the `fit` and these elements, each `NULL` where
+#'   it does not apply. All but the last are numeric matrices.
 #'   \describe{
 #'     \item{`coefficients`, `rates`}{The coefficients and the estimated mismatch rates, with their
 #'       standard errors.}
@@ -19,14 +19,15 @@
 #'       of the standardised residuals and of the area effects. The test takes at most 5,000 evenly
 #'       spaced values. Under a mixture the residuals are those of the links that are more likely
 #'       right than wrong; under [link_exchangeable()] the wrong links make them heavy-tailed.}
+#'     \item{`r_squared`}{A numeric vector for [sae_eblup()] and [sae_ebp()] without `slopes` or
+#'       `missing_covariates = "two_group"`. `marginal` is the share of the variance on the model's
+#'       scale that the covariates explain, and `conditional` the share that they and the random
+#'       effects do (Nakagawa and Schielzeth, 2013). It uses any survey weights, and under a linkage
+#'       model it is that of correctly linked units.}
 #'   }
-#'   Its `r_squared` is a numeric vector for [sae_eblup()] and [sae_ebp()] without random slopes or
-#'   two groups, and otherwise `NULL`. `marginal` is the share of the variance on the model's scale
-#'   that the covariates explain, and `conditional` the share that they and the random effects do
-#'   (Nakagawa and Schielzeth, 2013). It uses any survey weights, and under a linkage model it is
-#'   that of correctly linked units.
 #' @references Nakagawa, S. and Schielzeth, H. (2013). A general and simple method for obtaining R2
 #'   from generalized linear mixed-effects models. *Methods in Ecology and Evolution*, 4, 133-142.
+#' @seealso [plot.linksae()] for diagnostic plots, and [sae_compare()] to compare fits.
 #' @examples
 #' summary(sae_eblup(income ~ tax_income + age_group, linked_survey, "district", linked_register,
 #'   linkage = link_mixture(block = "link_quality")

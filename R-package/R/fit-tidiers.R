@@ -18,11 +18,15 @@
 #' @param ... Must be empty.
 #' @return A tibble, or a data frame without the package tibble. `tidy()` has a row for each
 #'   coefficient or estimate, `glance()` one row, and `augment()` a row for each row used, with
-#'   `.fitted`, `.resid` and, for a mixture, `.match_probability`. The areas' estimates always
-#'   have their intervals. `glance()` gives the `transform` with its `lambda`, `scale` and `shift`,
-#'   whether the fit is `weighted` by survey weights, and whether a parameter is `at_limit`, which
-#'   `print()` then names. Its `logLik` is the one behind its `AIC` and `BIC`; see [sae_subsets()].
-#'   `r2_marginal` and `r2_conditional` are as in [summary.linksae()].
+#'   `.fitted`, `.resid` and, for a mixture, `.match_probability`. The areas' estimates always have
+#'   their intervals.
+#'
+#'   `glance()` names the `estimator`, `linkage` and `mse_method`, and gives `nobs`, the number of
+#'   `areas`, the `area_variance`, `unit_variance` and `median_cv`, and whether the fit `converged`.
+#'   It also gives the `transform` with its `lambda`, `scale` and `shift`, whether the fit is
+#'   `weighted` by survey weights, and whether a parameter is `at_limit`, which `print()` then
+#'   names. Its `logLik` is the one behind its `AIC` and `BIC`; see [sae_subsets()]. `r2_marginal`
+#'   and `r2_conditional` are as in [summary.linksae()].
 #' @examplesIf requireNamespace("broom", quietly = TRUE)
 #' fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register)
 #' broom::tidy(fit, conf.int = TRUE)

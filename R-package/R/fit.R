@@ -1,33 +1,38 @@
 #' What an estimator returns
 #'
 #' Every estimator returns a plain list of class `linksae`. It holds nothing of Java, so it can be
-#' saved with [saveRDS()] and read anywhere.
+#' saved with [saveRDS()] and read anywhere. The results are in its element `estimates`. An element
+#' that does not apply to a fit is `NULL`, and each estimator's page lists what it adds.
 #'
 #' @section Elements:
 #' \describe{
 #'   \item{`estimates`}{A data frame with a row for each area of the population, sorted by label:
 #'     `area`, the sample size `n`, the population size `N`, the `estimate`, its mean squared error
 #'     `mse`, its coefficient of variation `cv` (a fraction), and the `lower` and `upper` limit of
-#'     its interval. A fit with several rows for each area tells them apart by columns between
-#'     `area` and `n`, such as `indicator`.}
+#'     its interval. What is not known or was not asked for is `NA`. A fit with several rows for
+#'     each area tells them apart by columns between `area` and `n`, such as `indicator`.}
+#'   \item{`groups`}{With `group`, a data frame like `estimates` with a row for each `group` of
+#'     areas.}
+#'   \item{`direct`}{Where the fit keeps them, a data frame of the direct estimates, which use an
+#'     area's own data alone: their `area`, `estimate` and `variance`.}
 #'   \item{`coefficients`, `vcov`}{A numeric vector named as by [lm()], and its covariance matrix.}
 #'   \item{`variance`}{A named numeric vector: `area`, `cluster` and `unit`, as far as the model has
 #'     them.}
 #'   \item{`clusters`}{With `cluster`, a data frame of each sampled cluster's `area`, `cluster`,
 #'     `n`, `N` (`NA` if the population does not identify it) and predicted `effect`.}
 #'   \item{`area_effects`}{A numeric vector named by sampled area; with random slopes, a matrix.}
-#'   \item{`linkage`}{A list. `model` is `"none"`, `"auto"`, `"exchangeable"` or `"mixture"`.
-#'     [link_auto()] says what the second adds to a mixture's. `mismatch`
-#'     holds the rates as given or estimated (with `predictors`, one for each row used). A mixture
-#'     adds `match_probability`, each row's probability of a right link. If it estimated the
-#'     rates, it adds their `std_error` (`NA` for a rate of 0); with `predictors`, that is the
-#'     error of the logistic `coefficients`.}
+#'   \item{`linkage`}{A list of the `model` (`"none"`, `"auto"`, `"exchangeable"` or `"mixture"`)
+#'     and the rates of wrong links, `mismatch`. [link_auto()], [link_exchangeable()] and
+#'     [link_mixture()] each say what they add.}
 #'   \item{`sample`}{A data frame of the rows used: their `row` number in `data`, `area`,
 #'     `response` and `fitted` value, and the `multiplier` of the unit variance where that varies.}
 #'   \item{`converged`, `iterations`}{A logical and a whole number.}
-#'   \item{`estimator`, `title`, `method`, `mse_method`}{Strings that say what was computed.}
-#'   \item{`replicates`}{After a bootstrap, a list of the number `run`, the number that `failed`,
-#'     and the `seed`.}
+#'   \item{`estimator`, `title`, `method`, `mse_method`}{Strings that say what was computed.
+#'     `mse_method` tells what `mse = "auto"` chose.}
+#'   \item{`type`, `range`}{Of some estimators: a string such as `"mean"` or `"total"`, and the two
+#'     limits that the model sets to an area's value.}
+#'   \item{`replicates`}{After a bootstrap or a jackknife, a list of the number `run`, the number
+#'     that `failed`, and the `seed`.}
 #'   \item{`log_likelihood`}{A `logLik` object, where the model has a likelihood.}
 #'   \item{`inputs`}{Of a unit-level fit: its parameters, arguments and the columns of the sample
 #'     that it used, for [predict()] and [sae_sensitivity()]. Its layout is not for other use. Like
@@ -48,14 +53,21 @@
 #'   same result, since a fit has no aliased coefficient and knows its rows.
 #' @param ... Must be empty, except that `as.data.frame()` takes the arguments of its generic.
 #' @return `coef()` and `vcov()` give those elements, and `as.data.frame()` the estimates.
+#'
 #'   `fitted()` gives, for each row used, the value that the model predicts from the row's own
 #'   covariates and its area's effect; `residuals()` gives the response less that. Both are numeric
-#'   vectors with the row names of `data`. `nobs()` counts those rows. `logLik()` gives the
-#'   maximised log-likelihood: restricted under REML, and a pseudo-likelihood under
-#'   [link_exchangeable()] or for a mixture with survey weights. `sigma()` gives the root of the
-#'   unit variance. With a transformation, fitted values, residuals and `sigma()` are on its
-#'   scale. `print()` states the transformation, the weights, and any parameter at the end of its
-#'   range.
+#'   vectors with the row names of `data`. `nobs()` counts those rows.
+#'
+#'   `logLik()` gives the maximised log-likelihood: restricted under REML, and a pseudo-likelihood
+#'   under [link_exchangeable()] or for a mixture with survey weights. `sigma()` gives the root of
+#'   the unit variance. With a transformation, fitted values, residuals and `sigma()` are on its
+#'   scale.
+#'
+#'   A method stops with an error if the fit lacks what it asks for, except that `coef()` gives
+#'   `NULL`. `print()` describes the model, names any parameter at the end of its range, and returns
+#'   the fit invisibly.
+#' @seealso [summary.linksae()], [plot.linksae()], [predict.linksae()] and [linksae-tidiers];
+#'   [sae_table()] and [sae_export()] to publish the estimates.
 #' @examples
 #' fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register,
 #'   linkage = link_mixture()

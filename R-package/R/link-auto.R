@@ -17,11 +17,12 @@
 #' slopes keep a little of the uncorrected fit's bias. Its rates and match probabilities are those
 #' of the leading corrected candidate. They count outliers as wrong links, so on skewed data they
 #' are too high: do not publish them as the linkage's error rate. With weak covariates the rates can
-#' be anywhere from 0 to 1, and if none varies within an area they are `NA`. A blend has no
-#' likelihood.
+#' be anywhere from 0 to 1, and if none varies within an area they are `NA`. This blend of
+#' candidates has no likelihood, and so no [AIC()].
 #'
-#' With a `population` of units, each area's own spread of the covariates is used. With `size`, or
-#' with very many areas and covariates, the sample's pooled spread is.
+#' The mixture needs the spread of the covariates within each area. It takes that from a
+#' `population` of units. With `size`, or with very many areas and covariates, it takes the sample's
+#' pooled spread instead.
 #'
 #' @section Records without a link:
 #' Dropping them biases the estimates if the chance of a link depends on the response. Keep them in
@@ -36,16 +37,20 @@
 #'
 #' @section When not to rely on it:
 #' It gains little where covariates are weak, and less than [link_mixture()] where most wrong links
-#' cross the borders of areas. Like the uncorrected fit, it ignores clusters, and its intervals are
-#' then too short. Its MSE errs on the high side where the error scale varies much, and where much
-#' of an area is sampled and few links are wrong.
+#' cross the borders of areas. As for any fit, the intervals of a clustered sample are too short
+#' unless the estimator is given `cluster`. Its MSE errs on the high side where the error scale
+#' varies much, and where much of an area is sampled and few links are wrong.
 #'
 #' @inheritParams link_mixture
 #' @param linked `NULL`, or a string: a logical or 0/1 column of `data` that is `FALSE` for the
 #'   records that found no link.
-#' @return A list of class `linksae_linkage`. A fit's `linkage` then has the elements of a mixture's
-#'   (see [linksae-fit]), the number of `unlinked` records, and the candidates' `weights`: a named
-#'   vector, or for [sae_ebp()] a matrix with a row for each indicator.
+#' @return A list of class `linksae_linkage`, for the `linkage` argument of an estimator. The fit's
+#'   `linkage` then has the elements listed for [link_mixture()], the column `linked`, the number of
+#'   `unlinked` records, and the `weights` of the candidates `uncorrected`, `in_area` and
+#'   `in_area_scaled`. Those are a named vector, for [sae_ebp()] a matrix with a row for each
+#'   indicator, and for [sae_glmm()] `NULL`.
+#' @seealso [link_exchangeable()] for audited rates, [sae_sensitivity()] to try other rates, and
+#'   `vignette("linked-data")`.
 #' @examples
 #' fit <- sae_eblup(income ~ tax_income + age_group, linked_survey, "district", linked_register,
 #'   linkage = link_auto(), weights = "weight"

@@ -1,7 +1,8 @@
 #' Exchangeable linkage errors
 #'
 #' Describes wrong links that stay within an area and a block, at known or audited rates. A wrong
-#' link points to any other unit of the same area and block with equal chance.
+#' link points to any other unit of the same area and block with equal chance. A block is a set of
+#' records that were linked in the same way, such as in one pass, and so share a rate.
 #'
 #' The correction needs the covariate means of each area and block, so `population` should have the
 #' block column. Without it, each block gets its area's means and its share of the sample, and a
@@ -20,13 +21,16 @@
 #'   sample of links, the number checked for each rate: one whole number, a vector named by block,
 #'   or one for each row of a data frame `mismatch`, which may also have it as a column
 #'   `audit_size`. The MSE then includes the audit's error.
-#' @param area_effect A string. `"standard"` gives the * predictors of Salvati et al. (2021).
-#'   `"damped"` gives their ** predictors, which weight each residual by the probability that its
-#'   link is right.
+#' @param area_effect A string. `"standard"` predicts an area's effect from its corrected residuals,
+#'   and `"damped"` also weights each residual by the probability that its link is right. Salvati et
+#'   al. (2021) mark these predictors with one star and with two.
 #' @param ... Must be empty.
-#' @return A list of class `linksae_linkage`, for the `linkage` argument of an estimator.
+#' @return A list of class `linksae_linkage`, for the `linkage` argument of an estimator. The fit's
+#'   `linkage` then repeats these arguments.
 #' @references Salvati, N., Fabrizi, E., Ranalli, M. G. and Chambers, R. L. (2021). Small area
 #'   estimation with linked data. *Journal of the Royal Statistical Society B*, 83, 78-107.
+#' @seealso [sae_linkage_quality()] to turn an audit into rates, [sae_sensitivity()] to try other
+#'   rates, and `vignette("linked-data")`.
 #' @examples
 #' rates <- c(exact = 0, strong = 0.1, weak = 0.4)
 #' fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register,
@@ -64,17 +68,25 @@ link_exchangeable <- function(mismatch, block = NULL, audit_size = NULL,
 #' @inheritParams link_exchangeable
 #' @param mismatch `NULL` to estimate the probability that a link is **wrong**: overall, by
 #'   `block`, or from `predictors`. Or its known value, as for [link_exchangeable()].
-#' @param block `NULL`, or a string: the column of `data` that holds the block.
+#' @param block `NULL`, or a string: the column of `data` that holds the block. The records of a
+#'   block, such as one pass of the linkage, share a rate.
 #' @param predictors `NULL`, or a one-sided formula in columns of `data`, such as a linkage score.
-#'   The log odds of a wrong link are linear in its terms.
+#'   The log odds of a wrong link are linear in its terms. Give it without `mismatch` and `block`.
 #' @param safe `NULL`, or a string: a logical or 0/1 column of `data` that marks the links known to
 #'   be right. Rates then apply to the other links.
 #' @param match_probability `NULL`, or a string: the column of `data` with each record's probability
-#'   that its link is **right**, as linkage software gives it. It is taken as known; [link_auto()]
-#'   shows how to recalibrate it.
-#' @inherit link_exchangeable return
+#'   that its link is **right**, as linkage software gives it. It is taken as known, so give it
+#'   without `mismatch`, `block` and `predictors`. The page of [link_auto()] shows how to
+#'   recalibrate it.
+#' @return A list of class `linksae_linkage`, for the `linkage` argument of an estimator. The fit's
+#'   `linkage` then has the rates `mismatch` (with `predictors`, one for each row used), whether
+#'   they were `estimated`, the columns `block` and `safe`, and `match_probability`: the
+#'   probability, given the data, that each row of the fit's `sample` is rightly linked. Estimated
+#'   rates have a `std_error`, which is `NA` for a rate of 0. With `predictors` it is that of the
+#'   logistic `coefficients`.
 #' @references Fabrizi, E., Salvati, N. and Slawski, M. (2024). Accounting for mismatch error in
 #'   small area estimation with linked data.
+#' @seealso [plot.linksae()] to see the doubtful links, and `vignette("linked-data")`.
 #' @examples
 #' fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register,
 #'   linkage = link_mixture(block = "link_quality")

@@ -1,17 +1,21 @@
 #' Choose the covariates of a model
 #'
 #' `sae_subsets()` fits every subset of a model's terms and ranks them. [AIC()], [BIC()], [step()],
-#' [drop1()] and [add1()] work on fits of [sae_fh()], [sae_counts()] and [sae_eblup()] as they do on
-#' those of [lm()].
+#' [drop1()] and [add1()] work as they do for [lm()]. All of them take fits of [sae_eblup()],
+#' [sae_glmm()], [sae_counts()], and [sae_fh()] with one response; `AIC()` and `BIC()` also take
+#' those of [sae_ebp()].
 #'
-#' A residual likelihood cannot compare covariates, so all of these use the maximum of the full
-#' likelihood, whatever the fit's `method`. The exception is `AIC()` or `BIC()` of a unit-level REML
-#' fit, which follows [logLik()], and refuses to compare fits whose covariates differ. A fit has the
-#' same criterion in any place of a call, also beside models of other packages.
+#' The restricted likelihood of REML cannot compare covariates, so all of these use the maximum of
+#' the full likelihood, whatever the fit's `method`. The exception is `AIC()` or `BIC()` of a
+#' unit-level REML fit, which follows [logLik()], and refuses to compare fits whose covariates
+#' differ. A fit has the same criterion in any place of a call, also beside models of other
+#' packages.
 #'
 #' The likelihood of [sae_fh()] is that of the transformed estimates, so it cannot compare
-#' transformations. There is none with covariate errors, or for untransformed proportions with
-#' effective sample sizes. The MSE of the chosen model does not allow for its having been chosen.
+#' transformations. It has none with `method = "robust"`, with covariate errors, or for
+#' untransformed proportions with effective sample sizes. Nor has a blend of [link_auto()], or
+#' [sae_eblup()] with `method = "HB"`. The MSE of the chosen model does not allow for its having
+#' been chosen.
 #'
 #' Models are refitted from the fit's call, so its data must still be there. A subset keeps the
 #' intercept, any offset, and the main effects of its interactions.

@@ -1,5 +1,7 @@
 #' Plot a fit
 #'
+#' Draws a fit's estimates, a map of them, or a check of its model. It needs the package ggplot2.
+#'
 #' @param x A fit of class `linksae`.
 #' @param type A string. A type that does not apply to the fit is an error that lists those that do.
 #'   \describe{
@@ -15,9 +17,9 @@
 #'     \item{`"calibration"`}{For [sae_glmm()], the mean response against the expected one, in up
 #'       to ten bins.}
 #'     \item{`"effects"`}{The standardised area effects against normal quantiles.}
-#'     \item{`"links"`}{For a mixture, the responses against their fitted values, with the doubtful
-#'       links marked.}
-#'     \item{`"match"`}{For a mixture, a histogram of the match probabilities.}
+#'     \item{`"links"`}{Under [link_auto()] or [link_mixture()], the responses against their fitted
+#'       values, with the doubtful links marked.}
+#'     \item{`"match"`}{Under those two, a histogram of the match probabilities.}
 #'     \item{`"lines"`}{For [sae_mq()], the M-quantile lines through the data.}
 #'     \item{`"time"`}{With [effect_time()], each area's estimates over time. Up to 12 areas get a
 #'       panel each, with intervals and direct estimates; `only = list(area = )` picks them.}
@@ -27,18 +29,19 @@
 #' @param direct `NULL`, or a fit of [sae_direct()] to compare with. By default these are the fit's
 #'   own direct estimates or, for a unit-level model, the means of its sample, with any
 #'   survey weights.
-#' @param map An `sf` layer with a row for each area. Giving one implies `type = "map"`.
+#' @param map `NULL`, or an `sf` layer with a row for each area. Giving one implies `type = "map"`.
 #' @param map_area A string: the column of `map` that holds the area. By default it has the name
 #'   that the fit's data used.
-#' @param fill A string: `"estimate"` or `"cv"`.
+#' @param fill A string: what a map shows, `"estimate"` or `"cv"`.
 #' @param only `NULL`, or a named list that picks rows of the estimates, such as `list(indicator =
 #'   "gini")`. A fit with several rows for each area gets a panel for each, up to 12.
-#' @param covariate `NULL`, or a string: the coefficient along whose covariate to draw the lines. By
-#'   default it is the one that explains most. The others are held at their means.
+#' @param covariate `NULL`, or for `"lines"` a string: the coefficient along whose covariate to draw
+#'   them. By default it is the one that explains most. The others are held at their means.
 #' @param trim `TRUE` or `FALSE`: whether the scale may leave out a few extreme values that would
 #'   take up more than half of it. They are then drawn at its edge, and named in the caption.
 #' @param ... Must be empty.
-#' @return A `ggplot` object, which needs the package ggplot2.
+#' @return A `ggplot` object, to which you can add layers, scales and themes.
+#' @seealso [summary.linksae()] and [sae_compare()].
 #' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
 #' fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register,
 #'   linkage = link_mixture()

@@ -16,12 +16,13 @@
 #' If the fit's `estimates` have columns such as `indicator` or `time`, `target` must be a data
 #' frame with those columns. The combinations that it lists are adjusted, each by itself, and the
 #' others are left alone. Only an indicator that is an average over units can be benchmarked; a
-#' quantile or a Gini coefficient is refused. So is a table of structure preserving estimates, which
-#' already agrees with its margins.
+#' quantile or a Gini coefficient is refused. So is a table of [sae_spree()], which already agrees
+#' with its margins.
 #'
-#' @param fit A fit of class `linksae`.
-#' @param target A number; with `group`, a numeric vector named by group; or a data frame with the
-#'   columns `target`, `group` if there are groups, and any that identify an estimate.
+#' @param fit A fit of class `linksae` that is not yet benchmarked.
+#' @param target The figure to meet. A number; with `group`, a numeric vector named by group; or a
+#'   data frame with the columns `target`, `group` if there are groups, and any that identify an
+#'   estimate.
 #' @param method A string: `"ratio"`, `"difference"` or `"mse"`.
 #' @param group `NULL`, or each area's group: a vector named by area, or a data frame of two
 #'   columns, the area and its group.
@@ -37,9 +38,11 @@
 #'   `before`), the `adjustment` of each row of `estimates`, and the `model_call`.
 #' @references Wang, J., Fuller, W. A. and Qu, Y. (2008). Small area estimation under a restriction.
 #'   *Survey Methodology*, 34, 29-36.
+#' @seealso `vignette("area-level")`
 #' @examples
 #' fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register)
-#' adjusted <- sae_benchmark(fit, mean(linked_survey$income))
+#' national <- weighted.mean(linked_survey$income, linked_survey$weight)
+#' adjusted <- sae_benchmark(fit, national)
 #' adjusted$benchmark$targets
 #' weighted.mean(adjusted$estimates$estimate, adjusted$estimates$N)
 #' @export

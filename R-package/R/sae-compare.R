@@ -1,14 +1,18 @@
 #' Compare fits with each other and with direct estimates
 #'
-#' @param ... Fits of class `linksae` for the same areas, best given with names.
+#' Shows how precise each fit claims to be, how much it gains over the direct estimates, and whether
+#' it agrees with them. To measure errors against a known truth, use [sae_study()].
+#'
+#' @param ... Fits of class `linksae` for the same areas, best given with names. For `print()` and
+#'   `plot()`, must be empty.
 #' @param direct `NULL`, or a fit of [sae_direct()]. By default these are the first fit's own direct
 #'   estimates or, for a unit-level model, the means of its sample, with any survey weights.
 #' @param cv_limit A positive number: the coefficient of variation up to which an estimate counts as
 #'   reliable.
-#' @return A list of class `linksae_comparison`. `estimates` is a data frame of the `estimate`,
-#'   `mse` and `cv` of each `fit`, the direct one included, for the areas of the first fit, and
-#'   `correlation` is the correlation matrix of the estimates. `summary` is a data frame with a row
-#'   for each fit:
+#' @return A list of class `linksae_comparison`, which keeps the `cv_limit`. `estimates` is a data
+#'   frame of the `estimate`, `mse` and `cv` of each `fit`, the direct one included, for the areas
+#'   of the first fit, and `correlation` is the correlation matrix of the estimates. `summary` is a
+#'   data frame with a row for each fit:
 #'   \describe{
 #'     \item{`areas`, `median_cv`, `reliable`}{The number of its estimates, their median CV, and the
 #'       share of all areas whose CV is at most `cv_limit`. An MSE that [sae_export()] would call

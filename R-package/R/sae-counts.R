@@ -12,10 +12,9 @@
 #' Counts need not be whole. For a survey's proportion `p` with the effective sample size `n`, write
 #' `cbind(n * p, n * (1 - p))`. A missing count, or no trials or exposure, marks a row without data.
 #'
-#' The MSE and the intervals take an area's logarithm or logit as normal given the data; see
-#' [effect_spatial()]. Where areas expect few cases the MSE is too large: in simulations its root
-#' by a fifth at one case an area, and up to threefold at a tenth of a case. With three trials an
-#' area it was a tenth too small.
+#' The MSE and the intervals take the logarithm or logit of an area's rate as normal given the data.
+#' Where areas expect about one case the MSE is too large, and with fewer it is far too large. With
+#' only a few trials in each area it is a little too small.
 #'
 #' Where nearly all areas have no case, Laplace's method can make a variance run off. The fitted
 #' counts then fail to add up to the observed ones: a gap of 10% gives a warning, and one of 100% an
@@ -35,8 +34,11 @@
 #'   [sae_benchmark()] weight the areas. By default these are the exposures, and groups use the
 #'   trials.
 #' @return A list of class `linksae`; see [linksae-fit], and [effect_spatial()] for what effects and
-#'   groups add. In its `sample`, the `response` and the `fitted` value are counts. Its `direct` has
-#'   each raw rate, and `family` is a string.
+#'   groups add. In its `sample`, the `response` and the `fitted` value are counts, and
+#'   `standardised` is the standardised residual. Its `direct` has each raw rate, `family` is a
+#'   string, and `area_column` and `ml_log_likelihood` are as for [sae_fh()].
+#' @seealso [sae_glmm()] for data on units, [sae_rates()] for counts by area and age, and
+#'   `vignette("space-and-time")`.
 #' @examples
 #' set.seed(1)
 #' towns <- data.frame(town = 1:40, people = round(runif(40, 200, 3000)), old = runif(40))

@@ -25,17 +25,18 @@
 #'
 #' @inheritParams sae_dual_system
 #' @param direct A string: the column that holds the direct estimate of the size, such as that of
-#'   [sae_dual_system()]; missing in an area without one.
+#'   [sae_dual_system()]. It is missing in an area without one.
 #' @param variance A string: the column that holds its sampling variance.
 #' @param factor `NULL` to estimate the global factor, or a positive number: the known population
 #'   over the list's total.
 #' @param power A number from 0 to 4: \eqn{\alpha}. At 2, the relative error of the list is alike
 #'   in large and small areas; at 1, it falls as the root of the size.
 #' @return A list of class `linksae`; see [linksae-fit]. `estimates` has the size as `estimate`, and
-#'   `listed` and `anticipated_bias`; `n` is 0 in an area without a direct estimate. `direct` holds
-#'   the direct estimates, `coefficients` the `factor` if it was estimated, and `variance` holds
-#'   \eqn{\sigma^2} as `area`.
+#'   `listed` and `anticipated_bias`; `n` is 0 in an area without a direct estimate, and otherwise
+#'   `NA`. `direct` holds the direct estimates, `coefficients` the `factor` if it was estimated, and
+#'   `variance` holds \eqn{\sigma^2} as `area`.
 #' @inherit sae_rates references
+#' @seealso [sae_dual_system()] and `vignette("registers")`.
 #' @examples
 #' set.seed(1)
 #' towns <- data.frame(town = 1:40, register = round(runif(40, 1000, 9000)))

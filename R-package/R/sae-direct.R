@@ -11,7 +11,7 @@
 #' database, pass a design of the survey package, whose own estimates and variances are then taken.
 #'
 #' Means and totals get normal intervals, which are too short with few units; see [sae_smooth()].
-#' Proportions get those of Korn and Graubard (1998), as from
+#' With `type = "proportion"` the intervals are those of Korn and Graubard (1998), as from
 #' `survey::svyciprop(method = "beta")` in each area, with at least one degree of freedom.
 #'
 #' The response is evaluated on the columns as they are, as by [model.frame()]. Rows where it is
@@ -25,13 +25,13 @@
 #' one. The others have normal intervals.
 #'
 #' A percentile's variance takes the slope of the quantile function from Woodruff's interval, and
-#' there is none where the percentile is the area's least or greatest unit. With few units the
-#' Gini coefficient and the quintile share ratio are biased downwards, which no variance shows: for
-#' 50 log-normal incomes their 95% intervals cover 89% and 73%, and for 300, 93% and 90%. Five
-#' units have none above their 80th percentile, and so a ratio of 0.
+#' there is none where the percentile is the area's least or greatest unit. With few units the Gini
+#' coefficient and the quintile share ratio are biased downwards, which no variance shows. Their
+#' intervals then cover too seldom, the ratio's even with a few hundred units. Five units have none
+#' above their 80th percentile, and so a ratio of 0.
 #'
-#' Your own function is linearised by leaving units out, scaled by 200 resamples
-#' that are the same in every call. Where weights differ within an area it needs an argument
+#' Your own function is linearised by leaving units out. The result is scaled by 200 resamples,
+#' which are the same in every call. Where weights differ within an area it needs an argument
 #' `weights`.
 #'
 #' @section Estimates that only look exact:
@@ -47,12 +47,14 @@
 #'   \eqn{q = (m p + 2) / (m + 4)} (Agresti and Coull, 1998).
 #'
 #' @param formula A formula that gives the response: `~y` or `y ~ 1`. A condition such as
-#'   `~I(income < 900)` gives a proportion, as does a column of "yes" and "no".
-#' @param data A data frame with a row for each sampled unit, or a design of the survey package.
+#'   `~I(income < 900)` counts as 0 and 1, as does a column of "yes" and "no".
+#' @param data A data frame with a row for each sampled unit, or a design of the survey package,
+#'   which brings its own `weights` and `strata`.
 #' @param area A string: the column that holds the area.
 #' @param weights `NULL` for equal weights, or a string: the column of sampling weights.
 #' @param type A string: `"mean"`, `"total"`, or `"proportion"`, which is the mean of a response of
-#'   0 and 1 with an interval that suits it.
+#'   0 and 1 with an interval that suits it. A total needs weights. With `indicators` it is `"mean"`
+#'   or `"total"`, as in [sae_ebp()].
 #' @param strata `NULL`, or a string: the column that holds the sampling strata.
 #' @param indicators `NULL`, or a character vector or list as for [sae_ebp()], such as `"standard"`.
 #' @param threshold The poverty line of the `indicators`: a number, a function of the sample's
@@ -60,12 +62,12 @@
 #' @param population_weights `NULL`, or a string: the column by which a unit counts in the
 #'   `indicators`, such as the size of a household. It multiplies the sampling weight.
 #' @inheritParams sae_eblup
-#' @return A list of class `linksae`, with the `type` as a string; see [linksae-fit]. In its
-#'   `estimates`, `mse` is the sampling variance. `N` is the sum of the weights, or `NA` if there
-#'   are none or they are scaled to less than the sample size. `weighted_by` is the column of
-#'   weights as a string, `"(weights)"` for those of a design, or `NULL`. With `indicators` there is
-#'   a row for each area and `indicator`, the number `threshold`, and in place of `unassessed` a
-#'   list `unassessed_by_indicator` of the same for each.
+#' @return A list of class `linksae`, with the `type` as a string; see [linksae-fit]. Its
+#'   `estimates` have only the sampled areas, and `mse` is the sampling variance. `N` is the sum of
+#'   the weights, or `NA` if there are none or they are scaled to less than the sample size.
+#'   `weighted_by` is the column of weights as a string, `"(weights)"` for those of a design, or
+#'   `NULL`. With `indicators` there is a row for each area and `indicator`, the number `threshold`,
+#'   and in place of `unassessed` a list `unassessed_by_indicator` of the same for each.
 #' @references Korn, E. L. and Graubard, B. I. (1998). Confidence intervals for proportions with
 #'   small expected number of positive counts estimated from survey data. *Survey Methodology* 24,
 #'   193-201.
@@ -75,8 +77,9 @@
 #'
 #'   Deville, J.-C. (1999). Variance estimation for complex statistics and estimators: linearization
 #'   and residual techniques. *Survey Methodology* 25, 193-203.
+#' @seealso [sae_smooth()] and [sae_fh()] for the next steps, and `vignette("area-level")`.
 #' @examples
-#' direct <- sae_direct(~income, linked_survey, "district")
+#' direct <- sae_direct(~income, linked_survey, "district", weights = "weight")
 #' head(direct$estimates)
 #' sae_direct(~ I(income < median(income)), linked_survey, "district", type = "proportion")
 #' poverty <- sae_direct(~income, linked_survey, "district", indicators = c("head_count", "gini"))

@@ -36,6 +36,7 @@
 #'   at the rates of all areas together.
 #' @references Wolter, K. (1986). Some coverage error models for census data. *Journal of the
 #'   American Statistical Association*, 81, 338-346.
+#' @seealso [sae_coverage()] and `vignette("registers")`.
 #' @examples
 #' towns <- data.frame(
 #'   town = c("a", "b", "c"), register = c(5200, 1900, 880), found = c(300, 150, 0),

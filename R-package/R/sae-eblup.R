@@ -2,21 +2,22 @@
 #'
 #' Predicts the mean of every area of a population from a sample of its units, by the model
 #' \eqn{y = x'\beta + u + e} with normal area effects \eqn{u} and unit errors \eqn{e} (Battese,
-#' Harter and Fuller, 1988). With a linkage model it corrects for wrong links between the sample's
-#' responses and their covariates.
+#' Harter and Fuller, 1988). The estimate is the empirical best linear unbiased predictor (EBLUP).
+#' With a linkage model it corrects for wrong links between the sample's responses and their
+#' covariates.
 #'
 #' @section Estimates and their MSE:
 #' Without a linkage model, or with [link_exchangeable()], an area's estimate is the sum of its
 #' sampled responses and the predictions for its other units, over its size. With [link_mixture()]
 #' it is the mean prediction for all its units, since a wrongly linked response may belong to
-#' another area. With [link_auto()] it is a blend. An area without sample gets the prediction from
-#' its covariates alone.
+#' another area. With [link_auto()] it is a weighted mean of corrected and uncorrected estimates. An
+#' area without sample gets the prediction from its covariates alone.
 #'
-#' The analytic MSE is that of Prasad and Rao (1990), extended to each linkage model. It allows for
-#' the estimated coefficients, variances and mismatch rates, and is the default. The parametric
-#' bootstrap redraws the area effects, the unit errors, the wrong links and any audit. Intervals are
-#' normal, except that an area without sample takes Student's quantile, because its MSE rests on
-#' the estimated area variance.
+#' The analytic mean squared error (MSE) is that of Prasad and Rao (1990), extended to each linkage
+#' model. It allows for the estimated coefficients, variances and mismatch rates, and is the default
+#' wherever it exists (see [linksae-options]). The parametric bootstrap redraws the area effects,
+#' the unit errors, the wrong links and any audit. Intervals are normal, except that an area without
+#' sample takes Student's quantile, because its MSE rests on the estimated area variance.
 #'
 #' The model assumes that the sampling design is ignorable given the covariates. Outliers inflate
 #' its variances, and with fewer than about ten sampled areas the MSE is itself uncertain.
@@ -30,8 +31,8 @@
 #' stay consistent where the chance of being sampled depends on the response. The variances and the
 #' likelihood are those of the unweighted fit, and the MSE is under the model: it makes no use of a
 #' design's strata, nor of its clusters unless `cluster` names them; a warning says when those
-#' matter. The scale of the weights does not matter, and rows of weight zero
-#' are left out. Under [link_auto()] and [link_mixture()], the weights enter the likelihood.
+#' matter. The scale of the weights does not matter, and rows of weight zero are left out. Under
+#' [link_auto()] and [link_mixture()], the weights enter the likelihood.
 #'
 #' Where the weights clearly depend on the response, each area's estimate keeps a small bias, which
 #' has one sign in all areas and can be most of a group's error. The MSE then includes an estimate
@@ -40,16 +41,14 @@
 #'
 #' With `unit_variance`, a unit's error has the variance \eqn{\sigma^2 k^\delta}, where \eqn{k} is
 #' that column and \eqn{\delta} is `variance_power` (Bellow and Lahiri, 2012). The fit's unit
-#' variance is \eqn{\sigma^2}, and an estimated power is in its element `variance_power`, with its
-#' standard error. With `size`, the units of a row are taken to share its \eqn{k}.
+#' variance is \eqn{\sigma^2}. With `size`, the units of a row are taken to share its \eqn{k}.
 #'
 #' @section Clustered samples:
 #' Where a survey samples clusters, such as villages, units of a cluster are more alike than the
 #' model has them, and its intervals are too short. `cluster` adds a normal effect \eqn{v} for each
 #' cluster within an area: the two-fold model \eqn{y = x'\beta + u + v + e} of Marhuenda et al.
-#' (2017). It needs areas with several sampled clusters, and clusters with several units. The fit's
-#' `variance` gains `cluster`, its fitted values include \eqn{v}, and its data frame `clusters` has
-#' the `area`, `cluster`, `n`, `N` and predicted `effect` of each sampled cluster.
+#' (2017). It needs areas with several sampled clusters, and clusters with several units. The fit
+#' gains `clusters` and a `cluster` variance, and its fitted values include \eqn{v}.
 #'
 #' If `population` has the same column, the other units of a sampled cluster get its effect, and the
 #' MSE allows for the sizes of the clusters without sample. With `size`, give a row a cluster.
@@ -62,10 +61,9 @@
 #' linkage model, a record's cluster is that of its response.
 #'
 #' @section Random slopes:
-#' The intercept and the `slopes` have an unrestricted covariance matrix between areas, which the
-#' fit keeps as `area_covariance`; its `area_effects` are then a matrix. Slopes need more data than
-#' an intercept: with few areas, or few units in each, the matrix is often singular, and the MSE
-#' then errs on the high side.
+#' The intercept and the `slopes` have an unrestricted covariance matrix between areas. Slopes need
+#' more data than an intercept: with few areas, or few units in each, the matrix is often singular,
+#' and the MSE then errs on the high side.
 #'
 #' @section Missing covariates:
 #' With `missing_covariates = "two_group"`, units that lack any covariate of which `population` has
@@ -76,32 +74,23 @@
 #' With `"synthetic"`, such units get the mean prediction of their area's other units. That needs no
 #' sample of them, but is right only if the gaps are unrelated to the response.
 #'
-#' @section The data:
-#' Areas, blocks and factor levels are matched by label, whatever their type. Outer spaces and
-#' encoding are ignored; so are letter case and leading zeros, where that is unambiguous. Rows of
-#' `data` with missing values are dropped with a warning, but `population` must be complete. A
-#' number in `data` that looks like a code for missing, such as a 9999 far from all others, is used
-#' as it stands, with a warning. A model may have up to 2,000 columns.
-#'
-#' With `size`, a row of `population` stands for that many units: numeric covariates hold their
-#' means, and factors their level. The mean of a term such as `log(x)` or `x:z` does not follow from
-#' those, so `population` then needs a column of exactly that name.
-#'
-#' @param formula A formula such as `y ~ x`, as for [lm()], without a term for the area; see
-#'   [linksae-package] for how it reads the data.
+#' @param formula A formula such as `y ~ x`, as for [lm()], without a term for the area.
+#'   [linksae-data] says how the data are read.
 #' @param data A data frame: the sample, with a row for each unit.
 #' @param area A string: the column of `data` and `population` that holds the area.
 #' @param population A data frame that covers the whole population, sampled units included, with
 #'   the area and the covariates. It may be a table in a database, or in another form: see
 #'   [sae_population()].
 #' @param size `NULL` if `population` has a row for each unit, or a string: its column that holds
-#'   the number of units in each row.
+#'   the number of units in each row. Numeric covariates then hold those units' means; see
+#'   [linksae-data].
 #' @param linkage `NULL` if all links are right, or else [link_auto()], [link_exchangeable()] or
 #'   [link_mixture()].
 #' @param method A string: `"REML"`, `"ML"`, or `"HB"` for hierarchical Bayes. A mixture is always
 #'   fitted by ML, and under [link_auto()] this is the uncorrected candidate's method.
-#' @param mse A string: `"auto"`, `"analytic"`, `"bootstrap"` or `"none"`.
-#' @param B A whole number: the bootstrap's replicates.
+#' @param mse A string: how to estimate the mean squared error. `"auto"`, `"analytic"`,
+#'   `"bootstrap"` or `"none"`.
+#' @param B A whole number, at least 2: the replicates of a bootstrap, if there is one.
 #' @param level A number between 0 and 1: the coverage of the intervals.
 #' @param seed A whole number, which leaves R's random numbers alone; or `NULL` to take one draw
 #'   from them if the call simulates anything, so that [set.seed()] applies.
@@ -111,7 +100,7 @@
 #' @param unit_variance `NULL`, or a string: a positive column of `data` and `population`, to a
 #'   power of which the unit variance is proportional.
 #' @param variance_power A number: that power. Or `NULL` to estimate it.
-#' @param type A string: `"mean"` or `"total"`.
+#' @param type A string: whether to estimate each area's `"mean"` or its `"total"`.
 #' @param group `NULL`, or a string: a column of `population` that joins whole areas into groups.
 #'   The fit then has a data frame `groups`, like `estimates`, whose MSE allows for the coefficients
 #'   that the areas share. A character vector names several levels of geography, which need not be
@@ -123,7 +112,9 @@
 #' @param cluster `NULL`, or a string: the column of `data`, and perhaps of `population`, that holds
 #'   the sampled clusters within the areas.
 #' @param ... Must be empty.
-#' @return A list of class `linksae`; see [linksae-fit].
+#' @return A list of class `linksae`; see [linksae-fit]. With `slopes` or two groups, it has the
+#'   matrix `area_covariance`, and its `area_effects` are a matrix too. An estimated power is in
+#'   `variance_power`, a vector of its `estimate` and `std_error`.
 #' @references Battese, G. E., Harter, R. M. and Fuller, W. A. (1988). An error-components model for
 #'   prediction of county crop areas using survey and satellite data. *Journal of the American
 #'   Statistical Association*, 83, 28-36.
@@ -137,7 +128,9 @@
 #'
 #'   You, Y. and Rao, J. N. K. (2002). A pseudo-empirical best linear unbiased prediction approach
 #'   to small area estimation using survey weights. *Canadian Journal of Statistics*, 30, 431-439.
-#' @seealso [linksae-options] for the options that go together.
+#' @seealso [linksae-options] for the options that go together, [sae_reblup()] for data with
+#'   outliers, [sae_glmm()] for shares and counts, [sae_ebp()] for poverty indicators, and
+#'   `vignette("linksae")`.
 #' @examples
 #' naive <- sae_eblup(income ~ tax_income + age_group, linked_survey, "district", linked_register)
 #' fit <- update(naive, linkage = link_auto())

@@ -26,14 +26,30 @@
 #' others are means over `draws` simulated censuses. There a row of more than 256 units is
 #' represented by 256 weighted values, unless an indicator is a function.
 #'
-#' A group's first four indicators are sums over its areas. Its others are no such thing, and come
-#' from its areas' simulated units taken together. For those, each level of `group` costs about as
-#' much time as the areas do, and all the rows of the largest group must fit in memory at once.
+#' A group's first four indicators are sums over its areas. Its others come from its areas'
+#' simulated units taken together. For those, each level of `group` costs about as much time as the
+#' areas do, and all the rows of the largest group must fit in memory at once.
+#'
+#' @section Transformations:
+#' With \eqn{v} the response plus `shift`, the model holds for:
+#' \describe{
+#'   \item{`"none"`}{The response itself.}
+#'   \item{`"log"`, `"log_shift"`}{\eqn{\log v}. The second estimates the shift.}
+#'   \item{`"box_cox"`}{\eqn{((v / g)^\lambda - 1) / \lambda}, where \eqn{g} is the sample's
+#'     geometric mean of \eqn{v}, and \eqn{\lambda} is estimated between 0 and 2. If all indicators
+#'     are poverty indicators or percentiles, it may go down to -2; under a negative power the
+#'     others have no finite value. So those indicators can differ with what else is asked for.}
+#'   \item{`"dual"`}{\eqn{(v^\lambda - v^{-\lambda}) / (2 \lambda)}. Its estimated \eqn{\lambda}
+#'     depends on the response's units.}
+#' }
+#' `print()` says when \eqn{\lambda} or the shift stops at a limit, and there is a warning when the
+#' data ask for a value beyond it.
 #'
 #' @section Estimates and their MSE:
 #' A sampled unit enters with its own response, in place of the census unit of its area that is most
 #' like it. Under a linkage model it does so with the probability that its link is right. Under
 #' [link_mixture()] the prediction uses the whole posterior of the area effect, which is not normal.
+#'
 #' The model is fitted by REML, and a mixture by ML. Under [link_auto()] each candidate predicts the
 #' census, and the first four indicators each get their own blend; the others take that of the mean
 #' on the model's scale. Survey weights correct the model, but not the sampled units' own share of
@@ -41,31 +57,33 @@
 #'
 #' The parametric bootstrap redraws the area effects, the unit errors, the wrong links and any
 #' audit, and estimates the transformation anew. It holds the threshold fixed, even one that came
-#' from the sample. Intervals are symmetric but for the limits of a share, and take Student's
-#' quantile where the area variance is uncertain. An indicator that is the same in every replicate,
-#' such as a head count of 0 far above the poverty line, gets no MSE and no interval unless its area
-#' is fully observed. The fit's `notes` say so, and a warning if you gave `indicators` or a
-#' `threshold`.
+#' from the sample. Intervals are symmetric, except that a share's stay between 0 and 1. They take
+#' Student's quantile where the area variance is uncertain. An indicator that is the same in every
+#' replicate, such as a head count of 0 far above the poverty line, gets no MSE and no interval
+#' unless its area is fully observed. The fit's `notes` say so, and so does a warning if you gave
+#' `indicators` or a `threshold`.
 #'
 #' The estimates depend on the transformed errors being normal far more than those of [sae_eblup()]
 #' do, and the parametric bootstrap does not show a failure of that. The wild bootstrap does: it
 #' gives each unit the residual of a sampled unit with a like prediction (Rojas-Perilla et al.,
 #' 2020), so its MSE includes the bias that heavy tails, skewness or an uneven spread cause. Unlike
-#' theirs, it keeps the residuals' signs. It widens the intervals, and does not correct the
-#' estimates. In simulations with heavy tails it raised the coverage of the Gini coefficient's 95%
-#' intervals from 86% to 91-92%. Under [link_mixture()] and [link_auto()] a residual counts by the
-#' probability that its link is right; a mixture takes far outliers for wrong links, so there heavy
-#' tails leave the intervals of the Gini coefficient and the quintile share ratio too short under
-#' either bootstrap. [link_exchangeable()] has no wild bootstrap.
+#' that paper's, it keeps the residuals' signs. It widens the intervals, and does not correct the
+#' estimates.
 #'
-#' Look at the residuals, and compare with `direct`. The census passes through Java a few areas at a
-#' time, so only the largest area must fit in its memory.
+#' Under [link_mixture()] and [link_auto()] a residual counts by the probability that its link is
+#' right; a mixture takes far outliers for wrong links, so there heavy tails leave the intervals of
+#' the Gini coefficient and the quintile share ratio too short under either bootstrap.
+#' [link_exchangeable()] has no wild bootstrap.
 #'
-#' @inheritSection sae_eblup Weights and unequal variances
-#' @inheritSection sae_eblup Clustered samples
+#' Check the model with `plot(fit, "residuals")` and `plot(fit, "direct")`.
+#'
+#' `weights`, `unit_variance` and `cluster` change the model as described for [sae_eblup()]. The
+#' census passes through Java a few areas at a time, so only the largest area must fit in its
+#' memory.
+#'
 #' @inheritParams sae_eblup
 #' @param formula A formula such as `income ~ x`, with the response untransformed and without a term
-#'   for the area.
+#'   for the area. [linksae-data] says how the data are read.
 #' @param population A data frame: the census, sampled units included, with the area and the
 #'   covariates. It may be a table in a database, or in another form: see [sae_population()].
 #' @param size `NULL` if `population` has a row for each unit, or a string: its column that holds
@@ -78,15 +96,7 @@
 #'   weighted by `weights` and `population_weights`. Or a function that gets the sample's responses
 #'   and returns the line, such as `function(y) 0.5 * median(y)`; it gets those weights only if it
 #'   has an argument `weights`.
-#' @param transform A string. With \eqn{v} the response plus `shift`, the model holds for \eqn{\log
-#'   v} (`"log"`), for the response itself (`"none"`), for \eqn{\log v} with an estimated shift
-#'   (`"log_shift"`), for \eqn{(v^\lambda - v^{-\lambda}) / (2 \lambda)} (`"dual"`, whose
-#'   \eqn{\lambda} depends on the response's units), or for \eqn{((v / g)^\lambda - 1) / \lambda}
-#'   (`"box_cox"`), where \eqn{g} is the sample's geometric mean of \eqn{v} and \eqn{\lambda} is
-#'   estimated between 0 and 2. If all indicators are poverty indicators or percentiles, the Box-Cox
-#'   power may go down to -2; under a negative one the others have no finite value. So those
-#'   indicators can differ with what else is asked for. `print()` says when \eqn{\lambda} or the
-#'   shift stops at a limit, and a warning when the data ask for a value beyond it.
+#' @param transform A string: `"log"`, `"none"`, `"log_shift"`, `"box_cox"` or `"dual"`; see below.
 #' @param shift A number, added to the response before `"log"`, `"box_cox"` or `"dual"` to make it
 #'   positive.
 #' @param mse A string: `"bootstrap"` for the parametric bootstrap, `"wild"` for that from the
@@ -103,22 +113,26 @@
 #'   \describe{
 #'     \item{`threshold`, `seed`}{The poverty line and the seed that were used.}
 #'     \item{`weight_totals`}{With `population_weights`, their sum in each area.}
+#'     \item{`variance_power`}{If it was estimated, its `estimate` and `std_error`.}
 #'     \item{`transform`}{A list of the `name`, the `shift` and, for a power, `lambda`; Box-Cox adds
 #'       the `scale` \eqn{g}. With an estimated parameter, `limit` is the end of its range that it
 #'       reached: `"lower"`, `"upper"` or `"none"`.}
 #'     \item{`direct`}{A data frame of each `area` and `indicator` with the `estimate` from the
 #'       area's own sample and its linearised `variance`. If `data` is a design with clusters or
-#'       replicate weights, that is the variance of [sae_direct()]. Otherwise it ignores strata, and
-#'       clusters unless `cluster` names them. It is `NA` where the sample is too small or does not
-#'       vary, and for a function under `mse = "none"`.}
+#'       replicate weights, that is the variance of [sae_direct()]. Otherwise it has a finite
+#'       population correction, and ignores strata, and also clusters unless `cluster` names them.
+#'       It is `NA` where the sample is too small or does not vary, and for a function under
+#'       `mse = "none"`.}
 #'   }
 #' @references Molina, I. and Rao, J. N. K. (2010). Small area estimation of poverty indicators.
 #'   *Canadian Journal of Statistics*, 38, 369-385.
 #'
 #'   Rojas-Perilla, N., Pannier, S., Schmid, T. and Tzavidis, N. (2020). Data-driven transformations
 #'   in small area estimation. *Journal of the Royal Statistical Society A*, 183, 121-148.
-#' @seealso [linksae-options] for the options that go together, and `vignette("poverty")`.
+#' @seealso [linksae-options] for the options that go together, [sae_table()] for a row for each
+#'   area, and `vignette("poverty")`.
 #' @examples
+#' # `B` and `draws` are small here to save time. Keep their defaults for real work.
 #' fit <- sae_ebp(income ~ tax_income + age_group, linked_survey, "district", linked_register,
 #'   linkage = link_auto(), transform = "none", B = 20, seed = 1
 #' )

@@ -26,6 +26,7 @@
 #'   with their CVs, their flags and the fit's own direct estimates.
 #' @param ... Must be empty.
 #' @return A character vector of the paths written, invisibly.
+#' @seealso [sae_table()] for the wide layout as a data frame.
 #' @examples
 #' fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register)
 #' written <- sae_export(fit, tempfile(fileext = ".csv"))

@@ -19,17 +19,17 @@
 #'
 #' @section Methods:
 #' \describe{
-#'   \item{`"REML"`, `"ML"`}{The residual and the full likelihood.}
+#'   \item{`"REML"`, `"ML"`}{The restricted and the full likelihood.}
 #'   \item{`"moments"`, `"ANOVA"`}{The moment estimators of Fay and Herriot (1979) and of Prasad and
 #'     Rao (1990). Like the two above, they can give \eqn{A = 0}, and then ignore every direct
 #'     estimate.}
-#'   \item{`"Li-Lahiri"`, `"Yoshimori-Lahiri"`}{Adjusted residual likelihoods, which keep \eqn{A}
+#'   \item{`"Li-Lahiri"`, `"Yoshimori-Lahiri"`}{Adjusted restricted likelihoods, which keep \eqn{A}
 #'     positive. The second stays much closer to REML.}
 #'   \item{`"HB"`}{Hierarchical Bayes with flat priors on \eqn{\beta} and \eqn{A}, by numerical
 #'     integration. Estimates and parameters are posterior means, and the MSE is the posterior
 #'     variance. It needs five more sampled areas than coefficients. The flat prior is cautious:
-#'     with 40 sampled areas, the root MSE of areas without sample was about 9% too high in
-#'     simulations, and 15% after `"log"`.}
+#'     with a few dozen sampled areas, the MSE of areas without sample errs on the high side, most
+#'     of all after `"log"`.}
 #'   \item{`"ADM"`}{The approximation to `"HB"` of Morris and Tang (2011).}
 #'   \item{`"robust"`}{Maximum likelihood with the influence of each area bounded; see below.}
 #' }
@@ -38,16 +38,16 @@
 #' The default MSE is analytic and second-order unbiased, with each method's own bias term. The
 #' jackknife of Jiang, Lahiri and Wan (2002) refits once for each sampled area, so its time is
 #' quadratic in their number. The parametric bootstrap has no bias correction, and runs a little
-#' low.
+#' low. `"HB"` and `"ADM"` have only their posterior variance.
 #'
-#' `"normal"` intervals reach \eqn{z} root MSEs to each side, and cover too little where \eqn{A} is
-#' uncertain. Where its standard error exceeds a fifth of it, an `"auto"` interval therefore reaches
-#' as far to each side as it must to hold `level` of the area's posterior, under Jeffreys's prior on
-#' \eqn{A}. Elsewhere it is normal, and a little wider without sample. Under `"HB"` its limits are
-#' posterior quantiles. `"efficient"` is the interval of Yoshimori and Lahiri (2014), which
-#' is always shorter than the direct estimate's. `"bootstrap"` is that of Chatterjee, Lahiri and Li
-#' (2008), for which `B = 1000` is advisable. These two estimate a positive \eqn{A} of their own,
-#' whatever the `method`, so they are not centred on the estimate.
+#' `"normal"` intervals are the estimate plus and minus a normal quantile times the root MSE. They
+#' cover too little where \eqn{A} is uncertain. Where its standard error exceeds a fifth of it, an
+#' `"auto"` interval therefore reaches as far to each side as it must to hold `level` of the area's
+#' posterior, under Jeffreys's prior on \eqn{A}. Elsewhere it is normal, and a little wider without
+#' sample. Under `"HB"` its limits are posterior quantiles. `"efficient"` is the interval of
+#' Yoshimori and Lahiri (2014), which is always shorter than the direct estimate's. `"bootstrap"` is
+#' that of Chatterjee, Lahiri and Li (2008), for which `B = 1000` is advisable. These two estimate a
+#' positive \eqn{A} of their own, whatever the `method`, so they are not centred on the estimate.
 #'
 #' With fewer than about 20 sampled areas, or with \eqn{A} far below the sampling variances, the MSE
 #' is itself uncertain, above all for areas without sample: rely on the interval.
@@ -67,20 +67,22 @@
 #' error, and widens its interval to hold the direct estimate's.
 #'
 #' Without a transformation the variance depends on the true value. `"HB"` then samples the
-#' posterior by a Markov chain of 50 `B` sweeps, so its result depends a little on `seed`. The other
-#' methods give the best linear predictor, with each variance at its expectation under the model.
+#' posterior by a Markov chain whose length is 50 times the argument `B`, so its result depends a
+#' little on `seed`. The other methods give the best linear predictor, with each variance at its
+#' expectation under the model.
 #'
 #' @section Covariates measured with error:
 #' The errors must be independent of each other and of the direct estimates. The `"functional"`
 #' model of Ybarra and Lohr (2008) takes the true covariates as fixed; it is fitted by moments, and
 #' its MSE is the jackknife's. The `"structural"` model takes them as normal about a regression on
-#' the exact covariates, and is more precise where that holds.
+#' the exact covariates, and is more precise where that holds. Neither goes with `"HB"`, `"ADM"`, or
+#' the `"efficient"` and `"bootstrap"` intervals.
 #'
 #' @section Outliers:
 #' `method = "robust"` solves the equations of Sinha and Rao (2009) at the area level (Warnholz,
 #' 2016). A residual counts for at most `k` standard deviations, so a few odd areas neither tilt the
 #' regression nor inflate \eqn{A}, unless their covariates are extreme too. As `k` grows, the fit
-#' becomes that of `"ML"`. Without outliers it cost about 5% in MSE, with 40 sampled areas.
+#' becomes that of `"ML"`. Without outliers it loses a little precision.
 #'
 #' The `"local"` correction takes outliers to be real, and keeps each prediction within
 #' `k_correction` standard errors of its direct estimate. With `correction = "none"`, an outlier is
@@ -88,14 +90,14 @@
 #' near the regression, which is right for a faulty direct estimate, and far worse than `"REML"` for
 #' an area that really differs; a warning names the clear cases.
 #'
-#' The errors take outliers to be real. They come from a second model, in which a small share of the
-#' areas have a much larger variance: the MSE is the expected squared error of the estimate there,
-#' given the data, and an `"auto"` interval has equal tails there. It is stretched to hold the
-#' prediction and, for an area named in the warning, the regression's interval too. In simulations
-#' it covered about 91% of the areas that lay six times \eqn{\sqrt{A}} from the regression, and 84%
-#' at four times, where an outlier is hard to tell from noise. `mse = "bootstrap"` simulates the
-#' part of the MSE in which the area is no outlier. Where \eqn{D < A}, neither the estimate nor its
-#' interval is safe from a faulty direct estimate.
+#' The MSE and the interval take outliers to be real. They come from a second model, in which a
+#' small share of the areas have a much larger variance: the MSE is the expected squared error of
+#' the estimate there, given the data, and an `"auto"` interval has equal tails there. It is
+#' stretched to hold the prediction and, for an area named in the warning, the regression's interval
+#' too. It covers outlying areas less often than `level`, above all the mild ones, which are hard to
+#' tell from noise. `mse = "bootstrap"` simulates the part of the MSE in which the area is no
+#' outlier. Where \eqn{D < A}, neither the estimate nor its interval is safe from a faulty direct
+#' estimate.
 #'
 #' A robust fit has no likelihood, and so no [AIC()]. It does not go with the jackknife, the
 #' `"efficient"` and `"bootstrap"` intervals, covariates measured with error, or `effective_size`
@@ -105,9 +107,10 @@
 #' With `effects`, areas borrow from their neighbours, their other times or their group; see
 #' [effect_spatial()]. [sae_moran()] tests whether a plain fit's neighbours are alike. These models,
 #' and those with `group` or several responses, are fitted by REML or ML, with the analytic or the
-#' bootstrap MSE and the default interval. They have no `shrinkage`. A row whose variance is zero
-#' informs the others if `sample_size` and `size` show it to be a census. Otherwise it is left out,
-#' and neither it nor its groups and changes have an MSE.
+#' bootstrap MSE and the default interval. They take no `covariate_variance`, and `effective_size`
+#' only with a transformation. A row whose variance is zero informs the others if `sample_size` and
+#' `size` show it to be a census. Otherwise it is left out, and neither it nor its groups and
+#' changes have an MSE.
 #'
 #' @section Several responses:
 #' Give `formula` as a list of two to five formulas, or with `cbind()` on its left, and a column for
@@ -121,8 +124,8 @@
 #' @param data A data frame with a row for each area, sampled or not; with [effect_time()], for each
 #'   area and time.
 #' @param area A string: the column that holds the area.
-#' @param variance A string for each response, in order or named: the column of sampling variances.
-#'   Give this, `std_error` or `effective_size`.
+#' @param variance A string: the column of sampling variances. With several responses, one for each,
+#'   in order or named. Give this, `std_error` or `effective_size`.
 #' @param method A string: `"REML"`, `"ML"`, `"moments"`, `"ANOVA"`, `"Li-Lahiri"`,
 #'   `"Yoshimori-Lahiri"`, `"HB"`, `"ADM"` or `"robust"`.
 #' @param mse A string: `"auto"`, `"analytic"`, `"jackknife"`, `"bootstrap"` or `"none"`.
@@ -134,22 +137,24 @@
 #'   design effects, as from [sae_smooth_proportion()].
 #' @param covariate_variance `NULL`, or a character vector such as `c(x = "x_variance")`: for each
 #'   covariate measured with error, the column of its error variances.
-#' @param error_model A string: `"functional"` or `"structural"`.
-#' @param sample_size,size `NULL`, or strings: the columns to report as `n` and `N`. They do not
-#'   enter the fit, but groups and [sae_benchmark()] weight by `N`.
+#' @param error_model A string: `"functional"` or `"structural"`, for `covariate_variance`.
+#' @param sample_size,size `NULL`, or strings: the columns to report as `n` and `N`. They show which
+#'   areas are fully enumerated, and groups and [sae_benchmark()] weight by `N`.
 #' @param effects `NULL`, or one or a list of [effect_spatial()], [effect_time()] and
 #'   [effect_nested()].
 #' @param group `NULL`, or a string: a column that joins areas into groups, whose means the fit then
 #'   has in `groups`. By default it is that of [effect_nested()].
 #' @param covariance With several responses, a character vector such as `c("a:b" = "column")`: the
-#'   column of sampling covariances for each pair, of which one needs no name. A pair left out has
-#'   none, and `0` says that of all.
+#'   column of sampling covariances for each pair. It must be given; `0` says that all the errors
+#'   are independent. A pair that is left out has no covariance, and with two responses the name is
+#'   not needed.
 #' @param k A positive number: Huber's constant, for `method = "robust"`.
 #' @param correction A string: `"local"` or `"none"`, for `method = "robust"`.
 #' @param k_correction A positive number: the most standard errors by which the local correction
 #'   lets a prediction differ from its direct estimate, on the model's scale.
 #' @return A list of class `linksae`; see [linksae-fit]. Its `sample` is on the model's scale, and
-#'   has each sampling `variance` too. It adds:
+#'   has each sampling `variance` too. With `effects`, `group` or several responses it also has the
+#'   `standardised` residuals, and the fit has no `shrinkage`. It adds:
 #'   \describe{
 #'     \item{`direct`}{A data frame of each sampled `area`, with its direct `estimate` and
 #'       `variance` on the original scale.}
@@ -161,8 +166,8 @@
 #'       with its `weight` in the fit, which is below 1 beyond `k` standard deviations (as for about
 #'       one area in six without outliers); and the string given.}
 #'     \item{`model_matrix`}{Of a plain fit: the numeric matrix of the covariates in `sample`.}
-#'     \item{`transform`, `interval`, `area_column`}{The strings given.}
-#'     \item{`range`}{Two numbers: the limits that the model sets to an area's value.}
+#'     \item{`transform`, `interval`, `area_column`}{The strings given as `transform`, `interval`
+#'       and `area`.}
 #'   }
 #' @references Fay, R. E. and Herriot, R. A. (1979). Estimates of income for small places: an
 #'   application of James-Stein procedures to census data. *Journal of the American Statistical
@@ -172,6 +177,8 @@
 #'
 #'   Warnholz, S. (2016). *Small Area Estimation Using Robust Extensions to Area Level Models*.
 #'   Dissertation, Freie Universitaet Berlin.
+#' @seealso [sae_counts()] for areas with few cases, [sae_subsets()] to choose covariates,
+#'   [sae_benchmark()] to meet a published total, and `vignette("area-level")`.
 #' @examples
 #' direct <- sae_direct(~income, linked_survey, "district")
 #' register <- aggregate(tax_income ~ district, linked_register, mean)
@@ -180,8 +187,12 @@
 #'
 #' fit <- sae_fh(estimate ~ tax_income, areas, "area", "smooth_variance")
 #' fit
-#' head(update(fit, method = "HB")$shrinkage)
-#' head(update(fit, method = "robust")$robustness)
+#'
+#' # REML puts the area variance at zero here. Hierarchical Bayes keeps it positive, so that each
+#' # area's own direct estimate counts.
+#' bayes <- update(fit, method = "HB")
+#' bayes$variance
+#' head(bayes$shrinkage)
 #' @export
 sae_fh <- function(formula, data, area, variance = NULL, method = "REML", mse = "auto", B = 200,
                    level = 0.95, seed = NULL, control = sae_control(), interval = "auto",

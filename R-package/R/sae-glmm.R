@@ -50,6 +50,7 @@
 #'
 #' @inheritParams sae_eblup
 #' @param formula A formula such as `employed ~ age`, as for [glm()], without a term for the area.
+#'   [linksae-data] says how the data are read.
 #' @param size `NULL` if `population` has a row for each unit, or a string: its column that holds
 #'   the number of identical units that each row stands for.
 #' @param linkage `NULL` if all links are right, or else [link_exchangeable()] or [link_auto()].
@@ -64,7 +65,8 @@
 #'   count with mean \eqn{m} has the variance \eqn{m + a m^2}.
 #' @references Jiang, J. and Lahiri, P. (2001). Empirical best prediction for small area inference
 #'   with binary data. *Annals of the Institute of Statistical Mathematics*, 53, 217-243.
-#' @seealso `vignette("shares")`; [sae_counts()] for counts that are known only by area.
+#' @seealso [linksae-options] for the options that go together, [sae_counts()] for counts that are
+#'   known only by area, and `vignette("shares")`.
 #' @examples
 #' survey <- transform(linked_survey, low = income < 25)
 #' naive <- sae_glmm(low ~ log(tax_income), survey, "district", linked_register)

@@ -41,6 +41,7 @@
 #'   Chiang's variance in its Poisson form, and `NA` where a cell has no exposure or the open group
 #'   no deaths. `variance`, `area_factors` and `cohorts` are as for [sae_rates()].
 #' @references Chiang, C. L. (1984). *The Life Table and its Applications*. Krieger.
+#' @seealso [sae_rates()] and `vignette("registers")`.
 #' @examples
 #' set.seed(1)
 #' cells <- expand.grid(town = 1:40, age = c(0, 1, seq(5, 90, 5)))

@@ -1,8 +1,8 @@
 #' Whether linkage quality differs between areas
 #'
 #' Estimates the quality of a linkage in each area, and tests whether the areas differ by more than
-#' chance. It works from the outcomes of the linkage, from an audit of some links, or from a fit
-#' with [link_mixture()].
+#' chance. It works from the outcomes of the linkage, from an audit of some links, or from the match
+#' probabilities of a fit with [link_mixture()] or [link_auto()].
 #'
 #' The statistic is Pearson's chi-squared, summed over the blocks of an audit, or its analogue for a
 #' mixture's probabilities. Its p-value allows for small counts: it comes from the statistic's
@@ -11,17 +11,17 @@
 #'
 #' Shares are shrunk toward the overall share, or the block's, under a Dirichlet-multinomial model.
 #' They are averaged over the unknown spread between areas, so where the areas are in truth alike
-#' the MSE is too large. Intervals are beta. An audit must be a random sample of the links in each
-#' area and block.
+#' the MSE is too large. Intervals come from a beta distribution. An audit must be a random sample
+#' of the links in each area and block.
 #'
 #' A mixture's probabilities lean toward the rates that it assumed, so their area means understate
-#' the differences. They have no MSE, and the test ignores blocks.
+#' the differences. They have no MSE and no `direct`, and the test ignores blocks.
 #'
 #' @param data A data frame with a row for each record, or with `count` for each cell. Or a fit with
-#'   [link_mixture()], and then no other argument.
-#' @param area A string: the column of `data` that holds the area.
+#'   [link_mixture()] or [link_auto()], which needs no other argument.
+#' @param area A string: the column of `data` that holds the area. For a fit, `NULL`.
 #' @param outcome `NULL`, or a string: the column that holds the outcome of the linkage, such as
-#'   whether a record was linked, or in which pass.
+#'   whether a record was linked, or in which pass. Give this or `wrong`.
 #' @param wrong `NULL`, or for an audit a string: the column that says whether a link is wrong, as
 #'   logical or 0/1. With `count` it holds the number of wrong links. It is missing where no link
 #'   was checked; such areas get their block's rate.
@@ -32,15 +32,15 @@
 #' @inheritParams sae_eblup
 #' @return A list of class `linksae`; see [linksae-fit]. `estimates` has the share of each `outcome`
 #'   by area, or the share of wrong links by area and any `block`; `n` counts the records behind it.
-#'   `direct` holds the plain shares, with no variance at 0 or 1.
-#'   `test` is a numeric vector of the `statistic`, its `df` and
-#'   the `p_value`.
+#'   `direct` holds the plain shares, with no variance at 0 or 1. `test` is a numeric vector of the
+#'   `statistic`, its `df` and the `p_value`.
 #'
 #'   An audit adds `mismatch`, a data frame for [link_exchangeable()] with the `area`, any `block`,
 #'   the shrunken `mismatch`, and as `audit_size` the size of an audit whose plain share would be as
 #'   precise. The estimators take those rates as independent, although they share the error of
 #'   their block's rate.
 #' @inherit sae_rates references
+#' @seealso [link_exchangeable()] and `vignette("linked-data")`.
 #' @examples
 #' sae_linkage_quality(linked_survey, "district", outcome = "link_quality")$test
 #'

@@ -16,11 +16,13 @@
 #' @param mse A string: `"auto"`, `"analytic"` or `"none"`.
 #' @inheritParams sae_eblup
 #' @return A list of class `linksae`; see [linksae-fit]. `coefficients` holds the overall `p1` and
-#'   `p0`. `estimates` has a row for each area (or `"all"`) and `indicator`, with the units that
-#'   have that true status as `n`. `direct` holds the plain shares, with no variance at 0 or 1.
+#'   `p0`. `estimates` has a row for each area (or `"all"`) and `indicator` (`p1` or `p0`), with the
+#'   units that have that true status as `n`. `direct` holds the plain shares, with no variance at 0
+#'   or 1.
 #' @references Zhang, L.-C. and Fosen, J. (2012). A modelling approach for uncertainty assessment of
 #'   register-based small area statistics. *Journal of the Indian Society of Agricultural
 #'   Statistics*, 66, 91-104.
+#' @seealso [sae_progressive()] and `vignette("registers")`.
 #' @examples
 #' vintages <- data.frame(
 #'   first = c(0, 0, 1, 1), final = c(0, 1, 0, 1), persons = c(37700, 3050, 1730, 57500)

@@ -1,16 +1,18 @@
 #' Test a Fay-Herriot fit for spatial correlation
 #'
 #' Moran's test asks whether neighbouring areas depart from the regression in the same direction. If
-#' they do, [effect_spatial()] will improve the estimates, most of all in areas without sample.
+#' they do, [effect_spatial()] can improve the estimates, most of all in areas without sample.
 #'
-#' The residuals are those of the sampled areas, each divided by its standard deviation
-#' \eqn{\sqrt{A + D}}. The weights of each area's sampled neighbours are scaled to sum to one. The
-#' mean and variance of Moran's I are those of Cliff and Ord (1981) for regression residuals.
+#' The residuals are those of the sampled areas, each divided by its standard deviation: the root of
+#' the area variance plus the sampling variance. The weights of each area's sampled neighbours are
+#' scaled to sum to one. The mean and variance of Moran's I are those of Cliff and Ord (1981) for
+#' regression residuals.
 #'
 #' @param fit A fit of [sae_fh()], with one response and without `effects` or `group`.
 #' @inheritParams effect_spatial
 #' @param alternative A string: `"greater"` for positive correlation, `"less"` or `"two.sided"`.
 #' @return A list of class `htest`, whose `estimate` holds I with its mean and variance.
+#' @seealso `vignette("space-and-time")`
 #' @examples
 #' areas <- data.frame(area = 1:40, x = cos(1:40), variance = 0.2)
 #' areas$direct <- areas$x + sin(1:40 / 3)

@@ -17,10 +17,10 @@
 #' repairs that.
 #'
 #' @section The papers' own forms:
-#' `residual_scale = "weighted"` takes each line's scale from (43) of Salvati et al. (2021): the
-#' root mean square of the residuals, under the weights with which the line is fitted. Those weights
-#' jump as the line passes a unit, and where the equation then has no root, the scale is that of the
-#' jump. It does not go with [link_mixture()].
+#' `residual_scale = "weighted"` takes each line's scale from equation (43) of Salvati et al.
+#' (2021): the root mean square of the residuals, under the weights with which the line is fitted.
+#' Those weights jump as the line passes a unit, and where the equation then has no root, the scale
+#' is that of the jump. It does not go with [link_mixture()].
 #'
 #' `mixture_fit = "each_order"` fits the mixture of Fabrizi, Salvati and Slawski (2024) anew at each
 #' order, with its own rates. A wrong link has their generalised asymmetric least informative (GALI)
@@ -28,17 +28,18 @@
 #' scale. A unit counts in its area's order by its match probability at its own order. The reported
 #' rates and match probabilities are those of order 0.5. At extreme orders the likelihood has
 #' several maxima; an order at which the mixture collapses takes the fit of its inner neighbour. On
-#' the paper's design this form has an MSE about a sixth above the default's, and it is slower. Its
-#' analytic MSE is noisier, and can be far too small on a grid of only a few orders.
+#' the paper's design this form is less precise than the default, and slower. Its analytic MSE is
+#' noisier, and can be far too small on a grid of only a few orders.
 #'
 #' @inheritSection sae_reblup Outliers and bias
 #' @inheritSection sae_reblup The MSE
 #' @inheritSection sae_reblup Distribution functions and quantiles
 #' @inheritSection sae_reblup When not to rely on it
-#' @inheritSection sae_eblup The data
 #' @inheritParams sae_eblup
 #' @inheritParams sae_reblup
-#' @param correction A string: `"none"` or `"local"`.
+#' @param linkage `NULL` if all links are right, or else [link_exchangeable()] or [link_mixture()].
+#' @param correction A string: the correction for the bias that outliers cause, `"none"` or
+#'   `"local"`.
 #' @param k A positive number: Huber's constant, in robust standard deviations. A small one gives
 #'   quantile regression, and a large one expectiles.
 #' @param grid `NULL` for 28 orders from 0.006 to 0.994, or a numeric vector of orders on both sides
@@ -46,10 +47,12 @@
 #' @param mse A string: `"auto"`, `"analytic"`, `"conditional"`, `"block_bootstrap"` or `"none"`.
 #' @param residual_scale A string: `"median"` for the median absolute residual over 0.6745, or
 #'   `"weighted"`.
-#' @param mixture_fit A string: `"central"` for one mixture, fitted at order 0.5 with a kernel
-#'   density for the wrong links, or `"each_order"`, whose default `grid` is 0.02, 0.05, ..., 0.98.
-#' @return A list of class `linksae`; see [linksae-fit]. Its `coefficients` are those of order 0.5.
-#'   It has `correction`, `quantiles` and `distribution` as [sae_reblup()] does, and also:
+#' @param mixture_fit A string, for [link_mixture()]: `"central"` for one mixture, fitted at order
+#'   0.5 with a kernel density for the wrong links, or `"each_order"`, whose default `grid` is 0.02,
+#'   0.05, ..., 0.98.
+#' @return A list of class `linksae`; see [linksae-fit]. Its `coefficients` are those of order 0.5,
+#'   and it has no `variance` and no `area_effects`. It has `correction`, `quantiles` and
+#'   `distribution` as [sae_reblup()] does, and also:
 #' \describe{
 #'   \item{`lines`}{A list of the grid's `order`s, the matrix of `coefficients` with a row for each
 #'     order, and the robust `scale` of the residuals at each. For `plot()`, `points` holds the
@@ -59,7 +62,7 @@
 #' }
 #' @references Chambers, R. and Tzavidis, N. (2006). M-quantile models for small area estimation.
 #'   *Biometrika*, 93, 255-268.
-#' @seealso [sae_reblup()] and [sae_outlier()].
+#' @seealso [sae_reblup()], [sae_outlier()], [linksae-options] and `vignette("outliers")`.
 #' @examples
 #' fit <- sae_mq(income ~ tax_income + age_group, linked_survey, "district", linked_register,
 #'   linkage = link_mixture()

@@ -20,7 +20,6 @@
 #' With more than one covariate for every fifty sampled units, the variances allow for the fitted
 #' coefficients, as REML does. The regular variance would otherwise collapse.
 #'
-#' @inheritSection sae_eblup The data
 #' @inheritParams sae_eblup
 #' @param linkage Must be `NULL`: the model needs correct links.
 #' @param correction A string: `"none"` or `"overall"`.
@@ -29,11 +28,14 @@
 #'   `unit` (of a regular unit) and `outlier`. It also has the string `correction`, and the list
 #'   `outliers`: their `share`, each row's `probability` of being one, in the order of the rows
 #'   used, and the `shift` that the correction adds.
-#' @seealso [sae_reblup()] and [sae_mq()], which allow for wrong links.
+#' @seealso [sae_reblup()] and [sae_mq()], which allow for wrong links, and `vignette("outliers")`.
 #' @examples
-#' fit <- sae_outlier(income ~ tax_income + age_group, linked_survey, "district", linked_register)
-#' fit$outliers$share
-#' head(fit$sample[order(-fit$outliers$probability), ])
+#' # The rightly linked records, with two outliers put in.
+#' survey <- subset(linked_survey, !wrong_link)
+#' survey$income[c(10, 200)] <- c(150, 120)
+#' fit <- sae_outlier(income ~ tax_income + age_group, survey, "district", linked_register)
+#' fit$sample[fit$outliers$probability > 0.5, ]
+#' head(fit$estimates)
 #' @export
 sae_outlier <- function(formula, data, area, population, size = NULL, linkage = NULL,
                         correction = c("none", "overall"), k_correction = 5, mse = "auto", B = 200,

@@ -1,7 +1,8 @@
 #' A population in the form that you have it
 #'
-#' Describes a table that is not simply a row for each unit of the areas to estimate. Give the
-#' result as the `population` of any unit-level estimator, or to [predict()] as `newdata`.
+#' Describes a population whose area column has another name, that leaves out the sampled units,
+#' that holds shares in place of a factor, or of which you want only some areas. Give the result as
+#' the `population` of any unit-level estimator, or to [predict()] as `newdata`.
 #'
 #' @section Only the unsampled units:
 #' With `unsampled = TRUE`, the rows of the estimator's `data` are added to their areas, and a
@@ -32,8 +33,8 @@
 #'
 #' SQLite and PostgreSQL sum the table for area means, if the formula is linear in its numeric
 #' columns. In all other cases, as for `log(x)`, a table with `size` or another database, rows
-#' stream through R, which evaluates the terms. So they do for the spread of the covariates that
-#' [link_auto()] and [link_exchangeable()] need, and if the sums show a doubtful value.
+#' stream through R, which evaluates the terms. They also stream if [link_auto()] or
+#' [link_exchangeable()] needs the spread of the covariates, or if the sums show a doubtful value.
 #' [sae_ebp()] and [sae_glmm()] read a few whole areas at a time, sorted by the database, or its
 #' counts if all covariates are categories. A group's Gini coefficient or quantiles need the whole
 #' group, so the largest must fit in memory.
@@ -45,8 +46,8 @@
 #'
 #' @param table A data frame, or a table in a database from [dplyr::tbl()].
 #' @param area `NULL`, or a string: the table's area column, if `data` has another name for it.
-#' @param unsampled `TRUE` if the table leaves out the sampled units, as `Xnonsample` does in the
-#'   package sae.
+#' @param unsampled `TRUE` or `FALSE`: whether the table leaves out the sampled units, as
+#'   `Xnonsample` does in the package sae.
 #' @param areas `NULL` to estimate every area of the table, or a vector: the labels of those to
 #'   estimate.
 #' @param shares `NULL`, or a list named by factor, for a table with `size`. Each element is a
@@ -55,18 +56,20 @@
 #'   has the rest.
 #' @param ... Must be empty.
 #' @return A list of class `linksae_population`.
-#' @seealso `vignette("migrating")` and `vignette("large-data")`
+#' @seealso [linksae-data], `vignette("migrating")` and `vignette("large-data")`.
 #' @examples
+#' # Two areas of a register whose area column has another name.
 #' register <- linked_register
 #' names(register)[names(register) == "district"] <- "code"
 #' two <- sae_population(register, area = "code", areas = c("D01", "D02"))
 #' fit <- sae_eblup(income ~ tax_income + age_group, linked_survey, "district", two)
 #' fit$estimates
 #'
+#' # A table of area means, with the shares of two of the three age groups.
 #' means <- data.frame(district = c("D01", "D02"), people = c(900, 400), tax_income = c(31, 28),
 #'   young = c(0.3, 0.2), old = c(0.2, 0.4)
 #' )
-#' ages <- stats::setNames(c("young", "old"), levels(linked_survey$age_group)[c(1, 3)])
+#' ages <- c("18-34" = "young", "55+" = "old")
 #' with_shares <- sae_population(means, areas = means$district, shares = list(age_group = ages))
 #' update(fit, population = with_shares, size = "people")$estimates
 #' @export

@@ -25,6 +25,7 @@
 #'   `direct` holds `(observed - p0) / (p1 - p0)`. `coefficients` holds the `mean` of the underlying
 #'   rates, and `variance` their variance as `area`.
 #' @inherit sae_rates references
+#' @seealso [sae_misclassification()] and `vignette("registers")`.
 #' @examples
 #' set.seed(1)
 #' towns <- data.frame(town = 1:30, adults = round(runif(30, 200, 3000)))

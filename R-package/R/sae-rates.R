@@ -13,9 +13,9 @@
 #'
 #' All three get their MSE from the model, so a count of zero does not pass for certainty. Under
 #' `"window"` and `"separate"` the MSE includes the noise in the cohorts' variances, which is large
-#' where events are few. Intervals are gamma; for direct rates they are Jeffreys'. A variance near
-#' zero counts in the MSE as at least 0.8 of its standard error, so where few areas are in truth
-#' alike, the MSE is too large.
+#' where events are few. Intervals come from a gamma distribution; for direct rates they are
+#' Jeffreys's. A variance near zero counts in the MSE as at least 0.8 of its standard error, so
+#' where few areas are in truth alike, the MSE is too large.
 #'
 #' The MSE is an average over areas of like size: an area far from the rest is pulled toward them,
 #' and has a larger error. The model knows nothing of geography, and does not smooth over age. With
@@ -37,8 +37,8 @@
 #' @param smoothing A string that says how the variance of a cell's own factor is estimated:
 #'   `"common"` to all cohorts, in a moving `"window"`, or `"separate"` for each cohort.
 #' @param window A whole number: the neighbours on each side that share in a cohort's variance under
-#'   `"window"`. Neighbours differ only in the age, or the last `cohort` column, which must hold
-#'   numbers or labels such as `"5-9"`.
+#'   `"window"`. Neighbours differ only in the age. For [sae_rates()] that is the last `cohort`
+#'   column, which must hold numbers or labels such as `"5-9"`.
 #' @param mse A string: `"auto"`, `"analytic"` or `"none"`.
 #' @inheritParams sae_eblup
 #' @return A list of class `linksae`; see [linksae-fit]. `estimates` has a row for each area and
@@ -49,7 +49,8 @@
 #'   pooled `rate` and cell `variance`.
 #' @references Zhang, L.-C. and Giusti, C. (2016). Small area methods and administrative data
 #'   integration. In *Analysis of Poverty Data by Small Area Estimation*, chapter 4. Wiley.
-#' @seealso [sae_life_expectancy()]
+#' @seealso [sae_life_expectancy()], [sae_counts()] for covariates and neighbours, and
+#'   `vignette("registers")`.
 #' @examples
 #' set.seed(1)
 #' cells <- expand.grid(town = 1:40, age = c(50, 60, 70, 80))

@@ -23,8 +23,8 @@
 #'   \item{`"analytic"`}{The default. It linearises the predictor and averages over the area
 #'     effects. It allows for the estimated coefficients, variances, orders and mismatch rates, and
 #'     for the bias that one-sided outliers give all areas alike. It pools the scatter of all areas,
-#'     so it is too small for an area that is far more variable than the others. Intervals are
-#'     Student's, since the MSE rests on estimated variances.}
+#'     so it is too small for an area that is far more variable than the others. Intervals take
+#'     Student's quantile, since the MSE rests on estimated variances.}
 #'   \item{`"conditional"`}{The linearisation of Chambers et al. (2014), given each area's own
 #'     effect. It is noisy in small samples: M-quantile intervals then cover too seldom, and under a
 #'     linkage model it can be far too large.}
@@ -49,26 +49,27 @@
 #' 0 or 1 is never certain: its error is at least that of a tail which the whole sample missed.
 #'
 #' @section When not to rely on it:
-#' The fit bounds the influence of outlying responses, not of outlying covariates. If half or more
-#' of the responses are tied, the robust scale may be zero, which is an error.
+#' The fit takes no survey weights and no clusters. It bounds the influence of outlying responses,
+#' not of outlying covariates. If half or more of the responses are tied, the robust scale may be
+#' zero, which is an error.
 #'
 #' With many covariates, the robust `variance` is too low, as that of ML is; the MSE allows for it.
-#' With three sampled units for each coefficient, M-quantile intervals cover about 92%; under
-#' [link_mixture()] they cover less, and a warning says so.
+#' With three sampled units for each coefficient, M-quantile intervals cover a little too seldom;
+#' under [link_mixture()] they cover less, and a warning says so.
 #'
 #' With [link_exchangeable()], a robust fit discounts the wrong links and also corrects for them, so
-#' its slopes are too steep unless a good part of the sample has nearly sure links. With one rate of
-#' 25% for all links, simulated slopes were 7% to 10% too steep. [sae_eblup()] has no such bias.
+#' its slopes are too steep unless a good part of the sample has nearly sure links. The fit's
+#' `notes` say when no block has such links. [sae_eblup()] has no such bias.
 #'
-#' @inheritSection sae_eblup The data
 #' @inheritParams sae_eblup
 #' @param linkage `NULL` if all links are right, or [link_exchangeable()]. Linkage errors are far
 #'   from normal, so the robust `variance` of the units is then too low; the MSE does not use it.
-#' @param correction A string: `"none"`, `"local"` or `"full"`.
-#' @param k A positive number: Huber's constant, in standard deviations. A very large one gives the
-#'   EBLUP by ML.
+#' @param correction A string: the correction for the bias that outliers cause, `"none"`, `"local"`
+#'   or `"full"`.
+#' @param k A positive number: Huber's constant. A residual counts for at most this many standard
+#'   deviations, so a very large one gives the EBLUP by ML.
 #' @param k_correction A positive number: Huber's constant in the correction and the block
-#' bootstrap.
+#'   bootstrap.
 #' @param mse A string: `"auto"`, `"analytic"`, `"conditional"`, `"bootstrap"`, `"block_bootstrap"`
 #'   or `"none"`.
 #' @param quantiles `NULL`, or a numeric vector of probabilities at which to estimate each area's
@@ -76,7 +77,8 @@
 #' @param thresholds `NULL`, or a numeric vector of values at which to estimate each area's
 #'   distribution function: its share of units at or below the value.
 #' @param bootstrap_scale A string: `"raw"` or `"log"`, the scale of the block bootstrap. The log
-#'   scale needs a positive response and a `population` with a row for each unit.
+#'   scale needs `mse = "block_bootstrap"`, a positive response and a `population` with a row for
+#'   each unit.
 #' @param k_variance `NULL` for `k`, or a positive number: Huber's constant in the equations of the
 #'   variances. The coefficients and area effects keep `k`. A common choice is 2, which makes the
 #'   variances more efficient and less robust.
@@ -88,12 +90,14 @@
 #'
 #'   Chambers, R., Chandra, H., Salvati, N. and Tzavidis, N. (2014). Outlier robust small area
 #'   estimation. *Journal of the Royal Statistical Society B*, 76, 47-69.
-#' @seealso [sae_mq()] and [sae_outlier()].
+#' @seealso [sae_mq()], [sae_outlier()], [linksae-options] and `vignette("outliers")`.
 #' @examples
 #' fit <- sae_reblup(income ~ tax_income + age_group, linked_survey, "district", linked_register,
 #'   linkage = link_exchangeable(c(exact = 0, strong = 0.1, weak = 0.4), block = "link_quality")
 #' )
 #' fit
+#'
+#' # Quantiles get an MSE only from a bootstrap.
 #' head(update(fit, correction = "local", quantiles = c(0.25, 0.5, 0.75))$quantiles)
 #' @export
 sae_reblup <- function(formula, data, area, population, size = NULL, linkage = NULL,

@@ -15,6 +15,7 @@
 #' @param flag A string: the name of a new logical column that marks the wrong links. `NULL` for
 #'   none.
 #' @return `data`, with the responses moved.
+#' @seealso [sae_study()], which repeats this over many samples.
 #' @examples
 #' scrambled <- sae_scramble(mtcars, "mpg", mismatch = 0.25, area = "cyl", seed = 1)
 #' table(scrambled$wrong_link)

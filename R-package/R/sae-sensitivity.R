@@ -2,22 +2,27 @@
 #'
 #' Refits a unit-level model at each of several assumed rates, and compares the estimates with those
 #' of the fit. The fit's linkage model is kept, with its blocks, safe links and unlinked records; a
-#' fit without one is refitted with [link_exchangeable()].
+#' fit without one is refitted with [link_exchangeable()]. Each rate takes the place of the fit's
+#' own rates, `predictors` or `match_probability`, and counts as known.
 #'
 #' A fit keeps its sample but not its population. While the fit is in memory, the R process that
 #' made it holds the population too, up to 25 million values for all fits. Otherwise, as after
 #' [readRDS()], it is looked up by the name that the fit's call gave it, or you give it again.
 #'
-#' @param fit A fit of class `linksae` with an MSE, from an estimator that takes `linkage`.
+#' @param fit A fit of class `linksae` with an MSE, from [sae_eblup()], [sae_ebp()], [sae_glmm()],
+#'   [sae_reblup()] or [sae_mq()], and not benchmarked.
 #' @param mismatch A numeric vector: the probabilities of a wrong link to try, each for all blocks.
-#' @param population `NULL`, or a data frame: the fit's population, if it cannot be found.
+#' @param population `NULL`, or the fit's population as its estimator took it, if it cannot be
+#'   found.
 #' @param ... Must be empty.
 #' @return A list of class `linksae_sensitivity`, with two data frames. `estimates` has a row for
-#'   each rate and area: the `estimate`, its `change` from the fit's, that `shift` in the fit's
-#'   standard errors, and whether it `moved` by more than one. `summary` has a row for each rate:
-#'   how many estimates `moved`, the `largest_shift`, and whether the refit `converged`.
+#'   each `mismatch` rate and `area`: the `estimate`, its `change` from the fit's, the same change
+#'   in the fit's standard errors as `shift`, and whether it `moved` by more than one. `summary` has
+#'   a row for each rate: how many estimates `moved`, the `largest_shift`, and whether the refit
+#'   `converged`.
 #'
 #'   `plot()` returns a ggplot with a line for each area.
+#' @seealso `vignette("linked-data")`
 #' @examples
 #' fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register,
 #'   linkage = link_exchangeable(0.2)

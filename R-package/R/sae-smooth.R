@@ -30,11 +30,12 @@
 #' @return `data` with the numeric column `smooth_variance`; `sae_smooth_proportion()` adds
 #'   `effective_size`, the sample size over the design effect. They are `NA` where a covariate or
 #'   the sample size is missing or gives no finite value, as in areas without sample.
+#' @seealso [sae_direct()], [sae_fh()] and `vignette("area-level")`.
 #' @examples
 #' direct <- sae_direct(~income, linked_survey, "district")
 #' head(sae_smooth(mse ~ log(n), direct$estimates))
 #'
-#' poor <- sae_direct(~ I(income < median(income)), linked_survey, "district")
+#' poor <- sae_direct(~ I(income < 30), linked_survey, "district", type = "proportion")
 #' head(sae_smooth_proportion(estimate ~ 1, poor$estimates, "n", "mse", large = 5))
 #' @export
 sae_smooth <- function(formula, data, ...) {

@@ -1,7 +1,8 @@
 #' Area-by-category tables from a proxy table
 #'
 #' Estimates a table of counts by area and category from a proxy for it, such as a register's or an
-#' old census's table, and from current margins, a survey or both.
+#' old census's table, and from current margins, a survey or both. The methods are structure
+#' preserving estimation (SPREE) and its relatives.
 #'
 #' @section Methods:
 #' Each method makes a starting table and adjusts it to the margins. Equation numbers are those of
@@ -24,8 +25,8 @@
 #' There is an MSE only with a survey, which shows how far the areas depart from the model. An
 #' area's true share is taken to vary about the model's share \eqn{p} with variance
 #' \eqn{\rho p (1 - p)}. The bootstrap draws such populations, their margins and their surveys, and
-#' refits. Intervals are gamma, so that they are not negative, and are widened for the error in
-#' \eqn{\rho}.
+#' refits. Intervals come from a gamma distribution, so that they are not negative, and are widened
+#' for the error in \eqn{\rho}.
 #'
 #' The MSE is an average over areas: an area that the proxy describes unusually badly has a larger
 #' error. It takes the margins as exact, and the survey as a simple random sample in each area.
@@ -53,14 +54,15 @@
 #' @param stratum For `"poststratified"`, a string: the further column or dimension of `survey`
 #'   that holds the category that the proxy gives to the sampled units. Such a survey may lack the
 #'   area, but then gives no MSE.
-#' @param mse A string: `"auto"`, `"bootstrap"` or `"none"`.
+#' @param mse A string: `"bootstrap"`, which needs `survey`; `"none"`; or `"auto"` for the bootstrap
+#'   where it is possible.
 #' @inheritParams sae_eblup
 #' @return A list of class `linksae`; see [linksae-fit]. `estimates` has a row for each cell, with
 #'   its `category` (several classifications keep their names), the area's sample `n` and total `N`,
 #'   the count as `estimate`, and its `share` of `N`. With a survey, `direct` holds the survey's
-#'   shares times `N` (with no variance at a share of 0 or 1), and `variance`
-#'   holds \eqn{\rho} as `departure`. The generalised forms have `coefficients`: `proxy`, or the
-#'   matrix of (4.7) with names `true category:proxy category`.
+#'   shares times `N` (with no variance at a share of 0 or 1), and `variance` holds \eqn{\rho} as
+#'   `departure`. The generalised forms have `coefficients`: `proxy`, or the matrix of (4.7) with
+#'   names `true category:proxy category`.
 #' @references Purcell, N. J. and Kish, L. (1980). Postcensal estimates for local areas (or
 #'   domains). *International Statistical Review*, 48, 3-18.
 #'
@@ -69,6 +71,7 @@
 #'
 #'   Zhang, L.-C. and Giusti, C. (2016). Small area methods and administrative data integration. In
 #'   *Analysis of Poverty Data by Small Area Estimation*, chapter 4. Wiley.
+#' @seealso `vignette("registers")`
 #' @examples
 #' census <- rbind(north = c(owner = 600, tenant = 400), south = c(300, 700), west = c(450, 50))
 #' current <- list(

@@ -8,11 +8,12 @@
 #'   All must estimate the same thing. The first is the reference for `efficiency`.
 #' @param design The result of [study_model()] or [study_population()].
 #' @param replicates A whole number: how many samples to draw.
-#' @return A list of class `linksae_study`, with three data frames.
+#' @return A list of class `linksae_study`, with the `design` in words, the number of `replicates`,
+#'   the `seed`, and three data frames.
 #'
 #'   `areas` has a row for each estimator and area, and `summary` one for each estimator's sampled
-#'   areas and one for its unsampled areas, pooled. Their measures each come with a Monte Carlo
-#'   standard error in a column that ends in `_se`:
+#'   areas and one for its unsampled areas, pooled; its `areas` says which, and `count` how many.
+#'   Their measures each come with a Monte Carlo standard error in a column that ends in `_se`:
 #'   \describe{
 #'     \item{`bias`, `relative_bias`}{The mean error, and that over the mean true value.}
 #'     \item{`mse`, `rrmse`}{The mean squared error, and its root over the mean true value.}
@@ -27,6 +28,7 @@
 #'   with its `truth` and `relative_bias` where the design knows them.
 #'
 #'   `plot()` returns a ggplot of box plots over the areas.
+#' @seealso [study_model()] for the designs, and [study_estimator()] for an estimator's options.
 #' @examples
 #' study <- sae_study(
 #'   list(naive = sae_eblup, corrected = study_estimator(sae_eblup, linkage = link_auto())),
@@ -138,7 +140,7 @@ print.linksae_study <- function(x, digits = 3L, ...) {
 }
 
 #' @rdname sae_study
-#' @param measures A character vector: the measures to plot.
+#' @param measures A character vector: the measures to plot, from those listed under Value.
 #' @inheritParams plot.linksae
 #' @export
 plot.linksae_study <- function(x, measures = c("bias", "mse", "mse_ratio", "coverage"),

@@ -12,9 +12,10 @@
 #' @param group `NULL` for the areas, `TRUE` for the fit's `groups`, or with several levels of them
 #'   a string: the column of the one to show. Groups have direct estimates only if `direct` is a fit
 #'   whose areas they are.
-#' @return A data frame of the `area` or `group`, `n` and `N`, then the `estimate`, its statistics,
-#'   `direct` and such as `direct_cv`. If the fit has several rows for each area, the columns are
-#'   named by them: `gini`, `gini_cv`, `gini_direct`, `gini_direct_cv` and so on.
+#' @return A data frame of the `area` or `group`, `n` and `N`, then the `estimate` and its
+#'   statistics, then the `direct` estimate and its own, such as `direct_cv`. If the fit has several
+#'   rows for each area, the columns are named by them: `gini`, `gini_cv`, `gini_direct`,
+#'   `gini_direct_cv` and so on.
 #' @examples
 #' fit <- sae_ebp(income ~ log(tax_income), linked_survey, "district", linked_register,
 #'   indicators = c("mean", "gini"), B = 20, draws = 20, seed = 1

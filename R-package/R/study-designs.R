@@ -4,9 +4,10 @@
 #' fixed. In both, the population's links are then scrambled as by [sae_scramble()], and a sample is
 #' drawn from each area.
 #'
-#' The defaults of `study_model()` are the design of Fabrizi, Salvati and Slawski (2024): `y = 100 +
-#' 5 x + u + e` with `log(x)` normal of mean 1 and standard deviation 0.5. Each area is split evenly
-#' into a block for each rate. Linkage models can refer to its columns `"area"` and `"block"`.
+#' The defaults of `study_model()` are the design of Fabrizi, Salvati and Slawski (2024):
+#' `y = 100 + 5 x + u + e` with `log(x)` normal of mean 1 and standard deviation 0.5. Each area is
+#' split evenly into a block for each rate. Linkage models can refer to the population's columns
+#' `"area"` and `"block"`.
 #'
 #' @inheritParams sae_eblup
 #' @param areas,size Whole numbers: the number of areas, and of units in each.
@@ -14,7 +15,7 @@
 #'   For `study_population()` a vector must be named by area, and one number below 1 is a sampling
 #'   fraction, rounded up. An area that is smaller than a single number is sampled whole.
 #' @param coefficients Two numbers: the intercept and the slope.
-#' @param variance A numeric vector with the names `area` and `unit`.
+#' @param variance A numeric vector of the variances of `u` and `e`, named `area` and `unit`.
 #' @param mismatch The true probability of a wrong link, as for [link_exchangeable()].
 #' @param outliers `FALSE` for none, or `TRUE` for `list(areas = 0.1, area_variance = 20, units =
 #'   0.03, unit_mean = 0, unit_variance = 150)`: the last tenth of the areas have a larger variance,

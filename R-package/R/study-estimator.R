@@ -6,18 +6,22 @@
 #' @param estimator One of the functions [sae_eblup()], [sae_reblup()], [sae_mq()],
 #'   [sae_outlier()], [sae_ebp()] and [sae_glmm()]. The last needs a [study_population()] whose
 #'   response is logical, 0 or 1, or a count.
-#' @param ... Its own options by name: `method`, `correction`, `k`, `k_correction`, `k_variance`,
-#'   `grid`, `residual_scale`, `mixture_fit` or `family`; for
-#'   [sae_ebp()] one of its named `indicators` (by default the mean), `threshold`, `transform`,
-#'   `shift` and `draws`. A poverty indicator needs a `threshold`.
+#' @param ... The estimator's own options by name, as far as it has them: `method`, `correction`,
+#'   `k`, `k_correction`, `k_variance`, `grid`, `residual_scale`, `mixture_fit` and `family`. For
+#'   [sae_ebp()] they are one of its named `indicators` (by default the mean), `threshold`,
+#'   `transform`, `shift` and `draws`. A poverty indicator needs a `threshold`.
 #' @param mse A string: any MSE method of that estimator.
 #' @param correct_links `TRUE` or `FALSE`: whether to spare it the linkage errors, which shows the
 #'   best that a correction could do.
 #' @param weights `TRUE` or `FALSE`: whether [sae_eblup()], [sae_ebp()] or [sae_glmm()] gets the
 #'   design's survey weights.
-#' @return A list of class `linksae_estimator`.
+#' @return A list of class `linksae_estimator`, for the `estimators` of [sae_study()].
 #' @examples
-#' study_estimator(sae_eblup, method = "ML", linkage = link_exchangeable(0.2))
+#' estimators <- list(
+#'   naive = study_estimator(sae_eblup, method = "ML"),
+#'   ideal = study_estimator(sae_eblup, method = "ML", correct_links = TRUE)
+#' )
+#' sae_study(estimators, replicates = 20, seed = 1)
 #' @export
 study_estimator <- function(estimator, ..., linkage = NULL, mse = "auto", B = 200,
                             correct_links = FALSE, weights = FALSE) {

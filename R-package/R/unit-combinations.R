@@ -1,12 +1,12 @@
 #' Which options go together
 #'
-#' The options of the unit-level estimators go with each other and with every linkage model, except
-#' for the pairs below. Each of those is an error.
+#' The options that a unit-level estimator has among its arguments go with each other and with every
+#' linkage model, except for the pairs below. Each of those is an error.
 #'
 #' `r combinations_table()`
 #'
 #' Besides, [link_exchangeable()] takes only `slopes` that are constant within each area, and
-#' [link_mixture()] at most two. In [sae_ebp()], totals exist for the mean and the poverty
+#' [link_mixture()] takes at most two. In [sae_ebp()], totals exist for the mean and the poverty
 #' indicators.
 #'
 #' @name linksae-options

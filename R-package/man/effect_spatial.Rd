@@ -26,20 +26,21 @@ data frame that lists each pair in one direction only stands for both.}
 
 \item{model}{A string: \code{"sar"} or \code{"bym2"} in space, \code{"ar1"} or \code{"random_walk"} in time.}
 
-\item{correlation}{\code{NULL} to estimate that of \code{"sar"} or \code{"ar1"}, or a number to hold it at.}
+\item{correlation}{\code{NULL} to estimate that of \code{"sar"} or \code{"ar1"}, or a number from -0.999 to
+0.999 to hold it at. The other models have none.}
 
 \item{...}{Must be empty.}
 
 \item{time}{A string: the column of times, as numbers, dates or an ordered factor.}
 
-\item{changes}{\code{NULL} for the change from each time to the next; two times; or a data frame of
-two columns, the times from and to.}
+\item{changes}{The changes over time to estimate: \code{NULL} for that from each time to the next; two
+times; or a data frame of two columns, the times from and to.}
 
 \item{group}{A string: the column of each area's group, as in the subarea model of Torabi and Rao
 (2014).}
 }
 \value{
-A list of class \code{linksae_effect}.
+A list of class \code{linksae_effect}, for the \code{effects} argument of an estimator.
 }
 \description{
 These describe how areas are alike, for the \code{effects} of \code{\link[=sae_fh]{sae_fh()}} and \code{\link[=sae_counts]{sae_counts()}}. Give one,
@@ -89,6 +90,7 @@ with its \code{mse} and interval.}
 \item{\code{groups}, \code{group_changes}}{With groups, data frames like \code{estimates} and \code{changes} for
 the mean of each group's areas, weighted by \code{size}.}
 \item{\code{area_effects}}{The sum of the effects that do not change with time, for every area.}
+\item{\code{effects}}{A character vector that describes the effects.}
 }
 }
 
@@ -97,7 +99,7 @@ the mean of each group's areas, weighted by \code{size}.}
 The analytic MSE is that of Singh, Shukla and Kundu (2005), which allows for the estimated
 coefficients, variances and correlations. Intervals widen where those are uncertain. Beyond about
 300 rows that small allowance is approximated, so other labels for the same areas can change an
-MSE by about 1\%. The bootstrap is that of Butar and Lahiri (2003).
+MSE slightly. The bootstrap is that of Butar and Lahiri (2003).
 }
 
 \examples{
@@ -115,4 +117,7 @@ fit <- sae_fh(direct ~ factor(year), panel, "town", "variance",
 fit
 head(fit$changes)
 head(update(fit, effects = list(effect_nested("county"), effect_time("year")))$groups)
+}
+\seealso{
+\code{\link[=sae_moran]{sae_moran()}} to test whether neighbours are alike, and \code{vignette("space-and-time")}.
 }

@@ -18,17 +18,19 @@ link_auto(
 \item{mismatch}{\code{NULL} to estimate the probability that a link is \strong{wrong}: overall, by
 \code{block}, or from \code{predictors}. Or its known value, as for \code{\link[=link_exchangeable]{link_exchangeable()}}.}
 
-\item{block}{\code{NULL}, or a string: the column of \code{data} that holds the block.}
+\item{block}{\code{NULL}, or a string: the column of \code{data} that holds the block. The records of a
+block, such as one pass of the linkage, share a rate.}
 
 \item{predictors}{\code{NULL}, or a one-sided formula in columns of \code{data}, such as a linkage score.
-The log odds of a wrong link are linear in its terms.}
+The log odds of a wrong link are linear in its terms. Give it without \code{mismatch} and \code{block}.}
 
 \item{safe}{\code{NULL}, or a string: a logical or 0/1 column of \code{data} that marks the links known to
 be right. Rates then apply to the other links.}
 
 \item{match_probability}{\code{NULL}, or a string: the column of \code{data} with each record's probability
-that its link is \strong{right}, as linkage software gives it. It is taken as known; \code{\link[=link_auto]{link_auto()}}
-shows how to recalibrate it.}
+that its link is \strong{right}, as linkage software gives it. It is taken as known, so give it
+without \code{mismatch}, \code{block} and \code{predictors}. The page of \code{\link[=link_auto]{link_auto()}} shows how to
+recalibrate it.}
 
 \item{linked}{\code{NULL}, or a string: a logical or 0/1 column of \code{data} that is \code{FALSE} for the
 records that found no link.}
@@ -36,9 +38,11 @@ records that found no link.}
 \item{...}{Must be empty.}
 }
 \value{
-A list of class \code{linksae_linkage}. A fit's \code{linkage} then has the elements of a mixture's
-(see \link{linksae-fit}), the number of \code{unlinked} records, and the candidates' \code{weights}: a named
-vector, or for \code{\link[=sae_ebp]{sae_ebp()}} a matrix with a row for each indicator.
+A list of class \code{linksae_linkage}, for the \code{linkage} argument of an estimator. The fit's
+\code{linkage} then has the elements listed for \code{\link[=link_mixture]{link_mixture()}}, the column \code{linked}, the number of
+\code{unlinked} records, and the \code{weights} of the candidates \code{uncorrected}, \code{in_area} and
+\code{in_area_scaled}. Those are a named vector, for \code{\link[=sae_ebp]{sae_ebp()}} a matrix with a row for each
+indicator, and for \code{\link[=sae_glmm]{sae_glmm()}} \code{NULL}.
 }
 \description{
 The linkage model to start with, for \code{\link[=sae_eblup]{sae_eblup()}} and \code{\link[=sae_ebp]{sae_ebp()}}. It needs to know nothing of
@@ -59,11 +63,12 @@ The fit's coefficients, variances and area effects are the candidates' weighted 
 slopes keep a little of the uncorrected fit's bias. Its rates and match probabilities are those
 of the leading corrected candidate. They count outliers as wrong links, so on skewed data they
 are too high: do not publish them as the linkage's error rate. With weak covariates the rates can
-be anywhere from 0 to 1, and if none varies within an area they are \code{NA}. A blend has no
-likelihood.
+be anywhere from 0 to 1, and if none varies within an area they are \code{NA}. This blend of
+candidates has no likelihood, and so no \code{\link[=AIC]{AIC()}}.
 
-With a \code{population} of units, each area's own spread of the covariates is used. With \code{size}, or
-with very many areas and covariates, the sample's pooled spread is.
+The mixture needs the spread of the covariates within each area. It takes that from a
+\code{population} of units. With \code{size}, or with very many areas and covariates, it takes the sample's
+pooled spread instead.
 }
 
 \section{Records without a link}{
@@ -84,9 +89,9 @@ covariates are ignored. In the fit they have their area's means for covariates, 
 \section{When not to rely on it}{
 
 It gains little where covariates are weak, and less than \code{\link[=link_mixture]{link_mixture()}} where most wrong links
-cross the borders of areas. Like the uncorrected fit, it ignores clusters, and its intervals are
-then too short. Its MSE errs on the high side where the error scale varies much, and where much
-of an area is sampled and few links are wrong.
+cross the borders of areas. As for any fit, the intervals of a clustered sample are too short
+unless the estimator is given \code{cluster}. Its MSE errs on the high side where the error scale
+varies much, and where much of an area is sampled and few links are wrong.
 }
 
 \examples{
@@ -104,4 +109,8 @@ survey <- transform(linked_survey,
 survey[!survey$found, c("tax_income", "age_group", "score")] <- NA
 recalibrated <- link_auto(predictors = ~ qlogis(pmin(score, 0.999)), linked = "found")
 update(fit, data = survey, linkage = recalibrated)$linkage$coefficients
+}
+\seealso{
+\code{\link[=link_exchangeable]{link_exchangeable()}} for audited rates, \code{\link[=sae_sensitivity]{sae_sensitivity()}} to try other rates, and
+\code{vignette("linked-data")}.
 }

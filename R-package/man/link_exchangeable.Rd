@@ -24,18 +24,20 @@ sample of links, the number checked for each rate: one whole number, a vector na
 or one for each row of a data frame \code{mismatch}, which may also have it as a column
 \code{audit_size}. The MSE then includes the audit's error.}
 
-\item{area_effect}{A string. \code{"standard"} gives the * predictors of Salvati et al. (2021).
-\code{"damped"} gives their ** predictors, which weight each residual by the probability that its
-link is right.}
+\item{area_effect}{A string. \code{"standard"} predicts an area's effect from its corrected residuals,
+and \code{"damped"} also weights each residual by the probability that its link is right. Salvati et
+al. (2021) mark these predictors with one star and with two.}
 
 \item{...}{Must be empty.}
 }
 \value{
-A list of class \code{linksae_linkage}, for the \code{linkage} argument of an estimator.
+A list of class \code{linksae_linkage}, for the \code{linkage} argument of an estimator. The fit's
+\code{linkage} then repeats these arguments.
 }
 \description{
 Describes wrong links that stay within an area and a block, at known or audited rates. A wrong
-link points to any other unit of the same area and block with equal chance.
+link points to any other unit of the same area and block with equal chance. A block is a set of
+records that were linked in the same way, such as in one pass, and so share a rate.
 }
 \details{
 The correction needs the covariate means of each area and block, so \code{population} should have the
@@ -57,4 +59,8 @@ coef(fit)
 \references{
 Salvati, N., Fabrizi, E., Ranalli, M. G. and Chambers, R. L. (2021). Small area
 estimation with linked data. \emph{Journal of the Royal Statistical Society B}, 83, 78-107.
+}
+\seealso{
+\code{\link[=sae_linkage_quality]{sae_linkage_quality()}} to turn an audit into rates, \code{\link[=sae_sensitivity]{sae_sensitivity()}} to try other
+rates, and \code{vignette("linked-data")}.
 }

@@ -17,22 +17,29 @@ link_mixture(
 \item{mismatch}{\code{NULL} to estimate the probability that a link is \strong{wrong}: overall, by
 \code{block}, or from \code{predictors}. Or its known value, as for \code{\link[=link_exchangeable]{link_exchangeable()}}.}
 
-\item{block}{\code{NULL}, or a string: the column of \code{data} that holds the block.}
+\item{block}{\code{NULL}, or a string: the column of \code{data} that holds the block. The records of a
+block, such as one pass of the linkage, share a rate.}
 
 \item{predictors}{\code{NULL}, or a one-sided formula in columns of \code{data}, such as a linkage score.
-The log odds of a wrong link are linear in its terms.}
+The log odds of a wrong link are linear in its terms. Give it without \code{mismatch} and \code{block}.}
 
 \item{safe}{\code{NULL}, or a string: a logical or 0/1 column of \code{data} that marks the links known to
 be right. Rates then apply to the other links.}
 
 \item{match_probability}{\code{NULL}, or a string: the column of \code{data} with each record's probability
-that its link is \strong{right}, as linkage software gives it. It is taken as known; \code{\link[=link_auto]{link_auto()}}
-shows how to recalibrate it.}
+that its link is \strong{right}, as linkage software gives it. It is taken as known, so give it
+without \code{mismatch}, \code{block} and \code{predictors}. The page of \code{\link[=link_auto]{link_auto()}} shows how to
+recalibrate it.}
 
 \item{...}{Must be empty.}
 }
 \value{
-A list of class \code{linksae_linkage}, for the \code{linkage} argument of an estimator.
+A list of class \code{linksae_linkage}, for the \code{linkage} argument of an estimator. The fit's
+\code{linkage} then has the rates \code{mismatch} (with \code{predictors}, one for each row used), whether
+they were \code{estimated}, the columns \code{block} and \code{safe}, and \code{match_probability}: the
+probability, given the data, that each row of the fit's \code{sample} is rightly linked. Estimated
+rates have a \code{std_error}, which is \code{NA} for a rate of 0. With \code{predictors} it is that of the
+logistic \code{coefficients}.
 }
 \description{
 Describes each link as either right, so that the model holds for it, or wrong, so that its
@@ -59,4 +66,7 @@ head(fit$linkage$match_probability)
 \references{
 Fabrizi, E., Salvati, N. and Slawski, M. (2024). Accounting for mismatch error in
 small area estimation with linked data.
+}
+\seealso{
+\code{\link[=plot.linksae]{plot.linksae()}} to see the doubtful links, and \code{vignette("linked-data")}.
 }

@@ -10,8 +10,8 @@
 \code{linked_register} and \code{linked_survey} are data frames with these columns:
 \describe{
 \item{\code{district}}{Character: the area.}
-\item{\code{link_quality}}{Factor: the block of the linkage.}
-\item{\code{age_group}}{Factor.}
+\item{\code{link_quality}}{Factor: \code{exact}, \code{strong} or \code{weak}, the block of the linkage.}
+\item{\code{age_group}}{Factor: \code{18-34}, \code{35-54} or \verb{55+}.}
 \item{\code{tax_income}}{Numeric: last year's taxed income, in thousands.}
 }
 \code{linked_survey} also has:

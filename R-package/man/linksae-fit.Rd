@@ -47,18 +47,24 @@ under the model. For units that is \code{sigma()}, times the root of any varianc
 }
 \value{
 \code{coef()} and \code{vcov()} give those elements, and \code{as.data.frame()} the estimates.
+
 \code{fitted()} gives, for each row used, the value that the model predicts from the row's own
 covariates and its area's effect; \code{residuals()} gives the response less that. Both are numeric
-vectors with the row names of \code{data}. \code{nobs()} counts those rows. \code{logLik()} gives the
-maximised log-likelihood: restricted under REML, and a pseudo-likelihood under
-\code{\link[=link_exchangeable]{link_exchangeable()}} or for a mixture with survey weights. \code{sigma()} gives the root of the
-unit variance. With a transformation, fitted values, residuals and \code{sigma()} are on its
-scale. \code{print()} states the transformation, the weights, and any parameter at the end of its
-range.
+vectors with the row names of \code{data}. \code{nobs()} counts those rows.
+
+\code{logLik()} gives the maximised log-likelihood: restricted under REML, and a pseudo-likelihood
+under \code{\link[=link_exchangeable]{link_exchangeable()}} or for a mixture with survey weights. \code{sigma()} gives the root of
+the unit variance. With a transformation, fitted values, residuals and \code{sigma()} are on its
+scale.
+
+A method stops with an error if the fit lacks what it asks for, except that \code{coef()} gives
+\code{NULL}. \code{print()} describes the model, names any parameter at the end of its range, and returns
+the fit invisibly.
 }
 \description{
 Every estimator returns a plain list of class \code{linksae}. It holds nothing of Java, so it can be
-saved with \code{\link[=saveRDS]{saveRDS()}} and read anywhere.
+saved with \code{\link[=saveRDS]{saveRDS()}} and read anywhere. The results are in its element \code{estimates}. An element
+that does not apply to a fit is \code{NULL}, and each estimator's page lists what it adds.
 }
 \section{Elements}{
 
@@ -66,26 +72,30 @@ saved with \code{\link[=saveRDS]{saveRDS()}} and read anywhere.
 \item{\code{estimates}}{A data frame with a row for each area of the population, sorted by label:
 \code{area}, the sample size \code{n}, the population size \code{N}, the \code{estimate}, its mean squared error
 \code{mse}, its coefficient of variation \code{cv} (a fraction), and the \code{lower} and \code{upper} limit of
-its interval. A fit with several rows for each area tells them apart by columns between
-\code{area} and \code{n}, such as \code{indicator}.}
+its interval. What is not known or was not asked for is \code{NA}. A fit with several rows for
+each area tells them apart by columns between \code{area} and \code{n}, such as \code{indicator}.}
+\item{\code{groups}}{With \code{group}, a data frame like \code{estimates} with a row for each \code{group} of
+areas.}
+\item{\code{direct}}{Where the fit keeps them, a data frame of the direct estimates, which use an
+area's own data alone: their \code{area}, \code{estimate} and \code{variance}.}
 \item{\code{coefficients}, \code{vcov}}{A numeric vector named as by \code{\link[=lm]{lm()}}, and its covariance matrix.}
 \item{\code{variance}}{A named numeric vector: \code{area}, \code{cluster} and \code{unit}, as far as the model has
 them.}
 \item{\code{clusters}}{With \code{cluster}, a data frame of each sampled cluster's \code{area}, \code{cluster},
 \code{n}, \code{N} (\code{NA} if the population does not identify it) and predicted \code{effect}.}
 \item{\code{area_effects}}{A numeric vector named by sampled area; with random slopes, a matrix.}
-\item{\code{linkage}}{A list. \code{model} is \code{"none"}, \code{"auto"}, \code{"exchangeable"} or \code{"mixture"}.
-\code{\link[=link_auto]{link_auto()}} says what the second adds to a mixture's. \code{mismatch}
-holds the rates as given or estimated (with \code{predictors}, one for each row used). A mixture
-adds \code{match_probability}, each row's probability of a right link. If it estimated the
-rates, it adds their \code{std_error} (\code{NA} for a rate of 0); with \code{predictors}, that is the
-error of the logistic \code{coefficients}.}
+\item{\code{linkage}}{A list of the \code{model} (\code{"none"}, \code{"auto"}, \code{"exchangeable"} or \code{"mixture"})
+and the rates of wrong links, \code{mismatch}. \code{\link[=link_auto]{link_auto()}}, \code{\link[=link_exchangeable]{link_exchangeable()}} and
+\code{\link[=link_mixture]{link_mixture()}} each say what they add.}
 \item{\code{sample}}{A data frame of the rows used: their \code{row} number in \code{data}, \code{area},
 \code{response} and \code{fitted} value, and the \code{multiplier} of the unit variance where that varies.}
 \item{\code{converged}, \code{iterations}}{A logical and a whole number.}
-\item{\code{estimator}, \code{title}, \code{method}, \code{mse_method}}{Strings that say what was computed.}
-\item{\code{replicates}}{After a bootstrap, a list of the number \code{run}, the number that \code{failed},
-and the \code{seed}.}
+\item{\code{estimator}, \code{title}, \code{method}, \code{mse_method}}{Strings that say what was computed.
+\code{mse_method} tells what \code{mse = "auto"} chose.}
+\item{\code{type}, \code{range}}{Of some estimators: a string such as \code{"mean"} or \code{"total"}, and the two
+limits that the model sets to an area's value.}
+\item{\code{replicates}}{After a bootstrap or a jackknife, a list of the number \code{run}, the number
+that \code{failed}, and the \code{seed}.}
 \item{\code{log_likelihood}}{A \code{logLik} object, where the model has a likelihood.}
 \item{\code{inputs}}{Of a unit-level fit: its parameters, arguments and the columns of the sample
 that it used, for \code{\link[=predict]{predict()}} and \code{\link[=sae_sensitivity]{sae_sensitivity()}}. Its layout is not for other use. Like
@@ -104,4 +114,8 @@ fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register
 )
 summary(fit)
 head(as.data.frame(fit))
+}
+\seealso{
+\code{\link[=summary.linksae]{summary.linksae()}}, \code{\link[=plot.linksae]{plot.linksae()}}, \code{\link[=predict.linksae]{predict.linksae()}} and \link{linksae-tidiers};
+\code{\link[=sae_table]{sae_table()}} and \code{\link[=sae_export]{sae_export()}} to publish the estimates.
 }

@@ -4,8 +4,8 @@
 \alias{linksae-options}
 \title{Which options go together}
 \description{
-The options of the unit-level estimators go with each other and with every linkage model, except
-for the pairs below. Each of those is an error.
+The options that a unit-level estimator has among its arguments go with each other and with every
+linkage model, except for the pairs below. Each of those is an error.
 }
 \details{
 \tabular{ll}{
@@ -32,6 +32,6 @@ for the pairs below. Each of those is an error.
 
 
 Besides, \code{\link[=link_exchangeable]{link_exchangeable()}} takes only \code{slopes} that are constant within each area, and
-\code{\link[=link_mixture]{link_mixture()}} at most two. In \code{\link[=sae_ebp]{sae_ebp()}}, totals exist for the mean and the poverty
+\code{\link[=link_mixture]{link_mixture()}} takes at most two. In \code{\link[=sae_ebp]{sae_ebp()}}, totals exist for the mean and the poverty
 indicators.
 }

@@ -6,43 +6,99 @@
 \alias{linksae-package}
 \title{linksae: small area estimation for linked data}
 \description{
-The estimator is the function, the linkage model is an argument, and the MSE method is an
-argument. Start with \code{\link[=sae_eblup]{sae_eblup()}}; \link{linksae-fit} describes what every estimator returns.
+Estimates means, shares, poverty indicators and counts for areas whose own samples are too small,
+by borrowing from registers and from other areas. Where survey records were linked to a register,
+it corrects for the wrong links.
 }
+\details{
+Choose the function by the data that you have, from the tables below. Each estimator returns a
+fit whose \code{estimates} hold every area's estimate, mean squared error (MSE) and interval; see
+\link{linksae-fit}. \code{vignette("linksae")} is the first tutorial, on the data of \link{linked_survey}.
+}
+\section{A survey of units, and covariates for the population}{
+\tabular{ll}{
+   To estimate \tab Use \cr
+   Means or totals; start here \tab \code{\link[=sae_eblup]{sae_eblup()}} \cr
+   Means, with outliers \tab \code{\link[=sae_reblup]{sae_reblup()}}, \code{\link[=sae_mq]{sae_mq()}}, \code{\link[=sae_outlier]{sae_outlier()}} \cr
+   Shares of a yes-or-no outcome, or mean counts \tab \code{\link[=sae_glmm]{sae_glmm()}} \cr
+   Poverty, inequality and quantiles \tab \code{\link[=sae_ebp]{sae_ebp()}} \cr
+}
+
+
+These are the \emph{unit-level} estimators. \link{linksae-data} says how they read your data,
+\code{\link[=sae_population]{sae_population()}} takes a population in another form or in a database, and \link{linksae-options}
+lists the options that do not go together.
+}
+
+\section{Links that may be wrong}{
+
+Give a unit-level estimator one of these as its \code{linkage}.\tabular{ll}{
+   If \tab Use \cr
+   You know little of the errors, or some records found no link; start here \tab \code{\link[=link_auto]{link_auto()}} \cr
+   The rates are known or audited, and wrong links stay in their area \tab \code{\link[=link_exchangeable]{link_exchangeable()}} \cr
+   Wrong links cross the borders of areas \tab \code{\link[=link_mixture]{link_mixture()}} \cr
+}
+
+
+\code{\link[=sae_linkage_quality]{sae_linkage_quality()}} estimates the quality of a linkage by area, and \code{\link[=sae_sensitivity]{sae_sensitivity()}} shows
+how much the estimates depend on the assumed rate.
+}
+
+\section{A survey, and covariates only for areas}{
+\tabular{ll}{
+   To \tab Use \cr
+   Estimate each area from its own sample \tab \code{\link[=sae_direct]{sae_direct()}} \cr
+   Steady those estimates' variances \tab \code{\link[=sae_smooth]{sae_smooth()}}, \code{\link[=sae_smooth_proportion]{sae_smooth_proportion()}} \cr
+   Improve those estimates with covariates (Fay-Herriot) \tab \code{\link[=sae_fh]{sae_fh()}} \cr
+   Estimate rates from counts of few cases \tab \code{\link[=sae_counts]{sae_counts()}} \cr
+   Borrow from neighbours \tab \code{\link[=effect_spatial]{effect_spatial()}}, after the test of \code{\link[=sae_moran]{sae_moran()}} \cr
+   Borrow from other years, or within regions \tab \code{\link[=effect_time]{effect_time()}}, \code{\link[=effect_nested]{effect_nested()}} \cr
+}
+}
+
+\section{Registers}{
+\tabular{ll}{
+   To estimate \tab Use \cr
+   A table by area and category, from an older or similar one \tab \code{\link[=sae_spree]{sae_spree()}} \cr
+   Rates by area and age, and life expectancy \tab \code{\link[=sae_rates]{sae_rates()}}, \code{\link[=sae_life_expectancy]{sae_life_expectancy()}} \cr
+   Population sizes, from a list and a coverage survey \tab \code{\link[=sae_dual_system]{sae_dual_system()}}, \code{\link[=sae_coverage]{sae_coverage()}} \cr
+   Shares, where entries arrive late \tab \code{\link[=sae_misclassification]{sae_misclassification()}}, \code{\link[=sae_progressive]{sae_progressive()}} \cr
+}
+}
+
+\section{After the fit}{
+\tabular{ll}{
+   To \tab Use \cr
+   Check it, or map it \tab \link[=summary.linksae]{summary()}, \link[=plot.linksae]{plot()} \cr
+   Compare fits, or choose covariates \tab \code{\link[=sae_compare]{sae_compare()}}, \code{\link[=sae_subsets]{sae_subsets()}} \cr
+   Apply it to another population \tab \link[=predict.linksae]{predict()} \cr
+   Extract its parts \tab \link[=fixef.linksae]{fixef()}, \link[=ranef.linksae]{ranef()}, \link{linksae-tidiers} \cr
+   Make it agree with a published figure \tab \code{\link[=sae_benchmark]{sae_benchmark()}} \cr
+   Publish it \tab \code{\link[=sae_table]{sae_table()}}, \code{\link[=sae_export]{sae_export()}} \cr
+}
+}
+
+\section{Simulation}{
+
+\code{\link[=sae_study]{sae_study()}} compares estimators, each described by \code{\link[=study_estimator]{study_estimator()}}, on samples from a model
+(\code{\link[=study_model]{study_model()}}) or from your own population (\code{\link[=study_population]{study_population()}}). \code{\link[=sae_scramble]{sae_scramble()}} puts wrong
+links into clean data.
+}
+
 \section{Java}{
 
-A Java 17 engine does all estimation. It starts on first use and may take up to half of the
-machine's memory. To set another limit, call for instance \code{options(java.parameters = "-Xmx4g")}
-before any package starts Java. A long call shows a progress bar and can be interrupted.
+All estimation runs in an engine that needs Java 17 or later. It starts on first use and may take
+up to half of the machine's memory. To set another limit, call for instance
+\code{options(java.parameters = "-Xmx4g")} before any package starts Java. A long call shows a
+progress bar and can be interrupted.
 
-Java does not survive a fork, so once it runs, linksae refuses to work in
-\code{parallel::mclapply()}. The engine uses all cores by itself; for more, use a socket cluster.
-
-A fit is a plain list. It can be saved with \code{\link[=saveRDS]{saveRDS()}} and read where there is no Java.
-}
-
-\section{Formulas and data}{
-
-Terms are evaluated as by \code{\link[=model.frame]{model.frame()}}, on the columns as they are: with their value labels,
-missing values and untrimmed text, and with the objects of the formula's environment. A row of
-the sample is dropped, with a warning, only if a term is missing in it. There are three
-departures. A term that cannot bear missing values, such as \code{poly(x, 2)}, gets the rows that have
-none. A code that SPSS declares missing is \code{NA} in every term that does not name it. And a
-population's column first takes the type, spelling and value labels of the sample's.
-
-Some numbers are used as they stand, but with a warning: a likely code for missing, by its label
-or its value; a covariate far outside the sample's range; labelled categories that enter as a
-number; and a response of 0 and 1 in a linear unit-level model.
-
-An area whose population equals its sample is taken as fully enumerated. A warning names such
-areas, and the fit lists them as \code{unassessed}, if their survey weights say otherwise. Without
-weights it does so if they are several and over a quarter of the sampled areas, or if no other
-area has a tenth of its units sampled.
+The engine uses all cores; \code{\link[=sae_control]{sae_control()}} limits them, or spreads the work over a cluster. Java
+does not survive a fork, so once it runs, linksae refuses to work in \code{parallel::mclapply()}.
 }
 
 \section{Conditions}{
 
-Errors have class \code{linksae_error}, warnings \code{linksae_warning} and messages \code{linksae_message}.
+Errors have class \code{linksae_error}, warnings \code{linksae_warning} and messages \code{linksae_message}. A
+fit keeps its warnings and messages in \code{notes}.
 }
 
-\keyword{internal}

@@ -47,11 +47,15 @@ with the \code{group} and \code{level} where those apply.}
 \value{
 A tibble, or a data frame without the package tibble. \code{tidy()} has a row for each
 coefficient or estimate, \code{glance()} one row, and \code{augment()} a row for each row used, with
-\code{.fitted}, \code{.resid} and, for a mixture, \code{.match_probability}. The areas' estimates always
-have their intervals. \code{glance()} gives the \code{transform} with its \code{lambda}, \code{scale} and \code{shift},
-whether the fit is \code{weighted} by survey weights, and whether a parameter is \code{at_limit}, which
-\code{print()} then names. Its \code{logLik} is the one behind its \code{AIC} and \code{BIC}; see \code{\link[=sae_subsets]{sae_subsets()}}.
-\code{r2_marginal} and \code{r2_conditional} are as in \code{\link[=summary.linksae]{summary.linksae()}}.
+\code{.fitted}, \code{.resid} and, for a mixture, \code{.match_probability}. The areas' estimates always have
+their intervals.
+
+\code{glance()} names the \code{estimator}, \code{linkage} and \code{mse_method}, and gives \code{nobs}, the number of
+\code{areas}, the \code{area_variance}, \code{unit_variance} and \code{median_cv}, and whether the fit \code{converged}.
+It also gives the \code{transform} with its \code{lambda}, \code{scale} and \code{shift}, whether the fit is
+\code{weighted} by survey weights, and whether a parameter is \code{at_limit}, which \code{print()} then
+names. Its \code{logLik} is the one behind its \code{AIC} and \code{BIC}; see \code{\link[=sae_subsets]{sae_subsets()}}. \code{r2_marginal}
+and \code{r2_conditional} are as in \code{\link[=summary.linksae]{summary.linksae()}}.
 }
 \description{
 Methods for \code{tidy()}, \code{glance()} and \code{augment()}, which the packages broom and generics export.

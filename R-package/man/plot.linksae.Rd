@@ -34,9 +34,9 @@ mean residuals in bins of the expected response.}
 \item{\code{"calibration"}}{For \code{\link[=sae_glmm]{sae_glmm()}}, the mean response against the expected one, in up
 to ten bins.}
 \item{\code{"effects"}}{The standardised area effects against normal quantiles.}
-\item{\code{"links"}}{For a mixture, the responses against their fitted values, with the doubtful
-links marked.}
-\item{\code{"match"}}{For a mixture, a histogram of the match probabilities.}
+\item{\code{"links"}}{Under \code{\link[=link_auto]{link_auto()}} or \code{\link[=link_mixture]{link_mixture()}}, the responses against their fitted
+values, with the doubtful links marked.}
+\item{\code{"match"}}{Under those two, a histogram of the match probabilities.}
 \item{\code{"lines"}}{For \code{\link[=sae_mq]{sae_mq()}}, the M-quantile lines through the data.}
 \item{\code{"time"}}{With \code{\link[=effect_time]{effect_time()}}, each area's estimates over time. Up to 12 areas get a
 panel each, with intervals and direct estimates; \code{only = list(area = )} picks them.}
@@ -48,17 +48,17 @@ one, unless that would leave one of them flat.}
 own direct estimates or, for a unit-level model, the means of its sample, with any
 survey weights.}
 
-\item{map}{An \code{sf} layer with a row for each area. Giving one implies \code{type = "map"}.}
+\item{map}{\code{NULL}, or an \code{sf} layer with a row for each area. Giving one implies \code{type = "map"}.}
 
 \item{map_area}{A string: the column of \code{map} that holds the area. By default it has the name
 that the fit's data used.}
 
-\item{fill}{A string: \code{"estimate"} or \code{"cv"}.}
+\item{fill}{A string: what a map shows, \code{"estimate"} or \code{"cv"}.}
 
 \item{only}{\code{NULL}, or a named list that picks rows of the estimates, such as \code{list(indicator = "gini")}. A fit with several rows for each area gets a panel for each, up to 12.}
 
-\item{covariate}{\code{NULL}, or a string: the coefficient along whose covariate to draw the lines. By
-default it is the one that explains most. The others are held at their means.}
+\item{covariate}{\code{NULL}, or for \code{"lines"} a string: the coefficient along whose covariate to draw
+them. By default it is the one that explains most. The others are held at their means.}
 
 \item{trim}{\code{TRUE} or \code{FALSE}: whether the scale may leave out a few extreme values that would
 take up more than half of it. They are then drawn at its edge, and named in the caption.}
@@ -66,10 +66,10 @@ take up more than half of it. They are then drawn at its edge, and named in the 
 \item{...}{Must be empty.}
 }
 \value{
-A \code{ggplot} object, which needs the package ggplot2.
+A \code{ggplot} object, to which you can add layers, scales and themes.
 }
 \description{
-Plot a fit
+Draws a fit's estimates, a map of them, or a check of its model. It needs the package ggplot2.
 }
 \examples{
 \dontshow{if (requireNamespace("ggplot2", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
@@ -79,4 +79,7 @@ fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register
 plot(fit)
 plot(fit, "links")
 \dontshow{\}) # examplesIf}
+}
+\seealso{
+\code{\link[=summary.linksae]{summary.linksae()}} and \code{\link[=sae_compare]{sae_compare()}}.
 }

@@ -18,17 +18,18 @@
 \arguments{
 \item{object}{A fit of class \code{linksae}.}
 
-\item{newdata}{\code{NULL}, or a data frame: another \code{population} for a unit-level fit, in the same
-form as the first. The fit needs nothing else, and is not fitted again; a bootstrap MSE is
-drawn anew. Under \code{\link[=link_auto]{link_auto()}} and \code{\link[=link_exchangeable]{link_exchangeable()}}, the correction stays that of the
-population that was linked. A fit whose \code{format_version} is 1 is refitted from its call, so its
-data must still be there, and it cannot have \code{\link[=link_exchangeable]{link_exchangeable()}}.}
+\item{newdata}{\code{NULL} for the fit's own estimates, or another \code{population} for a unit-level fit,
+with the same columns as the first: a data frame, or a form of \code{\link[=sae_population]{sae_population()}}. The fit
+needs nothing else, and is not fitted again; a bootstrap MSE is drawn anew. Under \code{\link[=link_auto]{link_auto()}}
+and \code{\link[=link_exchangeable]{link_exchangeable()}}, the correction stays that of the population that was linked. A fit
+whose \code{format_version} is 1 is refitted from its call, so its data must still be there, and it
+cannot have \code{\link[=link_exchangeable]{link_exchangeable()}}.}
 
 \item{...}{Must be empty.}
 
 \item{parm}{\code{NULL} for all coefficients, or a character or numeric vector that picks some.}
 
-\item{level}{A number between 0 and 1.}
+\item{level}{A number between 0 and 1: the coverage of the intervals.}
 }
 \value{
 \code{predict()} gives a data frame of area estimates, like the fit's \code{estimates}. \code{confint()}
@@ -37,11 +38,16 @@ estimates. \code{fixef()} gives the coefficients, and \code{ranef()} a data fram
 effects, with a row for each sampled area.
 }
 \description{
-Predictions, intervals and effects of a fit
+\code{predict()} applies a unit-level fit to another population, such as next year's register. The
+other methods extract the coefficients, their intervals and the area effects. To predict further
+areas with \code{\link[=sae_fh]{sae_fh()}} or \code{\link[=sae_counts]{sae_counts()}}, add them to its data with a missing response.
 }
 \examples{
 fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register)
 confint(fit)
 head(ranef(fit))
 head(predict(fit, transform(linked_register, tax_income = 1.02 * tax_income)))
+}
+\seealso{
+\link{linksae-fit} for the other methods.
 }

@@ -15,10 +15,11 @@ sae_benchmark(
 )
 }
 \arguments{
-\item{fit}{A fit of class \code{linksae}.}
+\item{fit}{A fit of class \code{linksae} that is not yet benchmarked.}
 
-\item{target}{A number; with \code{group}, a numeric vector named by group; or a data frame with the
-columns \code{target}, \code{group} if there are groups, and any that identify an estimate.}
+\item{target}{The figure to meet. A number; with \code{group}, a numeric vector named by group; or a
+data frame with the columns \code{target}, \code{group} if there are groups, and any that identify an
+estimate.}
 
 \item{method}{A string: \code{"ratio"}, \code{"difference"} or \code{"mse"}.}
 
@@ -59,17 +60,21 @@ large. A large adjustment is a sign that the model or the target is wrong.
 If the fit's \code{estimates} have columns such as \code{indicator} or \code{time}, \code{target} must be a data
 frame with those columns. The combinations that it lists are adjusted, each by itself, and the
 others are left alone. Only an indicator that is an average over units can be benchmarked; a
-quantile or a Gini coefficient is refused. So is a table of structure preserving estimates, which
-already agrees with its margins.
+quantile or a Gini coefficient is refused. So is a table of \code{\link[=sae_spree]{sae_spree()}}, which already agrees
+with its margins.
 }
 
 \examples{
 fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register)
-adjusted <- sae_benchmark(fit, mean(linked_survey$income))
+national <- weighted.mean(linked_survey$income, linked_survey$weight)
+adjusted <- sae_benchmark(fit, national)
 adjusted$benchmark$targets
 weighted.mean(adjusted$estimates$estimate, adjusted$estimates$N)
 }
 \references{
 Wang, J., Fuller, W. A. and Qu, Y. (2008). Small area estimation under a restriction.
 \emph{Survey Methodology}, 34, 29-36.
+}
+\seealso{
+\code{vignette("area-level")}
 }

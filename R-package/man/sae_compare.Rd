@@ -13,7 +13,8 @@ sae_compare(..., direct = NULL, cv_limit = 0.2)
 \method{plot}{linksae_comparison}(x, trim = TRUE, ...)
 }
 \arguments{
-\item{...}{Fits of class \code{linksae} for the same areas, best given with names.}
+\item{...}{Fits of class \code{linksae} for the same areas, best given with names. For \code{print()} and
+\code{plot()}, must be empty.}
 
 \item{direct}{\code{NULL}, or a fit of \code{\link[=sae_direct]{sae_direct()}}. By default these are the first fit's own direct
 estimates or, for a unit-level model, the means of its sample, with any survey weights.}
@@ -29,10 +30,10 @@ reliable.}
 take up more than half of it. They are then drawn at its edge, and named in the caption.}
 }
 \value{
-A list of class \code{linksae_comparison}. \code{estimates} is a data frame of the \code{estimate},
-\code{mse} and \code{cv} of each \code{fit}, the direct one included, for the areas of the first fit, and
-\code{correlation} is the correlation matrix of the estimates. \code{summary} is a data frame with a row
-for each fit:
+A list of class \code{linksae_comparison}, which keeps the \code{cv_limit}. \code{estimates} is a data
+frame of the \code{estimate}, \code{mse} and \code{cv} of each \code{fit}, the direct one included, for the areas
+of the first fit, and \code{correlation} is the correlation matrix of the estimates. \code{summary} is a
+data frame with a row for each fit:
 \describe{
 \item{\code{areas}, \code{median_cv}, \code{reliable}}{The number of its estimates, their median CV, and the
 share of all areas whose CV is at most \code{cv_limit}. An MSE that \code{\link[=sae_export]{sae_export()}} would call
@@ -49,7 +50,8 @@ Fits with several rows for each area get a summary row, and a correlation matrix
 each \code{panel}. \code{plot()} returns a ggplot of the distributions of the CVs.
 }
 \description{
-Compare fits with each other and with direct estimates
+Shows how precise each fit claims to be, how much it gains over the direct estimates, and whether
+it agrees with them. To measure errors against a known truth, use \code{\link[=sae_study]{sae_study()}}.
 }
 \examples{
 naive <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register)

@@ -18,8 +18,8 @@ sae_control(
 \item{threads}{\code{NULL} for all cores, or a whole number. It never changes a result. Under
 \verb{R CMD check} at most two are used.}
 
-\item{tolerance}{A positive number: the relative change in the parameters at which an iteration
-stops.}
+\item{tolerance}{A number between 0 and 1: the relative change in the parameters at which an
+iteration stops.}
 
 \item{max_iterations}{A whole number. A fit that needs more has \code{converged = FALSE}.}
 
@@ -44,8 +44,15 @@ an error.}
 A list of class \code{linksae_control}, for the \code{control} argument of an estimator.
 }
 \description{
-Settings of the engine
+Sets how an estimator computes: on how many cores, how exactly, and with what sign of progress.
+The defaults suit most work.
 }
 \examples{
-sae_control(threads = 1, progress = FALSE)
+fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register,
+  control = sae_control(threads = 1, progress = FALSE)
+)
+fit$converged
+}
+\seealso{
+\link{linksae-package} for Java's memory, and \code{vignette("large-data")}.
 }

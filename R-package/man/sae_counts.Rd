@@ -34,7 +34,7 @@ sae_counts(
 
 \item{mse}{A string: \code{"auto"}, which is \code{"analytic"}; \code{"bootstrap"}; or \code{"none"}.}
 
-\item{B}{A whole number: the bootstrap's replicates.}
+\item{B}{A whole number, at least 2: the replicates of a bootstrap, if there is one.}
 
 \item{level}{A number between 0 and 1: the coverage of the intervals.}
 
@@ -54,8 +54,9 @@ trials.}
 }
 \value{
 A list of class \code{linksae}; see \link{linksae-fit}, and \code{\link[=effect_spatial]{effect_spatial()}} for what effects and
-groups add. In its \code{sample}, the \code{response} and the \code{fitted} value are counts. Its \code{direct} has
-each raw rate, and \code{family} is a string.
+groups add. In its \code{sample}, the \code{response} and the \code{fitted} value are counts, and
+\code{standardised} is the standardised residual. Its \code{direct} has each raw rate, \code{family} is a
+string, and \code{area_column} and \code{ml_log_likelihood} are as for \code{\link[=sae_fh]{sae_fh()}}.
 }
 \description{
 Smooths Poisson or binomial counts with covariates and area effects, which may be alike in space,
@@ -71,10 +72,9 @@ mean given the data of the area's underlying rate, not a prediction of its actua
 Counts need not be whole. For a survey's proportion \code{p} with the effective sample size \code{n}, write
 \code{cbind(n * p, n * (1 - p))}. A missing count, or no trials or exposure, marks a row without data.
 
-The MSE and the intervals take an area's logarithm or logit as normal given the data; see
-\code{\link[=effect_spatial]{effect_spatial()}}. Where areas expect few cases the MSE is too large: in simulations its root
-by a fifth at one case an area, and up to threefold at a tenth of a case. With three trials an
-area it was a tenth too small.
+The MSE and the intervals take the logarithm or logit of an area's rate as normal given the data.
+Where areas expect about one case the MSE is too large, and with fewer it is far too large. With
+only a few trials in each area it is a little too small.
 
 Where nearly all areas have no case, Laplace's method can make a variance run off. The fitted
 counts then fail to add up to the observed ones: a gap of 10\% gives a warning, and one of 100\% an
@@ -89,4 +89,8 @@ road <- data.frame(from = 1:39, to = 2:40)
 smooth <- update(fit, effects = effect_spatial(road, "bym2"))
 AIC(fit, smooth)
 smooth
+}
+\seealso{
+\code{\link[=sae_glmm]{sae_glmm()}} for data on units, \code{\link[=sae_rates]{sae_rates()}} for counts by area and age, and
+\code{vignette("space-and-time")}.
 }

@@ -26,7 +26,7 @@ sae_coverage(
 \item{listed}{A string: the column that holds the number of units on the list.}
 
 \item{direct}{A string: the column that holds the direct estimate of the size, such as that of
-\code{\link[=sae_dual_system]{sae_dual_system()}}; missing in an area without one.}
+\code{\link[=sae_dual_system]{sae_dual_system()}}. It is missing in an area without one.}
 
 \item{variance}{A string: the column that holds its sampling variance.}
 
@@ -46,9 +46,9 @@ in large and small areas; at 1, it falls as the root of the size.}
 }
 \value{
 A list of class \code{linksae}; see \link{linksae-fit}. \code{estimates} has the size as \code{estimate}, and
-\code{listed} and \code{anticipated_bias}; \code{n} is 0 in an area without a direct estimate. \code{direct} holds
-the direct estimates, \code{coefficients} the \code{factor} if it was estimated, and \code{variance} holds
-\eqn{\sigma^2} as \code{area}.
+\code{listed} and \code{anticipated_bias}; \code{n} is 0 in an area without a direct estimate, and otherwise
+\code{NA}. \code{direct} holds the direct estimates, \code{coefficients} the \code{factor} if it was estimated, and
+\code{variance} holds \eqn{\sigma^2} as \code{area}.
 }
 \description{
 Predicts every area's population from its count on a list, such as a register, and from direct
@@ -86,4 +86,7 @@ sae_coverage(towns, "town", "register", "survey", "variance")
 \references{
 Zhang, L.-C. and Giusti, C. (2016). Small area methods and administrative data
 integration. In \emph{Analysis of Poverty Data by Small Area Estimation}, chapter 4. Wiley.
+}
+\seealso{
+\code{\link[=sae_dual_system]{sae_dual_system()}} and \code{vignette("registers")}.
 }

@@ -20,16 +20,18 @@ sae_direct(
 }
 \arguments{
 \item{formula}{A formula that gives the response: \code{~y} or \code{y ~ 1}. A condition such as
-\code{~I(income < 900)} gives a proportion, as does a column of "yes" and "no".}
+\code{~I(income < 900)} counts as 0 and 1, as does a column of "yes" and "no".}
 
-\item{data}{A data frame with a row for each sampled unit, or a design of the survey package.}
+\item{data}{A data frame with a row for each sampled unit, or a design of the survey package,
+which brings its own \code{weights} and \code{strata}.}
 
 \item{area}{A string: the column that holds the area.}
 
 \item{weights}{\code{NULL} for equal weights, or a string: the column of sampling weights.}
 
 \item{type}{A string: \code{"mean"}, \code{"total"}, or \code{"proportion"}, which is the mean of a response of
-0 and 1 with an interval that suits it.}
+0 and 1 with an interval that suits it. A total needs weights. With \code{indicators} it is \code{"mean"}
+or \code{"total"}, as in \code{\link[=sae_ebp]{sae_ebp()}}.}
 
 \item{strata}{\code{NULL}, or a string: the column that holds the sampling strata.}
 
@@ -46,12 +48,12 @@ responses as for \code{\link[=sae_ebp]{sae_ebp()}}, or \code{NULL} for 60\% of t
 \item{...}{Must be empty.}
 }
 \value{
-A list of class \code{linksae}, with the \code{type} as a string; see \link{linksae-fit}. In its
-\code{estimates}, \code{mse} is the sampling variance. \code{N} is the sum of the weights, or \code{NA} if there
-are none or they are scaled to less than the sample size. \code{weighted_by} is the column of
-weights as a string, \code{"(weights)"} for those of a design, or \code{NULL}. With \code{indicators} there is
-a row for each area and \code{indicator}, the number \code{threshold}, and in place of \code{unassessed} a
-list \code{unassessed_by_indicator} of the same for each.
+A list of class \code{linksae}, with the \code{type} as a string; see \link{linksae-fit}. Its
+\code{estimates} have only the sampled areas, and \code{mse} is the sampling variance. \code{N} is the sum of
+the weights, or \code{NA} if there are none or they are scaled to less than the sample size.
+\code{weighted_by} is the column of weights as a string, \code{"(weights)"} for those of a design, or
+\code{NULL}. With \code{indicators} there is a row for each area and \code{indicator}, the number \code{threshold},
+and in place of \code{unassessed} a list \code{unassessed_by_indicator} of the same for each.
 }
 \description{
 Estimates each sampled area's mean, proportion, total or poverty indicators from its own units
@@ -66,7 +68,7 @@ the area column as \code{strata} too. For clusters, calibration, replicate weigh
 database, pass a design of the survey package, whose own estimates and variances are then taken.
 
 Means and totals get normal intervals, which are too short with few units; see \code{\link[=sae_smooth]{sae_smooth()}}.
-Proportions get those of Korn and Graubard (1998), as from
+With \code{type = "proportion"} the intervals are those of Korn and Graubard (1998), as from
 \code{survey::svyciprop(method = "beta")} in each area, with at least one degree of freedom.
 
 The response is evaluated on the columns as they are, as by \code{\link[=model.frame]{model.frame()}}. Rows where it is
@@ -81,13 +83,13 @@ fixed, even one that came from the sample. The head count is a proportion, with 
 one. The others have normal intervals.
 
 A percentile's variance takes the slope of the quantile function from Woodruff's interval, and
-there is none where the percentile is the area's least or greatest unit. With few units the
-Gini coefficient and the quintile share ratio are biased downwards, which no variance shows: for
-50 log-normal incomes their 95\% intervals cover 89\% and 73\%, and for 300, 93\% and 90\%. Five
-units have none above their 80th percentile, and so a ratio of 0.
+there is none where the percentile is the area's least or greatest unit. With few units the Gini
+coefficient and the quintile share ratio are biased downwards, which no variance shows. Their
+intervals then cover too seldom, the ratio's even with a few hundred units. Five units have none
+above their 80th percentile, and so a ratio of 0.
 
-Your own function is linearised by leaving units out, scaled by 200 resamples
-that are the same in every call. Where weights differ within an area it needs an argument
+Your own function is linearised by leaving units out. The result is scaled by 200 resamples,
+which are the same in every call. Where weights differ within an area it needs an argument
 \code{weights}.
 }
 
@@ -107,7 +109,7 @@ Kish's effective sample size \eqn{m}. Its \code{mse} is \eqn{q (1 - q) / (m + 4)
 }
 
 \examples{
-direct <- sae_direct(~income, linked_survey, "district")
+direct <- sae_direct(~income, linked_survey, "district", weights = "weight")
 head(direct$estimates)
 sae_direct(~ I(income < median(income)), linked_survey, "district", type = "proportion")
 poverty <- sae_direct(~income, linked_survey, "district", indicators = c("head_count", "gini"))
@@ -123,4 +125,7 @@ of binomial proportions. \emph{The American Statistician} 52, 119-126.
 
 Deville, J.-C. (1999). Variance estimation for complex statistics and estimators: linearization
 and residual techniques. \emph{Survey Methodology} 25, 193-203.
+}
+\seealso{
+\code{\link[=sae_smooth]{sae_smooth()}} and \code{\link[=sae_fh]{sae_fh()}} for the next steps, and \code{vignette("area-level")}.
 }

@@ -81,3 +81,6 @@ sae_dual_system(towns, "town", "register", "found", "both", overcoverage = 0.02)
 Wolter, K. (1986). Some coverage error models for census data. \emph{Journal of the
 American Statistical Association}, 81, 338-346.
 }
+\seealso{
+\code{\link[=sae_coverage]{sae_coverage()}} and \code{vignette("registers")}.
+}

@@ -29,8 +29,8 @@ sae_eblup(
 )
 }
 \arguments{
-\item{formula}{A formula such as \code{y ~ x}, as for \code{\link[=lm]{lm()}}, without a term for the area; see
-\link{linksae-package} for how it reads the data.}
+\item{formula}{A formula such as \code{y ~ x}, as for \code{\link[=lm]{lm()}}, without a term for the area.
+\link{linksae-data} says how the data are read.}
 
 \item{data}{A data frame: the sample, with a row for each unit.}
 
@@ -41,7 +41,8 @@ the area and the covariates. It may be a table in a database, or in another form
 \code{\link[=sae_population]{sae_population()}}.}
 
 \item{size}{\code{NULL} if \code{population} has a row for each unit, or a string: its column that holds
-the number of units in each row.}
+the number of units in each row. Numeric covariates then hold those units' means; see
+\link{linksae-data}.}
 
 \item{linkage}{\code{NULL} if all links are right, or else \code{\link[=link_auto]{link_auto()}}, \code{\link[=link_exchangeable]{link_exchangeable()}} or
 \code{\link[=link_mixture]{link_mixture()}}.}
@@ -49,9 +50,10 @@ the number of units in each row.}
 \item{method}{A string: \code{"REML"}, \code{"ML"}, or \code{"HB"} for hierarchical Bayes. A mixture is always
 fitted by ML, and under \code{\link[=link_auto]{link_auto()}} this is the uncorrected candidate's method.}
 
-\item{mse}{A string: \code{"auto"}, \code{"analytic"}, \code{"bootstrap"} or \code{"none"}.}
+\item{mse}{A string: how to estimate the mean squared error. \code{"auto"}, \code{"analytic"},
+\code{"bootstrap"} or \code{"none"}.}
 
-\item{B}{A whole number: the bootstrap's replicates.}
+\item{B}{A whole number, at least 2: the replicates of a bootstrap, if there is one.}
 
 \item{level}{A number between 0 and 1: the coverage of the intervals.}
 
@@ -68,7 +70,7 @@ power of which the unit variance is proportional.}
 
 \item{variance_power}{A number: that power. Or \code{NULL} to estimate it.}
 
-\item{type}{A string: \code{"mean"} or \code{"total"}.}
+\item{type}{A string: whether to estimate each area's \code{"mean"} or its \code{"total"}.}
 
 \item{group}{\code{NULL}, or a string: a column of \code{population} that joins whole areas into groups.
 The fit then has a data frame \code{groups}, like \code{estimates}, whose MSE allows for the coefficients
@@ -87,27 +89,30 @@ the sampled clusters within the areas.}
 \item{...}{Must be empty.}
 }
 \value{
-A list of class \code{linksae}; see \link{linksae-fit}.
+A list of class \code{linksae}; see \link{linksae-fit}. With \code{slopes} or two groups, it has the
+matrix \code{area_covariance}, and its \code{area_effects} are a matrix too. An estimated power is in
+\code{variance_power}, a vector of its \code{estimate} and \code{std_error}.
 }
 \description{
 Predicts the mean of every area of a population from a sample of its units, by the model
 \eqn{y = x'\beta + u + e} with normal area effects \eqn{u} and unit errors \eqn{e} (Battese,
-Harter and Fuller, 1988). With a linkage model it corrects for wrong links between the sample's
-responses and their covariates.
+Harter and Fuller, 1988). The estimate is the empirical best linear unbiased predictor (EBLUP).
+With a linkage model it corrects for wrong links between the sample's responses and their
+covariates.
 }
 \section{Estimates and their MSE}{
 
 Without a linkage model, or with \code{\link[=link_exchangeable]{link_exchangeable()}}, an area's estimate is the sum of its
 sampled responses and the predictions for its other units, over its size. With \code{\link[=link_mixture]{link_mixture()}}
 it is the mean prediction for all its units, since a wrongly linked response may belong to
-another area. With \code{\link[=link_auto]{link_auto()}} it is a blend. An area without sample gets the prediction from
-its covariates alone.
+another area. With \code{\link[=link_auto]{link_auto()}} it is a weighted mean of corrected and uncorrected estimates. An
+area without sample gets the prediction from its covariates alone.
 
-The analytic MSE is that of Prasad and Rao (1990), extended to each linkage model. It allows for
-the estimated coefficients, variances and mismatch rates, and is the default. The parametric
-bootstrap redraws the area effects, the unit errors, the wrong links and any audit. Intervals are
-normal, except that an area without sample takes Student's quantile, because its MSE rests on
-the estimated area variance.
+The analytic mean squared error (MSE) is that of Prasad and Rao (1990), extended to each linkage
+model. It allows for the estimated coefficients, variances and mismatch rates, and is the default
+wherever it exists (see \link{linksae-options}). The parametric bootstrap redraws the area effects,
+the unit errors, the wrong links and any audit. Intervals are normal, except that an area without
+sample takes Student's quantile, because its MSE rests on the estimated area variance.
 
 The model assumes that the sampling design is ignorable given the covariates. Outliers inflate
 its variances, and with fewer than about ten sampled areas the MSE is itself uncertain.
@@ -123,8 +128,8 @@ With survey weights, the coefficients and area effects are those of You and Rao 
 stay consistent where the chance of being sampled depends on the response. The variances and the
 likelihood are those of the unweighted fit, and the MSE is under the model: it makes no use of a
 design's strata, nor of its clusters unless \code{cluster} names them; a warning says when those
-matter. The scale of the weights does not matter, and rows of weight zero
-are left out. Under \code{\link[=link_auto]{link_auto()}} and \code{\link[=link_mixture]{link_mixture()}}, the weights enter the likelihood.
+matter. The scale of the weights does not matter, and rows of weight zero are left out. Under
+\code{\link[=link_auto]{link_auto()}} and \code{\link[=link_mixture]{link_mixture()}}, the weights enter the likelihood.
 
 Where the weights clearly depend on the response, each area's estimate keeps a small bias, which
 has one sign in all areas and can be most of a group's error. The MSE then includes an estimate
@@ -133,8 +138,7 @@ them as they were before.
 
 With \code{unit_variance}, a unit's error has the variance \eqn{\sigma^2 k^\delta}, where \eqn{k} is
 that column and \eqn{\delta} is \code{variance_power} (Bellow and Lahiri, 2012). The fit's unit
-variance is \eqn{\sigma^2}, and an estimated power is in its element \code{variance_power}, with its
-standard error. With \code{size}, the units of a row are taken to share its \eqn{k}.
+variance is \eqn{\sigma^2}. With \code{size}, the units of a row are taken to share its \eqn{k}.
 }
 
 \section{Clustered samples}{
@@ -142,9 +146,8 @@ standard error. With \code{size}, the units of a row are taken to share its \eqn
 Where a survey samples clusters, such as villages, units of a cluster are more alike than the
 model has them, and its intervals are too short. \code{cluster} adds a normal effect \eqn{v} for each
 cluster within an area: the two-fold model \eqn{y = x'\beta + u + v + e} of Marhuenda et al.
-(2017). It needs areas with several sampled clusters, and clusters with several units. The fit's
-\code{variance} gains \code{cluster}, its fitted values include \eqn{v}, and its data frame \code{clusters} has
-the \code{area}, \code{cluster}, \code{n}, \code{N} and predicted \code{effect} of each sampled cluster.
+(2017). It needs areas with several sampled clusters, and clusters with several units. The fit
+gains \code{clusters} and a \code{cluster} variance, and its fitted values include \eqn{v}.
 
 If \code{population} has the same column, the other units of a sampled cluster get its effect, and the
 MSE allows for the sizes of the clusters without sample. With \code{size}, give a row a cluster.
@@ -159,10 +162,9 @@ linkage model, a record's cluster is that of its response.
 
 \section{Random slopes}{
 
-The intercept and the \code{slopes} have an unrestricted covariance matrix between areas, which the
-fit keeps as \code{area_covariance}; its \code{area_effects} are then a matrix. Slopes need more data than
-an intercept: with few areas, or few units in each, the matrix is often singular, and the MSE
-then errs on the high side.
+The intercept and the \code{slopes} have an unrestricted covariance matrix between areas. Slopes need
+more data than an intercept: with few areas, or few units in each, the matrix is often singular,
+and the MSE then errs on the high side.
 }
 
 \section{Missing covariates}{
@@ -174,19 +176,6 @@ correlated with the first group's. The groups may differ in any way, but each ne
 
 With \code{"synthetic"}, such units get the mean prediction of their area's other units. That needs no
 sample of them, but is right only if the gaps are unrelated to the response.
-}
-
-\section{The data}{
-
-Areas, blocks and factor levels are matched by label, whatever their type. Outer spaces and
-encoding are ignored; so are letter case and leading zeros, where that is unambiguous. Rows of
-\code{data} with missing values are dropped with a warning, but \code{population} must be complete. A
-number in \code{data} that looks like a code for missing, such as a 9999 far from all others, is used
-as it stands, with a warning. A model may have up to 2,000 columns.
-
-With \code{size}, a row of \code{population} stands for that many units: numeric covariates hold their
-means, and factors their level. The mean of a term such as \code{log(x)} or \code{x:z} does not follow from
-those, so \code{population} then needs a column of exactly that name.
 }
 
 \examples{
@@ -217,5 +206,7 @@ You, Y. and Rao, J. N. K. (2002). A pseudo-empirical best linear unbiased predic
 to small area estimation using survey weights. \emph{Canadian Journal of Statistics}, 30, 431-439.
 }
 \seealso{
-\link{linksae-options} for the options that go together.
+\link{linksae-options} for the options that go together, \code{\link[=sae_reblup]{sae_reblup()}} for data with
+outliers, \code{\link[=sae_glmm]{sae_glmm()}} for shares and counts, \code{\link[=sae_ebp]{sae_ebp()}} for poverty indicators, and
+\code{vignette("linksae")}.
 }

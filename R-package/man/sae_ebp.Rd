@@ -33,7 +33,7 @@ sae_ebp(
 }
 \arguments{
 \item{formula}{A formula such as \code{income ~ x}, with the response untransformed and without a term
-for the area.}
+for the area. \link{linksae-data} says how the data are read.}
 
 \item{data}{A data frame: the sample, with a row for each unit.}
 
@@ -58,15 +58,7 @@ weighted by \code{weights} and \code{population_weights}. Or a function that get
 and returns the line, such as \code{function(y) 0.5 * median(y)}; it gets those weights only if it
 has an argument \code{weights}.}
 
-\item{transform}{A string. With \eqn{v} the response plus \code{shift}, the model holds for \eqn{\log
-  v} (\code{"log"}), for the response itself (\code{"none"}), for \eqn{\log v} with an estimated shift
-(\code{"log_shift"}), for \eqn{(v^\lambda - v^{-\lambda}) / (2 \lambda)} (\code{"dual"}, whose
-\eqn{\lambda} depends on the response's units), or for \eqn{((v / g)^\lambda - 1) / \lambda}
-(\code{"box_cox"}), where \eqn{g} is the sample's geometric mean of \eqn{v} and \eqn{\lambda} is
-estimated between 0 and 2. If all indicators are poverty indicators or percentiles, the Box-Cox
-power may go down to -2; under a negative one the others have no finite value. So those
-indicators can differ with what else is asked for. \code{print()} says when \eqn{\lambda} or the
-shift stops at a limit, and a warning when the data ask for a value beyond it.}
+\item{transform}{A string: \code{"log"}, \code{"none"}, \code{"log_shift"}, \code{"box_cox"} or \code{"dual"}; see below.}
 
 \item{shift}{A number, added to the response before \code{"log"}, \code{"box_cox"} or \code{"dual"} to make it
 positive.}
@@ -75,7 +67,7 @@ positive.}
 residuals, or \code{"none"}. \code{"auto"} is \code{"wild"} if there is no \code{linkage} and the Jarque-Bera test
 rejects normal residuals at 0.1\%, and else \code{"bootstrap"}; the fit's \code{mse_method} says which.}
 
-\item{B}{A whole number: the bootstrap's replicates.}
+\item{B}{A whole number, at least 2: the replicates of a bootstrap, if there is one.}
 
 \item{level}{A number between 0 and 1: the coverage of the intervals.}
 
@@ -117,14 +109,16 @@ also has:
 \describe{
 \item{\code{threshold}, \code{seed}}{The poverty line and the seed that were used.}
 \item{\code{weight_totals}}{With \code{population_weights}, their sum in each area.}
+\item{\code{variance_power}}{If it was estimated, its \code{estimate} and \code{std_error}.}
 \item{\code{transform}}{A list of the \code{name}, the \code{shift} and, for a power, \code{lambda}; Box-Cox adds
 the \code{scale} \eqn{g}. With an estimated parameter, \code{limit} is the end of its range that it
 reached: \code{"lower"}, \code{"upper"} or \code{"none"}.}
 \item{\code{direct}}{A data frame of each \code{area} and \code{indicator} with the \code{estimate} from the
 area's own sample and its linearised \code{variance}. If \code{data} is a design with clusters or
-replicate weights, that is the variance of \code{\link[=sae_direct]{sae_direct()}}. Otherwise it ignores strata, and
-clusters unless \code{cluster} names them. It is \code{NA} where the sample is too small or does not
-vary, and for a function under \code{mse = "none"}.}
+replicate weights, that is the variance of \code{\link[=sae_direct]{sae_direct()}}. Otherwise it has a finite
+population correction, and ignores strata, and also clusters unless \code{cluster} names them.
+It is \code{NA} where the sample is too small or does not vary, and for a function under
+\code{mse = "none"}.}
 }
 }
 \description{
@@ -155,9 +149,26 @@ The first four are computed without simulation, and their cost hardly grows with
 others are means over \code{draws} simulated censuses. There a row of more than 256 units is
 represented by 256 weighted values, unless an indicator is a function.
 
-A group's first four indicators are sums over its areas. Its others are no such thing, and come
-from its areas' simulated units taken together. For those, each level of \code{group} costs about as
-much time as the areas do, and all the rows of the largest group must fit in memory at once.
+A group's first four indicators are sums over its areas. Its others come from its areas'
+simulated units taken together. For those, each level of \code{group} costs about as much time as the
+areas do, and all the rows of the largest group must fit in memory at once.
+}
+
+\section{Transformations}{
+
+With \eqn{v} the response plus \code{shift}, the model holds for:
+\describe{
+\item{\code{"none"}}{The response itself.}
+\item{\code{"log"}, \code{"log_shift"}}{\eqn{\log v}. The second estimates the shift.}
+\item{\code{"box_cox"}}{\eqn{((v / g)^\lambda - 1) / \lambda}, where \eqn{g} is the sample's
+geometric mean of \eqn{v}, and \eqn{\lambda} is estimated between 0 and 2. If all indicators
+are poverty indicators or percentiles, it may go down to -2; under a negative power the
+others have no finite value. So those indicators can differ with what else is asked for.}
+\item{\code{"dual"}}{\eqn{(v^\lambda - v^{-\lambda}) / (2 \lambda)}. Its estimated \eqn{\lambda}
+depends on the response's units.}
+}
+\code{print()} says when \eqn{\lambda} or the shift stops at a limit, and there is a warning when the
+data ask for a value beyond it.
 }
 
 \section{Estimates and their MSE}{
@@ -165,6 +176,7 @@ much time as the areas do, and all the rows of the largest group must fit in mem
 A sampled unit enters with its own response, in place of the census unit of its area that is most
 like it. Under a linkage model it does so with the probability that its link is right. Under
 \code{\link[=link_mixture]{link_mixture()}} the prediction uses the whole posterior of the area effect, which is not normal.
+
 The model is fitted by REML, and a mixture by ML. Under \code{\link[=link_auto]{link_auto()}} each candidate predicts the
 census, and the first four indicators each get their own blend; the others take that of the mean
 on the model's scale. Survey weights correct the model, but not the sampled units' own share of
@@ -172,68 +184,33 @@ an area: where that is large, much of a selection's bias remains, and \code{\lin
 
 The parametric bootstrap redraws the area effects, the unit errors, the wrong links and any
 audit, and estimates the transformation anew. It holds the threshold fixed, even one that came
-from the sample. Intervals are symmetric but for the limits of a share, and take Student's
-quantile where the area variance is uncertain. An indicator that is the same in every replicate,
-such as a head count of 0 far above the poverty line, gets no MSE and no interval unless its area
-is fully observed. The fit's \code{notes} say so, and a warning if you gave \code{indicators} or a
-\code{threshold}.
+from the sample. Intervals are symmetric, except that a share's stay between 0 and 1. They take
+Student's quantile where the area variance is uncertain. An indicator that is the same in every
+replicate, such as a head count of 0 far above the poverty line, gets no MSE and no interval
+unless its area is fully observed. The fit's \code{notes} say so, and so does a warning if you gave
+\code{indicators} or a \code{threshold}.
 
 The estimates depend on the transformed errors being normal far more than those of \code{\link[=sae_eblup]{sae_eblup()}}
 do, and the parametric bootstrap does not show a failure of that. The wild bootstrap does: it
 gives each unit the residual of a sampled unit with a like prediction (Rojas-Perilla et al.,
 2020), so its MSE includes the bias that heavy tails, skewness or an uneven spread cause. Unlike
-theirs, it keeps the residuals' signs. It widens the intervals, and does not correct the
-estimates. In simulations with heavy tails it raised the coverage of the Gini coefficient's 95\%
-intervals from 86\% to 91-92\%. Under \code{\link[=link_mixture]{link_mixture()}} and \code{\link[=link_auto]{link_auto()}} a residual counts by the
-probability that its link is right; a mixture takes far outliers for wrong links, so there heavy
-tails leave the intervals of the Gini coefficient and the quintile share ratio too short under
-either bootstrap. \code{\link[=link_exchangeable]{link_exchangeable()}} has no wild bootstrap.
+that paper's, it keeps the residuals' signs. It widens the intervals, and does not correct the
+estimates.
 
-Look at the residuals, and compare with \code{direct}. The census passes through Java a few areas at a
-time, so only the largest area must fit in its memory.
-}
+Under \code{\link[=link_mixture]{link_mixture()}} and \code{\link[=link_auto]{link_auto()}} a residual counts by the probability that its link is
+right; a mixture takes far outliers for wrong links, so there heavy tails leave the intervals of
+the Gini coefficient and the quintile share ratio too short under either bootstrap.
+\code{\link[=link_exchangeable]{link_exchangeable()}} has no wild bootstrap.
 
-\section{Weights and unequal variances}{
+Check the model with \code{plot(fit, "residuals")} and \code{plot(fit, "direct")}.
 
-With survey weights, the coefficients and area effects are those of You and Rao (2002), which
-stay consistent where the chance of being sampled depends on the response. The variances and the
-likelihood are those of the unweighted fit, and the MSE is under the model: it makes no use of a
-design's strata, nor of its clusters unless \code{cluster} names them; a warning says when those
-matter. The scale of the weights does not matter, and rows of weight zero
-are left out. Under \code{\link[=link_auto]{link_auto()}} and \code{\link[=link_mixture]{link_mixture()}}, the weights enter the likelihood.
-
-Where the weights clearly depend on the response, each area's estimate keeps a small bias, which
-has one sign in all areas and can be most of a group's error. The MSE then includes an estimate
-of it. That is too small if the weights were scaled to a fixed sum within each area, so give
-them as they were before.
-
-With \code{unit_variance}, a unit's error has the variance \eqn{\sigma^2 k^\delta}, where \eqn{k} is
-that column and \eqn{\delta} is \code{variance_power} (Bellow and Lahiri, 2012). The fit's unit
-variance is \eqn{\sigma^2}, and an estimated power is in its element \code{variance_power}, with its
-standard error. With \code{size}, the units of a row are taken to share its \eqn{k}.
-}
-
-\section{Clustered samples}{
-
-Where a survey samples clusters, such as villages, units of a cluster are more alike than the
-model has them, and its intervals are too short. \code{cluster} adds a normal effect \eqn{v} for each
-cluster within an area: the two-fold model \eqn{y = x'\beta + u + v + e} of Marhuenda et al.
-(2017). It needs areas with several sampled clusters, and clusters with several units. The fit's
-\code{variance} gains \code{cluster}, its fitted values include \eqn{v}, and its data frame \code{clusters} has
-the \code{area}, \code{cluster}, \code{n}, \code{N} and predicted \code{effect} of each sampled cluster.
-
-If \code{population} has the same column, the other units of a sampled cluster get its effect, and the
-MSE allows for the sizes of the clusters without sample. With \code{size}, give a row a cluster.
-Without that column, or where it is blank, each unsampled unit counts as a cluster of its own.
-That suits areas of many clusters. If most of an area's clusters are sampled, it loses precision
-and overstates the MSE; for an unsampled area of few clusters, it understates the MSE.
-
-A cluster is a label within an area. So labels may start anew in each area, and a cluster that
-straddles a border counts as two. Survey weights apply within and between clusters. Under a
-linkage model, a record's cluster is that of its response.
+\code{weights}, \code{unit_variance} and \code{cluster} change the model as described for \code{\link[=sae_eblup]{sae_eblup()}}. The
+census passes through Java a few areas at a time, so only the largest area must fit in its
+memory.
 }
 
 \examples{
+# `B` and `draws` are small here to save time. Keep their defaults for real work.
 fit <- sae_ebp(income ~ tax_income + age_group, linked_survey, "district", linked_register,
   linkage = link_auto(), transform = "none", B = 20, seed = 1
 )
@@ -252,5 +229,6 @@ Rojas-Perilla, N., Pannier, S., Schmid, T. and Tzavidis, N. (2020). Data-driven 
 in small area estimation. \emph{Journal of the Royal Statistical Society A}, 183, 121-148.
 }
 \seealso{
-\link{linksae-options} for the options that go together, and \code{vignette("poverty")}.
+\link{linksae-options} for the options that go together, \code{\link[=sae_table]{sae_table()}} for a row for each
+area, and \code{vignette("poverty")}.
 }

@@ -57,3 +57,6 @@ written <- sae_export(fit, tempfile(fileext = ".csv"))
 head(read.csv(written[1]))
 unlink(written)
 }
+\seealso{
+\code{\link[=sae_table]{sae_table()}} for the wide layout as a data frame.
+}

@@ -41,15 +41,15 @@ area and time.}
 
 \item{area}{A string: the column that holds the area.}
 
-\item{variance}{A string for each response, in order or named: the column of sampling variances.
-Give this, \code{std_error} or \code{effective_size}.}
+\item{variance}{A string: the column of sampling variances. With several responses, one for each,
+in order or named. Give this, \code{std_error} or \code{effective_size}.}
 
 \item{method}{A string: \code{"REML"}, \code{"ML"}, \code{"moments"}, \code{"ANOVA"}, \code{"Li-Lahiri"},
 \code{"Yoshimori-Lahiri"}, \code{"HB"}, \code{"ADM"} or \code{"robust"}.}
 
 \item{mse}{A string: \code{"auto"}, \code{"analytic"}, \code{"jackknife"}, \code{"bootstrap"} or \code{"none"}.}
 
-\item{B}{A whole number: the bootstrap's replicates.}
+\item{B}{A whole number, at least 2: the replicates of a bootstrap, if there is one.}
 
 \item{level}{A number between 0 and 1: the coverage of the intervals.}
 
@@ -70,10 +70,10 @@ design effects, as from \code{\link[=sae_smooth_proportion]{sae_smooth_proportio
 \item{covariate_variance}{\code{NULL}, or a character vector such as \code{c(x = "x_variance")}: for each
 covariate measured with error, the column of its error variances.}
 
-\item{error_model}{A string: \code{"functional"} or \code{"structural"}.}
+\item{error_model}{A string: \code{"functional"} or \code{"structural"}, for \code{covariate_variance}.}
 
-\item{sample_size, size}{\code{NULL}, or strings: the columns to report as \code{n} and \code{N}. They do not
-enter the fit, but groups and \code{\link[=sae_benchmark]{sae_benchmark()}} weight by \code{N}.}
+\item{sample_size, size}{\code{NULL}, or strings: the columns to report as \code{n} and \code{N}. They show which
+areas are fully enumerated, and groups and \code{\link[=sae_benchmark]{sae_benchmark()}} weight by \code{N}.}
 
 \item{effects}{\code{NULL}, or one or a list of \code{\link[=effect_spatial]{effect_spatial()}}, \code{\link[=effect_time]{effect_time()}} and
 \code{\link[=effect_nested]{effect_nested()}}.}
@@ -82,8 +82,9 @@ enter the fit, but groups and \code{\link[=sae_benchmark]{sae_benchmark()}} weig
 has in \code{groups}. By default it is that of \code{\link[=effect_nested]{effect_nested()}}.}
 
 \item{covariance}{With several responses, a character vector such as \code{c("a:b" = "column")}: the
-column of sampling covariances for each pair, of which one needs no name. A pair left out has
-none, and \code{0} says that of all.}
+column of sampling covariances for each pair. It must be given; \code{0} says that all the errors
+are independent. A pair that is left out has no covariance, and with two responses the name is
+not needed.}
 
 \item{k}{A positive number: Huber's constant, for \code{method = "robust"}.}
 
@@ -96,7 +97,8 @@ lets a prediction differ from its direct estimate, on the model's scale.}
 }
 \value{
 A list of class \code{linksae}; see \link{linksae-fit}. Its \code{sample} is on the model's scale, and
-has each sampling \code{variance} too. It adds:
+has each sampling \code{variance} too. With \code{effects}, \code{group} or several responses it also has the
+\code{standardised} residuals, and the fit has no \code{shrinkage}. It adds:
 \describe{
 \item{\code{direct}}{A data frame of each sampled \code{area}, with its direct \code{estimate} and
 \code{variance} on the original scale.}
@@ -108,8 +110,8 @@ and, under \code{"HB"} and \code{"ADM"}, its posterior \code{variance}.}
 with its \code{weight} in the fit, which is below 1 beyond \code{k} standard deviations (as for about
 one area in six without outliers); and the string given.}
 \item{\code{model_matrix}}{Of a plain fit: the numeric matrix of the covariates in \code{sample}.}
-\item{\code{transform}, \code{interval}, \code{area_column}}{The strings given.}
-\item{\code{range}}{Two numbers: the limits that the model sets to an area's value.}
+\item{\code{transform}, \code{interval}, \code{area_column}}{The strings given as \code{transform}, \code{interval}
+and \code{area}.}
 }
 }
 \description{
@@ -135,17 +137,17 @@ is \code{NA} if its \code{n} is known and not its whole \code{N}, or else if its
 \section{Methods}{
 
 \describe{
-\item{\code{"REML"}, \code{"ML"}}{The residual and the full likelihood.}
+\item{\code{"REML"}, \code{"ML"}}{The restricted and the full likelihood.}
 \item{\code{"moments"}, \code{"ANOVA"}}{The moment estimators of Fay and Herriot (1979) and of Prasad and
 Rao (1990). Like the two above, they can give \eqn{A = 0}, and then ignore every direct
 estimate.}
-\item{\code{"Li-Lahiri"}, \code{"Yoshimori-Lahiri"}}{Adjusted residual likelihoods, which keep \eqn{A}
+\item{\code{"Li-Lahiri"}, \code{"Yoshimori-Lahiri"}}{Adjusted restricted likelihoods, which keep \eqn{A}
 positive. The second stays much closer to REML.}
 \item{\code{"HB"}}{Hierarchical Bayes with flat priors on \eqn{\beta} and \eqn{A}, by numerical
 integration. Estimates and parameters are posterior means, and the MSE is the posterior
 variance. It needs five more sampled areas than coefficients. The flat prior is cautious:
-with 40 sampled areas, the root MSE of areas without sample was about 9\% too high in
-simulations, and 15\% after \code{"log"}.}
+with a few dozen sampled areas, the MSE of areas without sample errs on the high side, most
+of all after \code{"log"}.}
 \item{\code{"ADM"}}{The approximation to \code{"HB"} of Morris and Tang (2011).}
 \item{\code{"robust"}}{Maximum likelihood with the influence of each area bounded; see below.}
 }
@@ -156,16 +158,16 @@ simulations, and 15\% after \code{"log"}.}
 The default MSE is analytic and second-order unbiased, with each method's own bias term. The
 jackknife of Jiang, Lahiri and Wan (2002) refits once for each sampled area, so its time is
 quadratic in their number. The parametric bootstrap has no bias correction, and runs a little
-low.
+low. \code{"HB"} and \code{"ADM"} have only their posterior variance.
 
-\code{"normal"} intervals reach \eqn{z} root MSEs to each side, and cover too little where \eqn{A} is
-uncertain. Where its standard error exceeds a fifth of it, an \code{"auto"} interval therefore reaches
-as far to each side as it must to hold \code{level} of the area's posterior, under Jeffreys's prior on
-\eqn{A}. Elsewhere it is normal, and a little wider without sample. Under \code{"HB"} its limits are
-posterior quantiles. \code{"efficient"} is the interval of Yoshimori and Lahiri (2014), which
-is always shorter than the direct estimate's. \code{"bootstrap"} is that of Chatterjee, Lahiri and Li
-(2008), for which \code{B = 1000} is advisable. These two estimate a positive \eqn{A} of their own,
-whatever the \code{method}, so they are not centred on the estimate.
+\code{"normal"} intervals are the estimate plus and minus a normal quantile times the root MSE. They
+cover too little where \eqn{A} is uncertain. Where its standard error exceeds a fifth of it, an
+\code{"auto"} interval therefore reaches as far to each side as it must to hold \code{level} of the area's
+posterior, under Jeffreys's prior on \eqn{A}. Elsewhere it is normal, and a little wider without
+sample. Under \code{"HB"} its limits are posterior quantiles. \code{"efficient"} is the interval of
+Yoshimori and Lahiri (2014), which is always shorter than the direct estimate's. \code{"bootstrap"} is
+that of Chatterjee, Lahiri and Li (2008), for which \code{B = 1000} is advisable. These two estimate a
+positive \eqn{A} of their own, whatever the \code{method}, so they are not centred on the estimate.
 
 With fewer than about 20 sampled areas, or with \eqn{A} far below the sampling variances, the MSE
 is itself uncertain, above all for areas without sample: rely on the interval.
@@ -189,8 +191,9 @@ sample. Where the regression runs past 0 or 1, the fit warns, adds the overshoot
 error, and widens its interval to hold the direct estimate's.
 
 Without a transformation the variance depends on the true value. \code{"HB"} then samples the
-posterior by a Markov chain of 50 \code{B} sweeps, so its result depends a little on \code{seed}. The other
-methods give the best linear predictor, with each variance at its expectation under the model.
+posterior by a Markov chain whose length is 50 times the argument \code{B}, so its result depends a
+little on \code{seed}. The other methods give the best linear predictor, with each variance at its
+expectation under the model.
 }
 
 \section{Covariates measured with error}{
@@ -198,7 +201,8 @@ methods give the best linear predictor, with each variance at its expectation un
 The errors must be independent of each other and of the direct estimates. The \code{"functional"}
 model of Ybarra and Lohr (2008) takes the true covariates as fixed; it is fitted by moments, and
 its MSE is the jackknife's. The \code{"structural"} model takes them as normal about a regression on
-the exact covariates, and is more precise where that holds.
+the exact covariates, and is more precise where that holds. Neither goes with \code{"HB"}, \code{"ADM"}, or
+the \code{"efficient"} and \code{"bootstrap"} intervals.
 }
 
 \section{Outliers}{
@@ -206,7 +210,7 @@ the exact covariates, and is more precise where that holds.
 \code{method = "robust"} solves the equations of Sinha and Rao (2009) at the area level (Warnholz,
 2016). A residual counts for at most \code{k} standard deviations, so a few odd areas neither tilt the
 regression nor inflate \eqn{A}, unless their covariates are extreme too. As \code{k} grows, the fit
-becomes that of \code{"ML"}. Without outliers it cost about 5\% in MSE, with 40 sampled areas.
+becomes that of \code{"ML"}. Without outliers it loses a little precision.
 
 The \code{"local"} correction takes outliers to be real, and keeps each prediction within
 \code{k_correction} standard errors of its direct estimate. With \code{correction = "none"}, an outlier is
@@ -214,14 +218,14 @@ put down to the larger of the area's two variances. Where \eqn{D > A} the predic
 near the regression, which is right for a faulty direct estimate, and far worse than \code{"REML"} for
 an area that really differs; a warning names the clear cases.
 
-The errors take outliers to be real. They come from a second model, in which a small share of the
-areas have a much larger variance: the MSE is the expected squared error of the estimate there,
-given the data, and an \code{"auto"} interval has equal tails there. It is stretched to hold the
-prediction and, for an area named in the warning, the regression's interval too. In simulations
-it covered about 91\% of the areas that lay six times \eqn{\sqrt{A}} from the regression, and 84\%
-at four times, where an outlier is hard to tell from noise. \code{mse = "bootstrap"} simulates the
-part of the MSE in which the area is no outlier. Where \eqn{D < A}, neither the estimate nor its
-interval is safe from a faulty direct estimate.
+The MSE and the interval take outliers to be real. They come from a second model, in which a
+small share of the areas have a much larger variance: the MSE is the expected squared error of
+the estimate there, given the data, and an \code{"auto"} interval has equal tails there. It is
+stretched to hold the prediction and, for an area named in the warning, the regression's interval
+too. It covers outlying areas less often than \code{level}, above all the mild ones, which are hard to
+tell from noise. \code{mse = "bootstrap"} simulates the part of the MSE in which the area is no
+outlier. Where \eqn{D < A}, neither the estimate nor its interval is safe from a faulty direct
+estimate.
 
 A robust fit has no likelihood, and so no \code{\link[=AIC]{AIC()}}. It does not go with the jackknife, the
 \code{"efficient"} and \code{"bootstrap"} intervals, covariates measured with error, or \code{effective_size}
@@ -233,9 +237,10 @@ without a transformation.
 With \code{effects}, areas borrow from their neighbours, their other times or their group; see
 \code{\link[=effect_spatial]{effect_spatial()}}. \code{\link[=sae_moran]{sae_moran()}} tests whether a plain fit's neighbours are alike. These models,
 and those with \code{group} or several responses, are fitted by REML or ML, with the analytic or the
-bootstrap MSE and the default interval. They have no \code{shrinkage}. A row whose variance is zero
-informs the others if \code{sample_size} and \code{size} show it to be a census. Otherwise it is left out,
-and neither it nor its groups and changes have an MSE.
+bootstrap MSE and the default interval. They take no \code{covariate_variance}, and \code{effective_size}
+only with a transformation. A row whose variance is zero informs the others if \code{sample_size} and
+\code{size} show it to be a census. Otherwise it is left out, and neither it nor its groups and
+changes have an MSE.
 }
 
 \section{Several responses}{
@@ -255,8 +260,12 @@ areas <- sae_smooth(mse ~ log(n), areas)
 
 fit <- sae_fh(estimate ~ tax_income, areas, "area", "smooth_variance")
 fit
-head(update(fit, method = "HB")$shrinkage)
-head(update(fit, method = "robust")$robustness)
+
+# REML puts the area variance at zero here. Hierarchical Bayes keeps it positive, so that each
+# area's own direct estimate counts.
+bayes <- update(fit, method = "HB")
+bayes$variance
+head(bayes$shrinkage)
 }
 \references{
 Fay, R. E. and Herriot, R. A. (1979). Estimates of income for small places: an
@@ -267,4 +276,8 @@ Rao, J. N. K. and Molina, I. (2015). \emph{Small Area Estimation}, 2nd edition. 
 
 Warnholz, S. (2016). \emph{Small Area Estimation Using Robust Extensions to Area Level Models}.
 Dissertation, Freie Universitaet Berlin.
+}
+\seealso{
+\code{\link[=sae_counts]{sae_counts()}} for areas with few cases, \code{\link[=sae_subsets]{sae_subsets()}} to choose covariates,
+\code{\link[=sae_benchmark]{sae_benchmark()}} to meet a published total, and \code{vignette("area-level")}.
 }

@@ -24,7 +24,8 @@ sae_glmm(
 )
 }
 \arguments{
-\item{formula}{A formula such as \code{employed ~ age}, as for \code{\link[=glm]{glm()}}, without a term for the area.}
+\item{formula}{A formula such as \code{employed ~ age}, as for \code{\link[=glm]{glm()}}, without a term for the area.
+\link{linksae-data} says how the data are read.}
 
 \item{data}{A data frame: the sample, with a row for each unit.}
 
@@ -42,9 +43,10 @@ the number of identical units that each row stands for.}
 \item{family}{As for \code{\link[=glm]{glm()}}: \code{binomial} with the logit or probit link, or \code{poisson} with the log
 link. Or one of the strings \code{"probit"} and \code{"negative_binomial"}.}
 
-\item{mse}{A string: \code{"auto"}, \code{"analytic"}, \code{"bootstrap"} or \code{"none"}.}
+\item{mse}{A string: how to estimate the mean squared error. \code{"auto"}, \code{"analytic"},
+\code{"bootstrap"} or \code{"none"}.}
 
-\item{B}{A whole number: the bootstrap's replicates.}
+\item{B}{A whole number, at least 2: the replicates of a bootstrap, if there is one.}
 
 \item{level}{A number between 0 and 1: the coverage of the intervals.}
 
@@ -143,5 +145,6 @@ Jiang, J. and Lahiri, P. (2001). Empirical best prediction for small area infere
 with binary data. \emph{Annals of the Institute of Statistical Mathematics}, 53, 217-243.
 }
 \seealso{
-\code{vignette("shares")}; \code{\link[=sae_counts]{sae_counts()}} for counts that are known only by area.
+\link{linksae-options} for the options that go together, \code{\link[=sae_counts]{sae_counts()}} for counts that are
+known only by area, and \code{vignette("shares")}.
 }

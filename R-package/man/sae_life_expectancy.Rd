@@ -45,8 +45,8 @@ expectancy is wanted. Each must be the start of a group.}
 \code{"common"} to all cohorts, in a moving \code{"window"}, or \code{"separate"} for each cohort.}
 
 \item{window}{A whole number: the neighbours on each side that share in a cohort's variance under
-\code{"window"}. Neighbours differ only in the age, or the last \code{cohort} column, which must hold
-numbers or labels such as \code{"5-9"}.}
+\code{"window"}. Neighbours differ only in the age. For \code{\link[=sae_rates]{sae_rates()}} that is the last \code{cohort}
+column, which must hold numbers or labels such as \code{"5-9"}.}
 
 \item{mse}{A string: \code{"auto"}, \code{"analytic"} or \code{"none"}.}
 
@@ -102,4 +102,7 @@ sae_life_expectancy(cells, "town", "age", "deaths", "years", at = c(0, 65))
 }
 \references{
 Chiang, C. L. (1984). \emph{The Life Table and its Applications}. Krieger.
+}
+\seealso{
+\code{\link[=sae_rates]{sae_rates()}} and \code{vignette("registers")}.
 }

@@ -19,12 +19,12 @@ sae_linkage_quality(
 }
 \arguments{
 \item{data}{A data frame with a row for each record, or with \code{count} for each cell. Or a fit with
-\code{\link[=link_mixture]{link_mixture()}}, and then no other argument.}
+\code{\link[=link_mixture]{link_mixture()}} or \code{\link[=link_auto]{link_auto()}}, which needs no other argument.}
 
-\item{area}{A string: the column of \code{data} that holds the area.}
+\item{area}{A string: the column of \code{data} that holds the area. For a fit, \code{NULL}.}
 
 \item{outcome}{\code{NULL}, or a string: the column that holds the outcome of the linkage, such as
-whether a record was linked, or in which pass.}
+whether a record was linked, or in which pass. Give this or \code{wrong}.}
 
 \item{wrong}{\code{NULL}, or for an audit a string: the column that says whether a link is wrong, as
 logical or 0/1. With \code{count} it holds the number of wrong links. It is missing where no link
@@ -46,9 +46,8 @@ or of links checked.}
 \value{
 A list of class \code{linksae}; see \link{linksae-fit}. \code{estimates} has the share of each \code{outcome}
 by area, or the share of wrong links by area and any \code{block}; \code{n} counts the records behind it.
-\code{direct} holds the plain shares, with no variance at 0 or 1.
-\code{test} is a numeric vector of the \code{statistic}, its \code{df} and
-the \code{p_value}.
+\code{direct} holds the plain shares, with no variance at 0 or 1. \code{test} is a numeric vector of the
+\code{statistic}, its \code{df} and the \code{p_value}.
 
 An audit adds \code{mismatch}, a data frame for \code{\link[=link_exchangeable]{link_exchangeable()}} with the \code{area}, any \code{block},
 the shrunken \code{mismatch}, and as \code{audit_size} the size of an audit whose plain share would be as
@@ -57,8 +56,8 @@ their block's rate.
 }
 \description{
 Estimates the quality of a linkage in each area, and tests whether the areas differ by more than
-chance. It works from the outcomes of the linkage, from an audit of some links, or from a fit
-with \code{\link[=link_mixture]{link_mixture()}}.
+chance. It works from the outcomes of the linkage, from an audit of some links, or from the match
+probabilities of a fit with \code{\link[=link_mixture]{link_mixture()}} or \code{\link[=link_auto]{link_auto()}}.
 }
 \details{
 The statistic is Pearson's chi-squared, summed over the blocks of an audit, or its analogue for a
@@ -68,11 +67,11 @@ the test has little power, so a large p-value does not show that the areas are a
 
 Shares are shrunk toward the overall share, or the block's, under a Dirichlet-multinomial model.
 They are averaged over the unknown spread between areas, so where the areas are in truth alike
-the MSE is too large. Intervals are beta. An audit must be a random sample of the links in each
-area and block.
+the MSE is too large. Intervals come from a beta distribution. An audit must be a random sample
+of the links in each area and block.
 
 A mixture's probabilities lean toward the rates that it assumed, so their area means understate
-the differences. They have no MSE, and the test ignores blocks.
+the differences. They have no MSE and no \code{direct}, and the test ignores blocks.
 }
 \examples{
 sae_linkage_quality(linked_survey, "district", outcome = "link_quality")$test
@@ -88,4 +87,7 @@ fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register
 \references{
 Zhang, L.-C. and Giusti, C. (2016). Small area methods and administrative data
 integration. In \emph{Analysis of Poverty Data by Small Area Estimation}, chapter 4. Wiley.
+}
+\seealso{
+\code{\link[=link_exchangeable]{link_exchangeable()}} and \code{vignette("linked-data")}.
 }

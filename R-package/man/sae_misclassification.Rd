@@ -36,8 +36,9 @@ chances, shrunk toward the overall ones as in \code{\link[=sae_linkage_quality]{
 }
 \value{
 A list of class \code{linksae}; see \link{linksae-fit}. \code{coefficients} holds the overall \code{p1} and
-\code{p0}. \code{estimates} has a row for each area (or \code{"all"}) and \code{indicator}, with the units that
-have that true status as \code{n}. \code{direct} holds the plain shares, with no variance at 0 or 1.
+\code{p0}. \code{estimates} has a row for each area (or \code{"all"}) and \code{indicator} (\code{p1} or \code{p0}), with the
+units that have that true status as \code{n}. \code{direct} holds the plain shares, with no variance at 0
+or 1.
 }
 \description{
 Compares an early vintage of a register with a late one for the same reference date, which is
@@ -59,4 +60,7 @@ coef(sae_misclassification(vintages, "first", "final", "persons"))
 Zhang, L.-C. and Fosen, J. (2012). A modelling approach for uncertainty assessment of
 register-based small area statistics. \emph{Journal of the Indian Society of Agricultural
 Statistics}, 66, 91-104.
+}
+\seealso{
+\code{\link[=sae_progressive]{sae_progressive()}} and \code{vignette("registers")}.
 }

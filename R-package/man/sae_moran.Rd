@@ -28,16 +28,20 @@ A list of class \code{htest}, whose \code{estimate} holds I with its mean and va
 }
 \description{
 Moran's test asks whether neighbouring areas depart from the regression in the same direction. If
-they do, \code{\link[=effect_spatial]{effect_spatial()}} will improve the estimates, most of all in areas without sample.
+they do, \code{\link[=effect_spatial]{effect_spatial()}} can improve the estimates, most of all in areas without sample.
 }
 \details{
-The residuals are those of the sampled areas, each divided by its standard deviation
-\eqn{\sqrt{A + D}}. The weights of each area's sampled neighbours are scaled to sum to one. The
-mean and variance of Moran's I are those of Cliff and Ord (1981) for regression residuals.
+The residuals are those of the sampled areas, each divided by its standard deviation: the root of
+the area variance plus the sampling variance. The weights of each area's sampled neighbours are
+scaled to sum to one. The mean and variance of Moran's I are those of Cliff and Ord (1981) for
+regression residuals.
 }
 \examples{
 areas <- data.frame(area = 1:40, x = cos(1:40), variance = 0.2)
 areas$direct <- areas$x + sin(1:40 / 3)
 fit <- sae_fh(direct ~ x, areas, "area", "variance")
 sae_moran(fit, data.frame(from = 1:39, to = 2:40))
+}
+\seealso{
+\code{vignette("space-and-time")}
 }

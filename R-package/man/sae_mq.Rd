@@ -29,8 +29,8 @@ sae_mq(
 )
 }
 \arguments{
-\item{formula}{A formula such as \code{y ~ x}, as for \code{\link[=lm]{lm()}}, without a term for the area; see
-\link{linksae-package} for how it reads the data.}
+\item{formula}{A formula such as \code{y ~ x}, as for \code{\link[=lm]{lm()}}, without a term for the area.
+\link{linksae-data} says how the data are read.}
 
 \item{data}{A data frame: the sample, with a row for each unit.}
 
@@ -41,12 +41,13 @@ the area and the covariates. It may be a table in a database, or in another form
 \code{\link[=sae_population]{sae_population()}}.}
 
 \item{size}{\code{NULL} if \code{population} has a row for each unit, or a string: its column that holds
-the number of units in each row.}
+the number of units in each row. Numeric covariates then hold those units' means; see
+\link{linksae-data}.}
 
-\item{linkage}{\code{NULL} if all links are right, or else \code{\link[=link_auto]{link_auto()}}, \code{\link[=link_exchangeable]{link_exchangeable()}} or
-\code{\link[=link_mixture]{link_mixture()}}.}
+\item{linkage}{\code{NULL} if all links are right, or else \code{\link[=link_exchangeable]{link_exchangeable()}} or \code{\link[=link_mixture]{link_mixture()}}.}
 
-\item{correction}{A string: \code{"none"} or \code{"local"}.}
+\item{correction}{A string: the correction for the bias that outliers cause, \code{"none"} or
+\code{"local"}.}
 
 \item{k}{A positive number: Huber's constant, in robust standard deviations. A small one gives
 quantile regression, and a large one expectiles.}
@@ -59,7 +60,7 @@ of 0.5, which is always added. Between two orders, the coefficients are interpol
 
 \item{mse}{A string: \code{"auto"}, \code{"analytic"}, \code{"conditional"}, \code{"block_bootstrap"} or \code{"none"}.}
 
-\item{B}{A whole number: the bootstrap's replicates.}
+\item{B}{A whole number, at least 2: the replicates of a bootstrap, if there is one.}
 
 \item{level}{A number between 0 and 1: the coverage of the intervals.}
 
@@ -75,19 +76,22 @@ quantiles.}
 distribution function: its share of units at or below the value.}
 
 \item{bootstrap_scale}{A string: \code{"raw"} or \code{"log"}, the scale of the block bootstrap. The log
-scale needs a positive response and a \code{population} with a row for each unit.}
+scale needs \code{mse = "block_bootstrap"}, a positive response and a \code{population} with a row for
+each unit.}
 
 \item{residual_scale}{A string: \code{"median"} for the median absolute residual over 0.6745, or
 \code{"weighted"}.}
 
-\item{mixture_fit}{A string: \code{"central"} for one mixture, fitted at order 0.5 with a kernel
-density for the wrong links, or \code{"each_order"}, whose default \code{grid} is 0.02, 0.05, ..., 0.98.}
+\item{mixture_fit}{A string, for \code{\link[=link_mixture]{link_mixture()}}: \code{"central"} for one mixture, fitted at order
+0.5 with a kernel density for the wrong links, or \code{"each_order"}, whose default \code{grid} is 0.02,
+0.05, ..., 0.98.}
 
 \item{...}{Must be empty.}
 }
 \value{
-A list of class \code{linksae}; see \link{linksae-fit}. Its \code{coefficients} are those of order 0.5.
-It has \code{correction}, \code{quantiles} and \code{distribution} as \code{\link[=sae_reblup]{sae_reblup()}} does, and also:
+A list of class \code{linksae}; see \link{linksae-fit}. Its \code{coefficients} are those of order 0.5,
+and it has no \code{variance} and no \code{area_effects}. It has \code{correction}, \code{quantiles} and
+\code{distribution} as \code{\link[=sae_reblup]{sae_reblup()}} does, and also:
 \describe{
 \item{\code{lines}}{A list of the grid's \code{order}s, the matrix of \code{coefficients} with a row for each
 order, and the robust \code{scale} of the residuals at each. For \code{plot()}, \code{points} holds the
@@ -116,10 +120,10 @@ repairs that.
 }
 \section{The papers' own forms}{
 
-\code{residual_scale = "weighted"} takes each line's scale from (43) of Salvati et al. (2021): the
-root mean square of the residuals, under the weights with which the line is fitted. Those weights
-jump as the line passes a unit, and where the equation then has no root, the scale is that of the
-jump. It does not go with \code{\link[=link_mixture]{link_mixture()}}.
+\code{residual_scale = "weighted"} takes each line's scale from equation (43) of Salvati et al.
+(2021): the root mean square of the residuals, under the weights with which the line is fitted.
+Those weights jump as the line passes a unit, and where the equation then has no root, the scale
+is that of the jump. It does not go with \code{\link[=link_mixture]{link_mixture()}}.
 
 \code{mixture_fit = "each_order"} fits the mixture of Fabrizi, Salvati and Slawski (2024) anew at each
 order, with its own rates. A wrong link has their generalised asymmetric least informative (GALI)
@@ -127,8 +131,8 @@ density, about the M-quantile of all the responses and with their median absolut
 scale. A unit counts in its area's order by its match probability at its own order. The reported
 rates and match probabilities are those of order 0.5. At extreme orders the likelihood has
 several maxima; an order at which the mixture collapses takes the fit of its inner neighbour. On
-the paper's design this form has an MSE about a sixth above the default's, and it is slower. Its
-analytic MSE is noisier, and can be far too small on a grid of only a few orders.
+the paper's design this form is less precise than the default, and slower. Its analytic MSE is
+noisier, and can be far too small on a grid of only a few orders.
 }
 
 \section{Outliers and bias}{
@@ -153,8 +157,8 @@ of sampled units times the number of areas.
 \item{\code{"analytic"}}{The default. It linearises the predictor and averages over the area
 effects. It allows for the estimated coefficients, variances, orders and mismatch rates, and
 for the bias that one-sided outliers give all areas alike. It pools the scatter of all areas,
-so it is too small for an area that is far more variable than the others. Intervals are
-Student's, since the MSE rests on estimated variances.}
+so it is too small for an area that is far more variable than the others. Intervals take
+Student's quantile, since the MSE rests on estimated variances.}
 \item{\code{"conditional"}}{The linearisation of Chambers et al. (2014), given each area's own
 effect. It is noisy in small samples: M-quantile intervals then cover too seldom, and under a
 linkage model it can be far too large.}
@@ -183,29 +187,17 @@ few sampled units an area. They have an MSE and intervals only from a bootstrap.
 
 \section{When not to rely on it}{
 
-The fit bounds the influence of outlying responses, not of outlying covariates. If half or more
-of the responses are tied, the robust scale may be zero, which is an error.
+The fit takes no survey weights and no clusters. It bounds the influence of outlying responses,
+not of outlying covariates. If half or more of the responses are tied, the robust scale may be
+zero, which is an error.
 
 With many covariates, the robust \code{variance} is too low, as that of ML is; the MSE allows for it.
-With three sampled units for each coefficient, M-quantile intervals cover about 92\%; under
-\code{\link[=link_mixture]{link_mixture()}} they cover less, and a warning says so.
+With three sampled units for each coefficient, M-quantile intervals cover a little too seldom;
+under \code{\link[=link_mixture]{link_mixture()}} they cover less, and a warning says so.
 
 With \code{\link[=link_exchangeable]{link_exchangeable()}}, a robust fit discounts the wrong links and also corrects for them, so
-its slopes are too steep unless a good part of the sample has nearly sure links. With one rate of
-25\% for all links, simulated slopes were 7\% to 10\% too steep. \code{\link[=sae_eblup]{sae_eblup()}} has no such bias.
-}
-
-\section{The data}{
-
-Areas, blocks and factor levels are matched by label, whatever their type. Outer spaces and
-encoding are ignored; so are letter case and leading zeros, where that is unambiguous. Rows of
-\code{data} with missing values are dropped with a warning, but \code{population} must be complete. A
-number in \code{data} that looks like a code for missing, such as a 9999 far from all others, is used
-as it stands, with a warning. A model may have up to 2,000 columns.
-
-With \code{size}, a row of \code{population} stands for that many units: numeric covariates hold their
-means, and factors their level. The mean of a term such as \code{log(x)} or \code{x:z} does not follow from
-those, so \code{population} then needs a column of exactly that name.
+its slopes are too steep unless a good part of the sample has nearly sure links. The fit's
+\code{notes} say when no block has such links. \code{\link[=sae_eblup]{sae_eblup()}} has no such bias.
 }
 
 \examples{
@@ -221,5 +213,5 @@ Chambers, R. and Tzavidis, N. (2006). M-quantile models for small area estimatio
 \emph{Biometrika}, 93, 255-268.
 }
 \seealso{
-\code{\link[=sae_reblup]{sae_reblup()}} and \code{\link[=sae_outlier]{sae_outlier()}}.
+\code{\link[=sae_reblup]{sae_reblup()}}, \code{\link[=sae_outlier]{sae_outlier()}}, \link{linksae-options} and \code{vignette("outliers")}.
 }

@@ -22,8 +22,8 @@ sae_outlier(
 )
 }
 \arguments{
-\item{formula}{A formula such as \code{y ~ x}, as for \code{\link[=lm]{lm()}}, without a term for the area; see
-\link{linksae-package} for how it reads the data.}
+\item{formula}{A formula such as \code{y ~ x}, as for \code{\link[=lm]{lm()}}, without a term for the area.
+\link{linksae-data} says how the data are read.}
 
 \item{data}{A data frame: the sample, with a row for each unit.}
 
@@ -34,7 +34,8 @@ the area and the covariates. It may be a table in a database, or in another form
 \code{\link[=sae_population]{sae_population()}}.}
 
 \item{size}{\code{NULL} if \code{population} has a row for each unit, or a string: its column that holds
-the number of units in each row.}
+the number of units in each row. Numeric covariates then hold those units' means; see
+\link{linksae-data}.}
 
 \item{linkage}{Must be \code{NULL}: the model needs correct links.}
 
@@ -42,9 +43,10 @@ the number of units in each row.}
 
 \item{k_correction}{A positive number: Huber's constant in the correction.}
 
-\item{mse}{A string: \code{"auto"}, \code{"analytic"}, \code{"bootstrap"} or \code{"none"}.}
+\item{mse}{A string: how to estimate the mean squared error. \code{"auto"}, \code{"analytic"},
+\code{"bootstrap"} or \code{"none"}.}
 
-\item{B}{A whole number: the bootstrap's replicates.}
+\item{B}{A whole number, at least 2: the replicates of a bootstrap, if there is one.}
 
 \item{level}{A number between 0 and 1: the coverage of the intervals.}
 
@@ -83,24 +85,14 @@ small but never zero, and means little. Outlying areas and covariates are not di
 With more than one covariate for every fifty sampled units, the variances allow for the fitted
 coefficients, as REML does. The regular variance would otherwise collapse.
 }
-\section{The data}{
-
-Areas, blocks and factor levels are matched by label, whatever their type. Outer spaces and
-encoding are ignored; so are letter case and leading zeros, where that is unambiguous. Rows of
-\code{data} with missing values are dropped with a warning, but \code{population} must be complete. A
-number in \code{data} that looks like a code for missing, such as a 9999 far from all others, is used
-as it stands, with a warning. A model may have up to 2,000 columns.
-
-With \code{size}, a row of \code{population} stands for that many units: numeric covariates hold their
-means, and factors their level. The mean of a term such as \code{log(x)} or \code{x:z} does not follow from
-those, so \code{population} then needs a column of exactly that name.
-}
-
 \examples{
-fit <- sae_outlier(income ~ tax_income + age_group, linked_survey, "district", linked_register)
-fit$outliers$share
-head(fit$sample[order(-fit$outliers$probability), ])
+# The rightly linked records, with two outliers put in.
+survey <- subset(linked_survey, !wrong_link)
+survey$income[c(10, 200)] <- c(150, 120)
+fit <- sae_outlier(income ~ tax_income + age_group, survey, "district", linked_register)
+fit$sample[fit$outliers$probability > 0.5, ]
+head(fit$estimates)
 }
 \seealso{
-\code{\link[=sae_reblup]{sae_reblup()}} and \code{\link[=sae_mq]{sae_mq()}}, which allow for wrong links.
+\code{\link[=sae_reblup]{sae_reblup()}} and \code{\link[=sae_mq]{sae_mq()}}, which allow for wrong links, and \code{vignette("outliers")}.
 }

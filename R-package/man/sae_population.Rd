@@ -18,8 +18,8 @@ sae_population(
 
 \item{area}{\code{NULL}, or a string: the table's area column, if \code{data} has another name for it.}
 
-\item{unsampled}{\code{TRUE} if the table leaves out the sampled units, as \code{Xnonsample} does in the
-package sae.}
+\item{unsampled}{\code{TRUE} or \code{FALSE}: whether the table leaves out the sampled units, as
+\code{Xnonsample} does in the package sae.}
 
 \item{areas}{\code{NULL} to estimate every area of the table, or a vector: the labels of those to
 estimate.}
@@ -35,8 +35,9 @@ has the rest.}
 A list of class \code{linksae_population}.
 }
 \description{
-Describes a table that is not simply a row for each unit of the areas to estimate. Give the
-result as the \code{population} of any unit-level estimator, or to \code{\link[=predict]{predict()}} as \code{newdata}.
+Describes a population whose area column has another name, that leaves out the sampled units,
+that holds shares in place of a factor, or of which you want only some areas. Give the result as
+the \code{population} of any unit-level estimator, or to \code{\link[=predict]{predict()}} as \code{newdata}.
 }
 \section{Only the unsampled units}{
 
@@ -74,8 +75,8 @@ lost connection is an error, and so is a second reading that gives other numbers
 
 SQLite and PostgreSQL sum the table for area means, if the formula is linear in its numeric
 columns. In all other cases, as for \code{log(x)}, a table with \code{size} or another database, rows
-stream through R, which evaluates the terms. So they do for the spread of the covariates that
-\code{\link[=link_auto]{link_auto()}} and \code{\link[=link_exchangeable]{link_exchangeable()}} need, and if the sums show a doubtful value.
+stream through R, which evaluates the terms. They also stream if \code{\link[=link_auto]{link_auto()}} or
+\code{\link[=link_exchangeable]{link_exchangeable()}} needs the spread of the covariates, or if the sums show a doubtful value.
 \code{\link[=sae_ebp]{sae_ebp()}} and \code{\link[=sae_glmm]{sae_glmm()}} read a few whole areas at a time, sorted by the database, or its
 counts if all covariates are categories. A group's Gini coefficient or quantiles need the whole
 group, so the largest must fit in memory.
@@ -87,19 +88,21 @@ and then run without \code{future}.
 }
 
 \examples{
+# Two areas of a register whose area column has another name.
 register <- linked_register
 names(register)[names(register) == "district"] <- "code"
 two <- sae_population(register, area = "code", areas = c("D01", "D02"))
 fit <- sae_eblup(income ~ tax_income + age_group, linked_survey, "district", two)
 fit$estimates
 
+# A table of area means, with the shares of two of the three age groups.
 means <- data.frame(district = c("D01", "D02"), people = c(900, 400), tax_income = c(31, 28),
   young = c(0.3, 0.2), old = c(0.2, 0.4)
 )
-ages <- stats::setNames(c("young", "old"), levels(linked_survey$age_group)[c(1, 3)])
+ages <- c("18-34" = "young", "55+" = "old")
 with_shares <- sae_population(means, areas = means$district, shares = list(age_group = ages))
 update(fit, population = with_shares, size = "people")$estimates
 }
 \seealso{
-\code{vignette("migrating")} and \code{vignette("large-data")}
+\link{linksae-data}, \code{vignette("migrating")} and \code{vignette("large-data")}.
 }

@@ -73,3 +73,6 @@ sae_progressive(towns, "town", "employed", "adults", p1 = 0.95, p0 = 0.044)
 Zhang, L.-C. and Giusti, C. (2016). Small area methods and administrative data
 integration. In \emph{Analysis of Poverty Data by Small Area Estimation}, chapter 4. Wiley.
 }
+\seealso{
+\code{\link[=sae_misclassification]{sae_misclassification()}} and \code{vignette("registers")}.
+}

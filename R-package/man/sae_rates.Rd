@@ -36,8 +36,8 @@ sae_rates(
 \code{"common"} to all cohorts, in a moving \code{"window"}, or \code{"separate"} for each cohort.}
 
 \item{window}{A whole number: the neighbours on each side that share in a cohort's variance under
-\code{"window"}. Neighbours differ only in the age, or the last \code{cohort} column, which must hold
-numbers or labels such as \code{"5-9"}.}
+\code{"window"}. Neighbours differ only in the age. For \code{\link[=sae_rates]{sae_rates()}} that is the last \code{cohort}
+column, which must hold numbers or labels such as \code{"5-9"}.}
 
 \item{mse}{A string: \code{"auto"}, \code{"analytic"} or \code{"none"}.}
 
@@ -70,9 +70,9 @@ gives the count over the exposure, and \code{"synthetic"} the cohort's rate in a
 
 All three get their MSE from the model, so a count of zero does not pass for certainty. Under
 \code{"window"} and \code{"separate"} the MSE includes the noise in the cohorts' variances, which is large
-where events are few. Intervals are gamma; for direct rates they are Jeffreys'. A variance near
-zero counts in the MSE as at least 0.8 of its standard error, so where few areas are in truth
-alike, the MSE is too large.
+where events are few. Intervals come from a gamma distribution; for direct rates they are
+Jeffreys's. A variance near zero counts in the MSE as at least 0.8 of its standard error, so
+where few areas are in truth alike, the MSE is too large.
 
 The MSE is an average over areas of like size: an area far from the rest is pulled toward them,
 and has a larger error. The model knows nothing of geography, and does not smooth over age. With
@@ -101,5 +101,6 @@ Zhang, L.-C. and Giusti, C. (2016). Small area methods and administrative data
 integration. In \emph{Analysis of Poverty Data by Small Area Estimation}, chapter 4. Wiley.
 }
 \seealso{
-\code{\link[=sae_life_expectancy]{sae_life_expectancy()}}
+\code{\link[=sae_life_expectancy]{sae_life_expectancy()}}, \code{\link[=sae_counts]{sae_counts()}} for covariates and neighbours, and
+\code{vignette("registers")}.
 }

@@ -27,8 +27,8 @@ sae_reblup(
 )
 }
 \arguments{
-\item{formula}{A formula such as \code{y ~ x}, as for \code{\link[=lm]{lm()}}, without a term for the area; see
-\link{linksae-package} for how it reads the data.}
+\item{formula}{A formula such as \code{y ~ x}, as for \code{\link[=lm]{lm()}}, without a term for the area.
+\link{linksae-data} says how the data are read.}
 
 \item{data}{A data frame: the sample, with a row for each unit.}
 
@@ -39,15 +39,17 @@ the area and the covariates. It may be a table in a database, or in another form
 \code{\link[=sae_population]{sae_population()}}.}
 
 \item{size}{\code{NULL} if \code{population} has a row for each unit, or a string: its column that holds
-the number of units in each row.}
+the number of units in each row. Numeric covariates then hold those units' means; see
+\link{linksae-data}.}
 
 \item{linkage}{\code{NULL} if all links are right, or \code{\link[=link_exchangeable]{link_exchangeable()}}. Linkage errors are far
 from normal, so the robust \code{variance} of the units is then too low; the MSE does not use it.}
 
-\item{correction}{A string: \code{"none"}, \code{"local"} or \code{"full"}.}
+\item{correction}{A string: the correction for the bias that outliers cause, \code{"none"}, \code{"local"}
+or \code{"full"}.}
 
-\item{k}{A positive number: Huber's constant, in standard deviations. A very large one gives the
-EBLUP by ML.}
+\item{k}{A positive number: Huber's constant. A residual counts for at most this many standard
+deviations, so a very large one gives the EBLUP by ML.}
 
 \item{k_correction}{A positive number: Huber's constant in the correction and the block
 bootstrap.}
@@ -55,7 +57,7 @@ bootstrap.}
 \item{mse}{A string: \code{"auto"}, \code{"analytic"}, \code{"conditional"}, \code{"bootstrap"}, \code{"block_bootstrap"}
 or \code{"none"}.}
 
-\item{B}{A whole number: the bootstrap's replicates.}
+\item{B}{A whole number, at least 2: the replicates of a bootstrap, if there is one.}
 
 \item{level}{A number between 0 and 1: the coverage of the intervals.}
 
@@ -71,7 +73,8 @@ quantiles.}
 distribution function: its share of units at or below the value.}
 
 \item{bootstrap_scale}{A string: \code{"raw"} or \code{"log"}, the scale of the block bootstrap. The log
-scale needs a positive response and a \code{population} with a row for each unit.}
+scale needs \code{mse = "block_bootstrap"}, a positive response and a \code{population} with a row for
+each unit.}
 
 \item{k_variance}{\code{NULL} for \code{k}, or a positive number: Huber's constant in the equations of the
 variances. The coefficients and area effects keep \code{k}. A common choice is 2, which makes the
@@ -111,8 +114,8 @@ of sampled units times the number of areas.
 \item{\code{"analytic"}}{The default. It linearises the predictor and averages over the area
 effects. It allows for the estimated coefficients, variances, orders and mismatch rates, and
 for the bias that one-sided outliers give all areas alike. It pools the scatter of all areas,
-so it is too small for an area that is far more variable than the others. Intervals are
-Student's, since the MSE rests on estimated variances.}
+so it is too small for an area that is far more variable than the others. Intervals take
+Student's quantile, since the MSE rests on estimated variances.}
 \item{\code{"conditional"}}{The linearisation of Chambers et al. (2014), given each area's own
 effect. It is noisy in small samples: M-quantile intervals then cover too seldom, and under a
 linkage model it can be far too large.}
@@ -141,29 +144,17 @@ few sampled units an area. They have an MSE and intervals only from a bootstrap.
 
 \section{When not to rely on it}{
 
-The fit bounds the influence of outlying responses, not of outlying covariates. If half or more
-of the responses are tied, the robust scale may be zero, which is an error.
+The fit takes no survey weights and no clusters. It bounds the influence of outlying responses,
+not of outlying covariates. If half or more of the responses are tied, the robust scale may be
+zero, which is an error.
 
 With many covariates, the robust \code{variance} is too low, as that of ML is; the MSE allows for it.
-With three sampled units for each coefficient, M-quantile intervals cover about 92\%; under
-\code{\link[=link_mixture]{link_mixture()}} they cover less, and a warning says so.
+With three sampled units for each coefficient, M-quantile intervals cover a little too seldom;
+under \code{\link[=link_mixture]{link_mixture()}} they cover less, and a warning says so.
 
 With \code{\link[=link_exchangeable]{link_exchangeable()}}, a robust fit discounts the wrong links and also corrects for them, so
-its slopes are too steep unless a good part of the sample has nearly sure links. With one rate of
-25\% for all links, simulated slopes were 7\% to 10\% too steep. \code{\link[=sae_eblup]{sae_eblup()}} has no such bias.
-}
-
-\section{The data}{
-
-Areas, blocks and factor levels are matched by label, whatever their type. Outer spaces and
-encoding are ignored; so are letter case and leading zeros, where that is unambiguous. Rows of
-\code{data} with missing values are dropped with a warning, but \code{population} must be complete. A
-number in \code{data} that looks like a code for missing, such as a 9999 far from all others, is used
-as it stands, with a warning. A model may have up to 2,000 columns.
-
-With \code{size}, a row of \code{population} stands for that many units: numeric covariates hold their
-means, and factors their level. The mean of a term such as \code{log(x)} or \code{x:z} does not follow from
-those, so \code{population} then needs a column of exactly that name.
+its slopes are too steep unless a good part of the sample has nearly sure links. The fit's
+\code{notes} say when no block has such links. \code{\link[=sae_eblup]{sae_eblup()}} has no such bias.
 }
 
 \examples{
@@ -171,6 +162,8 @@ fit <- sae_reblup(income ~ tax_income + age_group, linked_survey, "district", li
   linkage = link_exchangeable(c(exact = 0, strong = 0.1, weak = 0.4), block = "link_quality")
 )
 fit
+
+# Quantiles get an MSE only from a bootstrap.
 head(update(fit, correction = "local", quantiles = c(0.25, 0.5, 0.75))$quantiles)
 }
 \references{
@@ -181,5 +174,5 @@ Chambers, R., Chandra, H., Salvati, N. and Tzavidis, N. (2014). Outlier robust s
 estimation. \emph{Journal of the Royal Statistical Society B}, 76, 47-69.
 }
 \seealso{
-\code{\link[=sae_mq]{sae_mq()}} and \code{\link[=sae_outlier]{sae_outlier()}}.
+\code{\link[=sae_mq]{sae_mq()}}, \code{\link[=sae_outlier]{sae_outlier()}}, \link{linksae-options} and \code{vignette("outliers")}.
 }

@@ -50,3 +50,6 @@ a row that is alone in its area and block keeps its response.
 scrambled <- sae_scramble(mtcars, "mpg", mismatch = 0.25, area = "cyl", seed = 1)
 table(scrambled$wrong_link)
 }
+\seealso{
+\code{\link[=sae_study]{sae_study()}}, which repeats this over many samples.
+}

@@ -13,11 +13,13 @@ sae_sensitivity(fit, mismatch = seq(0, 0.5, by = 0.1), population = NULL, ...)
 \method{plot}{linksae_sensitivity}(x, trim = TRUE, ...)
 }
 \arguments{
-\item{fit}{A fit of class \code{linksae} with an MSE, from an estimator that takes \code{linkage}.}
+\item{fit}{A fit of class \code{linksae} with an MSE, from \code{\link[=sae_eblup]{sae_eblup()}}, \code{\link[=sae_ebp]{sae_ebp()}}, \code{\link[=sae_glmm]{sae_glmm()}},
+\code{\link[=sae_reblup]{sae_reblup()}} or \code{\link[=sae_mq]{sae_mq()}}, and not benchmarked.}
 
 \item{mismatch}{A numeric vector: the probabilities of a wrong link to try, each for all blocks.}
 
-\item{population}{\code{NULL}, or a data frame: the fit's population, if it cannot be found.}
+\item{population}{\code{NULL}, or the fit's population as its estimator took it, if it cannot be
+found.}
 
 \item{...}{Must be empty.}
 
@@ -30,16 +32,18 @@ take up more than half of it. They are then drawn at its edge, and named in the 
 }
 \value{
 A list of class \code{linksae_sensitivity}, with two data frames. \code{estimates} has a row for
-each rate and area: the \code{estimate}, its \code{change} from the fit's, that \code{shift} in the fit's
-standard errors, and whether it \code{moved} by more than one. \code{summary} has a row for each rate:
-how many estimates \code{moved}, the \code{largest_shift}, and whether the refit \code{converged}.
+each \code{mismatch} rate and \code{area}: the \code{estimate}, its \code{change} from the fit's, the same change
+in the fit's standard errors as \code{shift}, and whether it \code{moved} by more than one. \code{summary} has
+a row for each rate: how many estimates \code{moved}, the \code{largest_shift}, and whether the refit
+\code{converged}.
 
 \code{plot()} returns a ggplot with a line for each area.
 }
 \description{
 Refits a unit-level model at each of several assumed rates, and compares the estimates with those
 of the fit. The fit's linkage model is kept, with its blocks, safe links and unlinked records; a
-fit without one is refitted with \code{\link[=link_exchangeable]{link_exchangeable()}}.
+fit without one is refitted with \code{\link[=link_exchangeable]{link_exchangeable()}}. Each rate takes the place of the fit's
+own rates, \code{predictors} or \code{match_probability}, and counts as known.
 }
 \details{
 A fit keeps its sample but not its population. While the fit is in memory, the R process that
@@ -51,4 +55,7 @@ fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register
   linkage = link_exchangeable(0.2)
 )
 sae_sensitivity(fit, mismatch = c(0, 0.1, 0.2))
+}
+\seealso{
+\code{vignette("linked-data")}
 }

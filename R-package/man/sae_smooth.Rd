@@ -65,6 +65,9 @@ Both assume that the small areas follow the pattern of the others.
 direct <- sae_direct(~income, linked_survey, "district")
 head(sae_smooth(mse ~ log(n), direct$estimates))
 
-poor <- sae_direct(~ I(income < median(income)), linked_survey, "district")
+poor <- sae_direct(~ I(income < 30), linked_survey, "district", type = "proportion")
 head(sae_smooth_proportion(estimate ~ 1, poor$estimates, "n", "mse", large = 5))
+}
+\seealso{
+\code{\link[=sae_direct]{sae_direct()}}, \code{\link[=sae_fh]{sae_fh()}} and \code{vignette("area-level")}.
 }

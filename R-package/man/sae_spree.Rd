@@ -48,9 +48,10 @@ a table. Cells and whole areas may be empty.}
 that holds the category that the proxy gives to the sampled units. Such a survey may lack the
 area, but then gives no MSE.}
 
-\item{mse}{A string: \code{"auto"}, \code{"bootstrap"} or \code{"none"}.}
+\item{mse}{A string: \code{"bootstrap"}, which needs \code{survey}; \code{"none"}; or \code{"auto"} for the bootstrap
+where it is possible.}
 
-\item{B}{A whole number: the bootstrap's replicates.}
+\item{B}{A whole number, at least 2: the replicates of a bootstrap, if there is one.}
 
 \item{level}{A number between 0 and 1: the coverage of the intervals.}
 
@@ -65,13 +66,14 @@ from them if the call simulates anything, so that \code{\link[=set.seed]{set.see
 A list of class \code{linksae}; see \link{linksae-fit}. \code{estimates} has a row for each cell, with
 its \code{category} (several classifications keep their names), the area's sample \code{n} and total \code{N},
 the count as \code{estimate}, and its \code{share} of \code{N}. With a survey, \code{direct} holds the survey's
-shares times \code{N} (with no variance at a share of 0 or 1), and \code{variance}
-holds \eqn{\rho} as \code{departure}. The generalised forms have \code{coefficients}: \code{proxy}, or the
-matrix of (4.7) with names \verb{true category:proxy category}.
+shares times \code{N} (with no variance at a share of 0 or 1), and \code{variance} holds \eqn{\rho} as
+\code{departure}. The generalised forms have \code{coefficients}: \code{proxy}, or the matrix of (4.7) with
+names \verb{true category:proxy category}.
 }
 \description{
 Estimates a table of counts by area and category from a proxy for it, such as a register's or an
-old census's table, and from current margins, a survey or both.
+old census's table, and from current margins, a survey or both. The methods are structure
+preserving estimation (SPREE) and its relatives.
 }
 \section{Methods}{
 
@@ -97,8 +99,8 @@ Without a margin by category, the survey sets the categories' levels (but not un
 There is an MSE only with a survey, which shows how far the areas depart from the model. An
 area's true share is taken to vary about the model's share \eqn{p} with variance
 \eqn{\rho p (1 - p)}. The bootstrap draws such populations, their margins and their surveys, and
-refits. Intervals are gamma, so that they are not negative, and are widened for the error in
-\eqn{\rho}.
+refits. Intervals come from a gamma distribution, so that they are not negative, and are widened
+for the error in \eqn{\rho}.
 
 The MSE is an average over areas: an area that the proxy describes unusually badly has a larger
 error. It takes the margins as exact, and the survey as a simple random sample in each area.
@@ -129,4 +131,7 @@ Zhang, L.-C. and Chambers, R. L. (2004). Small area estimates for cross-classifi
 
 Zhang, L.-C. and Giusti, C. (2016). Small area methods and administrative data integration. In
 \emph{Analysis of Poverty Data by Small Area Estimation}, chapter 4. Wiley.
+}
+\seealso{
+\code{vignette("registers")}
 }

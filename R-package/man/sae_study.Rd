@@ -41,17 +41,18 @@ from them if the call simulates anything, so that \code{\link[=set.seed]{set.see
 
 \item{digits}{A whole number: the significant digits to print.}
 
-\item{measures}{A character vector: the measures to plot.}
+\item{measures}{A character vector: the measures to plot, from those listed under Value.}
 
 \item{trim}{\code{TRUE} or \code{FALSE}: whether the scale may leave out a few extreme values that would
 take up more than half of it. They are then drawn at its edge, and named in the caption.}
 }
 \value{
-A list of class \code{linksae_study}, with three data frames.
+A list of class \code{linksae_study}, with the \code{design} in words, the number of \code{replicates},
+the \code{seed}, and three data frames.
 
 \code{areas} has a row for each estimator and area, and \code{summary} one for each estimator's sampled
-areas and one for its unsampled areas, pooled. Their measures each come with a Monte Carlo
-standard error in a column that ends in \verb{_se}:
+areas and one for its unsampled areas, pooled; its \code{areas} says which, and \code{count} how many.
+Their measures each come with a Monte Carlo standard error in a column that ends in \verb{_se}:
 \describe{
 \item{\code{bias}, \code{relative_bias}}{The mean error, and that over the mean true value.}
 \item{\code{mse}, \code{rrmse}}{The mean squared error, and its root over the mean true value.}
@@ -77,4 +78,7 @@ study <- sae_study(
   study_model(), replicates = 50, seed = 1
 )
 study
+}
+\seealso{
+\code{\link[=study_model]{study_model()}} for the designs, and \code{\link[=study_estimator]{study_estimator()}} for an estimator's options.
 }

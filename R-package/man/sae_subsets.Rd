@@ -48,18 +48,22 @@ full \code{log_likelihood}, \code{AIC} and \code{BIC}. The methods return what t
 }
 \description{
 \code{sae_subsets()} fits every subset of a model's terms and ranks them. \code{\link[=AIC]{AIC()}}, \code{\link[=BIC]{BIC()}}, \code{\link[=step]{step()}},
-\code{\link[=drop1]{drop1()}} and \code{\link[=add1]{add1()}} work on fits of \code{\link[=sae_fh]{sae_fh()}}, \code{\link[=sae_counts]{sae_counts()}} and \code{\link[=sae_eblup]{sae_eblup()}} as they do on
-those of \code{\link[=lm]{lm()}}.
+\code{\link[=drop1]{drop1()}} and \code{\link[=add1]{add1()}} work as they do for \code{\link[=lm]{lm()}}. All of them take fits of \code{\link[=sae_eblup]{sae_eblup()}},
+\code{\link[=sae_glmm]{sae_glmm()}}, \code{\link[=sae_counts]{sae_counts()}}, and \code{\link[=sae_fh]{sae_fh()}} with one response; \code{AIC()} and \code{BIC()} also take
+those of \code{\link[=sae_ebp]{sae_ebp()}}.
 }
 \details{
-A residual likelihood cannot compare covariates, so all of these use the maximum of the full
-likelihood, whatever the fit's \code{method}. The exception is \code{AIC()} or \code{BIC()} of a unit-level REML
-fit, which follows \code{\link[=logLik]{logLik()}}, and refuses to compare fits whose covariates differ. A fit has the
-same criterion in any place of a call, also beside models of other packages.
+The restricted likelihood of REML cannot compare covariates, so all of these use the maximum of
+the full likelihood, whatever the fit's \code{method}. The exception is \code{AIC()} or \code{BIC()} of a
+unit-level REML fit, which follows \code{\link[=logLik]{logLik()}}, and refuses to compare fits whose covariates
+differ. A fit has the same criterion in any place of a call, also beside models of other
+packages.
 
 The likelihood of \code{\link[=sae_fh]{sae_fh()}} is that of the transformed estimates, so it cannot compare
-transformations. There is none with covariate errors, or for untransformed proportions with
-effective sample sizes. The MSE of the chosen model does not allow for its having been chosen.
+transformations. It has none with \code{method = "robust"}, with covariate errors, or for
+untransformed proportions with effective sample sizes. Nor has a blend of \code{\link[=link_auto]{link_auto()}}, or
+\code{\link[=sae_eblup]{sae_eblup()}} with \code{method = "HB"}. The MSE of the chosen model does not allow for its having
+been chosen.
 
 Models are refitted from the fit's call, so its data must still be there. A subset keeps the
 intercept, any offset, and the main effects of its interactions.

@@ -35,9 +35,10 @@ lists as \code{unassessed}, or from a fit that did not converge, is \verb{not as
 \item{...}{Must be empty.}
 }
 \value{
-A data frame of the \code{area} or \code{group}, \code{n} and \code{N}, then the \code{estimate}, its statistics,
-\code{direct} and such as \code{direct_cv}. If the fit has several rows for each area, the columns are
-named by them: \code{gini}, \code{gini_cv}, \code{gini_direct}, \code{gini_direct_cv} and so on.
+A data frame of the \code{area} or \code{group}, \code{n} and \code{N}, then the \code{estimate} and its
+statistics, then the \code{direct} estimate and its own, such as \code{direct_cv}. If the fit has several
+rows for each area, the columns are named by them: \code{gini}, \code{gini_cv}, \code{gini_direct},
+\code{gini_direct_cv} and so on.
 }
 \description{
 Lays out a fit with one row for each area and a block of columns for each indicator, with the

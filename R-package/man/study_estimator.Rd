@@ -19,17 +19,17 @@ study_estimator(
 \code{\link[=sae_outlier]{sae_outlier()}}, \code{\link[=sae_ebp]{sae_ebp()}} and \code{\link[=sae_glmm]{sae_glmm()}}. The last needs a \code{\link[=study_population]{study_population()}} whose
 response is logical, 0 or 1, or a count.}
 
-\item{...}{Its own options by name: \code{method}, \code{correction}, \code{k}, \code{k_correction}, \code{k_variance},
-\code{grid}, \code{residual_scale}, \code{mixture_fit} or \code{family}; for
-\code{\link[=sae_ebp]{sae_ebp()}} one of its named \code{indicators} (by default the mean), \code{threshold}, \code{transform},
-\code{shift} and \code{draws}. A poverty indicator needs a \code{threshold}.}
+\item{...}{The estimator's own options by name, as far as it has them: \code{method}, \code{correction},
+\code{k}, \code{k_correction}, \code{k_variance}, \code{grid}, \code{residual_scale}, \code{mixture_fit} and \code{family}. For
+\code{\link[=sae_ebp]{sae_ebp()}} they are one of its named \code{indicators} (by default the mean), \code{threshold},
+\code{transform}, \code{shift} and \code{draws}. A poverty indicator needs a \code{threshold}.}
 
 \item{linkage}{\code{NULL} if all links are right, or else \code{\link[=link_auto]{link_auto()}}, \code{\link[=link_exchangeable]{link_exchangeable()}} or
 \code{\link[=link_mixture]{link_mixture()}}.}
 
 \item{mse}{A string: any MSE method of that estimator.}
 
-\item{B}{A whole number: the bootstrap's replicates.}
+\item{B}{A whole number, at least 2: the replicates of a bootstrap, if there is one.}
 
 \item{correct_links}{\code{TRUE} or \code{FALSE}: whether to spare it the linkage errors, which shows the
 best that a correction could do.}
@@ -38,11 +38,15 @@ best that a correction could do.}
 design's survey weights.}
 }
 \value{
-A list of class \code{linksae_estimator}.
+A list of class \code{linksae_estimator}, for the \code{estimators} of \code{\link[=sae_study]{sae_study()}}.
 }
 \description{
 Pairs a unit-level estimator with its arguments, leaving the data to \code{\link[=sae_study]{sae_study()}}.
 }
 \examples{
-study_estimator(sae_eblup, method = "ML", linkage = link_exchangeable(0.2))
+estimators <- list(
+  naive = study_estimator(sae_eblup, method = "ML"),
+  ideal = study_estimator(sae_eblup, method = "ML", correct_links = TRUE)
+)
+sae_study(estimators, replicates = 20, seed = 1)
 }

@@ -43,7 +43,7 @@ fraction, rounded up. An area that is smaller than a single number is sampled wh
 
 \item{coefficients}{Two numbers: the intercept and the slope.}
 
-\item{variance}{A numeric vector with the names \code{area} and \code{unit}.}
+\item{variance}{A numeric vector of the variances of \code{u} and \code{e}, named \code{area} and \code{unit}.}
 
 \item{mismatch}{The true probability of a wrong link, as for \code{\link[=link_exchangeable]{link_exchangeable()}}.}
 
@@ -65,8 +65,8 @@ it has \code{link_auto(linked = "linked")}.}
 
 \item{...}{Must be empty.}
 
-\item{formula}{A formula such as \code{y ~ x}, as for \code{\link[=lm]{lm()}}, without a term for the area; see
-\link{linksae-package} for how it reads the data.}
+\item{formula}{A formula such as \code{y ~ x}, as for \code{\link[=lm]{lm()}}, without a term for the area.
+\link{linksae-data} says how the data are read.}
 
 \item{population}{A data frame with a row for each unit, and its rightly linked response.}
 
@@ -82,8 +82,10 @@ fixed. In both, the population's links are then scrambled as by \code{\link[=sae
 drawn from each area.
 }
 \details{
-The defaults of \code{study_model()} are the design of Fabrizi, Salvati and Slawski (2024): \verb{y = 100 + 5 x + u + e} with \code{log(x)} normal of mean 1 and standard deviation 0.5. Each area is split evenly
-into a block for each rate. Linkage models can refer to its columns \code{"area"} and \code{"block"}.
+The defaults of \code{study_model()} are the design of Fabrizi, Salvati and Slawski (2024):
+\verb{y = 100 + 5 x + u + e} with \code{log(x)} normal of mean 1 and standard deviation 0.5. Each area is
+split evenly into a block for each rate. Linkage models can refer to the population's columns
+\code{"area"} and \code{"block"}.
 }
 \examples{
 study_model(outliers = list(unit_mean = 20), sample_size = c(rep(5, 36), rep(0, 4)))

@@ -19,8 +19,8 @@
 \item{digits}{A whole number: the significant digits to print.}
 }
 \value{
-A list of class \code{summary.linksae}, with the \code{fit} and these numeric matrices, each \code{NULL}
-where it does not apply:
+A list of class \code{summary.linksae}, with the \code{fit} and these elements, each \code{NULL} where
+it does not apply. All but the last are numeric matrices.
 \describe{
 \item{\code{coefficients}, \code{rates}}{The coefficients and the estimated mismatch rates, with their
 standard errors.}
@@ -31,12 +31,12 @@ sizes, and of the coefficients of variation, without those that \code{\link[=sae
 of the standardised residuals and of the area effects. The test takes at most 5,000 evenly
 spaced values. Under a mixture the residuals are those of the links that are more likely
 right than wrong; under \code{\link[=link_exchangeable]{link_exchangeable()}} the wrong links make them heavy-tailed.}
+\item{\code{r_squared}}{A numeric vector for \code{\link[=sae_eblup]{sae_eblup()}} and \code{\link[=sae_ebp]{sae_ebp()}} without \code{slopes} or
+\code{missing_covariates = "two_group"}. \code{marginal} is the share of the variance on the model's
+scale that the covariates explain, and \code{conditional} the share that they and the random
+effects do (Nakagawa and Schielzeth, 2013). It uses any survey weights, and under a linkage
+model it is that of correctly linked units.}
 }
-Its \code{r_squared} is a numeric vector for \code{\link[=sae_eblup]{sae_eblup()}} and \code{\link[=sae_ebp]{sae_ebp()}} without random slopes or
-two groups, and otherwise \code{NULL}. \code{marginal} is the share of the variance on the model's scale
-that the covariates explain, and \code{conditional} the share that they and the random effects do
-(Nakagawa and Schielzeth, 2013). It uses any survey weights, and under a linkage model it is
-that of correctly linked units.
 }
 \description{
 Tells what was fitted to how much data, how precise the estimates are, whether the model's
@@ -50,4 +50,7 @@ summary(sae_eblup(income ~ tax_income + age_group, linked_survey, "district", li
 \references{
 Nakagawa, S. and Schielzeth, H. (2013). A general and simple method for obtaining R2
 from generalized linear mixed-effects models. \emph{Methods in Ecology and Evolution}, 4, 133-142.
+}
+\seealso{
+\code{\link[=plot.linksae]{plot.linksae()}} for diagnostic plots, and \code{\link[=sae_compare]{sae_compare()}} to compare fits.
 }
