@@ -44,8 +44,10 @@ has_random_term <- function(expression) {
 #   y, x, offset  the response, the model matrix and the offset; the first and last may be NULL
 #   terms, frame, values, contrasts  for evaluating the same terms on another table
 #   as_numbers    logical columns that are taken as 0 and 1, because another table holds their means
+#   build         makes the model matrix of terms and a frame
 model_design <- function(terms, table, table_name, as_numbers = character(),
-                         frame = evaluate_terms(terms, table, table_name)) {
+                         frame = evaluate_terms(terms, table, table_name),
+                         build = stats::model.matrix) {
   frame <- frame_rows(frame, table)
   terms <- attr(frame, "terms")
   values <- unclass(table)[formula_columns(terms, table, table_name)]
@@ -59,7 +61,7 @@ model_design <- function(terms, table, table_name, as_numbers = character(),
   }
   check_finite(unclass(frame)[covariates], table, table_name)
   check_width(terms, frame)
-  x <- explaining(stats::model.matrix(terms, frame), "The formula cannot be used")
+  x <- explaining(build(terms, frame), "The formula cannot be used")
   if (ncol(x) == 0L) abort("The formula needs an intercept or a covariate.")
   list(
     y = y, x = x, offset = model_offset(frame), names = column_names(x, as_numbers),
@@ -117,15 +119,23 @@ check_finite <- function(frame, table, table_name) {
   }
 }
 
-# Counts the model's columns before R tries to allocate them.
-check_width <- function(terms, frame) {
+# Returns the number of model columns that each term gives.
+term_widths <- function(terms, frame) {
   coding <- attr(terms, "factors")
   if (length(coding) == 0L) {
-    return(invisible())
+    return(numeric())
   }
   is_factor <- vapply(frame, is.factor, NA)
   levels <- vapply(frame, function(values) max(nlevels(values), NCOL(values)), 0)
-  widths <- round(exp(colSums(log(levels - (is_factor & coding == 1L)) * (coding > 0L))))
+  round(exp(colSums(log(levels - (is_factor & coding == 1L)) * (coding > 0L))))
+}
+
+# Counts the model's columns before R tries to allocate them.
+check_width <- function(terms, frame) {
+  widths <- term_widths(terms, frame)
+  if (length(widths) == 0L) {
+    return(invisible())
+  }
   if (sum(widths) + 1 > most_model_columns) {
     abort(
       "The formula gives ", counted(sum(widths) + 1, "column"), ", and the limit is ",

@@ -125,7 +125,8 @@ with_two_groups <- function(units, columns) {
       (1 - share) * parts[[1L]]$offset + share * parts[[2L]]$offset
     }
   )
-  units$design$x <- widen(design$x, design$x, flag)
+  x <- design$x[, , drop = FALSE]
+  units$design$x <- widen(x, x, flag)
   own <- if (any(kept)) design$names[kept] else "(Intercept)"
   units$design$names <- c(design$names, paste0("incomplete:", own))
   units$slopes <- list(sample = cbind(as.double(flag)), means = cbind(share), names = "incomplete")

@@ -117,12 +117,14 @@ match_levels <- function(values, sampled, name, shared) {
 
 # Returns a run of the population as `frame`, `x` and `offset`, with any `size`, `weights` and
 # `multipliers`. `rows` says to which row of the population's table each row of `x` belongs.
-population_rows <- function(design, population, rows) {
+# If `compact`, `x` may be the entries of compact_matrix().
+population_rows <- function(design, population, rows, compact = FALSE) {
   frame <- population$frame
   if (length(rows) < nrow(frame) || is.unsorted(rows, strictly = TRUE)) {
     frame <- take_rows(frame, rows)
   }
-  x <- stats::model.matrix(attr(frame, "terms"), frame, contrasts.arg = design$contrasts)
+  build <- if (compact) compact_matrix else stats::model.matrix
+  x <- build(attr(frame, "terms"), frame, contrasts.arg = design$contrasts)
   for (name in names(population$supplied)) x[, name] <- population$supplied[[name]][rows]
   list(
     frame = frame, x = x, offset = model_offset(frame), rows = rows, size = population$size[rows],

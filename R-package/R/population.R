@@ -136,13 +136,15 @@ part_reader <- function(design, population, parts, frame = parent.frame()) {
 }
 
 # Passes over these rows in runs, and returns the last `result` of step(result, part), where `part`
-# is as from population_rows(). If `means_do`, cells that a database has summed stand for its rows.
+# is as from population_rows(). If `means_do`, cells that a database has summed stand for its rows,
+# and a wide `x` may come as entries.
 fold_population <- function(design, population, rows, result, step, means_do = FALSE) {
   if (!is.null(population$source) && (!means_do || is.null(population$frame))) {
     return(fold_stored(design, population, rows, result, step))
   }
+  compact <- means_do && is_entries(design$x) && length(population$supplied) == 0L
   for (run in row_chunks(rows, ncol(design$x))) {
-    result <- step(result, population_rows(design, population, run))
+    result <- step(result, population_rows(design, population, run, compact))
   }
   result
 }
@@ -174,6 +176,9 @@ summarise_population <- function(design, population, group, count) {
   size <- group_sizes(population, group, count)
   means <- fold_population(design, population, which(!is.na(group)), 0, function(sums, part) {
     totals <- function(values) {
+      if (is_entries(values)) {
+        return(entry_totals(values, part$size, group[part$rows], count))
+      }
       group_totals(if (is.null(part$size)) values else values * part$size, group[part$rows], count)
     }
     sums + cbind(totals(part$x), if (!is.null(part$offset)) totals(part$offset))

@@ -42,7 +42,7 @@ read_unit_data <- function(formula, data, area, population, size, linkage,
   linked <- split_records(matched$table, matched$area, linkage)
   table <- linked$table
   rows_are_means <- rows_are_means && !has_unit_rows(population)
-  design <- model_design(terms, table, "data", flags, frame)
+  design <- model_design(terms, table, "data", flags, frame, compact_matrix)
   y <- design$y
   if (!is.null(linked$unlinked)) {
     y <- all_responses(frame, matched$table, linked$unlinked$table)
@@ -162,8 +162,8 @@ averaged_flags <- function(terms, table, population) {
 
 # What the engine needs of the sample.
 sample_arrays <- function(units) {
-  c(units[["clusters"]]$arrays, list(
-    y = units$design$y, x = units$design$x, x_offset = units$design$offset, area = units$area,
+  c(units[["clusters"]]$arrays, matrix_arrays(units$design$x), list(
+    y = units$design$y, x_offset = units$design$offset, area = units$area,
     unlinked_y = units$unlinked$y, unlinked_area = units$unlinked$area,
     unlinked_weights = units$unlinked[["weights"]], parameters = earlier_fit(units)[["parameters"]]
   ))

@@ -12,6 +12,8 @@ import org.jspecify.annotations.Nullable;
 import org.linksae.data.Covariates;
 import org.linksae.data.MseMethod;
 import org.linksae.data.Settings;
+import org.linksae.numeric.DesignMatrix;
+import org.linksae.numeric.StoredRows;
 import org.linksae.resampling.Execution;
 
 /**
@@ -123,8 +125,17 @@ final class Request {
 
   /** Takes the matrix of this name, with the offset "name_offset" if there is one. */
   Covariates covariates(String name) {
-    Covariates covariates = Covariates.of(columns(name));
+    Covariates covariates = has(name + ".row") ? entries(name) : Covariates.of(columns(name));
     return has(name + "_offset") ? covariates.withOffset(doubles(name + "_offset")) : covariates;
+  }
+
+  /** Takes a matrix that R sent as its entries, with their rows and columns. */
+  private Covariates entries(String name) {
+    int[] shape = integers(name + ".dim");
+    StoredRows rows =
+        StoredRows.ofEntries(
+            shape[0], shape[1], indexes(name + ".row"), indexes(name + ".column"), doubles(name));
+    return new Covariates(DesignMatrix.of(rows), new double[shape[0]]);
   }
 
   Settings settings() {
