@@ -35,9 +35,11 @@ public final class LinksaeException extends RuntimeException {
   /** Throws if any of the first {@code count} indexes is at fault, and names those that are. */
   @Internal
   public static void refuse(int count, IntPredicate atFault, String message) {
-    int[] indexes = IntStream.range(0, count).filter(atFault).toArray();
-    if (indexes.length > 0) {
-      throw new LinksaeException(message, indexes);
+    for (int first = 0; first < count; first++) {
+      if (atFault.test(first)) {
+        throw new LinksaeException(
+            message, IntStream.range(first, count).filter(atFault).toArray());
+      }
     }
   }
 }

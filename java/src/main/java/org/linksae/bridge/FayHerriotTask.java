@@ -1,7 +1,5 @@
 package org.linksae.bridge;
 
-import java.util.Arrays;
-import java.util.stream.IntStream;
 import org.linksae.area.fh.AreaData;
 import org.linksae.area.fh.CovariateErrors;
 import org.linksae.area.fh.FayHerriot;
@@ -47,16 +45,14 @@ final class FayHerriotTask implements Task {
     reply.estimates(fit.estimates());
     reply.coefficients(fit.coefficients());
     reply.numbers("area_variance", fit.areaVariance());
-    reply.integers("used", Arrays.stream(used.areas()).map(area -> area + 1).toArray());
+    reply.indexes("used", used.areas());
     reply.numbers("response", used.response());
     reply.numbers("sampling_variance", used.variance());
     reply.numbers("fitted", used.fitted());
     reply.numbers("area_effects", used.effects());
     reply.numbers("shrinkage", used.shrinkage());
     reply.numbers("shrinkage_variance", used.shrinkageVariance());
-    reply.numbers(
-        "direct_variance",
-        IntStream.range(0, data.direct().length).mapToDouble(data::variance).toArray());
+    reply.numbers("direct_variance", data.variances());
     reply.numbers("log_likelihood", fit.logLikelihood());
     reply.numbers("ml_log_likelihood", fit.fullLogLikelihood());
     model.robustness().ifPresent(robust -> reply.numbers("weights", robust.weights(fit)));

@@ -1,6 +1,5 @@
 package org.linksae.bridge;
 
-import java.util.Arrays;
 import org.linksae.resampling.RandomStream;
 import org.linksae.study.Scrambler;
 
@@ -8,8 +7,7 @@ import org.linksae.study.Scrambler;
 final class ScrambleTask implements Task {
   @Override
   public void run(Request request, Reply reply) {
-    int[] owners = scrambler(request).owners(new RandomStream(request.seed(), 0));
-    reply.integers("owner", Arrays.stream(owners).map(owner -> owner + 1).toArray());
+    reply.indexes("owner", scrambler(request).owners(new RandomStream(request.seed(), 0)));
   }
 
   static Scrambler scrambler(Request request) {

@@ -2,6 +2,7 @@ package org.linksae.bridge;
 
 import java.util.List;
 import java.util.stream.IntStream;
+import org.linksae.area.effect.Effect;
 import org.linksae.area.fh.AreaData;
 import org.linksae.area.fh.FayHerriotModel;
 import org.linksae.area.fh.Transform;
@@ -31,16 +32,13 @@ final class StructuredTask implements Task {
         FayHerriotModel.of(request.choice("method", VarianceMethod.class))
             .withTransform(request.choice("transform", Transform.class));
     DirectEstimates data = DirectEstimates.of(responses, covariances);
+    List<Effect> effects = LatentInputs.effects(request);
+    StructuredFayHerriot structured = StructuredFayHerriot.of(data, model);
     LatentFit fit =
-        StructuredFayHerriot.fit(
-            data,
-            LatentInputs.effects(request),
-            LatentInputs.contrasts(request),
-            model,
-            request.settings(),
-            request.execution());
+        structured.run(
+            effects, LatentInputs.contrasts(request), request.settings(), request.execution());
     LatentInputs.reply(fit, reply);
-    StructuredFayHerriot.Observed observed = StructuredFayHerriot.observed(data, model.transform());
+    StructuredFayHerriot.Observed observed = structured.observed();
     reply.numbers("response", observed.values());
     reply.numbers("sampling_variance", observed.variances());
     reply.numbers("direct_variance", observed.directVariances());

@@ -3,6 +3,7 @@ package org.linksae.numeric;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntPredicate;
 
 /** Makes arrays. {@link Vectors} has the kernels that do not allocate. */
 public final class NewVectors {
@@ -41,6 +42,18 @@ public final class NewVectors {
     double[] difference = a.clone();
     Vectors.addScaled(-1, b, difference);
     return difference;
+  }
+
+  /** Returns the indexes below {@code count} that pass the test. */
+  public static int[] which(int count, IntPredicate test) {
+    int[] passed = new int[count];
+    int found = 0;
+    for (int index = 0; index < count; index++) {
+      if (test.test(index)) {
+        passed[found++] = index;
+      }
+    }
+    return Arrays.copyOf(passed, found);
   }
 
   public static double[] pick(double[] values, int[] rows) {

@@ -1,6 +1,8 @@
 package org.linksae.area.fh;
 
 import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
+import org.linksae.Internal;
 import org.linksae.LinksaeException;
 import org.linksae.data.Covariates;
 
@@ -55,6 +57,14 @@ public record AreaData(
   /** Returns the sampling variance of an area's direct estimate. */
   public double variance(int area) {
     return effectiveSizes ? direct[area] * (1 - direct[area]) / precision[area] : precision[area];
+  }
+
+  /** Returns the sampling variance of each area's direct estimate. */
+  @Internal
+  public double[] variances() {
+    return effectiveSizes
+        ? IntStream.range(0, direct.length).mapToDouble(this::variance).toArray()
+        : precision.clone();
   }
 
   /** Throws, naming the sampled areas that are at fault. */

@@ -1,5 +1,6 @@
 package org.linksae.area.fh;
 
+import java.util.function.ToDoubleFunction;
 import org.linksae.LinksaeException;
 import org.linksae.data.Settings;
 import org.linksae.numeric.VarianceSearch;
@@ -12,6 +13,9 @@ import org.linksae.resampling.Execution;
  * second method on the same data needs few more. One for each thread.
  */
 final class AreaVariance {
+  /** Twice the gain in log-likelihood that a further step may promise, and still be left out. */
+  private static final double NEGLIGIBLE_GAIN = 1e-11;
+
   private final Observations data;
   private final double tolerance;
   private final WeightedFit ordinary;
@@ -48,6 +52,23 @@ final class AreaVariance {
       double noise = Vectors.sum(data.variance()) - ordinary.trace(data.variance());
       return new Maximum<>(search.at(Math.max(0, (ordinary.squares() - noise) / freedom())), 1);
     }
+    return maximise(method, fit -> step(method, fit));
+  }
+
+  /**
+   * Returns the maximum of the full log-likelihood. The likelihood is flat there, so its height
+   * takes fewer steps than the estimate would.
+   */
+  double fullLogLikelihood() {
+    ToDoubleFunction<WeightedFit> step =
+        fit -> {
+          double distance = step(VarianceMethod.ML, fit);
+          return distance * fit.score(false) < NEGLIGIBLE_GAIN ? 0 : distance;
+        };
+    return maximise(VarianceMethod.ML, step).fit().logLikelihood(false);
+  }
+
+  private Maximum<WeightedFit> maximise(VarianceMethod method, ToDoubleFunction<WeightedFit> step) {
     double leastVariance = Double.POSITIVE_INFINITY;
     for (double variance : data.variance()) {
       leastVariance = Math.min(leastVariance, variance);
@@ -55,8 +76,7 @@ final class AreaVariance {
     double upper = Math.max(ordinary.squares() / freedom(), leastVariance);
     LinksaeException.require(
         Double.isFinite(upper), "The direct estimates are too large. Rescale them.");
-    return search.maximise(
-        fit -> objective(method, fit), fit -> step(method, fit), leastVariance, upper);
+    return search.maximise(fit -> objective(method, fit), step, leastVariance, upper);
   }
 
   private int freedom() {

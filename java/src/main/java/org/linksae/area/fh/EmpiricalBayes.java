@@ -3,7 +3,6 @@ package org.linksae.area.fh;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntToDoubleFunction;
-import java.util.stream.IntStream;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.FitStatus;
 import org.linksae.data.MseMethod;
@@ -64,9 +63,7 @@ final class EmpiricalBayes {
           case BOOTSTRAP ->
               new Resampling(scale, fitter, linking, execution).bootstrapMse(settings);
           case NONE -> new Replicates.Means(AreaEstimates.noMse(scale.size()), 0);
-          default ->
-              new Replicates.Means(
-                  IntStream.range(0, scale.size()).mapToDouble(this::analyticMse).toArray(), 0);
+          default -> new Replicates.Means(analyticMse(), 0);
         };
     int replicates =
         settings.mse() == MseMethod.JACKKNIFE
@@ -88,6 +85,14 @@ final class EmpiricalBayes {
         predictions.shrinkage(),
         shrinkageVariance,
         status);
+  }
+
+  private double[] analyticMse() {
+    double[] mse = new double[scale.size()];
+    for (int area = 0; area < mse.length; area++) {
+      mse[area] = analyticMse(area);
+    }
+    return mse;
   }
 
   private double analyticMse(int area) {

@@ -1,7 +1,6 @@
 package org.linksae.area.fh;
 
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
@@ -100,7 +99,10 @@ public final class FayHerriot {
             ? HierarchicalBayes.infer(scale, solution.fit(), model, settings, execution)
             : new EmpiricalBayes(scale, model, plain(model.method()), linking, settings, execution)
                 .infer();
-    double full = search.estimate(VarianceMethod.ML).fit().logLikelihood(false);
+    double full =
+        model.method() == VarianceMethod.ML
+            ? solution.fit().logLikelihood(false)
+            : search.fullLogLikelihood();
     double own =
         switch (model.method()) {
           case ML -> full;
@@ -207,8 +209,9 @@ public final class FayHerriot {
   private static FayHerriotFit.Used used(Inference fit) {
     ModelScale scale = fit.scale();
     int[] areas = scale.used().areas();
-    double[] effects = scale.covariates().predict(fit.regression().coefficients());
-    Arrays.setAll(effects, area -> fit.fitted()[area] - effects[area]);
+    double[] effects =
+        NewVectors.difference(
+            fit.fitted(), scale.covariates().predict(fit.regression().coefficients()));
     return new FayHerriotFit.Used(
         areas,
         NewVectors.pick(scale.response(), areas),

@@ -16,10 +16,12 @@ record Limits(double[] lower, double[] upper) {
 
   /** Returns estimates with these limits, taken back to the original scale. */
   AreaEstimates around(double[] estimate, double[] mse, Transform transform) {
-    return new AreaEstimates(
-        estimate,
-        mse,
-        Arrays.stream(lower).map(transform::invert).toArray(),
-        Arrays.stream(upper).map(transform::invert).toArray());
+    return new AreaEstimates(estimate, mse, inverted(lower, transform), inverted(upper, transform));
+  }
+
+  private static double[] inverted(double[] limits, Transform transform) {
+    return transform == Transform.NONE
+        ? limits
+        : Arrays.stream(limits).map(transform::invert).toArray();
   }
 }

@@ -1,6 +1,5 @@
 package org.linksae.area.fh;
 
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.stat.descriptive.rank.Percentile;
@@ -35,26 +34,18 @@ public record ModelScale(
     checkRange(data, transform);
     double[] response = new double[direct.length];
     double[] variance = new double[direct.length];
-    Arrays.setAll(
-        variance,
-        area ->
-            Double.isNaN(direct[area])
-                ? Double.POSITIVE_INFINITY
-                : modelVariance(data, transform, area));
-    double[] positive = Arrays.stream(variance).filter(d -> d > 0 && Double.isFinite(d)).toArray();
-    LinksaeException.require(
-        positive.length > 1,
-        "The model needs several areas with a direct estimate and a positive sampling variance, and there are "
-            + positive.length
-            + ".");
-    double floor = NEGLIGIBLE * new Percentile().evaluate(positive, 50);
-    int[] exact =
-        IntStream.range(0, direct.length).filter(area -> variance[area] <= floor).toArray();
+    for (int area = 0; area < direct.length; area++) {
+      variance[area] =
+          Double.isNaN(direct[area])
+              ? Double.POSITIVE_INFINITY
+              : modelVariance(data, transform, area);
+    }
+    double floor = negligibleVariance(variance);
+    int[] exact = NewVectors.which(direct.length, area -> variance[area] <= floor);
     for (int area : exact) {
       variance[area] = Double.POSITIVE_INFINITY;
     }
-    int[] areas =
-        IntStream.range(0, direct.length).filter(area -> Double.isFinite(variance[area])).toArray();
+    int[] areas = NewVectors.which(direct.length, area -> Double.isFinite(variance[area]));
     for (int area : areas) {
       response[area] = transform.apply(direct[area]);
     }
@@ -67,6 +58,29 @@ public record ModelScale(
     Vectors.addScaled(-1, NewVectors.pick(covariates.offset(), areas), centred);
     Observations used = new Observations(areas, centred, NewVectors.pick(variance, areas), columns);
     return new ModelScale(response, variance, covariates.in(basis), basis, used, exact);
+  }
+
+  private static double negligibleVariance(double[] variance) {
+    double[] positive = new double[variance.length];
+    int count = 0;
+    double least = Double.POSITIVE_INFINITY;
+    double most = 0;
+    for (double value : variance) {
+      if (value > 0 && Double.isFinite(value)) {
+        positive[count++] = value;
+        least = value < least ? value : least;
+        most = value > most ? value : most;
+      }
+    }
+    LinksaeException.require(
+        count > 1,
+        "The model needs several areas with a direct estimate and a positive sampling variance, and there are "
+            + count
+            + ".");
+    // Where none is negligible beside the largest, the median is not needed.
+    return least > NEGLIGIBLE * most
+        ? 0
+        : NEGLIGIBLE * new Percentile().evaluate(positive, 0, count, 50);
   }
 
   private static Basis basisOf(double[][] columns) {

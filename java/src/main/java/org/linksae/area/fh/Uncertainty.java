@@ -1,6 +1,7 @@
 package org.linksae.area.fh;
 
 import java.util.Arrays;
+import org.linksae.numeric.Vectors;
 
 /** The variance and bias of an estimator of the area variance A, to order 1 / m. */
 record Uncertainty(double variance, double bias) {
@@ -9,13 +10,13 @@ record Uncertainty(double variance, double bias) {
 
   /** After Prasad and Rao (1990), Datta and Lahiri (2000) and Datta, Rao and Smith (2005). */
   static Uncertainty of(Observations data, VarianceMethod method, double area) {
-    WeightedFit fit = new WeightedFit(data, area);
     double count = data.size();
-    double sum = fit.weightSum();
-    double squares = fit.squaredWeightSum();
+    double[] weight = WeightedFit.weights(data, area, new double[data.size()]);
+    double sum = Vectors.sum(weight);
+    double squares = Vectors.dot(weight, weight);
     return switch (method) {
       case REML, YOSHIMORI_LAHIRI -> new Uncertainty(2 / squares, 0);
-      case ML -> new Uncertainty(2 / squares, -fit.restriction() / squares);
+      case ML -> new Uncertainty(2 / squares, -new WeightedFit(data, area).restriction() / squares);
       case LI_LAHIRI, HB, ADM -> new Uncertainty(2 / squares, 2 / (area * squares));
       case MOMENTS ->
           new Uncertainty(

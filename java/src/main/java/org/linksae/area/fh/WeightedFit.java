@@ -32,7 +32,7 @@ final class WeightedFit {
   WeightedFit(Observations data, double areaVariance, Workspace work) {
     this.data = data;
     this.work = work;
-    double[] weight = weights(areaVariance);
+    double[] weight = weights(data, areaVariance, work.weight());
     Cholesky factor = new Cholesky(data.width());
     LinksaeException.require(
         factor.factor(data.products(weight)),
@@ -53,9 +53,9 @@ final class WeightedFit {
     return new WeightedFit(data.withVariance(new double[data.size()]), 1);
   }
 
-  private double[] weights(double areaVariance) {
+  /** Overwrites and returns {@code weight}. */
+  static double[] weights(Observations data, double areaVariance, double[] weight) {
     double[] variance = data.variance();
-    double[] weight = work.weight();
     for (int i = 0; i < weight.length; i++) {
       weight[i] = 1 / (areaVariance + variance[i]);
     }
@@ -87,7 +87,7 @@ final class WeightedFit {
   /** Returns twice the amount by which the residual score exceeds the full one. */
   double restriction() {
     if (Double.isNaN(restriction)) {
-      double[] weight = weights(regression.areaVariance());
+      double[] weight = weights(data, regression.areaVariance(), work.weight());
       restriction = trace(Observations.times(weight, weight, weight));
     }
     return restriction;

@@ -34,13 +34,15 @@ import org.linksae.resampling.Execution;
 public final class StructuredFayHerriot {
   private final DirectEstimates data;
   private final Transform transform;
+  private final boolean restricted;
   private final int responses;
   private final int rows;
   private final List<ModelScale> scales;
 
-  private StructuredFayHerriot(DirectEstimates data, Transform transform) {
+  private StructuredFayHerriot(DirectEstimates data, FayHerriotModel model) {
     this.data = data;
-    this.transform = transform;
+    transform = model.transform();
+    restricted = model.method() == VarianceMethod.REML;
     responses = data.responses().size();
     rows = data.responses().get(0).direct().length;
     scales =
@@ -62,6 +64,12 @@ public final class StructuredFayHerriot {
       FayHerriotModel model,
       Settings settings,
       Execution execution) {
+    return of(data, model).run(effects, contrasts, settings, execution);
+  }
+
+  /** Checks the choices, and brings the data to the model's scale. */
+  @Internal
+  public static StructuredFayHerriot of(DirectEstimates data, FayHerriotModel model) {
     LinksaeException.require(
         (model.method() == VarianceMethod.REML || model.method() == VarianceMethod.ML)
             && model.robustness().isEmpty(),
@@ -73,8 +81,7 @@ public final class StructuredFayHerriot {
         model.transform() != Transform.NONE
             || data.responses().stream().noneMatch(AreaData::effectiveSizes),
         "With effects, groups or several responses, effective sample sizes need a transformation, such as the arcsine. Or give the effective counts to sae_counts().");
-    return new StructuredFayHerriot(data, model.transform())
-        .run(effects, contrasts, model.method() == VarianceMethod.REML, settings, execution);
+    return new StructuredFayHerriot(data, model);
   }
 
   /**
@@ -86,27 +93,16 @@ public final class StructuredFayHerriot {
   public record Observed(double[] values, double[] variances, double[] directVariances) {}
 
   @Internal
-  public static Observed observed(DirectEstimates data, Transform transform) {
-    StructuredFayHerriot model = new StructuredFayHerriot(data, transform);
-    double[] values = model.byCell(a -> model.scales.get(a).response());
-    double[] variances = model.byCell(a -> model.scales.get(a).variance());
+  public Observed observed() {
+    double[] values = byCell(a -> scales.get(a).response());
+    double[] variances = byCell(a -> scales.get(a).variance());
     Arrays.setAll(values, cell -> Double.isFinite(variances[cell]) ? values[cell] : Double.NaN);
-    return new Observed(
-        values,
-        variances,
-        model.byCell(
-            a ->
-                IntStream.range(0, model.rows)
-                    .mapToDouble(data.responses().get(a)::variance)
-                    .toArray()));
+    return new Observed(values, variances, byCell(a -> data.responses().get(a).variances()));
   }
 
-  private LatentFit run(
-      List<Effect> effects,
-      List<Contrast> ofRows,
-      boolean restricted,
-      Settings settings,
-      Execution execution) {
+  @Internal
+  public LatentFit run(
+      List<Effect> effects, List<Contrast> ofRows, Settings settings, Execution execution) {
     List<Contrast> contrasts =
         ofRows.stream()
             .flatMap(

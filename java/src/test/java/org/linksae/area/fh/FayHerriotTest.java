@@ -54,6 +54,22 @@ class FayHerriotTest {
         1e-8);
   }
 
+  @Property(tries = 100, seed = "11")
+  void everyMethodReportsTheHeightOfTheFullLikelihood(
+      @ForAll long seed,
+      @ForAll @IntRange(min = 6, max = 400) int count,
+      @ForAll VarianceMethod method) {
+    AreaData data = draw(seed, count, false);
+    FayHerriotFit full = fit(data, VarianceMethod.ML);
+    double height = 0;
+    for (int area = 0; area < count; area++) {
+      double deviation = Math.sqrt(full.areaVariance() + data.variance(area));
+      double residual = data.direct()[area] - full.coefficients().values()[0];
+      height += Math.log(Normal.density(residual / deviation) / deviation);
+    }
+    assertEquals(height, fit(data, method).fullLogLikelihood(), 1e-9);
+  }
+
   @Property(tries = 100, seed = "2")
   void everyMethodGivesAPositiveMseAndAnIntervalAboutItsEstimate(
       @ForAll long seed,
