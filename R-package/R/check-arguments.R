@@ -68,6 +68,11 @@ check_flag <- function(value, name) {
   value
 }
 
+# Warns of a number that was changed from its default in `estimator`, but that the call ignores.
+warn_of_idle <- function(value, name, estimator, needs) {
+  if (value != formals(estimator)[[name]]) warn(code(name), " has no effect without ", needs, ".")
+}
+
 check_column_name <- function(value, name, optional = FALSE) {
   if (optional && is.null(explaining(value, code(name), " must be a column name in quotes"))) {
     return(NULL)

@@ -4,6 +4,7 @@
 smoothing_options <- function(method, smoothing, window) {
   window <- check_count(window, "window", most = 1e6)
   smoothing <- check_choice(smoothing, c("common", "window", "separate"), "smoothing")
+  if (smoothing != "window") warn_of_idle(window, "window", sae_rates, "`smoothing = \"window\"`")
   list(
     method = check_choice(method, c("model", "direct", "synthetic"), "method"),
     window = c(common = -1L, window = window, separate = 0L)[[smoothing]]

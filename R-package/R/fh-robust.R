@@ -9,10 +9,10 @@ fh_robust_options <- function(method, k, correction, k_correction, given) {
     }
     return(list())
   }
+  limited <- check_choice(correction, c("local", "none"), "correction") == "local"
   list(
-    method = "ML", k = check_huber_constant(k, "k"),
-    limited = check_choice(correction, c("local", "none"), "correction") == "local",
-    k_correction = check_huber_constant(k_correction, "k_correction")
+    method = "ML", k = check_huber_constant(k, "k"), limited = limited,
+    k_correction = check_correction_constant(k_correction, limited, sae_fh)
   )
 }
 

@@ -25,9 +25,9 @@
 #'
 #' | If | Use |
 #' | --- | --- |
-#' | You know little of the errors, or some records found no link; start here | [link_auto()] |
-#' | The rates are known or audited, and wrong links stay in their area | [link_exchangeable()] |
-#' | Wrong links cross the borders of areas | [link_mixture()] |
+#' | You know little of them, or some are missing; start here | [link_auto()] |
+#' | Error rates are known, and links stay in their area | [link_exchangeable()] |
+#' | Wrong links cross areas, and covariates predict well | [link_mixture()] |
 #'
 #' [sae_linkage_quality()] estimates the quality of a linkage by area, and [sae_sensitivity()] shows
 #' how much the estimates depend on the assumed rate.

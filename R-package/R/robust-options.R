@@ -8,6 +8,12 @@ check_huber_constant <- function(value, name) {
   )
 }
 
+check_correction_constant <- function(value, used, estimator) {
+  value <- check_huber_constant(value, "k_correction")
+  if (!used) warn_of_idle(value, "k_correction", estimator, "a `correction`")
+  value
+}
+
 # Returns distinct numbers in ascending order, or NULL. `wanted` completes "... must be NULL or".
 check_points <- function(values, name, wanted, valid) {
   if (is.null(values)) {
@@ -33,10 +39,11 @@ robust_options <- function(correction, k, k_correction, mse, quantiles, threshol
   if (scale == "log" && !identical(mse, "block_bootstrap")) {
     abort("`bootstrap_scale = \"log\"` needs `mse = \"block_bootstrap\"`.")
   }
+  used <- correction != "none" || mse == "block_bootstrap"
   list(
     correction = correction,
     k = check_huber_constant(k, "k"),
-    k_correction = check_huber_constant(k_correction, "k_correction"),
+    k_correction = check_correction_constant(k_correction, used, sae_reblup),
     quantiles = check_probabilities(quantiles, "quantiles"),
     thresholds = check_points(thresholds, "thresholds", "finite numbers", is.finite),
     log_bootstrap = scale == "log"

@@ -77,8 +77,9 @@
 #'
 #' Check the model with `plot(fit, "residuals")` and `plot(fit, "direct")`.
 #'
-#' `weights`, `unit_variance` and `cluster` change the model as described for [sae_eblup()]. The
-#' census passes through Java a few areas at a time, so only the largest area must fit in its
+#' `weights`, `unit_variance` and `cluster` change the model as described for [sae_eblup()].
+#'
+#' The census passes through Java a few areas at a time, so only the largest area must fit in its
 #' memory.
 #'
 #' @inheritParams sae_eblup

@@ -70,8 +70,9 @@ outlier_options <- function(correction = c("none", "overall"), k_correction = 5,
                             mse = "auto") {
   mse <- check_choice(mse, c("auto", "analytic", "bootstrap", "none"), "mse")
   check_combination("outlier", linkage, mse)
+  correction <- check_choice(correction, c("none", "overall"), "correction")
   list(
-    correction = check_choice(correction, c("none", "overall"), "correction"),
-    k_correction = check_huber_constant(k_correction, "k_correction")
+    correction = correction,
+    k_correction = check_correction_constant(k_correction, correction != "none", sae_outlier)
   )
 }

@@ -29,9 +29,8 @@ study_estimator <- function(estimator, ..., linkage = NULL, mse = "auto", B = 20
   known <- study_families()
   family <- Find(function(name) identical(estimator, known[[name]]$estimator), names(known))
   if (is.null(family)) {
-    abort(
-      "A study can run ", code(paste0("sae_", names(known), "()")), "; give one as `estimator`."
-    )
+    functions <- some(paste0("sae_", names(known), "()"), "`", most = Inf)
+    abort("A study can run ", functions, "; give one as `estimator`.")
   }
   check_linkage(linkage)
   if (check_flag(weights, "weights")) {
@@ -45,7 +44,8 @@ study_estimator <- function(estimator, ..., linkage = NULL, mse = "auto", B = 20
   allowed <- setdiff(names(formals(read_options)), c("linkage", "mse", needs_units))
   for (name in setdiff(names(list(...)) %||% rep("", ...length()), allowed)) {
     abort(
-      "In a study, `sae_", family, "()` takes ", code(allowed), " by name, not ", code(name), "."
+      "In a study, `sae_", family, "()` takes ", some(allowed, "`", most = Inf), " by name, not ",
+      code(name), "."
     )
   }
   options <- read_options(..., linkage = linkage, mse = mse)

@@ -34,9 +34,9 @@ lists the options that do not go together.
 
 Give a unit-level estimator one of these as its \code{linkage}.\tabular{ll}{
    If \tab Use \cr
-   You know little of the errors, or some records found no link; start here \tab \code{\link[=link_auto]{link_auto()}} \cr
-   The rates are known or audited, and wrong links stay in their area \tab \code{\link[=link_exchangeable]{link_exchangeable()}} \cr
-   Wrong links cross the borders of areas \tab \code{\link[=link_mixture]{link_mixture()}} \cr
+   You know little of them, or some are missing; start here \tab \code{\link[=link_auto]{link_auto()}} \cr
+   Error rates are known, and links stay in their area \tab \code{\link[=link_exchangeable]{link_exchangeable()}} \cr
+   Wrong links cross areas, and covariates predict well \tab \code{\link[=link_mixture]{link_mixture()}} \cr
 }
 
 

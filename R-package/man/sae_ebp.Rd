@@ -204,8 +204,9 @@ the Gini coefficient and the quintile share ratio too short under either bootstr
 
 Check the model with \code{plot(fit, "residuals")} and \code{plot(fit, "direct")}.
 
-\code{weights}, \code{unit_variance} and \code{cluster} change the model as described for \code{\link[=sae_eblup]{sae_eblup()}}. The
-census passes through Java a few areas at a time, so only the largest area must fit in its
+\code{weights}, \code{unit_variance} and \code{cluster} change the model as described for \code{\link[=sae_eblup]{sae_eblup()}}.
+
+The census passes through Java a few areas at a time, so only the largest area must fit in its
 memory.
 }
 

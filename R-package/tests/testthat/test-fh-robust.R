@@ -147,6 +147,10 @@ test_that("a robust fit refuses what does not go with it", {
   refuses(fit_robust(areas, k = 0), "`k` must be a positive")
   refuses(fit_robust(areas, correction = "full"), "`correction` must be one of")
   refuses(fit_robust(areas, k_correction = NA), "`k_correction` must be a positive")
+  warned(
+    fit_areas(areas, method = "robust", correction = "none", k = 100, k_correction = 2),
+    "`k_correction` has no effect"
+  )
   refuses(fit_areas(areas, k = 2), "`k` needs `method = \"robust\"`, not \"REML\"")
   refuses(fit_areas(areas, correction = "local"), "`correction` needs")
   fit <- sae_fh(y ~ x, areas, "area", "v", method = "robust", correction = "local")

@@ -22,9 +22,14 @@ test_that("direct and synthetic rates are the plain ratios", {
   expect_equal(rates_of(method = "synthetic")$estimates$estimate, rep(pooled_rates(towns), 30))
 })
 
+test_that("a window that the smoothing ignores gets a warning", {
+  fit <- warned(rates_of(window = 2), "`window` has no effect without `smoothing = \"window\"`")
+  expect_equal(fit$estimates, rates_of()$estimates)
+})
+
 test_that("smoothed rates are the best linear predictor, by dense algebra", {
   for (variance in c("common", "window", "separate")) {
-    fit <- rates_of(smoothing = variance, window = 2)
+    fit <- rates_of(smoothing = variance, window = if (variance == "window") 2 else 10)
     shared <- fit$variance[["area"]]
     covariance <- shared + diag((1 + shared) * fit$cohorts$variance)
     dense <- lapply(split(towns, towns$town), function(town) {

@@ -132,6 +132,10 @@ test_that("a combination without a method names those that have one", {
   refused(sae_outlier, "\"analytic\", \"bootstrap\"", mse = "block_bootstrap")
   for (k in list(0, Inf, NA, "1")) refused(sae_mq, "`k` must be", k = k)
   refused(sae_outlier, "`k_correction` must be", k_correction = -1)
+  for (estimator in list(sae_reblup, sae_mq, sae_outlier)) {
+    warned(robust_fit(estimator, case, k_correction = 2), "`k_correction` has no effect without")
+  }
+  expect_silent(study_estimator(sae_mq, k_correction = 2, mse = "block_bootstrap"))
   refused(sae_mq, "`quantiles` must be", quantiles = c(25, 50))
   refused(sae_mq, "`thresholds` must be", thresholds = NA)
   refused(sae_mq, "both sides", grid = c(0.6, 0.7))

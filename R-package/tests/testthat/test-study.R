@@ -94,6 +94,8 @@ test_that("failures are counted and explained, and bad input is named", {
   expect_refusal(sae_study(list(sae_eblup)), "name for each")
   expect_refusal(sae_study(list(a = lm)), "can run `sae_eblup")
   expect_refusal(study_estimator(sae_eblup, k = 2), "not `k`")
+  expect_refusal(study_estimator(sae_fh), "`sae_glmm\\(\\)`, `sae_ebp\\(\\)`; give")
+  expect_refusal(study_estimator(sae_mq, family = "probit"), "`mixture_fit` by name")
   expect_refusal(study_estimator(sae_eblup, mse = "block_bootstrap"), "`mse` must be")
   expect_refusal(study_model(sample_size = c(5, 5)), "`sample_size`")
   expect_refusal(study_model(outliers = list(unit = 0.1)), "\"units\"")
