@@ -64,7 +64,8 @@ format:
 	$(MVN) --quiet spotless:apply
 
 # Writes the help pages and NAMESPACE from the comments in R-package/R.
-manual:
+# The table of options comes from the engine.
+manual: $(JAR)
 	Rscript -e 'roxygen2::roxygenise("R-package")'
 
 clean:
