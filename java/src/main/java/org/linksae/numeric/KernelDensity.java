@@ -1,12 +1,24 @@
 package org.linksae.numeric;
 
-import java.util.Arrays;
+import org.apache.commons.math3.stat.descriptive.rank.Percentile;
+import java.util.stream.IntStream;
 
 /** The Gaussian kernel density of a sample at its own values, each value's own kernel included. */
 public final class KernelDensity {
   private static final int LARGEST_EXACT = 400;
   private static final int BINS_A_BANDWIDTH = 64;
-  private static final int REACH = 8 * BINS_A_BANDWIDTH;
+
+  /** A half kernel is below e^-36 beyond this many bins. */
+  private static final int REACH = 6 * BINS_A_BANDWIDTH;
+
+  /** The bins between the points at which half kernels meet. Their sum then errs by 1e-15. */
+  private static final int STRIDE = 24;
+
+  /** By the gap in bins plus {@code REACH}: the kernel of half the variance. */
+  private static final double[] HALF_KERNEL =
+      IntStream.rangeClosed(-REACH, REACH)
+          .mapToDouble(gap -> Math.exp(-(double) gap * gap / (BINS_A_BANDWIDTH * BINS_A_BANDWIDTH)))
+          .toArray();
 
   private KernelDensity() {}
 
@@ -17,16 +29,17 @@ public final class KernelDensity {
 
   /** As above, with a weight for each value's kernel. The bandwidth ignores them. */
   public static double[] atOwnValues(double[] values, double[] weights) {
-    double[] sorted = values.clone();
-    Arrays.sort(sorted);
-    double deviation = Math.sqrt(Vectors.variance(sorted));
-    double quartiles = (quantile(sorted, 0.75) - quantile(sorted, 0.25)) / 1.34;
+    Percentile percentile = new Percentile().withEstimationType(Percentile.EstimationType.R_7);
+    percentile.setData(values);
+    double median = percentile.evaluate(50);
+    double deviation = Math.sqrt(Vectors.variance(values));
+    double quartiles = (percentile.evaluate(75) - percentile.evaluate(25)) / 1.34;
     double scale = quartiles > 0 ? Math.min(deviation, quartiles) : deviation;
     double bandwidth = 0.9 * scale * Math.pow(values.length, -0.2);
     double[] density =
         values.length <= LARGEST_EXACT
             ? exact(values, weights, bandwidth)
-            : binned(values, weights, sorted, bandwidth);
+            : binned(values, weights, median, bandwidth);
     Vectors.scale(Normal.density(0) / (Vectors.sum(weights) * bandwidth), density);
     return density;
   }
@@ -54,55 +67,54 @@ public final class KernelDensity {
   }
 
   /** Linear binning on a grid of which only occupied points are kept, so outliers cost nothing. */
-  private static double[] binned(
-      double[] values, double[] weights, double[] sorted, double bandwidth) {
-    double origin = quantile(sorted, 0.5);
+  private static double[] binned(double[] values, double[] weights, double origin, double bandwidth) {
     double perUnit = BINS_A_BANDWIDTH / bandwidth;
-    long[] points = new long[1024];
-    int count = 0;
-    for (double value : sorted) {
-      long below = (long) Math.floor(place(value, origin, perUnit));
-      if (count + 2 > points.length) {
-        points = Arrays.copyOf(points, 2 * points.length);
-      }
-      if (count == 0 || points[count - 1] < below) {
-        points[count++] = below;
-      }
-      if (points[count - 1] == below) {
-        points[count++] = below + 1;
-      }
-    }
-    int[] bins = new int[values.length];
     double[] shares = new double[values.length];
-    double[] masses = new double[count];
+    long[] cells = new long[values.length];
     for (int i = 0; i < values.length; i++) {
-      double place = place(values[i], origin, perUnit);
-      long below = (long) Math.floor(place);
-      bins[i] = Arrays.binarySearch(points, 0, count, below);
-      shares[i] = place - below;
-      masses[bins[i]] += weights[i] * (1 - shares[i]);
-      masses[bins[i] + 1] += weights[i] * shares[i];
+      double place = Math.max(-0x1p61, Math.min(0x1p61, (values[i] - origin) * perUnit));
+      cells[i] = (long) Math.floor(place);
+      shares[i] = place - cells[i];
     }
-    double[] smoothed = smooth(points, masses, count);
-    Arrays.setAll(
-        shares, i -> smoothed[bins[i]] + shares[i] * (smoothed[bins[i] + 1] - smoothed[bins[i]]));
+    OccupiedPoints grid = new OccupiedPoints(cells);
+    double[] masses = new double[grid.points().length];
+    for (int i = 0; i < values.length; i++) {
+      int bin = grid.placeOf(cells[i]);
+      masses[bin] += weights[i] * (1 - shares[i]);
+      masses[bin + 1] += weights[i] * shares[i];
+    }
+    double[] smoothed = smooth(grid.points(), masses);
+    for (int i = 0; i < values.length; i++) {
+      int bin = grid.placeOf(cells[i]);
+      shares[i] = smoothed[bin] + shares[i] * (smoothed[bin + 1] - smoothed[bin]);
+    }
     return shares;
   }
 
-  private static double place(double value, double origin, double perUnit) {
-    return Math.max(-0x1p61, Math.min(0x1p61, (value - origin) * perUnit));
-  }
-
-  private static double[] smooth(long[] points, double[] masses, int count) {
-    double[] kernel = new double[REACH + 1];
-    Arrays.setAll(
-        kernel, gap -> Math.exp(-0.5 * gap * gap / (BINS_A_BANDWIDTH * BINS_A_BANDWIDTH)));
-    double[] smoothed = Arrays.copyOf(masses, count);
-    for (int i = 0; i < count; i++) {
-      for (int j = i - 1; j >= 0 && points[i] - points[j] <= REACH; j--) {
-        double weight = kernel[(int) (points[i] - points[j])];
-        smoothed[i] += weight * masses[j];
-        smoothed[j] += weight * masses[i];
+  /**
+   * The kernel is the convolution of two half kernels, and a coarse trapezoid rule gives that
+   * integral. So the masses go to a few meeting points, and from there back.
+   */
+  private static double[] smooth(long[] points, double[] masses) {
+    double[] smoothed = new double[points.length];
+    double factor = STRIDE / (BINS_A_BANDWIDTH * Math.sqrt(Math.PI / 2));
+    long meeting = Long.MIN_VALUE;
+    int end = 0;
+    for (int first = 0; first < points.length; ) {
+      meeting = Math.max(meeting + STRIDE, STRIDE * -Math.floorDiv(REACH - points[first], STRIDE));
+      while (end < points.length && points[end] <= meeting + REACH) {
+        end++;
+      }
+      double mass = 0;
+      for (int i = first; i < end; i++) {
+        mass += masses[i] * HALF_KERNEL[(int) (points[i] - meeting) + REACH];
+      }
+      mass *= factor;
+      for (int i = first; i < end; i++) {
+        smoothed[i] += mass * HALF_KERNEL[(int) (points[i] - meeting) + REACH];
+      }
+      while (first < points.length && points[first] < meeting + STRIDE - REACH) {
+        first++;
       }
     }
     return smoothed;

@@ -235,13 +235,58 @@ public final class StoredRows {
 
   /** Adds S'v over rows {@code [from, to)} to {@code sum}. */
   public void addTotals(double[] v, int from, int to, double[] sum) {
-    for (int k = 0; k < full.length; k++) {
-      sum[fullPlaces[k]] += Vectors.dot(full[k], v, from, to);
+    addTotals(v, from, from, to - from, sum);
+  }
+
+  /** The same for a v whose first value belongs to row {@code from}. */
+  public void addRunTotals(double[] v, int from, int to, double[] sum) {
+    addTotals(v, 0, from, to - from, sum);
+  }
+
+  private void addTotals(double[] v, int first, int from, int length, double[] sum) {
+    for (int k = 0; k < full.length; k += 3) {
+      addThreeTotals(k, v, first, from, length, sum);
     }
-    for (int i = from; i < to && !isDense(); i++) {
-      for (int entry = starts[i]; entry < starts[i + 1]; entry++) {
-        sum[places[entry]] += values[entry] * v[i];
+    for (int i = 0; i < length && !isDense(); i++) {
+      for (int entry = starts[from + i]; entry < starts[from + i + 1]; entry++) {
+        sum[places[entry]] += values[entry] * v[first + i];
       }
+    }
+  }
+
+  /** Three full columns share each load of v. The last stands in for any that are missing. */
+  private void addThreeTotals(int k, double[] v, int first, int from, int length, double[] sum) {
+    double[] a = full[k];
+    double[] b = full[Math.min(k + 1, full.length - 1)];
+    double[] c = full[Math.min(k + 2, full.length - 1)];
+    double ofA = 0;
+    double ofB = 0;
+    double ofC = 0;
+    double nextOfA = 0;
+    double nextOfB = 0;
+    double nextOfC = 0;
+    int i = 0;
+    for (; i < length - 1; i += 2) {
+      double value = v[first + i];
+      double next = v[first + i + 1];
+      ofA += value * a[from + i];
+      ofB += value * b[from + i];
+      ofC += value * c[from + i];
+      nextOfA += next * a[from + i + 1];
+      nextOfB += next * b[from + i + 1];
+      nextOfC += next * c[from + i + 1];
+    }
+    if (i < length) {
+      ofA += v[first + i] * a[from + i];
+      ofB += v[first + i] * b[from + i];
+      ofC += v[first + i] * c[from + i];
+    }
+    sum[fullPlaces[k]] += ofA + nextOfA;
+    if (k + 1 < full.length) {
+      sum[fullPlaces[k + 1]] += ofB + nextOfB;
+    }
+    if (k + 2 < full.length) {
+      sum[fullPlaces[k + 2]] += ofC + nextOfC;
     }
   }
 

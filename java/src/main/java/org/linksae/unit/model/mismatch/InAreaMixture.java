@@ -229,8 +229,9 @@ public final class InAreaMixture extends LinkMixture {
     double wrongPrecision = 1 / wrongVariances[area];
     double errorShare = wrongErrors[area] * wrongPrecision;
     double wrongResidual = wrongResidual(unit);
-    double rateGap = rightSlope(unit) - wrongSlope(unit);
-    double wrongRate = wrongSlope(unit);
+    RateSlopes slopes = slopes(unit);
+    double rateGap = slopes.gap();
+    double wrongRate = slopes.wrong();
     double[][] mean = out.curvature;
     for (int channel = GAP; channel <= RATE; channel++) {
       Arrays.fill(mean[channel], GAP, channel + 1, 0);
@@ -307,7 +308,7 @@ public final class InAreaMixture extends LinkMixture {
     out.pull = pull;
     out.error = error * scale;
     addTerms(unit, area, out);
-    addRateTerms(unit, RATE, miss, doubt, out);
+    addRateTerms(unit, RATE, slopes.bend(miss, doubt), out);
   }
 
   private void addTerms(int unit, int area, UnitDerivatives out) {

@@ -141,32 +141,13 @@ abstract class LinkMixture implements UnitLikelihood {
     return lostDegrees * (Math.log(scale) - Math.log(sum) / 2);
   }
 
-  /** Returns the derivative of log(1 - h) in the rate's channel. */
-  double rightSlope(int unit) {
-    return model.termCount(unit) > 0 ? -model.slope(rates[unit]) / (1 - rates[unit]) : 0;
+  RateSlopes slopes(int unit) {
+    return RateSlopes.of(model, unit, rates[unit]);
   }
 
-  /** Returns that of log h. */
-  double wrongSlope(int unit) {
-    return model.termCount(unit) > 0 ? model.slope(rates[unit]) / rates[unit] : 0;
-  }
-
-  /**
-   * Completes the rate's channel, given the posterior means of 1 - w and of w (1 - w), where w is
-   * the probability of a right link at a node.
-   */
-  void addRateTerms(int unit, int channel, double miss, double doubt, UnitDerivatives out) {
-    if (model.termCount(unit) == 0) {
-      return;
-    }
-    double a = rightSlope(unit);
-    double b = wrongSlope(unit);
-    double curvature = model.curvature(rates[unit]);
-    out.curvature[channel][channel] =
-        weights[unit]
-            * ((1 - miss) * (-curvature / (1 - rates[unit]) - a * a)
-                + miss * (curvature / rates[unit] - b * b)
-                + doubt * (a - b) * (a - b));
+  /** Completes the rate's channel, given its {@link RateSlopes#bend}. */
+  void addRateTerms(int unit, int channel, double bend, UnitDerivatives out) {
+    out.curvature[channel][channel] = weights[unit] * bend;
     for (int term = 0; term < model.termCount(unit); term++) {
       out.addOwnTerm(channel, 1 + model.parameterOf(unit, term), model.valueOf(unit, term));
     }

@@ -1,5 +1,9 @@
 package org.linksae.unit.model.mismatch;
 
+import org.linksae.unit.model.quadrature.RunDerivatives;
+import org.linksae.numeric.NewVectors;
+import java.util.Optional;
+import java.util.Arrays;
 import java.util.List;
 import org.linksae.data.DrawOrder;
 import org.linksae.data.Notice;
@@ -22,11 +26,19 @@ public final class MarginalMixture extends LinkMixture {
   private static final int SCALE = 1;
   private static final int RATE = 2;
 
+  /** The bell of an error up to this size follows from its neighbour's without underflow. */
+  private static final double NEAR = 24;
+
+  /** That of an error beyond this size is lost beside any but the least odds. */
+  private static final double FAR = 12;
+
+  private static final double LEAST_ODDS = 1e-15;
+
   /** By unit: g(y), and the odds h g / ((1 - h) phi(0; s2e)). */
   private final double[] marginal;
 
-  private final double[] odds;
-  private final boolean weighted;
+  final double[] odds;
+  final boolean weighted;
 
   public MarginalMixture(UnitDesign design, MismatchModel model) {
     super(design, model, ManyCovariates.lostDegrees(design.sample()));
@@ -98,6 +110,72 @@ public final class MarginalMixture extends LinkMixture {
     return log + Math.log(product);
   }
 
+  /** Along the grid a unit's bell is a power of one number, times a factor that all units share. */
+  @Override
+  public boolean logDensities(int from, int to, double first, double step, double[] logs) {
+    int count = logs.length;
+    double stride = step / scale;
+    double reach = stride * (count - 1) / 2;
+    if (weighted || reach > NEAR / 2) {
+      return false;
+    }
+    double[] falls = new double[count];
+    Arrays.setAll(falls, node -> Math.exp(-0.5 * node * node * stride * stride));
+    double[] products = NewVectors.filled(count, 1);
+    Arrays.fill(logs, 0);
+    double start = first / scale;
+    // Bounds on the products, which move into the logarithms before they leave the range.
+    double lowest = 1;
+    double highest = 1;
+    for (int unit = from; unit < to; unit++) {
+      double error = residuals[unit] - start;
+      double distance = Math.abs(error - reach);
+      if (distance + reach < NEAR) {
+        double bell = Math.exp(-0.5 * error * error);
+        lowest *= multiply(bell, Math.exp(error * stride), odds[unit], falls, products);
+      } else if (distance - reach > FAR && odds[unit] > LEAST_ODDS) {
+        lowest *= multiply(0, 0, odds[unit], falls, products);
+      } else {
+        for (int node = 0; node < count; node++) {
+          logs[node] += logDensity(unit, unit + 1, new double[] {first + node * step}, 0);
+        }
+      }
+      highest *= 1 + odds[unit];
+      if (lowest < 1e-150 || highest > 1e150) {
+        addLogs(products, logs);
+        lowest = 1;
+        highest = 1;
+      }
+    }
+    addLogs(products, logs);
+    return true;
+  }
+
+  /** Multiplies by a unit's densities, and returns the least of them and 1. It lies at an end. */
+  private static double multiply(
+      double bell, double growth, double against, double[] falls, double[] products) {
+    double power = bell;
+    double density = 1;
+    for (int node = 0; node < products.length; node++) {
+      density = power * falls[node] + against;
+      products[node] *= density;
+      power *= growth;
+    }
+    return Math.min(1, Math.min(bell + against, density));
+  }
+
+  private static void addLogs(double[] products, double[] logs) {
+    for (int node = 0; node < products.length; node++) {
+      logs[node] += Math.log(products[node]);
+      products[node] = 1;
+    }
+  }
+
+  @Override
+  public Optional<RunDerivatives.Source> runs(int longest) {
+    return Optional.of(new MarginalRuns(this, longest));
+  }
+
   /**
    * At a node the unit has the standardised error e and the match probability w, and nu = w (1 -
    * w). With A and B the derivatives of log(1 - h) and log h in their channel, the score there is w
@@ -105,8 +183,9 @@ public final class MarginalMixture extends LinkMixture {
    */
   @Override
   public void differentiate(int unit, UnitDerivatives out) {
-    double a = rightSlope(unit);
-    double b = wrongSlope(unit);
+    RateSlopes slopes = slopes(unit);
+    double a = slopes.right();
+    double b = slopes.wrong();
     double times = weights[unit];
     double inverse = 1 / scale;
     double against = odds[unit];
@@ -149,7 +228,7 @@ public final class MarginalMixture extends LinkMixture {
     out.curvature[SCALE][SCALE] = times * (nu4 - 2 * nu2 + nu0 - 2 * we2);
     out.curvature[RATE][SCALE] = times * (a - b) * (nu2 - nu0);
     out.addOwnTerm(SCALE, 0, 1);
-    addRateTerms(unit, RATE, miss, nu0, out);
+    addRateTerms(unit, RATE, slopes.bend(miss, nu0), out);
   }
 
   @Override

@@ -1,5 +1,7 @@
 package org.linksae.unit.model.quadrature;
 
+import org.linksae.numeric.StoredRows;
+import java.util.Optional;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
@@ -18,6 +20,7 @@ final class AreaDerivatives {
   private final UnitDesign design;
   private final UnitLikelihood units;
   private final QuadraturePoint point;
+  private final StoredRows rows;
   private final double[] gradient;
   private final double[] hessian;
   private final int width;
@@ -25,6 +28,8 @@ final class AreaDerivatives {
   private final int firstColumn;
   final UnitDerivatives unit;
   private final double[] row;
+  private final int[] keptPlaces;
+  private final double[] keptValues;
 
   /** The parameters that the area's units depend on. */
   final boolean[] isActive;
@@ -34,10 +39,14 @@ final class AreaDerivatives {
 
   private double[][] tilted;
 
-  /** The nodes have a dimension for each effect of the area or, if they are a cluster's, two. */
+  /**
+   * The nodes have a dimension for each effect of the area or, if they are a cluster's, two. The
+   * derivatives by b are those by the coefficients of {@code rows}.
+   */
   AreaDerivatives(
       UnitDesign design,
       UnitLikelihood units,
+      StoredRows rows,
       QuadraturePoint point,
       int dimensions,
       double[] gradient,
@@ -45,6 +54,7 @@ final class AreaDerivatives {
     this.design = design;
     this.units = units;
     this.point = point;
+    this.rows = rows;
     this.gradient = gradient;
     this.hessian = hessian.data;
     width = point.width();
@@ -53,33 +63,38 @@ final class AreaDerivatives {
     unit = new UnitDerivatives(firstColumn + dimensions, point);
     tilted = new double[dimensions][0];
     row = new double[width];
+    keptPlaces = new int[width];
+    keptValues = new double[width];
     isActive = new boolean[size];
     scores = new double[size][0];
   }
 
   /** Takes the rule at the area's nodes, and writes its units' posteriors. */
-  AreaMoments add(int area, EffectRule rule, UnitPosteriors posteriors) {
-    return summarise(rule, addUnits(area, rule, posteriors));
+  AreaMoments add(
+      int area, EffectRule rule, UnitPosteriors posteriors, Optional<RunDerivatives> runs) {
+    int from = design.sample().start(area);
+    int to = design.sample().end(area);
+    begin(rule);
+    if (runs.isEmpty() || !runs.get().add(from, to, rule)) {
+      addUnits(from, to, rule, posteriors);
+    }
+    return summarise(rule, Vectors.sum(posteriors.trust(), from, to));
   }
 
   /**
    * Returns the area's score under a random intercept alone, by parameter and node. Call it once.
    */
   double[][] scoresByNode(int area, EffectRule rule, UnitPosteriors posteriors) {
-    addUnits(area, rule, posteriors);
+    begin(rule);
+    addUnits(design.sample().start(area), design.sample().end(area), rule, posteriors);
     multiply(scores[width], rule.nodes[0], scores[width]);
     return scores;
   }
 
-  /** Returns the expected number of right links. */
-  private double addUnits(int area, EffectRule rule, UnitPosteriors posteriors) {
-    begin(rule);
-    int from = design.sample().start(area);
-    int to = design.sample().end(area);
+  private void addUnits(int from, int to, EffectRule rule, UnitPosteriors posteriors) {
     for (int index = from; index < to; index++) {
       addUnit(index, rule, 1, posteriors);
     }
-    return Vectors.sum(posteriors.trust(), from, to);
   }
 
   void begin(EffectNodes rule) {
@@ -99,7 +114,7 @@ final class AreaDerivatives {
     rule.shifts(index, unit.shifts);
     unit.termCount = 0;
     units.differentiate(index, unit);
-    posteriors.set(index, unit);
+    posteriors.set(index, unit.trust, unit.pull, unit.error);
     addEffectChannels(index, rule);
     for (int channel = 0; power != 1 && channel < unit.curvature.length; channel++) {
       Vectors.scale(power, unit.curvature[channel]);
@@ -165,11 +180,13 @@ final class AreaDerivatives {
   }
 
   private void addChainRule(int index) {
-    double[][] columns = design.sample().covariates().columns();
+    Arrays.fill(row, 0);
+    for (int kept = rows.row(index, keptPlaces, keptValues) - 1; kept >= 0; kept--) {
+      row[keptPlaces[kept]] = keptValues[kept];
+    }
     double[][] mean = unit.curvature;
     double[] second = unit.secondRow;
     for (int j = 0; j < width; j++) {
-      row[j] = columns[j][index];
       if (unit.hasSecondRow) {
         addTwo(row[j], unit.scores[0], second[j], unit.scores[1], scores[j], 0, unit.count);
         addTwo(
@@ -180,7 +197,7 @@ final class AreaDerivatives {
             hessian,
             j * size,
             j + 1);
-      } else {
+      } else if (row[j] != 0) {
         addOne(row[j], unit.scores[0], scores[j], 0, unit.count);
         addOne(mean[0][0] * row[j], row, hessian, j * size, j + 1);
       }

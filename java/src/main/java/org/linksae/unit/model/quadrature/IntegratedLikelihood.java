@@ -1,5 +1,8 @@
 package org.linksae.unit.model.quadrature;
 
+import org.linksae.numeric.DesignMatrix;
+import java.util.stream.IntStream;
+import java.util.Optional;
 import java.util.Arrays;
 import java.util.function.IntFunction;
 import java.util.function.IntToDoubleFunction;
@@ -50,6 +53,9 @@ final class IntegratedLikelihood {
   final UnitDesign design;
   final UnitLikelihood units;
 
+  /** The covariates. They stay sparse only for a likelihood that takes runs of units. */
+  final DesignMatrix rows;
+
   /** Each area's random intercept at the last point, where the next search for its nodes begins. */
   final double[] guesses;
 
@@ -57,6 +63,8 @@ final class IntegratedLikelihood {
   private final UnitPosteriors posteriors;
 
   private final double[] clusterWeights;
+  private final boolean takesRuns;
+  private final int longestRun;
   private final Sample sample;
   private final Execution execution;
 
@@ -69,6 +77,13 @@ final class IntegratedLikelihood {
     this.execution = execution;
     sample = design.sample();
     clusterWeights = design.effectiveClusterWeights();
+    longestRun =
+        Math.min(
+            RunDerivatives.LONGEST,
+            IntStream.range(0, sample.areaCount()).map(sample::count).max().orElse(0));
+    takesRuns = design.z().length == 1 && design.clusters().isEmpty() && units.runs(0).isPresent();
+    rows =
+        takesRuns ? sample.covariates().matrix() : DesignMatrix.of(sample.covariates().columns());
     guesses = new double[sample.areaCount()];
     posteriors = UnitPosteriors.of(sample.size());
   }
@@ -88,16 +103,21 @@ final class IntegratedLikelihood {
             execution,
             (first, end) -> evaluate(point, first, end, areas, clusters),
             Sums::add);
-    DMatrixRMaj hessian = sums.hessian;
-    double[] gradient = Arrays.copyOf(sums.values, hessian.numRows);
+    DMatrixRMaj hessian = rows.fromStored(mirrored(sums.hessian));
+    double[] gradient = rows.fromStored(Arrays.copyOf(sums.values, hessian.numRows));
     double penalty = units.penalty(point.areaScale(), point.width(), gradient, hessian);
-    for (int k = 0; k < hessian.numRows; k++) {
+    return new Value(
+        sums.values[gradient.length], penalty, gradient, mirrored(hessian), areas, clusters, posteriors);
+  }
+
+  /** Copies the lower triangle to the upper. */
+  private static DMatrixRMaj mirrored(DMatrixRMaj matrix) {
+    for (int k = 0; k < matrix.numRows; k++) {
       for (int l = 0; l < k; l++) {
-        hessian.set(l, k, hessian.get(k, l));
+        matrix.unsafe_set(l, k, matrix.unsafe_get(k, l));
       }
     }
-    return new Value(
-        sums.values[gradient.length], penalty, gradient, hessian, areas, clusters, posteriors);
+    return matrix;
   }
 
   private Sums evaluate(
@@ -120,9 +140,12 @@ final class IntegratedLikelihood {
     } else {
       EffectRule rule = EffectRule.of(units, design, point.factor());
       AreaDerivatives derivatives =
-          new AreaDerivatives(design, units, point, point.order(), gradient, hessian);
+          new AreaDerivatives(design, units, rows.stored(), point, point.order(), gradient, hessian);
+      Optional<RunDerivatives> runs =
+          (takesRuns ? units.runs(longestRun) : Optional.<RunDerivatives.Source>empty())
+              .map(source -> new RunDerivatives(derivatives, rows.stored(), point, hessian, source, posteriors));
       integral = area -> rule.integrate(sample.start(area), sample.end(area), guesses[area]);
-      moments = area -> derivatives.add(area, rule, posteriors);
+      moments = area -> derivatives.add(area, rule, posteriors, runs);
     }
     for (int area = firstArea; area < endArea; area++) {
       if (sample.count(area) > 0) {
@@ -132,8 +155,13 @@ final class IntegratedLikelihood {
           break;
         }
         areas[area] = moments.apply(area);
+        areas[area].slopes()[0] = rows.fromStored(areas[area].slopes()[0]);
         guesses[area] = areas[area].effects()[0];
       }
+    }
+    if (takesRuns) {
+      rows.stored()
+          .addProducts(posteriors.bend(), sample.start(firstArea), sample.start(endArea), hessian);
     }
     return new Sums(NewVectors.joined(gradient, total), hessian);
   }

@@ -29,6 +29,11 @@ final class LineRule extends EffectRule {
 
   private final double scale;
   private double[] unitShifts = new double[0];
+
+  /** The units' log density on the first strides, if it came at once, and its first index. */
+  private final double[] near = new double[2 * FIRST_STRIDE + 1];
+
+  private double firstNear;
   private int from;
   private int to;
   private double spacing;
@@ -65,6 +70,10 @@ final class LineRule extends EffectRule {
     peak = Double.NEGATIVE_INFINITY;
     double start =
         Math.rint((Math.abs(guess) < FARTHEST_GUESS * scale ? guess / scale : centre) / spacing);
+    firstNear = start - FIRST_STRIDE;
+    if (!units.logDensities(from, to, scale * firstNear * spacing, scale * spacing, near)) {
+      firstNear = Double.NaN;
+    }
     double height = visit(start);
     if (!Double.isFinite(height)) {
       return Double.NaN;
@@ -143,11 +152,15 @@ final class LineRule extends EffectRule {
   }
 
   private double visit(double index) {
-    double height = logDensity(index * spacing, 0);
+    double t = index * spacing;
+    double height =
+        index >= firstNear && index < firstNear + near.length
+            ? near[(int) (index - firstNear)] - 0.5 * (t - centre) * (t - centre)
+            : logDensity(t, 0);
     peak = Math.max(peak, height);
     if (height > peak - NEGLIGIBLE) {
       int place = add(height);
-      nodes[0][place] = index * spacing;
+      nodes[0][place] = t;
     }
     return height;
   }

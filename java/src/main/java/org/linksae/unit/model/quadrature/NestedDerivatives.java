@@ -1,5 +1,6 @@
 package org.linksae.unit.model.quadrature;
 
+import org.linksae.numeric.StoredRows;
 import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
 import org.linksae.data.Clusters;
@@ -34,8 +35,9 @@ final class NestedDerivatives {
     this.rule = rule;
     this.hessian = hessian;
     areaIndex = point.width();
-    ofArea = new AreaDerivatives(design, units, point, 1, gradient, hessian);
-    ofCluster = new AreaDerivatives(design, units, point, 2, gradient, hessian);
+    StoredRows rows = StoredRows.dense(design.sample().covariates().columns());
+    ofArea = new AreaDerivatives(design, units, rows, point, 1, gradient, hessian);
+    ofCluster = new AreaDerivatives(design, units, rows, point, 2, gradient, hessian);
   }
 
   /** Takes an area that the rule has integrated, and writes its units' and clusters' posteriors. */

@@ -116,6 +116,7 @@ final class QuadratureMse {
         new AreaDerivatives(
             likelihood.design,
             likelihood.units,
+            likelihood.rows.stored(),
             inside,
             1,
             new double[size],

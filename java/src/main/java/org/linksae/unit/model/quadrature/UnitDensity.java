@@ -14,4 +14,12 @@ public interface UnitDensity {
    * infinity, if the posterior never rises again once it has fallen.
    */
   double logDensity(int from, int to, double[] shifts, double side);
+
+  /**
+   * Writes the units' log f where all have z'u = first + k step, for each place k of {@code logs}.
+   * Returns false instead, if that is no faster than taking them one by one.
+   */
+  default boolean logDensities(int from, int to, double first, double step, double[] logs) {
+    return false;
+  }
 }

@@ -77,6 +77,11 @@ public interface UnitLikelihood extends UnitDensity {
   /** Differentiates a unit's log f at each node of its area. */
   void differentiate(int unit, UnitDerivatives out);
 
+  /** Returns any faster way to do that for runs of at most so many units. */
+  default Optional<RunDerivatives.Source> runs(int longest) {
+    return Optional.empty();
+  }
+
   LinkageDraw linkageDraw(DrawOrder order);
 
   /** Takes the covariance of the own parameters, and each unit's probability of a right link. */
