@@ -197,6 +197,21 @@ public final class ExchangeableDesign {
       return (1 - correct) * (correct * deviation * deviation + spread(unit));
     }
 
+    /**
+     * Overwrites the units' own f with their residuals y - x*'b, and writes their weights 1 / (s2e +
+     * v).
+     */
+    public void weigh(
+        double[] response, double unitVariance, double[] fit, double[] weight, int from, int to) {
+      for (int unit = from; unit < to; unit++) {
+        double ownFit = fit[unit];
+        double mean = mean(unit, ownFit);
+        double variance = variance(unit, ownFit);
+        fit[unit] = response[unit] - mean;
+        weight[unit] = 1 / (unitVariance + variance);
+      }
+    }
+
     /** Returns the derivative of {@link #mean} by lambda. */
     public double meanSlope(int unit, double ownFit) {
       double size = cellSize(unit);

@@ -16,19 +16,42 @@ import org.linksae.resampling.RandomStream;
 @Internal
 public final class ExchangeableDraw implements LinkageDraw {
   private final Sample sample;
-  private final ExchangeableDesign design;
-  private final ExchangeableDesign.Moments moments;
   private final DrawOrder order;
-  private final double[] fit;
   private final double[] shapes;
+
+  /** By place in the draw: lambda, and the mean and scale of what a wrong link adds. */
+  private final double[] correct;
+
+  private final double[] shifts;
+  private final double[] scales;
+
+  /** The same: x'b less x*'b, and the share of a linkage error that enters the area's total. */
+  private final double[] leads;
+
+  private final double[] shares;
 
   public ExchangeableDraw(
       Sample sample, ExchangeableDesign design, double[] coefficients, DrawOrder order) {
     this.sample = sample;
-    this.design = design;
     this.order = order;
-    moments = design.at(coefficients);
-    fit = sample.covariates().predict(coefficients);
+    ExchangeableDesign.Moments moments = design.at(coefficients);
+    double[] fit = sample.covariates().predict(coefficients);
+    correct = new double[fit.length];
+    shifts = new double[fit.length];
+    scales = new double[fit.length];
+    leads = new double[fit.length];
+    shares = new double[fit.length];
+    for (int place = 0; place < fit.length; place++) {
+      int unit = order.units()[place];
+      double size = design.cellSize(unit);
+      double deviation = moments.deviation(unit, fit[unit]);
+      double spread = (moments.spread(unit) - deviation * deviation / (size - 1)) * size / (size - 1);
+      correct[place] = design.correct(unit);
+      shifts[place] = -moments.meanSlope(unit, fit[unit]);
+      scales[place] = Math.sqrt(Math.max(0, spread));
+      leads[place] = fit[unit] - moments.mean(unit, fit[unit]);
+      shares[place] = 1 - design.finiteCorrection(unit);
+    }
     double noise = 1e-16 * Vectors.variance(sample.response());
     shapes =
         standardise(
@@ -52,26 +75,21 @@ public final class ExchangeableDraw implements LinkageDraw {
   @Override
   public void scramble(RandomStream random, double[] response, double[] areaTotals) {
     for (int area : order.areas()) {
-      for (int place = sample.start(area); place < sample.end(area); place++) {
-        int unit = order.units()[place];
-        double linkedFit =
-            random.nextDouble() < design.correct(unit) ? fit[unit] : other(random, unit);
-        response[unit] += linkedFit - fit[unit];
-        if (area < areaTotals.length) {
-          // Independent draws do not cancel within a cell as a permutation does; the total takes
-          // up that part, so that a fully sampled cell adds no error.
-          double error = linkedFit - moments.mean(unit, fit[unit]);
-          areaTotals[area] += (1 - design.finiteCorrection(unit)) * error;
+      // Independent draws do not cancel within a cell as a permutation does; the total takes up
+      // that part, so that a fully sampled cell adds no error.
+      double total = 0;
+      int end = sample.end(area);
+      for (int place = sample.start(area); place < end; place++) {
+        double change = 0;
+        if (random.nextDouble() >= correct[place]) {
+          change = shifts[place] + scales[place] * shapes[random.nextInt(shapes.length)];
+          response[order.units()[place]] += change;
         }
+        total += shares[place] * (leads[place] + change);
+      }
+      if (area < areaTotals.length) {
+        areaTotals[area] += total;
       }
     }
-  }
-
-  private double other(RandomStream random, int unit) {
-    double size = design.cellSize(unit);
-    double deviation = moments.deviation(unit, fit[unit]);
-    double spread = (moments.spread(unit) - deviation * deviation / (size - 1)) * size / (size - 1);
-    double shape = shapes[random.nextInt(shapes.length)];
-    return fit[unit] - moments.meanSlope(unit, fit[unit]) + shape * Math.sqrt(Math.max(0, spread));
   }
 }

@@ -1,5 +1,6 @@
 package org.linksae.resampling;
 
+import java.util.Arrays;
 import org.apache.commons.math3.distribution.GammaDistribution;
 import org.apache.commons.math3.random.BitsStreamGenerator;
 import org.linksae.Internal;
@@ -18,6 +19,7 @@ public final class RandomStream extends BitsStreamGenerator {
   private static final double TAIL_START = 3.654152885361009;
   private static final double LAYER_AREA = 4.92867323399e-3;
   private static final double[] EDGES = layerEdges();
+  private static final double[] HEIGHTS = Arrays.stream(EDGES).map(RandomStream::bell).toArray();
 
   private long state;
 
@@ -74,8 +76,8 @@ public final class RandomStream extends BitsStreamGenerator {
       if (layer == 0) {
         return Math.copySign(nextTail(), x);
       }
-      double low = bell(EDGES[layer]);
-      if (low + nextDouble() * (bell(EDGES[layer + 1]) - low) < bell(x)) {
+      double low = HEIGHTS[layer];
+      if (low + nextDouble() * (HEIGHTS[layer + 1] - low) < bell(x)) {
         return x;
       }
     }

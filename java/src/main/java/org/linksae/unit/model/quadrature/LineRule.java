@@ -24,6 +24,13 @@ final class LineRule extends EffectRule {
   private static final double SLIGHT = 20;
 
   private static final int FIRST_STRIDE = 12;
+
+  /**
+   * Nodes that come at once are cheap. Out to 1.5 unit scales they reach, up to this many, to where
+   * the bound on all further ones ends the search.
+   */
+  private static final int LONGEST_FIRST_STRIDE = 28;
+
   private static final double FARTHEST_GUESS = 50;
   private static final int MOST_NODES = 100_000;
 
@@ -31,7 +38,7 @@ final class LineRule extends EffectRule {
   private double[] unitShifts = new double[0];
 
   /** The units' log density on the first strides, if it came at once, and its first index. */
-  private final double[] near = new double[2 * FIRST_STRIDE + 1];
+  private double[] near = new double[0];
 
   private double firstNear;
   private int from;
@@ -70,22 +77,29 @@ final class LineRule extends EffectRule {
     peak = Double.NEGATIVE_INFINITY;
     double start =
         Math.rint((Math.abs(guess) < FARTHEST_GUESS * scale ? guess / scale : centre) / spacing);
-    firstNear = start - FIRST_STRIDE;
-    if (!units.logDensities(from, to, scale * firstNear * spacing, scale * spacing, near)) {
-      firstNear = Double.NaN;
-    }
+    int stride = visitNear(start);
     double height = visit(start);
     if (!Double.isFinite(height)) {
       return Double.NaN;
     }
-    march(start, height, FIRST_STRIDE);
-    march(start, height, -FIRST_STRIDE);
+    march(start, height, stride);
+    march(start, height, -stride);
     if (count > MOST_NODES) {
       return Double.NaN;
     }
     double log = normalise(peak, peak - NEGLIGIBLE) + Math.log(spacing);
     sortIfEven();
     return log;
+  }
+
+  /** Asks for the nodes about the start at once, and returns the first stride. */
+  private int visitNear(double start) {
+    int stride =
+        (int) Math.max(FIRST_STRIDE, Math.min(LONGEST_FIRST_STRIDE, 1.5 * Math.sqrt(to - from) / SPACING));
+    near = near.length == 2 * stride + 1 ? near : new double[2 * stride + 1];
+    boolean came = units.logDensities(from, to, scale * (start - stride) * spacing, scale * spacing, near);
+    firstNear = came ? start - stride : Double.NaN;
+    return came ? stride : FIRST_STRIDE;
   }
 
   /** Puts the nodes in order, unless there are gaps between modes. */

@@ -26,6 +26,9 @@ final class NewtonSearch {
   /** The error of a {@link LatticeRule} leaves no shorter step that can be trusted. */
   private static final double LATTICE_TOLERANCE = 1e-8;
 
+  /** Over a step of this squared length in standard errors, the effects move linearly. */
+  private static final double LINEAR_STEP = 1e-8;
+
   private final IntegratedLikelihood likelihood;
   private final QuadraturePoint start;
   private final Cholesky cholesky;
@@ -40,7 +43,8 @@ final class NewtonSearch {
     information = new DMatrixRMaj(step.length, step.length);
   }
 
-  QuadratureFit maximise(Settings settings) {
+  /** A refit is mostly asked for its effects alone, so its last evaluation waits for other needs. */
+  QuadratureFit maximise(Settings settings, boolean isRefit) {
     QuadraturePoint point = start;
     IntegratedLikelihood.Value value = likelihood.evaluate(point);
     Sample sample = likelihood.design.sample();
@@ -65,9 +69,14 @@ final class NewtonSearch {
       }
       iteration++;
       // The step's squared length in standard errors. The error after it is about that square.
-      boolean last = concave && damping == 0 && Vectors.dot(step, value.gradient()) < tolerance;
+      double length = Vectors.dot(step, value.gradient());
+      boolean last = concave && damping == 0 && length < tolerance;
       shorten(point);
       QuadraturePoint next = point.plus(step, likelihood.units);
+      if (last && isRefit && length < LINEAR_STEP && !lattice && isSane(next)) {
+        return QuadratureFit.foundAfter(
+            likelihood, next, value, step, new FixedPoint.Outcome(true, iteration));
+      }
       IntegratedLikelihood.Value nextValue = isSane(next) ? likelihood.evaluate(next) : null;
       if (nextValue != null && nextValue.objective() > value.objective() - slack) {
         if (last) {

@@ -1,5 +1,6 @@
 package org.linksae.unit.model.quadrature;
 
+import java.util.function.IntFunction;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -35,9 +36,10 @@ public final class QuadratureFit extends LikelihoodFit {
   private static final double ZERO_VARIANCE = 1e-8;
 
   private final IntegratedLikelihood likelihood;
-  private final UnitLikelihood units;
+  private final Supplier<UnitLikelihood> units;
   private final QuadraturePoint point;
   private final Supplier<IntegratedLikelihood.Value> value;
+  private final IntFunction<double[]> effects;
   private final Supplier<QuadratureMse> errors;
   private final Supplier<WeightedLevel> level;
 
@@ -47,12 +49,23 @@ public final class QuadratureFit extends LikelihoodFit {
       QuadraturePoint point,
       Supplier<IntegratedLikelihood.Value> value,
       FixedPoint.Outcome outcome) {
+    this(likelihood, point, value, area -> value.get().areas()[area].effects(), () -> likelihood.units, outcome);
+  }
+
+  private QuadratureFit(
+      IntegratedLikelihood likelihood,
+      QuadraturePoint point,
+      Supplier<IntegratedLikelihood.Value> value,
+      IntFunction<double[]> effects,
+      Supplier<UnitLikelihood> units,
+      FixedPoint.Outcome outcome) {
     super(likelihood.design, NewVectors.joined(point.packed(), likelihood.units.held()), outcome);
     this.likelihood = likelihood;
     this.point = point;
     this.value = value;
-    units = likelihood.units;
-    errors = new Lazy<>(() -> new QuadratureMse(likelihood, point, value));
+    this.effects = effects;
+    this.units = units;
+    errors = new Lazy<>(() -> new QuadratureMse(likelihood, units(), point, value));
     level =
         new Lazy<>(
             () ->
@@ -66,6 +79,37 @@ public final class QuadratureFit extends LikelihoodFit {
       QuadraturePoint point,
       IntegratedLikelihood.Value value,
       FixedPoint.Outcome outcome) {
+    return new QuadratureFit(likelihood, rounded(likelihood, point), () -> value, outcome);
+  }
+
+  /**
+   * Returns the fit at the end of a tiny step from the last evaluation. The random intercepts follow
+   * from their slopes there; anything else brings the likelihood to the point first.
+   */
+  static QuadratureFit foundAfter(
+      IntegratedLikelihood likelihood,
+      QuadraturePoint point,
+      IntegratedLikelihood.Value before,
+      double[] step,
+      FixedPoint.Outcome outcome) {
+    Supplier<IntegratedLikelihood.Value> value = new Lazy<>(() -> likelihood.evaluate(point));
+    return new QuadratureFit(
+        likelihood,
+        rounded(likelihood, point),
+        value,
+        area -> {
+          AreaMoments moments = before.areas()[area];
+          return new double[] {moments.effects()[0] + Vectors.dot(moments.slopes()[0], step)};
+        },
+        () -> {
+          value.get();
+          return likelihood.units;
+        },
+        outcome);
+  }
+
+  /** Returns the point with its negligible variances at zero. */
+  private static QuadraturePoint rounded(IntegratedLikelihood likelihood, QuadraturePoint point) {
     Sample sample = likelihood.design.sample();
     double ratio = point.areaScale() / likelihood.units.unitScale(point.own());
     boolean zero =
@@ -76,15 +120,14 @@ public final class QuadratureFit extends LikelihoodFit {
                 < ZERO_VARIANCE * likelihood.design.clusters().count() / sample.size()
             ? point.withClusterScale(0)
             : point;
-    return new QuadratureFit(
-        likelihood, zero ? rounded.withAreaScale(0) : rounded, () -> value, outcome);
+    return zero ? rounded.withAreaScale(0) : rounded;
   }
 
   @Override
   public Variances variances() {
     return new Variances(
         Variances.square(point.factor()),
-        Math.pow(units.unitScale(point.own()), 2),
+        Math.pow(likelihood.units.unitScale(point.own()), 2),
         1,
         Math.pow(point.clusterScale(), 2));
   }
@@ -92,7 +135,7 @@ public final class QuadratureFit extends LikelihoodFit {
   @Override
   public double[] effects(int area) {
     boolean none = sample.count(area) == 0 || (point.order() == 1 && point.areaScale() == 0);
-    return none ? new double[point.order()] : value.get().areas()[area].effects();
+    return none ? new double[point.order()] : effects.apply(area);
   }
 
   @Override
@@ -142,6 +185,7 @@ public final class QuadratureFit extends LikelihoodFit {
   }
 
   private EffectPosterior plainPosterior(int area, double[] trust) {
+    UnitLikelihood units = units();
     EffectRule rule = EffectRule.of(units, design, point.factor());
     rule.integrate(sample.start(area), sample.end(area), likelihood.guesses[area]);
     UnitDerivatives derivatives = new UnitDerivatives(units.channelCount(), point);
@@ -167,7 +211,7 @@ public final class QuadratureFit extends LikelihoodFit {
 
   /** Returns the likelihood, which stands at the fitted parameters. */
   public UnitLikelihood units() {
-    return units;
+    return units.get();
   }
 
   /** Returns the posterior of a random intercept on nodes, with or without sample. */
@@ -207,6 +251,7 @@ public final class QuadratureFit extends LikelihoodFit {
       }
       return effects;
     }
+    UnitLikelihood units = units();
     execution.forEach(
         sample.areaCount(),
         area -> {
@@ -237,7 +282,7 @@ public final class QuadratureFit extends LikelihoodFit {
     double[] residuals = residuals();
     for (int area = 0; area < areaCount; area++) {
       parts[area] = level();
-      if (units.staysInArea() && sample.count(area) > 0) {
+      if (likelihood.units.staysInArea() && sample.count(area) > 0) {
         double f = Math.min(1, sample.count(area) / size.applyAsDouble(area));
         double total =
             (1 - f) * sample.dot(area, weights, value.get().units().error())
@@ -250,7 +295,7 @@ public final class QuadratureFit extends LikelihoodFit {
 
   @Override
   public void correct(double[] means, PopulationMeans population, Execution execution) {
-    if (units.staysInArea() || design.weights().length > 0) {
+    if (likelihood.units.staysInArea() || design.weights().length > 0) {
       Vectors.addScaled(1, sampledParts(population.data()::size, means.length), means);
     }
   }
@@ -262,17 +307,17 @@ public final class QuadratureFit extends LikelihoodFit {
 
   @Override
   public LinkageDraw linkageDraw(DrawOrder order) {
-    return units.linkageDraw(order);
+    return units().linkageDraw(order);
   }
 
   @Override
   public Optional<MismatchEstimates> mismatch() {
-    return units.mismatch(errors.get().ownCovariance(), value.get().units().trust());
+    return units().mismatch(errors.get().ownCovariance(), value.get().units().trust());
   }
 
   @Override
   public List<Notice> notices() {
-    return units.notices(residuals(), value.get().units().trust());
+    return units().notices(residuals(), value.get().units().trust());
   }
 
   @Override
@@ -298,7 +343,7 @@ public final class QuadratureFit extends LikelihoodFit {
    */
   private double[] swapVariances(UnitData data) {
     double[] variances = new double[data.areaCount()];
-    if (units.staysInArea()) {
+    if (likelihood.units.staysInArea()) {
       double[] weights = design.effectiveWeightsInArea();
       double[] swaps = NewVectors.difference(residuals(), value.get().units().error());
       Arrays.setAll(swaps, unit -> weights[unit] * swaps[unit]);

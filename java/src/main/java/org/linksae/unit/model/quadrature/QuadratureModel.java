@@ -31,7 +31,7 @@ public record QuadratureModel(Function<UnitDesign, UnitLikelihood> family)
     double[] first = start.length > 0 ? free(likelihood, start) : firstGuess(likelihood, execution);
     QuadratureFit fit =
         new NewtonSearch(likelihood, inside(likelihood, QuadraturePoint.of(design, first)))
-            .maximise(settings);
+            .maximise(settings, start.length > 0);
     // A logit that ran off is a poor start for another sample.
     return fit.outcome().converged() || start.length == 0
         ? fit

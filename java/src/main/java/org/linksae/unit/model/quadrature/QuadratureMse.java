@@ -42,18 +42,19 @@ final class QuadratureMse {
 
   QuadratureMse(
       IntegratedLikelihood likelihood,
+      UnitLikelihood units,
       QuadraturePoint point,
       Supplier<IntegratedLikelihood.Value> atPoint) {
     this.likelihood = likelihood;
     this.point = point;
     sample = likelihood.design.sample();
-    staysInArea = likelihood.units.staysInArea();
+    staysInArea = units.staysInArea();
     width = point.width();
     boolean atZero = point.order() == 1 && point.areaScale() == 0;
     // At s_u = 0 the derivatives by s_u vanish; just above it they give those by the variance.
     double nearZero =
         1e-3
-            * likelihood.units.unitScale(point.own())
+            * units.unitScale(point.own())
             * Math.sqrt((double) sample.sampledAreas() / sample.size());
     areaScale = atZero ? nearZero : point.areaScale();
     IntegratedLikelihood.Value value =

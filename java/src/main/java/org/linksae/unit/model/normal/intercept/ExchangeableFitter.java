@@ -1,5 +1,6 @@
 package org.linksae.unit.model.normal.intercept;
 
+import org.ejml.dense.row.CommonOps_DDRM;
 import java.util.Arrays;
 import java.util.List;
 import org.ejml.data.DMatrixRMaj;
@@ -25,6 +26,9 @@ public final class ExchangeableFitter {
   /** Units with safe links need a positive unit variance; this share of the total stands for 0. */
   public static final double LEAST_UNIT_SHARE = 1e-7;
 
+  /** Products from weights that are further off than this would slow the scoring down. */
+  private static final double MOST_DRIFT = 0.1;
+
   private final boolean restricted;
   private final int width;
   private final ExchangeableScore score;
@@ -32,12 +36,13 @@ public final class ExchangeableFitter {
   private final DMatrixRMaj covariance;
   private final double[] origin;
   private final double[] scales;
-  private final double[] coefficients;
   private final double[] step;
   private final double[] leverage = new double[2];
   private final Sample sample;
   private final double[] point;
-  private ExchangeableScore.Sums sums;
+
+  /** The point at which the products within areas were last taken; at first, none. */
+  private double[] productsPoint = new double[0];
 
   /**
    * Starts from b, s2u and s2e. If {@code pooled}, that s2e still includes the linkage variances.
@@ -56,9 +61,7 @@ public final class ExchangeableFitter {
     score = new ExchangeableScore(sample, design, execution);
     cholesky = new Cholesky(width);
     covariance = new DMatrixRMaj(width, width);
-    coefficients = new double[width];
     step = new double[width + 1];
-    sums = new ExchangeableScore.Sums(width + 1);
     double linkageVariance = Vectors.mean(design.variances(origin));
     double total = start[width + 1] + (pooled ? 0 : linkageVariance);
     scales = NewVectors.filled(width + 2, Math.sqrt(total + start[width]));
@@ -80,38 +83,91 @@ public final class ExchangeableFitter {
                     + "scatter in the data, or more. Check that they are not too high."));
   }
 
-  InterceptEstimates solve(Settings settings) {
+  FixedPoint.Outcome solve(Settings settings) {
     double[] bounds = new double[width + 2];
     Arrays.fill(bounds, 0, width, Double.NEGATIVE_INFINITY);
     bounds[width + 1] = LEAST_UNIT_SHARE;
-    return result(
-        new FixedPoint(bounds)
-            .solve(this::advance, point, settings.tolerance(), settings.maxIterations()));
+    return new FixedPoint(bounds)
+        .solve(
+            (from, next) -> advance(from, next, settings.tolerance()),
+            point,
+            settings.tolerance(),
+            settings.maxIterations());
   }
 
-  /** One scoring step, in units of {@code scales}. */
-  private boolean advance(double[] point, double[] next) {
-    for (int k = 0; k < width; k++) {
-      coefficients[k] = origin[k] + scales[k] * point[k];
+  /** Returns b, s2u and s2e where the solution stands. */
+  double[] parameters() {
+    return parameters(point);
+  }
+
+  private double[] parameters(double[] at) {
+    double[] parameters = Arrays.copyOf(origin, at.length);
+    Arrays.setAll(parameters, k -> parameters[k] + scales[k] * at[k]);
+    return parameters;
+  }
+
+  /**
+   * One scoring step, in units of {@code scales}. It keeps the last products within areas, unless
+   * their error would show beside the step and the tolerance.
+   */
+  private boolean advance(double[] from, double[] next, double tolerance) {
+    double[] at = parameters(from);
+    score.moveTo(Arrays.copyOf(at, width), at[width + 1]);
+    double drift = drift(from);
+    if (drift < MOST_DRIFT && step(score.at(at[width]), from, next)) {
+      double length = Vectors.maxAbs(NewVectors.difference(next, from));
+      if (drift * sensitivity() < Math.max(length, tolerance)) {
+        return true;
+      }
     }
-    double area = scales[width] * point[width];
-    double unit = scales[width + 1] * point[width + 1];
-    sums = score.at(coefficients, area, unit);
-    if (!cholesky.factor(sums.normal)) {
+    score.takeProducts();
+    productsPoint = from.clone();
+    return step(score.at(at[width]), from, next);
+  }
+
+  /** Returns about the relative change in w since the products were taken. */
+  private double drift(double[] to) {
+    if (productsPoint.length == 0) {
+      return Double.POSITIVE_INFINITY;
+    }
+    double[] change = NewVectors.difference(to, productsPoint);
+    double weight = score.typicalWeight();
+    double shift = scales[0] * Math.sqrt(weight * Vectors.dot(change, change, 0, width));
+    return shift + weight * scales[width + 1] * Math.abs(change[width + 1]);
+  }
+
+  /**
+   * Returns the relative error in the variances for each such error in the products, which enter
+   * only REML's leverages: p / n, plus the sum of l (1 - l) over the areas' number, where l is a
+   * direction's share of information from within areas.
+   */
+  private double sensitivity() {
+    DMatrixRMaj shares =
+        CommonOps_DDRM.mult(covariance, Matrices.leading(score.within(), width), null);
+    double mixed =
+        CommonOps_DDRM.trace(shares)
+            - Matrices.traceOfProduct(shares, CommonOps_DDRM.transpose(shares, null));
+    return (double) width / sample.size() + Math.abs(mixed) / sample.sampledAreas();
+  }
+
+  private boolean step(ExchangeableScore.Sums sums, double[] from, double[] next) {
+    double area = scales[width] * from[width];
+    double unit = scales[width + 1] * from[width + 1];
+    if (!cholesky.factor(sums.normal())) {
       return false;
     }
     cholesky.invert(covariance);
-    System.arraycopy(sums.normal.data, width * (width + 1), step, 0, width);
+    System.arraycopy(sums.normal().data, width * (width + 1), step, 0, width);
     cholesky.solve(step);
     step[width] = -1;
     for (int k = 0; k < width; k++) {
-      next[k] = point[k] + step[k] / scales[k];
+      next[k] = from[k] + step[k] / scales[k];
     }
-    leverage[0] = Matrices.traceOfProduct(covariance, sums.byArea);
-    leverage[1] = Matrices.traceOfProduct(covariance, sums.byUnit);
-    double areaScore = varianceScore(sums.byArea, 0);
-    double unitScore = varianceScore(sums.byUnit, 1);
-    double[] information = sums.information;
+    leverage[0] = Matrices.traceOfProduct(covariance, sums.byArea());
+    leverage[1] = Matrices.traceOfProduct(covariance, sums.byUnit());
+    double areaScore = varianceScore(sums.byArea(), sums.traces()[0], leverage[0]);
+    double unitScore = varianceScore(sums.byUnit(), sums.traces()[1], leverage[1]);
+    double[] information = sums.information();
     VarianceUncertainty inverse =
         VarianceUncertainty.of(information[0], information[1], information[2], 0, 0);
     double areaStep = inverse.areaArea() * areaScore + inverse.areaUnit() * unitScore;
@@ -131,27 +187,31 @@ public final class ExchangeableFitter {
     return true;
   }
 
-  private double varianceScore(DMatrixRMaj products, int component) {
-    double trace = sums.traces[component] - (restricted ? leverage[component] : 0);
-    return (Matrices.form(step, products, step) - trace) / 2;
+  private double varianceScore(DMatrixRMaj products, double trace, double lost) {
+    return (Matrices.form(step, products, step) - trace + (restricted ? lost : 0)) / 2;
   }
 
   InterceptEstimates result(FixedPoint.Outcome outcome) {
+    double[] at = parameters();
+    double[] coefficients = Arrays.copyOf(at, width);
+    double area = at[width];
+    score.moveTo(coefficients, at[width + 1]);
+    score.takeProducts();
+    ExchangeableScore.Sums sums = score.at(area);
     LinksaeException.require(
-        advance(point, new double[point.length]),
+        step(sums, point, new double[point.length]),
         "The mismatch rates leave too little of the covariates to estimate the coefficients.");
-    double area = scales[width] * point[width];
     double deviance =
         score.logDeterminant(area)
-            + sums.normal.get(width, width)
+            + sums.normal().get(width, width)
             + (sample.size() - (restricted ? width : 0)) * Normal.LOG_TWO_PI
             + (restricted ? cholesky.logDeterminant() + sample.basis().logDeterminantShift() : 0);
-    double[] information = sums.information;
+    double[] information = sums.information();
     return new InterceptEstimates(
         coefficients,
         covariance,
         area,
-        scales[width + 1] * point[width + 1],
+        at[width + 1],
         VarianceUncertainty.of(
             information[0],
             information[1],

@@ -11,139 +11,258 @@ import org.linksae.resampling.ChunkSums;
 import org.linksae.resampling.Execution;
 
 /**
- * One pass over the sample for the scoring equations under exchangeable linkage errors. An area's
- * covariance is V = s2u 11' + diag(s2e + v) over all its blocks, so with w = 1 / (s2e + v) and c =
- * s2u / (1 + s2u sum w), V^-1 = diag(w) - c ww'. X below is X* with the residuals as a last column.
+ * The sums of the scoring equations under exchangeable linkage errors. An area's covariance is V =
+ * s2u 11' + diag(s2e + v) over all its blocks, so with w = 1 / (s2e + v) and c = s2u / (1 + s2u sum
+ * w), V^-1 = diag(w) - c ww'. X below is X* with the residuals as a last column.
+ *
+ * <p>Each sum has a part within areas and a part between them. The covariates' products within
+ * areas cost the most and matter the least, so they are taken only on request.
  */
 final class ExchangeableScore {
   private static final int CHUNK_UNITS = 4096;
 
-  /** The sums over areas that scoring needs. */
-  static final class Sums {
-    /** X' V^-1 X. */
-    final DMatrixRMaj normal;
-
-    /** X' V^-1 11' V^-1 X. */
-    final DMatrixRMaj byArea;
-
-    /** X' V^-2 X. */
-    final DMatrixRMaj byUnit;
-
-    /** The traces of V^-1 11' and V^-1. */
-    final double[] traces = new double[2];
-
-    /** The expected information of (s2u, s2u), (s2u, s2e) and (s2e, s2e). */
-    final double[] information = new double[3];
-
-    Sums(int order) {
-      normal = new DMatrixRMaj(order, order);
-      byArea = new DMatrixRMaj(order, order);
-      byUnit = new DMatrixRMaj(order, order);
-    }
-
-    void add(Sums other) {
-      CommonOps_DDRM.addEquals(normal, other.normal);
-      CommonOps_DDRM.addEquals(byArea, other.byArea);
-      CommonOps_DDRM.addEquals(byUnit, other.byUnit);
-      Vectors.addScaled(1, other.traces, traces);
-      Vectors.addScaled(1, other.information, information);
-    }
-  }
+  /**
+   * The sums over areas that scoring needs.
+   *
+   * @param normal X' V^-1 X
+   * @param byArea X' V^-1 11' V^-1 X
+   * @param byUnit X' V^-2 X
+   * @param traces those of V^-1 11' and V^-1
+   * @param information the expected information of (s2u, s2u), (s2u, s2e) and (s2e, s2e)
+   */
+  record Sums(
+      DMatrixRMaj normal,
+      DMatrixRMaj byArea,
+      DMatrixRMaj byUnit,
+      double[] traces,
+      double[] information) {}
 
   private final Sample sample;
   private final ExchangeableDesign design;
   private final Execution execution;
+  private final int width;
 
   private final double[][] columns;
   private final double[] residual;
   private final double[] weight;
-  private final double[] squaredWeight;
+
+  /** By the power of w less one, and area: the sum of that power. */
+  private final double[][] masses;
+
+  /** For w and w^2: the weighted means by column and area, and the products about them. */
+  private final double[][][] means;
+
+  private final DMatrixRMaj[] within = new DMatrixRMaj[2];
 
   ExchangeableScore(Sample sample, ExchangeableDesign design, Execution execution) {
     this.sample = sample;
     this.design = design;
     this.execution = execution;
-
+    width = design.expected().width();
     residual = new double[sample.size()];
     weight = new double[sample.size()];
-    squaredWeight = new double[sample.size()];
-    columns = Arrays.copyOf(design.expected().columns(), design.expected().width() + 1);
-    columns[columns.length - 1] = residual;
+    columns = Arrays.copyOf(design.expected().columns(), width + 1);
+    columns[width] = residual;
+    masses = new double[3][sample.areaCount()];
+    means = new double[2][width + 1][sample.areaCount()];
+    Arrays.setAll(within, power -> new DMatrixRMaj(width + 1, width + 1));
   }
 
-  Sums at(double[] coefficients, double areaVariance, double unitVariance) {
+  /** Takes all sums at these parameters but the covariates' products within areas. */
+  void moveTo(double[] coefficients, double unitVariance) {
     ExchangeableDesign.Moments moments = design.at(coefficients);
-    ChunkSums.Part<Sums> part =
+    ChunkSums.Part<double[]> part =
         (first, end) -> {
-          Sums sums = new Sums(columns.length);
-          addUnits(
-              coefficients, moments, unitVariance, sample.start(first), sample.start(end), sums);
-          addAreas(areaVariance, first, end, sums);
-          return sums;
+          double[] withResiduals = new double[2 * columns.length];
+          int weighed = sample.start(first);
+          for (int area = first; area < end; area++) {
+            while (weighed < sample.end(area)) {
+              int to = Math.min(sample.start(end), weighed + CrossProducts.TILE);
+              weigh(coefficients, moments, unitVariance, weighed, to);
+              weighed = to;
+            }
+            if (sample.count(area) > 0) {
+              addArea(area, withResiduals);
+            }
+          }
+          return withResiduals;
         };
-    return ChunkSums.of(sample, CHUNK_UNITS, execution, part, Sums::add);
+    double[] sums =
+        ChunkSums.of(sample, CHUNK_UNITS, execution, part, (a, b) -> Vectors.addScaled(1, b, a));
+    for (int at = 0; at < sums.length; at++) {
+      within[at % 2].set(width, at / 2, sums[at]);
+      within[at % 2].set(at / 2, width, sums[at]);
+    }
   }
 
-  private void addUnits(
+  private void weigh(
       double[] coefficients,
       ExchangeableDesign.Moments moments,
       double unitVariance,
-      int first,
-      int end,
-      Sums sums) {
-    CrossProducts products = new CrossProducts();
-    double[] response = sample.response();
-    for (int from = first; from < end; from += CrossProducts.TILE) {
-      execution.checkpoint();
-      int to = Math.min(end, from + CrossProducts.TILE);
-      sample.covariates().predict(coefficients, residual, from, to);
-      for (int unit = from; unit < to; unit++) {
-        double ownFit = residual[unit];
-        residual[unit] = response[unit] - moments.mean(unit, ownFit);
-        weight[unit] = 1 / (unitVariance + moments.variance(unit, ownFit));
-        squaredWeight[unit] = weight[unit] * weight[unit];
-      }
-      products.add(columns, weight, from, to, sums.normal);
-      products.add(columns, squaredWeight, from, to, sums.byUnit);
+      int from,
+      int to) {
+    execution.checkpoint();
+    sample.covariates().predict(coefficients, residual, from, to);
+    moments.weigh(sample.response(), unitVariance, residual, weight, from, to);
+  }
+
+  private void addArea(int area, double[] withResiduals) {
+    int from = sample.start(area);
+    int to = sample.end(area);
+    double s1 = 0;
+    double s2 = 0;
+    double s3 = 0;
+    for (int unit = from; unit < to; unit++) {
+      double w = weight[unit];
+      s1 += w;
+      s2 += w * w;
+      s3 += w * w * w;
+    }
+    masses[0][area] = s1;
+    masses[1][area] = s2;
+    masses[2][area] = s3;
+    for (int k = width; k >= 0; k--) {
+      addColumn(k, area, from, to, withResiduals);
     }
   }
 
-  private void addAreas(double areaVariance, int firstArea, int endArea, Sums sums) {
-    int order = columns.length;
-    for (int area = firstArea; area < endArea; area++) {
-      double s1 = sample.sum(area, weight);
-      double s2 = sample.sum(area, squaredWeight);
-      double s3 = sample.dot(area, weight, squaredWeight);
+  /** Needs the residuals' own means, unless they are this column. */
+  private void addColumn(int k, int area, int from, int to, double[] withResiduals) {
+    double[] column = columns[k];
+    double first = 0;
+    double second = 0;
+    double firstCross = 0;
+    double secondCross = 0;
+    for (int unit = from; unit < to; unit++) {
+      double once = weight[unit] * column[unit];
+      double twice = weight[unit] * once;
+      first += once;
+      second += twice;
+      firstCross += once * residual[unit];
+      secondCross += twice * residual[unit];
+    }
+    means[0][k][area] = first / masses[0][area];
+    means[1][k][area] = second / masses[1][area];
+    withResiduals[2 * k] += firstCross - first * means[0][width][area];
+    withResiduals[2 * k + 1] += secondCross - second * means[1][width][area];
+  }
+
+  /** Takes the covariates' products within areas, at the weights of the last move. */
+  void takeProducts() {
+    ChunkSums.Part<DMatrixRMaj[]> part =
+        (first, end) -> {
+          DMatrixRMaj[] sums = {new DMatrixRMaj(width, width), new DMatrixRMaj(width, width)};
+          for (int k = 0; k < width; k++) {
+            execution.checkpoint();
+            for (int l = 0; l <= k; l += 2) {
+              addProducts(k, l, sample.start(first), sample.start(end), sums);
+            }
+          }
+          return sums;
+        };
+    DMatrixRMaj[] whole =
+        ChunkSums.of(
+            sample,
+            CHUNK_UNITS,
+            execution,
+            part,
+            (a, b) -> {
+              CommonOps_DDRM.addEquals(a[0], b[0]);
+              CommonOps_DDRM.addEquals(a[1], b[1]);
+            });
+    for (int power = 0; power < 2; power++) {
+      CommonOps_DDRM.subtractEquals(
+          whole[power], CrossProducts.weighted(Arrays.copyOf(means[power], width), masses[power]));
+      CommonOps_DDRM.insert(whole[power], within[power], 0, 0);
+    }
+  }
+
+  /** Adds those of column k with the columns l and, unless it lies past k, l + 1. */
+  private void addProducts(int k, int l, int from, int to, DMatrixRMaj[] sums) {
+    double[] column = columns[k];
+    double[] a = columns[l];
+    double[] b = columns[Math.min(l + 1, k)];
+    double firstOfA = 0;
+    double secondOfA = 0;
+    double firstOfB = 0;
+    double secondOfB = 0;
+    for (int unit = from; unit < to; unit++) {
+      double once = weight[unit] * column[unit];
+      double twice = weight[unit] * once;
+      firstOfA += once * a[unit];
+      secondOfA += twice * a[unit];
+      firstOfB += once * b[unit];
+      secondOfB += twice * b[unit];
+    }
+    CrossProducts.addSymmetric(sums[0], k, l, firstOfA);
+    CrossProducts.addSymmetric(sums[1], k, l, secondOfA);
+    if (l < k) {
+      CrossProducts.addSymmetric(sums[0], k, l + 1, firstOfB);
+      CrossProducts.addSymmetric(sums[1], k, l + 1, secondOfB);
+    }
+  }
+
+  /** Returns the mean of w, weighted by w^2 so that the heaviest units count most. */
+  double typicalWeight() {
+    return Vectors.sum(masses[2]) / Vectors.sum(masses[1]);
+  }
+
+  /** Returns the part of X' V^-1 X that lies within areas. */
+  DMatrixRMaj within() {
+    return within[0];
+  }
+
+  Sums at(double areaVariance) {
+    int areas = sample.areaCount();
+    double[] precisions = new double[areas];
+    double[] squares = new double[areas];
+    double[] gains = new double[areas];
+    double[] traces = new double[2];
+    double[] information = new double[3];
+    for (int area = 0; area < areas; area++) {
+      double s1 = masses[0][area];
+      double s2 = masses[1][area];
       double shrink = 1 / (1 + areaVariance * s1);
       double c = areaVariance * shrink;
-      double[] first = sample.totals(area, weight, columns);
-      double[] second = sample.totals(area, squaredWeight, columns);
-      for (int k = 0; k < order; k++) {
-        for (int l = 0; l < order; l++) {
-          double outer = first[k] * first[l];
-          sums.normal.data[k * order + l] -= c * outer;
-          sums.byArea.data[k * order + l] += shrink * shrink * outer;
-          sums.byUnit.data[k * order + l] +=
-              c * (c * s2 * outer - first[k] * second[l] - second[k] * first[l]);
-        }
-      }
-      sums.traces[0] += shrink * s1;
-      sums.traces[1] += s1 - c * s2;
-      sums.information[0] += shrink * shrink * s1 * s1 / 2;
-      sums.information[1] += shrink * shrink * s2 / 2;
-      sums.information[2] += (s2 - 2 * c * s3 + c * c * s2 * s2) / 2;
+      precisions[area] = shrink * s1;
+      squares[area] = precisions[area] * precisions[area];
+      gains[area] = c * s1;
+      traces[0] += precisions[area];
+      traces[1] += s1 - c * s2;
+      information[0] += squares[area] / 2;
+      information[1] += shrink * shrink * s2 / 2;
+      information[2] += (s2 - 2 * c * masses[2][area] + c * c * s2 * s2) / 2;
     }
+    // V^-1 X is w (X - gain m), where m is the mean under w.
+    double[][] unexplained = new double[width + 1][areas];
+    for (int k = 0; k <= width; k++) {
+      for (int area = 0; area < areas; area++) {
+        unexplained[k][area] = means[1][k][area] - gains[area] * means[0][k][area];
+      }
+    }
+    return new Sums(
+        CommonOps_DDRM.add(within[0], CrossProducts.weighted(means[0], precisions), null),
+        CrossProducts.weighted(means[0], squares),
+        CommonOps_DDRM.add(within[1], CrossProducts.weighted(unexplained, masses[1]), null),
+        traces,
+        information);
   }
 
-  /** Returns log |V| at the weights of the last pass. */
+  /** Returns log |V| at the weights of the last move. */
   double logDeterminant(double areaVariance) {
     double sum = 0;
-    for (int area = 0; area < sample.areaCount(); area++) {
-      sum += Math.log1p(areaVariance * sample.sum(area, weight));
+    for (double mass : masses[0]) {
+      sum += Math.log1p(areaVariance * mass);
     }
+    // One logarithm serves many units.
+    double product = 1;
     for (double value : weight) {
-      sum -= Math.log(value);
+      product *= value;
+      if (!(product > 1e-100 && product < 1e100)) {
+        sum -= Math.log(product);
+        product = 1;
+      }
     }
-    return sum;
+    return sum - Math.log(product);
   }
 }

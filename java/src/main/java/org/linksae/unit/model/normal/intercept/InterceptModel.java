@@ -18,9 +18,19 @@ public record InterceptModel(boolean restricted) implements UnitModel<Likelihood
   @Override
   public LikelihoodFit fit(
       UnitDesign design, double[] start, Settings settings, Execution execution) {
-    InterceptEstimates found = estimate(design, start, settings, execution);
-    return new InterceptFit(
-        design, found.parameters(), found.outcome(), () -> found, restricted, execution);
+    ExchangeableDesign linkage = design.linkage();
+    if (linkage == null) {
+      InterceptEstimates found = estimate(design, start, settings, execution);
+      return new InterceptFit(
+          design, found.parameters(), found.outcome(), () -> found, restricted, execution);
+    }
+    // A bootstrap asks for the parameters alone, which spares it the last pass.
+    ExchangeableFitter fitter = fitter(design, linkage, start, execution);
+    FixedPoint.Outcome outcome = fitter.solve(settings);
+    Supplier<InterceptEstimates> estimates = new Lazy<>(() -> fitter.result(outcome));
+    double[] parameters =
+        start.length > 0 && outcome.converged() ? fitter.parameters() : estimates.get().parameters();
+    return new InterceptFit(design, parameters, outcome, estimates, restricted, execution);
   }
 
   @Override
@@ -40,10 +50,15 @@ public record InterceptModel(boolean restricted) implements UnitModel<Likelihood
           ? plain(design, execution)
           : profile(design, profile -> profile.maximiseFrom(ratio(start)), execution);
     }
+    ExchangeableFitter fitter = fitter(design, linkage, start, execution);
+    return fitter.result(fitter.solve(settings));
+  }
+
+  private ExchangeableFitter fitter(
+      UnitDesign design, ExchangeableDesign linkage, double[] start, Execution execution) {
     double[] first = start.length == 0 ? plain(design, execution).parameters() : start;
     return new ExchangeableFitter(
-            design.sample(), linkage, restricted, first, start.length == 0, execution)
-        .solve(settings);
+        design.sample(), linkage, restricted, first, start.length == 0, execution);
   }
 
   private InterceptEstimates evaluate(UnitDesign design, double[] parameters, Execution execution) {
