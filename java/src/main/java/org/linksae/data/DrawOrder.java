@@ -4,6 +4,8 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.stream.IntStream;
 import org.linksae.Internal;
+import org.linksae.numeric.NewVectors;
+import org.linksae.numeric.SortOrder;
 import org.linksae.numeric.Vectors;
 
 /**
@@ -25,7 +27,7 @@ public record DrawOrder(int[] areas, int[] units) {
     for (int area = 0; area < areaCount; area++) {
       orderUnits(response, fitted, sample.start(area), sample.end(area), units);
     }
-    double[] ordered = Arrays.stream(units).mapToDouble(unit -> response[unit]).toArray();
+    double[] ordered = NewVectors.pick(response, units);
     double[] synthetic = Arrays.copyOf(data.means().predict(coefficients), areaCount);
     Comparator<Integer> byData =
         Comparator.<Integer>comparingDouble(area -> area < data.areaCount() ? data.size(area) : 0)
@@ -45,10 +47,30 @@ public record DrawOrder(int[] areas, int[] units) {
     return new DrawOrder(areas, units);
   }
 
+  /** A fast sort settles all but the runs of nearly tied responses. */
   private static void orderUnits(
       double[] response, double[] fitted, int from, int to, int[] units) {
+    if (from == to) {
+      return;
+    }
+    System.arraycopy(SortOrder.of(response, from, to), 0, units, from, to - from);
+    double tie = 1e-9 * (response[units[to - 1]] - response[units[from]]);
+    int first = from;
+    for (int end = from + 1; end <= to; end++) {
+      if (end == to || response[units[end]] - response[units[end - 1]] > tie) {
+        orderExactly(response, fitted, first, end, units);
+        first = end;
+      }
+    }
+  }
+
+  private static void orderExactly(
+      double[] response, double[] fitted, int from, int to, int[] units) {
+    if (to - from < 2) {
+      return;
+    }
     Integer[] range = new Integer[to - from];
-    Arrays.setAll(range, index -> from + index);
+    Arrays.setAll(range, index -> units[from + index]);
     Arrays.sort(
         range,
         (a, b) ->

@@ -198,8 +198,8 @@ public final class ExchangeableDesign {
     }
 
     /**
-     * Overwrites the units' own f with their residuals y - x*'b, and writes their weights 1 / (s2e +
-     * v).
+     * Overwrites the units' own f with their residuals y - x*'b, and writes their weights 1 / (s2e
+     * + v).
      */
     public void weigh(
         double[] response, double unitVariance, double[] fit, double[] weight, int from, int to) {

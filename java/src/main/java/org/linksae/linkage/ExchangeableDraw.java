@@ -45,7 +45,8 @@ public final class ExchangeableDraw implements LinkageDraw {
       int unit = order.units()[place];
       double size = design.cellSize(unit);
       double deviation = moments.deviation(unit, fit[unit]);
-      double spread = (moments.spread(unit) - deviation * deviation / (size - 1)) * size / (size - 1);
+      double spread =
+          (moments.spread(unit) - deviation * deviation / (size - 1)) * size / (size - 1);
       correct[place] = design.correct(unit);
       shifts[place] = -moments.meanSlope(unit, fit[unit]);
       scales[place] = Math.sqrt(Math.max(0, spread));

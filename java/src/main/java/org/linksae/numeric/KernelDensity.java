@@ -1,7 +1,7 @@
 package org.linksae.numeric;
 
-import org.apache.commons.math3.stat.descriptive.rank.Percentile;
 import java.util.stream.IntStream;
+import org.apache.commons.math3.stat.descriptive.rank.Percentile;
 
 /** The Gaussian kernel density of a sample at its own values, each value's own kernel included. */
 public final class KernelDensity {
@@ -67,7 +67,8 @@ public final class KernelDensity {
   }
 
   /** Linear binning on a grid of which only occupied points are kept, so outliers cost nothing. */
-  private static double[] binned(double[] values, double[] weights, double origin, double bandwidth) {
+  private static double[] binned(
+      double[] values, double[] weights, double origin, double bandwidth) {
     double perUnit = BINS_A_BANDWIDTH / bandwidth;
     double[] shares = new double[values.length];
     long[] cells = new long[values.length];

@@ -4,8 +4,8 @@ import java.util.Arrays;
 import java.util.stream.LongStream;
 
 /**
- * The ends of the occupied cells of a grid, in ascending order. Cell c lies between the points c and
- * c + 1. A table finds the cells near zero, so that only the far ones are sorted and searched.
+ * The ends of the occupied cells of a grid, in ascending order. Cell c lies between the points c
+ * and c + 1. A table finds the cells near zero, so that only the far ones are sorted and searched.
  */
 final class OccupiedPoints {
   private static final int MOST_NEAR = 1 << 15;

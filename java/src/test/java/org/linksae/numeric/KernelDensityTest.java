@@ -33,6 +33,35 @@ class KernelDensityTest {
   }
 
   @Test
+  void equalsTheSumOverLinearlyBinnedValues() {
+    Random random = new Random(2);
+    double[] values =
+        DoubleStream.generate(() -> random.nextGaussian() / random.nextDouble())
+            .limit(600)
+            .toArray();
+    Percentile percentile = new Percentile().withEstimationType(Percentile.EstimationType.R_7);
+    percentile.setData(values);
+    double bandwidth =
+        0.9 * (percentile.evaluate(75) - percentile.evaluate(25)) / 1.34 * Math.pow(600, -0.2);
+    double median = percentile.evaluate(50);
+    double[] places =
+        DoubleStream.of(values).map(value -> 64 * (value - median) / bandwidth).toArray();
+    double[] density = KernelDensity.atOwnValues(values);
+    for (int i = 0; i < values.length; i++) {
+      double sum = 0;
+      for (double other : places) {
+        for (int ends = 0; ends < 4; ends++) {
+          double from = Math.floor(places[i]) + (ends & 1);
+          double to = Math.floor(other) + (ends >> 1);
+          double share = (1 - Math.abs(places[i] - from)) * (1 - Math.abs(other - to));
+          sum += share * Normal.density((from - to) / 64);
+        }
+      }
+      assertEquals(1, density[i] * values.length * bandwidth / sum, 1e-11);
+    }
+  }
+
+  @Test
   void tiedQuartilesFallBackOnTheStandardDeviation() {
     double[] values = {0, 0, 0, 0, 1000};
     double bandwidth = 0.9 * Math.sqrt(StatUtils.variance(values)) * Math.pow(5, -0.2);

@@ -1,11 +1,13 @@
 package org.linksae.unit.model;
 
 import java.util.Arrays;
+import java.util.function.Supplier;
 import org.linksae.LinksaeException;
 import org.linksae.data.Covariates;
 import org.linksae.data.PopulationMultipliers;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitData;
+import org.linksae.numeric.Lazy;
 
 /** What the mean of each area needs of the population, in the bases of a design. */
 public final class PopulationMeans {
@@ -14,6 +16,9 @@ public final class PopulationMeans {
   private final double[][] zMeans;
   private final PopulationMultipliers multipliers;
   private final ClusterShares clusterShares;
+
+  /** That of the design, which every replicate without an audit shares. */
+  private final Supplier<Covariates> unsampledPart;
 
   /** For a design with neither slopes nor multipliers. */
   public PopulationMeans(UnitData data, UnitDesign design) {
@@ -35,6 +40,7 @@ public final class PopulationMeans {
     this.design = design;
     this.multipliers = multipliers;
     clusterShares = new ClusterShares(design, data::size, data.areaCount());
+    unsampledPart = new Lazy<>(() -> data.unsampledPart(design.expected()));
     zMeans = new double[design.z().length][data.areaCount()];
     Arrays.fill(zMeans[0], 1);
     for (int k = 1; k < zMeans.length; k++) {
@@ -71,7 +77,11 @@ public final class PopulationMeans {
 
   /** Returns, for each area, the covariate totals of the units that a fit predicts, over N. */
   public Covariates predicted(FittedModel fit) {
-    return fit.keepsResponses() ? data.unsampledPart(fit.design().expected()) : data.means();
+    if (!fit.keepsResponses()) {
+      return data.means();
+    }
+    Covariates expected = fit.design().expected();
+    return expected.equals(design.expected()) ? unsampledPart.get() : data.unsampledPart(expected);
   }
 
   public double predictedShare(FittedModel fit, int area) {

@@ -1,10 +1,8 @@
 package org.linksae.unit.model.mismatch;
 
-import org.linksae.unit.model.quadrature.RunDerivatives;
-import org.linksae.numeric.NewVectors;
-import java.util.Optional;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import org.linksae.data.DrawOrder;
 import org.linksae.data.Notice;
 import org.linksae.linkage.LinkageDraw;
@@ -12,10 +10,12 @@ import org.linksae.linkage.MismatchModel;
 import org.linksae.linkage.MixtureChecks;
 import org.linksae.linkage.MixtureDraw;
 import org.linksae.numeric.KernelDensity;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Normal;
 import org.linksae.numeric.Vectors;
 import org.linksae.unit.model.ManyCovariates;
 import org.linksae.unit.model.UnitDesign;
+import org.linksae.unit.model.quadrature.RunDerivatives;
 import org.linksae.unit.model.quadrature.UnitDerivatives;
 
 /**

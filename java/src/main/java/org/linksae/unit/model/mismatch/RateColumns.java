@@ -6,8 +6,8 @@ import org.linksae.numeric.Vectors;
 import org.linksae.unit.model.quadrature.RunDerivatives;
 
 /**
- * The rates' part of the derivatives of a run of units. Each parameter that the run depends on has a
- * column with its factor in each unit's channel. One for each thread.
+ * The rates' part of the derivatives of a run of units. Each parameter that the run depends on has
+ * a column with its factor in each unit's channel. One for each thread.
  */
 final class RateColumns {
   private final LinkMixture mixture;

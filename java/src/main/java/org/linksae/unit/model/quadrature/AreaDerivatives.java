@@ -1,10 +1,10 @@
 package org.linksae.unit.model.quadrature;
 
-import org.linksae.numeric.StoredRows;
-import java.util.Optional;
 import java.util.Arrays;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
+import org.linksae.numeric.StoredRows;
 import org.linksae.numeric.Vectors;
 import org.linksae.unit.model.EffectPosterior;
 import org.linksae.unit.model.UnitDesign;

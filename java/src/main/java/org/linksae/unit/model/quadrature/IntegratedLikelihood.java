@@ -1,15 +1,15 @@
 package org.linksae.unit.model.quadrature;
 
-import org.linksae.numeric.DesignMatrix;
-import java.util.stream.IntStream;
-import java.util.Optional;
 import java.util.Arrays;
+import java.util.Optional;
 import java.util.function.IntFunction;
 import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.linksae.LinksaeException;
 import org.linksae.data.Sample;
+import org.linksae.numeric.DesignMatrix;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.ChunkSums;
@@ -107,7 +107,13 @@ final class IntegratedLikelihood {
     double[] gradient = rows.fromStored(Arrays.copyOf(sums.values, hessian.numRows));
     double penalty = units.penalty(point.areaScale(), point.width(), gradient, hessian);
     return new Value(
-        sums.values[gradient.length], penalty, gradient, mirrored(hessian), areas, clusters, posteriors);
+        sums.values[gradient.length],
+        penalty,
+        gradient,
+        mirrored(hessian),
+        areas,
+        clusters,
+        posteriors);
   }
 
   /** Copies the lower triangle to the upper. */
@@ -140,10 +146,14 @@ final class IntegratedLikelihood {
     } else {
       EffectRule rule = EffectRule.of(units, design, point.factor());
       AreaDerivatives derivatives =
-          new AreaDerivatives(design, units, rows.stored(), point, point.order(), gradient, hessian);
+          new AreaDerivatives(
+              design, units, rows.stored(), point, point.order(), gradient, hessian);
       Optional<RunDerivatives> runs =
           (takesRuns ? units.runs(longestRun) : Optional.<RunDerivatives.Source>empty())
-              .map(source -> new RunDerivatives(derivatives, rows.stored(), point, hessian, source, posteriors));
+              .map(
+                  source ->
+                      new RunDerivatives(
+                          derivatives, rows.stored(), point, hessian, source, posteriors));
       integral = area -> rule.integrate(sample.start(area), sample.end(area), guesses[area]);
       moments = area -> derivatives.add(area, rule, posteriors, runs);
     }

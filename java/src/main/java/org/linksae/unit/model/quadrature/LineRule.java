@@ -95,9 +95,12 @@ final class LineRule extends EffectRule {
   /** Asks for the nodes about the start at once, and returns the first stride. */
   private int visitNear(double start) {
     int stride =
-        (int) Math.max(FIRST_STRIDE, Math.min(LONGEST_FIRST_STRIDE, 1.5 * Math.sqrt(to - from) / SPACING));
+        (int)
+            Math.max(
+                FIRST_STRIDE, Math.min(LONGEST_FIRST_STRIDE, 1.5 * Math.sqrt(to - from) / SPACING));
     near = near.length == 2 * stride + 1 ? near : new double[2 * stride + 1];
-    boolean came = units.logDensities(from, to, scale * (start - stride) * spacing, scale * spacing, near);
+    boolean came =
+        units.logDensities(from, to, scale * (start - stride) * spacing, scale * spacing, near);
     firstNear = came ? start - stride : Double.NaN;
     return came ? stride : FIRST_STRIDE;
   }

@@ -43,7 +43,9 @@ final class NewtonSearch {
     information = new DMatrixRMaj(step.length, step.length);
   }
 
-  /** A refit is mostly asked for its effects alone, so its last evaluation waits for other needs. */
+  /**
+   * A refit is mostly asked for its effects alone, so its last evaluation waits for other needs.
+   */
   QuadratureFit maximise(Settings settings, boolean isRefit) {
     QuadraturePoint point = start;
     IntegratedLikelihood.Value value = likelihood.evaluate(point);

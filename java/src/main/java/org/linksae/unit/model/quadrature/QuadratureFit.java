@@ -1,9 +1,9 @@
 package org.linksae.unit.model.quadrature;
 
-import java.util.function.IntFunction;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.IntFunction;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.Supplier;
 import org.ejml.data.DMatrixRMaj;
@@ -49,7 +49,13 @@ public final class QuadratureFit extends LikelihoodFit {
       QuadraturePoint point,
       Supplier<IntegratedLikelihood.Value> value,
       FixedPoint.Outcome outcome) {
-    this(likelihood, point, value, area -> value.get().areas()[area].effects(), () -> likelihood.units, outcome);
+    this(
+        likelihood,
+        point,
+        value,
+        area -> value.get().areas()[area].effects(),
+        () -> likelihood.units,
+        outcome);
   }
 
   private QuadratureFit(
@@ -83,8 +89,8 @@ public final class QuadratureFit extends LikelihoodFit {
   }
 
   /**
-   * Returns the fit at the end of a tiny step from the last evaluation. The random intercepts follow
-   * from their slopes there; anything else brings the likelihood to the point first.
+   * Returns the fit at the end of a tiny step from the last evaluation. The random intercepts
+   * follow from their slopes there; anything else brings the likelihood to the point first.
    */
   static QuadratureFit foundAfter(
       IntegratedLikelihood likelihood,

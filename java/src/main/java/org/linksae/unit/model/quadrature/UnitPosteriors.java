@@ -3,7 +3,8 @@ package org.linksae.unit.model.quadrature;
 /**
  * By unit, what {@link UnitDerivatives} says of it under the same names.
  *
- * @param bend the posterior mean of the second derivative by eta, if it has yet to enter the Hessian
+ * @param bend the posterior mean of the second derivative by eta, if it has yet to enter the
+ *     Hessian
  */
 record UnitPosteriors(double[] trust, double[] pull, double[] error, double[] bend) {
   static UnitPosteriors of(int size) {

@@ -1,9 +1,9 @@
 package org.linksae.unit.model.normal.intercept;
 
-import org.ejml.dense.row.CommonOps_DDRM;
 import java.util.Arrays;
 import java.util.List;
 import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
 import org.linksae.LinksaeException;
 import org.linksae.data.Notice;
 import org.linksae.data.Sample;

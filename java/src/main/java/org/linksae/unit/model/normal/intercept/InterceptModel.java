@@ -29,7 +29,9 @@ public record InterceptModel(boolean restricted) implements UnitModel<Likelihood
     FixedPoint.Outcome outcome = fitter.solve(settings);
     Supplier<InterceptEstimates> estimates = new Lazy<>(() -> fitter.result(outcome));
     double[] parameters =
-        start.length > 0 && outcome.converged() ? fitter.parameters() : estimates.get().parameters();
+        start.length > 0 && outcome.converged()
+            ? fitter.parameters()
+            : estimates.get().parameters();
     return new InterceptFit(design, parameters, outcome, estimates, restricted, execution);
   }
 

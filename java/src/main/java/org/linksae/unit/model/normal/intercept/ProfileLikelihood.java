@@ -74,7 +74,7 @@ final class ProfileLikelihood {
       LinksaeException.require(upper < LARGEST_RATIO, "The unit variance is estimated at zero.");
       double upperSlope = slope(upper);
       if (lowerSlope < 0 && upperSlope >= 0) {
-        solve(root(lower, upper));
+        solveAtRoot(lower, lowerSlope, upper, upperSlope);
         if (deviance() < bestDeviance) {
           best = ratio;
           bestDeviance = deviance();
@@ -90,27 +90,33 @@ final class ProfileLikelihood {
   /** Finds the maximum nearest to a ratio, as suits a bootstrap replicate. */
   void maximiseFrom(double start) {
     double lower = Math.max(start, GRID_START / meanCount);
+    double lowerSlope = slope(lower);
     double upper = lower;
-    if (slope(lower) < 0) {
-      do {
-        lower = upper;
-        upper *= 2;
-        LinksaeException.require(upper < LARGEST_RATIO, "The unit variance is estimated at zero.");
-      } while (slope(upper) < 0);
-    } else {
-      do {
-        if (lower == 0) {
-          return;
-        }
-        upper = lower;
-        lower = lower * meanCount > 0.5 ? lower / 2 : 0;
-      } while (slope(lower) >= 0);
+    double upperSlope = lowerSlope;
+    while (upperSlope < 0) {
+      lower = upper;
+      lowerSlope = upperSlope;
+      upper *= 2;
+      LinksaeException.require(upper < LARGEST_RATIO, "The unit variance is estimated at zero.");
+      upperSlope = slope(upper);
     }
-    solve(root(lower, upper));
+    while (lowerSlope >= 0) {
+      if (lower == 0) {
+        return;
+      }
+      upper = lower;
+      upperSlope = lowerSlope;
+      lower = lower * meanCount > 0.5 ? lower / 2 : 0;
+      lowerSlope = slope(lower);
+    }
+    solveAtRoot(lower, lowerSlope, upper, upperSlope);
   }
 
-  private double root(double lower, double upper) {
-    return Roots.between(slope, lower, upper, 1e-12 * upper);
+  private void solveAtRoot(double lower, double lowerSlope, double upper, double upperSlope) {
+    double root = Roots.between(slope, lower, lowerSlope, upper, upperSlope, 1e-12 * upper);
+    if (root != ratio) {
+      solve(root);
+    }
   }
 
   /** Solves the generalised least squares problem at a ratio. */
@@ -136,7 +142,10 @@ final class ProfileLikelihood {
     }
   }
 
-  /** Returns the derivative of the deviance by the ratio. */
+  /**
+   * Returns the derivative of the deviance by the ratio, times (t + 1 / n)^2 for the mean area size
+   * n. That makes it nearly linear, so its root takes few evaluations.
+   */
   private double slope(double at) {
     evaluations++;
     solve(at);
@@ -144,7 +153,9 @@ final class ProfileLikelihood {
     for (int area = 0; area < weight.length; area++) {
       between += squaredWeight[area] * areaResidual[area] * areaResidual[area];
     }
-    return Vectors.sum(weight) - degreesOfFreedom * between / squares - (restricted ? trace() : 0);
+    double derivative =
+        Vectors.sum(weight) - degreesOfFreedom * between / squares - (restricted ? trace() : 0);
+    return derivative * (at + 1 / meanCount) * (at + 1 / meanCount);
   }
 
   /** Returns sum a_i^2 xbar' A^-1 xbar. */
