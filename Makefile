@@ -11,7 +11,7 @@ export R_LIBS := $(CURDIR)/build/library$(if $(R_LIBS),:$(R_LIBS))
 
 .NOTPARALLEL:
 .PHONY: demo test test-java test-r test-spanning compatibility lint check bench validate dist \
-	install format manual clean
+	site install format manual clean
 
 demo:
 	tools/setup.sh demo
@@ -57,6 +57,11 @@ validate:
 dist:
 	tools/setup.sh test
 	$(MAKE) $(TARBALL)
+
+site:
+	tools/setup.sh site
+	$(MAKE) install
+	Rscript tools/site.R
 
 install: $(INSTALLED)
 

@@ -1,7 +1,27 @@
+# `make site` builds the site, and adds the README and docs/ as its pages.
 template:
   bootstrap: 5
+  includes:
+    # What is wider than a narrow screen scrolls by itself.
+    in_header: >
+      <style>main table, math[display="block"] { max-width: 100%; overflow-x: auto; }
+      main table { display: block; }</style>
+
+navbar:
+  structure:
+    left: [intro, reference, articles, background, news]
+  components:
+    background:
+      text: Background
+      menu:
+        - {text: Methods, href: methods.html}
+        - {text: Validation, href: validation.html}
+        - {text: Performance, href: performance.html}
+        - {text: Architecture, href: architecture.html}
 
 reference:
+  - title: Overview
+    contents: [linksae-package]
   - title: Estimators from unit data
     contents: [sae_eblup, sae_reblup, sae_mq, sae_outlier, sae_ebp, sae_glmm, linksae-options]
   - title: Wrong links
@@ -20,7 +40,7 @@ reference:
   - title: Studies and sensitivity
     contents: [sae_study, study_model, study_estimator, sae_scramble, sae_sensitivity]
   - title: Settings and data
-    contents: [sae_population, sae_control, linked_survey]
+    contents: [linksae-data, sae_population, sae_control, linked_survey]
 
 articles:
   - title: Tutorials

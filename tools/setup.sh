@@ -1,6 +1,6 @@
 #!/bin/sh
 # Makes sure that what a target needs is there. On Debian it installs what is missing; elsewhere
-# it says what is missing. Usage: tools/setup.sh demo|test|ci
+# it says what is missing. Usage: tools/setup.sh demo|test|site|ci
 set -eu
 
 packages="rJava codetools nlme survey"
@@ -11,6 +11,9 @@ if [ "$1" != demo ]; then
     sed 's/^Suggests://; s/([^)]*)//g; s/,/ /g')
   packages="$packages $suggested remotes"
   programs="$programs git:git pandoc:pandoc initdb:postgresql"
+fi
+if [ "$1" = site ]; then
+  packages="$packages pkgdown"
 fi
 if [ "$1" = ci ]; then
   packages="$packages lintr"
