@@ -152,6 +152,20 @@ public final class Sample {
     return byUnit.matrix().totals(weights, start(area), end(area));
   }
 
+  /** Returns the coefficients of ordinary least squares, which the basis makes plain means. */
+  @Internal
+  public double[] leastSquares() {
+    double[] fit = covariates.matrix().totals(NewVectors.difference(response, covariates.offset()));
+    Vectors.scale(1.0 / size(), fit);
+    return fit;
+  }
+
+  /** Returns an area's total of each covariate. */
+  @Internal
+  public double[] totals(int area) {
+    return covariates.matrix().sums(start(area), end(area));
+  }
+
   /** Returns the response by unit. The array is shared: do not change it. */
   @Internal
   public double[] response() {

@@ -4,14 +4,16 @@ import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.decomposition.TriangularSolver_DDRM;
 import org.ejml.dense.row.decomposition.chol.CholeskyDecompositionInner_DDRM;
+import org.jspecify.annotations.Nullable;
 import org.linksae.LinksaeException;
 
-/** A reusable Cholesky factorisation A = L L' that allocates nothing. One for each thread. */
+/** A reusable Cholesky factorisation A = L L'. One for each thread. */
 public final class Cholesky {
   /** A pivot this small beside its diagonal entry is rounding noise. */
   private static final double SINGULAR = 1e-14;
 
   private final int order;
+  private final @Nullable WideCholesky wide;
   private final DMatrixRMaj lower;
   private final double[] work;
   private final CholeskyDecompositionInner_DDRM decomposition =
@@ -19,7 +21,8 @@ public final class Cholesky {
 
   public Cholesky(int order) {
     this.order = order;
-    lower = new DMatrixRMaj(order, order);
+    wide = order < Combinations.WIDE ? null : new WideCholesky(order);
+    lower = wide == null ? new DMatrixRMaj(order, order) : new DMatrixRMaj(0, 0);
     work = new double[order];
   }
 
@@ -32,14 +35,18 @@ public final class Cholesky {
 
   /** Factors the leading block of the matrix, and returns whether it is positive definite. */
   public boolean factor(DMatrixRMaj matrix) {
-    for (int k = 0; k < order; k++) {
-      System.arraycopy(matrix.data, k * matrix.numCols, lower.data, k * order, order);
+    if (wide != null) {
+      wide.factor(matrix, 0);
+    } else {
+      for (int k = 0; k < order; k++) {
+        System.arraycopy(matrix.data, k * matrix.numCols, lower.data, k * order, order);
+      }
+      if (!decomposition.decompose(lower)) {
+        return false;
+      }
     }
-    if (!decomposition.decompose(lower)) {
-      return false;
-    }
     for (int k = 0; k < order; k++) {
-      double pivot = lower.unsafe_get(k, k);
+      double pivot = pivot(k);
       if (!(pivot * pivot > SINGULAR * matrix.unsafe_get(k, k))) {
         return false;
       }
@@ -47,14 +54,26 @@ public final class Cholesky {
     return true;
   }
 
+  private double pivot(int k) {
+    return wide == null ? lower.unsafe_get(k, k) : Math.sqrt(wide.pivots[k]);
+  }
+
   /** Overwrites b with the solution of A x = b. */
   public void solve(double[] b) {
+    if (wide != null) {
+      wide.solve(b);
+      return;
+    }
     TriangularSolver_DDRM.solveL(lower.data, b, order);
     TriangularSolver_DDRM.solveTranL(lower.data, b, order);
   }
 
   /** Overwrites {@code inverse} with the inverse of A, and returns it. */
   public DMatrixRMaj invert(DMatrixRMaj inverse) {
+    if (wide != null) {
+      wide.invert(inverse);
+      return inverse;
+    }
     for (int k = 0; k < order; k++) {
       Arrays.fill(work, 0);
       work[k] = 1;
@@ -71,7 +90,7 @@ public final class Cholesky {
   public double logDeterminant() {
     double sum = 0;
     for (int k = 0; k < order; k++) {
-      sum += Math.log(lower.unsafe_get(k, k));
+      sum += Math.log(pivot(k));
     }
     return 2 * sum;
   }

@@ -1,16 +1,22 @@
 package org.linksae.numeric;
 
 import java.util.Arrays;
+import java.util.function.IntToDoubleFunction;
 import org.ejml.data.DMatrixRMaj;
 
 /** Accumulates X'X and X'WX from columns, a cache-sized tile at a time. One for each thread. */
 public final class CrossProducts {
   public static final int TILE = 512;
+  private static final int WIDE_TILE = 32;
 
   private final double[] weighted = new double[TILE];
 
   /** Adds X'X over rows {@code [from, to)} to the symmetric {@code sum}. */
   public static void add(double[][] columns, int from, int to, DMatrixRMaj sum) {
+    if (isWide(columns, to - from)) {
+      addWide(columns, row -> 1, from, to, sum);
+      return;
+    }
     for (int start = from; start < to; start += TILE) {
       int end = Math.min(to, start + TILE);
       for (int k = 0; k < columns.length; k++) {
@@ -35,6 +41,10 @@ public final class CrossProducts {
 
   /** Adds X' diag(weight) X over rows {@code [from, to)} to the symmetric {@code sum}. */
   public void add(double[][] columns, double[] weight, int from, int to, DMatrixRMaj sum) {
+    if (isWide(columns, to - from)) {
+      addWide(columns, row -> weight[row], from, to, sum);
+      return;
+    }
     for (int start = from; start < to; start += TILE) {
       int length = Math.min(to - start, TILE);
       for (int k = 0; k < columns.length; k++) {
@@ -46,6 +56,44 @@ public final class CrossProducts {
           addSymmetric(sum, k, l, dotWeighted(columns[l], start, length));
         }
       }
+    }
+  }
+
+  private static boolean isWide(double[][] columns, int rows) {
+    return Math.min(columns.length, rows) >= Combinations.WIDE;
+  }
+
+  /** Turns a tile into rows, and adds each row of the lower triangle as a combination of them. */
+  private static void addWide(
+      double[][] columns, IntToDoubleFunction weight, int from, int to, DMatrixRMaj sum) {
+    int width = columns.length;
+    double[][] rows = new double[WIDE_TILE][width];
+    double[][] lower = new double[width][];
+    Arrays.setAll(lower, k -> new double[k + 1]);
+    double[] weights = new double[WIDE_TILE];
+    double[] factors = new double[WIDE_TILE];
+    for (int start = from; start < to; start += WIDE_TILE) {
+      int length = Math.min(to - start, WIDE_TILE);
+      for (int i = 0; i < length; i++) {
+        weights[i] = weight.applyAsDouble(start + i);
+      }
+      for (int k = 0; k < width; k++) {
+        for (int i = 0; i < length; i++) {
+          rows[i][k] = columns[k][start + i];
+          factors[i] = weights[i] * rows[i][k];
+        }
+        Combinations.add(factors, rows, 0, length, lower[k], 0, k + 1);
+      }
+    }
+    for (int k = 0; k < width; k++) {
+      addLowerRow(sum, k, lower[k]);
+    }
+  }
+
+  /** Adds values to a row up to its diagonal, and to their mirror images. */
+  static void addLowerRow(DMatrixRMaj sum, int row, double[] values) {
+    for (int column = 0; column <= row; column++) {
+      addSymmetric(sum, row, column, values[column]);
     }
   }
 

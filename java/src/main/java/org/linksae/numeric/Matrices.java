@@ -17,11 +17,7 @@ public final class Matrices {
   public static double form(double[] a, DMatrixRMaj matrix, double[] b) {
     double sum = 0;
     for (int k = 0; k < a.length; k++) {
-      double row = 0;
-      for (int l = 0; l < b.length; l++) {
-        row += matrix.data[k * matrix.numCols + l] * b[l];
-      }
-      sum += a[k] * row;
+      sum += a[k] * rowTimes(matrix, k, b);
     }
     return sum;
   }
@@ -29,11 +25,52 @@ public final class Matrices {
   /** Writes M x to {@code product}. */
   public static void multiply(DMatrixRMaj matrix, double[] x, double[] product) {
     for (int k = 0; k < product.length; k++) {
-      double sum = 0;
-      for (int l = 0; l < x.length; l++) {
-        sum += matrix.data[k * matrix.numCols + l] * x[l];
+      product[k] = rowTimes(matrix, k, x);
+    }
+  }
+
+  /** Four running sums, as in {@link Vectors#dot}. */
+  private static double rowTimes(DMatrixRMaj matrix, int row, double[] x) {
+    double[] data = matrix.data;
+    int start = row * matrix.numCols;
+    double s0 = 0;
+    double s1 = 0;
+    double s2 = 0;
+    double s3 = 0;
+    int l = 0;
+    for (; x.length >= Combinations.WIDE && l < x.length - 3; l += 4) {
+      s0 += data[start + l] * x[l];
+      s1 += data[start + l + 1] * x[l + 1];
+      s2 += data[start + l + 2] * x[l + 2];
+      s3 += data[start + l + 3] * x[l + 3];
+    }
+    for (; l < x.length; l++) {
+      s0 += data[start + l] * x[l];
+    }
+    return (s0 + s1) + (s2 + s3);
+  }
+
+  /** Adds the sum over j of factors[j] left[j] right[j]'. */
+  public static void addOuters(
+      double[] factors, double[][] left, double[][] right, DMatrixRMaj sum) {
+    int width = sum.numCols;
+    double[] scaled = new double[factors.length];
+    double[] row = new double[width];
+    for (int k = 0; k < sum.numRows; k++) {
+      for (int j = 0; j < scaled.length; j++) {
+        scaled[j] = factors[j] * left[j][k];
       }
-      product[k] = sum;
+      System.arraycopy(sum.data, k * width, row, 0, width);
+      if (width >= Combinations.WIDE) {
+        Combinations.add(scaled, right, 0, scaled.length, row, 0, width);
+      } else {
+        for (int l = 0; l < width; l++) {
+          for (int j = 0; j < scaled.length; j++) {
+            row[l] += scaled[j] * right[j][l];
+          }
+        }
+      }
+      System.arraycopy(row, 0, sum.data, k * width, width);
     }
   }
 
@@ -59,7 +96,20 @@ public final class Matrices {
 
   /** Returns bread * filling * bread'. */
   public static DMatrixRMaj sandwich(DMatrixRMaj bread, DMatrixRMaj filling) {
-    return CommonOps_DDRM.multTransB(CommonOps_DDRM.mult(bread, filling, null), bread, null);
+    if (bread.numRows < Combinations.WIDE) {
+      return CommonOps_DDRM.multTransB(CommonOps_DDRM.mult(bread, filling, null), bread, null);
+    }
+    return wideProduct(wideProduct(bread, filling), CommonOps_DDRM.transpose(bread, null));
+  }
+
+  private static DMatrixRMaj wideProduct(DMatrixRMaj a, DMatrixRMaj b) {
+    double[][] factors = a.get2DData();
+    double[][] rows = b.get2DData();
+    double[][] product = new double[a.numRows][b.numCols];
+    for (int k = 0; k < product.length; k++) {
+      Combinations.add(factors[k], rows, 0, rows.length, product[k], 0, b.numCols);
+    }
+    return new DMatrixRMaj(product);
   }
 
   /** Returns the leading block of the given order. */

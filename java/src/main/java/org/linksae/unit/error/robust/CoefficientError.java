@@ -5,8 +5,8 @@ import org.ejml.dense.row.CommonOps_DDRM;
 import org.linksae.data.Covariates;
 import org.linksae.data.Sample;
 import org.linksae.numeric.Cholesky;
-import org.linksae.numeric.CrossProducts;
 import org.linksae.numeric.Matrices;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.unit.model.robust.Expansion;
 import org.linksae.unit.model.robust.ResidualVariances;
@@ -17,7 +17,7 @@ import org.linksae.unit.model.robust.ResidualVariances;
  */
 final class CoefficientError {
   private final Sample sample;
-  private final double[][] columns;
+  private final Covariates covariates;
   private final double[] pooling;
 
   /** By area: xbar, and C = sum s_j c_j. */
@@ -35,26 +35,32 @@ final class CoefficientError {
   CoefficientError(
       Sample sample, Covariates covariates, Expansion expansion, ResidualVariances model) {
     this.sample = sample;
-    columns = covariates.columns();
+    this.covariates = covariates;
     pooling = expansion.pooling();
-    int width = columns.length;
+    int width = covariates.width();
     double[] slopes = expansion.scores().share();
     dispersion = model.inflation() * expansion.scores().dispersion(sample);
     means = new double[sample.areaCount()][width];
     totals = new double[sample.areaCount()][width];
-    DMatrixRMaj slope = CrossProducts.weighted(columns, slopes);
+    DMatrixRMaj slope = covariates.matrix().products(slopes);
     DMatrixRMaj within = slope.copy();
     DMatrixRMaj between = new DMatrixRMaj(width, width);
-    for (int area = 0; area < sample.areaCount(); area++) {
+    double[] fromSlope = new double[means.length];
+    double[] fromWithin = new double[means.length];
+    for (int area = 0; area < means.length; area++) {
       double total = sample.sum(area, slopes);
+      double[] weighted = sample.totals(area, slopes, covariates);
       for (int k = 0; k < width && total > 0; k++) {
-        means[area][k] = sample.dot(area, slopes, columns[k]) / total;
+        means[area][k] = weighted[k] / total;
         totals[area][k] = (1 - pooling[area]) * total * means[area][k];
       }
-      Matrices.addOuter(-pooling[area] * total, means[area], slope);
-      Matrices.addOuter(-pooling[area] * (2 - pooling[area]) * total, means[area], within);
-      Matrices.addOuter(model.areaVariance(), totals[area], between);
+      fromSlope[area] = -pooling[area] * total;
+      fromWithin[area] = -pooling[area] * (2 - pooling[area]) * total;
     }
+    Matrices.addOuters(fromSlope, means, means, slope);
+    Matrices.addOuters(fromWithin, means, means, within);
+    Matrices.addOuters(
+        NewVectors.filled(means.length, model.areaVariance()), totals, totals, between);
     inverse =
         Cholesky.of(
                 slope,
@@ -67,12 +73,12 @@ final class CoefficientError {
 
   /** Returns element k of c_j. */
   double contrast(int area, int unit, int k) {
-    return columns[k][unit] - pooling[area] * means[area][k];
+    return covariates.columns()[k][unit] - pooling[area] * means[area][k];
   }
 
   /** Returns sum weight_j c_j over the area's units. */
   double[] contrastTotal(int area, double[] weights) {
-    double[] total = sample.totals(area, weights, columns);
+    double[] total = sample.totals(area, weights, covariates);
     if (sample.count(area) > 0) {
       Vectors.addScaled(-pooling[area] * sample.sum(area, weights), means[area], total);
     }

@@ -129,10 +129,10 @@ final class Linearisation {
     }
     double[] tilt = NewVectors.difference(fit.coefficients(area), fit.coefficients());
     double share = population.predictedShare(fit, area) / sample.count(area);
+    double[] totals = sample.totals(area);
     double error = 0;
     for (int k = 0; k < tilt.length; k++) {
-      double sampled = share * sample.sum(area, sample.covariates().columns()[k]);
-      error += tilt[k] * (predicted.columns()[k][area] - sampled);
+      error += tilt[k] * (predicted.columns()[k][area] - share * totals[k]);
     }
     return allowance * error * error;
   }
@@ -219,7 +219,7 @@ final class Linearisation {
   }
 
   private double[] loading(int area) {
-    double[] loading = sample.totals(area, effect.share(), effectCovariates.columns());
+    double[] loading = sample.totals(area, effect.share(), effectCovariates);
     Arrays.setAll(
         loading,
         k -> predicted.columns()[k][area] - population.predictedShare(fit, area) * loading[k]);

@@ -10,7 +10,6 @@ import org.linksae.data.Settings;
 import org.linksae.linkage.ExchangeableDesign;
 import org.linksae.numeric.AbsoluteMedian;
 import org.linksae.numeric.Cholesky;
-import org.linksae.numeric.CrossProducts;
 import org.linksae.numeric.FixedPoint;
 import org.linksae.numeric.Huber;
 import org.linksae.numeric.NewVectors;
@@ -57,10 +56,7 @@ public final class MQuantileRegression {
   /** Each unit's scale over s. */
   private final double[] widening;
 
-  private final double[] step;
   private final AbsoluteMedian median;
-  private final CrossProducts products = new CrossProducts();
-  private final DMatrixRMaj normal;
   private final Cholesky cholesky;
   private final FixedPoint solver;
   private final double leastScale;
@@ -88,9 +84,7 @@ public final class MQuantileRegression {
     weights = design == null ? priorWeights : new double[sample.size()];
     widening = design == null ? new double[0] : new double[sample.size()];
     linkageVariances = new double[widening.length];
-    step = new double[width];
     median = new AbsoluteMedian(sample.size());
-    normal = new DMatrixRMaj(width, width);
     cholesky = new Cholesky(width);
     double[] unbounded = NewVectors.filled(width, Double.NEGATIVE_INFINITY);
     solver = new FixedPoint(unbounded);
@@ -123,11 +117,7 @@ public final class MQuantileRegression {
 
   /** Fits the order 1/2, starting from least squares. */
   public Line central() {
-    double[] start =
-        CrossProducts.with(
-            sample.covariates().columns(),
-            NewVectors.difference(sample.response(), sample.covariates().offset()));
-    Vectors.scale(1.0 / sample.size(), start);
+    double[] start = sample.leastSquares();
     order = 0.5;
     return weightedScale ? solveWithScale(start) : solve(start, true, settings.maxIterations());
   }
@@ -199,14 +189,12 @@ public final class MQuantileRegression {
             LinksaeException.require(!reweighting || !Double.isFinite(scale), zeroScale());
             return false;
           }
-          for (int column = 0; column < step.length; column++) {
-            step[column] = Vectors.dot(covariates.columns()[column], scores);
-          }
+          double[] step = covariates.matrix().totals(scores);
           if (reweighting || !factored[0]) {
             factored[0] = cholesky.factor(slopeMatrix(reweighting ? 1 : CLIPPED_SHARE));
           }
           if (factored[0]) {
-            advance(point, next);
+            advance(point, step, next);
           }
           return factored[0];
         };
@@ -215,7 +203,7 @@ public final class MQuantileRegression {
   }
 
   /** Stands still once the step is small beside the present scale, which ends the iteration. */
-  private void advance(double[] point, double[] next) {
+  private void advance(double[] point, double[] step, double[] next) {
     cholesky.solve(step);
     double small = settings.tolerance() * scale + ROUNDING * Math.sqrt(Vectors.dot(point, point));
     System.arraycopy(point, 0, next, 0, point.length);
@@ -290,9 +278,7 @@ public final class MQuantileRegression {
     for (int unit = 0; unit < scores.length; unit++) {
       scores[unit] = slope(unit, clippedShare);
     }
-    normal.zero();
-    products.add(covariates.columns(), scores, 0, scores.length, normal);
-    return normal;
+    return covariates.matrix().products(scores);
   }
 
   /** Returns each unit's weighted psi after {@link #evaluate}. The array is reused. */

@@ -72,11 +72,10 @@ public record ResidualVariances(
   /** Returns the degrees of freedom that least squares takes from each area's mean. */
   private static double[] leverages(Sample sample) {
     double[] leverages = new double[sample.areaCount()];
-    for (double[] column : sample.covariates().columns()) {
-      for (int area = 0; area < leverages.length; area++) {
-        leverages[area] +=
-            Math.pow(sample.sum(area, column), 2) / Math.max(1, sample.count(area)) / sample.size();
-      }
+    for (int area = 0; area < leverages.length; area++) {
+      double[] totals = sample.totals(area);
+      leverages[area] =
+          Vectors.dot(totals, totals) / Math.max(1, sample.count(area)) / sample.size();
     }
     return leverages;
   }

@@ -1,6 +1,7 @@
 package org.linksae.unit.model.normal.intercept;
 
 import java.util.Arrays;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
@@ -9,6 +10,7 @@ import org.linksae.data.Sample;
 import org.linksae.numeric.CrossProducts;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
+import org.linksae.numeric.WithinProducts;
 import org.linksae.resampling.ChunkSums;
 import org.linksae.resampling.Execution;
 
@@ -22,8 +24,18 @@ import org.linksae.resampling.Execution;
 record AreaStatistics(double[] pilot, double[] counts, double[][] means, DMatrixRMaj within) {
   private static final int CHUNK_UNITS = 16_384;
 
+  /** The share of the fitted values' squares that counts with the residuals' as noise. */
+  private static final double ROUNDING = 1e-13;
+
   /** Reduces the sample's response and these covariates of its units. */
   static AreaStatistics of(Sample sample, Covariates covariates, Execution execution) {
+    double[] counts = IntStream.range(0, sample.areaCount()).mapToDouble(sample::count).toArray();
+    if (!covariates.matrix().stored().isDense()) {
+      Optional<AreaStatistics> sparse = ofSparse(sample, covariates, counts, execution);
+      if (sparse.isPresent()) {
+        return sparse.get();
+      }
+    }
     int width = covariates.width();
     double[] residual = NewVectors.difference(sample.response(), covariates.offset());
     double[] pilot = new double[width];
@@ -42,8 +54,31 @@ record AreaStatistics(double[] pilot, double[] counts, double[][] means, DMatrix
             execution,
             (first, end) -> reduce(sample, columns, first, end, means, execution),
             CommonOps_DDRM::addEquals);
-    double[] counts = IntStream.range(0, sample.areaCount()).mapToDouble(sample::count).toArray();
     return new AreaStatistics(pilot, counts, means, within);
+  }
+
+  /** Returns nothing where it takes the accuracy of dense columns to judge identification. */
+  private static Optional<AreaStatistics> ofSparse(
+      Sample sample, Covariates covariates, double[] counts, Execution execution) {
+    double[] pilot = sample.leastSquares();
+    double[] residual = NewVectors.difference(sample.response(), covariates.predict(pilot));
+    WithinProducts products = new WithinProducts(covariates.matrix().with(residual));
+    double[][] means = new double[pilot.length + 1][counts.length];
+    for (int area = 0; area < counts.length; area++) {
+      execution.checkpoint();
+      if (counts[area] > 0) {
+        double[] ofArea = products.add(sample.start(area), sample.end(area));
+        for (int k = 0; k < means.length; k++) {
+          means[k][area] = ofArea[k];
+        }
+      }
+    }
+    DMatrixRMaj within = products.products();
+    double squares =
+        Vectors.dot(residual, residual) + ROUNDING * sample.size() * Vectors.dot(pilot, pilot);
+    return WithinProducts.hasClearRank(within, sample.size(), squares)
+        ? Optional.of(new AreaStatistics(pilot, counts, means, within))
+        : Optional.empty();
   }
 
   private static DMatrixRMaj reduce(

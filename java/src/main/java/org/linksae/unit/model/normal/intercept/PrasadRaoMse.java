@@ -52,7 +52,7 @@ final class PrasadRaoMse {
   /** Returns the derivative of an area's estimate by the coefficients. */
   private double[] loading(int area) {
     double[] loading =
-        data.sample().totals(area, predictor.dampedWeight, predictor.residualCovariates.columns());
+        data.sample().totals(area, predictor.dampedWeight, predictor.residualCovariates);
     double gain = data.unsampledShare(area) * predictor.gain(area);
     Arrays.setAll(loading, k -> unsampled.columns()[k][area] - gain * loading[k]);
     return loading;
@@ -127,11 +127,11 @@ final class PrasadRaoMse {
       double ownFit = predictor.ownFit[unit];
       bias += gain * predictor.dampedWeight[unit] * (moments.mean(unit, ownFit) - ownFit);
     }
-    double[][] columns = predictor.design().expected().columns();
+    Covariates expected = predictor.design().expected();
     double[] weightGap =
         NewVectors.difference(
-            data.sample().totals(area, predictor.dampedWeight, columns),
-            data.sample().totals(area, predictor.weight, columns));
+            data.sample().totals(area, predictor.dampedWeight, expected),
+            data.sample().totals(area, predictor.weight, expected));
     return bias * bias + 2 * gain * Matrices.form(loading(area), fit.covariance(), weightGap);
   }
 }

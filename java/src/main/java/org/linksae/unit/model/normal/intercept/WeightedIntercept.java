@@ -5,7 +5,7 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.linksae.data.Sample;
 import org.linksae.numeric.Cholesky;
-import org.linksae.numeric.CrossProducts;
+import org.linksae.numeric.DesignMatrix;
 import org.linksae.numeric.Matrices;
 import org.linksae.resampling.ChunkSums;
 import org.linksae.resampling.Execution;
@@ -31,23 +31,30 @@ public final class WeightedIntercept {
       double[] weights,
       double areaVariance,
       Execution execution) {
-    double[][] columns =
-        Arrays.copyOf(sample.covariates().columns(), sample.covariates().width() + 1);
-    columns[columns.length - 1] = residuals;
+    DesignMatrix design = sample.covariates().matrix().with(residuals);
+    int order = design.width();
     gains = new double[sample.areaCount()];
     totals = new double[gains.length][];
     ChunkSums.Part<DMatrixRMaj> part =
         (first, end) -> {
-          DMatrixRMaj sum = new DMatrixRMaj(columns.length, columns.length);
+          DMatrixRMaj sum = new DMatrixRMaj(order, order);
+          double[] factors = new double[end - first];
+          double[][] stored = new double[end - first][order];
           for (int area = first; area < end; area++) {
             gains[area] = areaVariance / (1 + areaVariance * sample.sum(area, weights));
-            totals[area] = sample.totals(area, weights, columns);
-            Matrices.addOuter(-gains[area], totals[area], sum);
+            factors[area - first] = -gains[area];
+            design
+                .stored()
+                .addTotals(weights, sample.start(area), sample.end(area), stored[area - first]);
+            totals[area] = design.fromStored(stored[area - first]);
           }
-          new CrossProducts().add(columns, weights, sample.start(first), sample.start(end), sum);
+          Matrices.addOuters(factors, stored, stored, sum);
+          design.stored().addProducts(weights, sample.start(first), sample.start(end), sum);
           return sum;
         };
-    normal = ChunkSums.of(sample, CHUNK_UNITS, execution, part, CommonOps_DDRM::addEquals);
+    normal =
+        design.fromStored(
+            ChunkSums.of(sample, CHUNK_UNITS, execution, part, CommonOps_DDRM::addEquals));
   }
 
   /**

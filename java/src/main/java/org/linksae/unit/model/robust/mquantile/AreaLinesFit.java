@@ -159,14 +159,12 @@ public final class AreaLinesFit extends RobustFit {
   /** Returns the derivative of the area's mean prediction by its order. */
   double orderSlope(UnitData data, int area) {
     double[] slope = ensemble.slope(areaOrder(area));
+    if (area >= data.areaCount()) {
+      return Vectors.dot(slope, sample.totals(area)) / sample.count(area);
+    }
     double sum = 0;
     for (int k = 0; k < slope.length; k++) {
-      double[] column = sample.covariates().columns()[k];
-      double mean =
-          area < data.areaCount()
-              ? data.means().columns()[k][area]
-              : sample.sum(area, column) / sample.count(area);
-      sum += slope[k] * mean;
+      sum += slope[k] * data.means().columns()[k][area];
     }
     return sum;
   }

@@ -6,7 +6,7 @@ import org.ejml.data.DMatrixRMaj;
 import org.linksae.data.Covariates;
 import org.linksae.data.Sample;
 import org.linksae.numeric.Cholesky;
-import org.linksae.numeric.CrossProducts;
+import org.linksae.numeric.DesignMatrix;
 import org.linksae.numeric.Matrices;
 import org.linksae.numeric.Vectors;
 import org.linksae.unit.model.PopulationMeans;
@@ -53,27 +53,25 @@ final class ConditionalMse {
     Vectors.addScaled(-1, expected.offset(), means);
     IntFunction<MQuantileRegression> regressions = model.regressions();
     for (int at = 0; at < covariances.length; at++) {
-      sumAt(at, regressions.apply(at), expected.columns(), means);
+      sumAt(at, regressions.apply(at), expected.matrix(), means);
     }
   }
 
-  private void sumAt(int at, MQuantileRegression regression, double[][] columns, double[] means) {
+  private void sumAt(int at, MQuantileRegression regression, DesignMatrix design, double[] means) {
     double[] weights = new double[sample.size()];
     Arrays.setAll(weights, unit -> regression.slope(unit, 1));
     Cholesky cholesky =
-        Cholesky.of(
-            CrossProducts.weighted(columns, weights), "An M-quantile line rests on too few units.");
+        Cholesky.of(design.products(weights), "An M-quantile line rests on too few units.");
     double totalWeight = Vectors.sum(weights);
     Arrays.setAll(weights, unit -> weights[unit] * means[unit]);
-    pulled[at] = CrossProducts.with(columns, weights);
+    pulled[at] = design.totals(weights);
     cholesky.solve(pulled[at]);
     // The sandwich of Street, Carroll and Ruppert (1988), with psi' in proportion to the weights.
     Arrays.setAll(weights, unit -> regression.slope(unit, 0));
     double slope = Math.max(Influence.LEAST_SLOPE, Vectors.sum(weights) / totalWeight);
     Arrays.setAll(weights, unit -> Math.pow(regression.scores()[unit] / slope, 2));
     Vectors.scale((double) sample.size() / (sample.size() - width), weights);
-    covariances[at] =
-        Matrices.sandwich(cholesky.inverse(), CrossProducts.weighted(columns, weights)).data;
+    covariances[at] = Matrices.sandwich(cholesky.inverse(), design.products(weights)).data;
   }
 
   private double[] squares() {
@@ -97,9 +95,10 @@ final class ConditionalMse {
     double share = population.predictedShare(model, area);
     double order = model.areaOrder(area);
     boolean corrected = model.local() != null && to > from;
-    double[] loading = new double[width];
+    double[] loading = sample.totals(area, model.links().match(), sample.covariates());
+    double divisor = model.links().divisor(from, to);
     for (int k = 0; k < width; k++) {
-      double sampled = model.links().mean(sample.covariates().columns()[k], from, to);
+      double sampled = loading[k] / divisor;
       loading[k] = predicted.columns()[k][area] - (corrected ? share * sampled : 0);
     }
     double[] covariance = model.ensemble.interpolate(order, at -> covariances[at]);
@@ -108,8 +107,7 @@ final class ConditionalMse {
       return mse + model.moments().areaVariance();
     }
     if (corrected) {
-      return mse
-          + share * share * model.links().mean(squares, from, to) / model.links().divisor(from, to);
+      return mse + share * share * model.links().mean(squares, from, to) / divisor;
     }
     double[] gap = model.ensemble.interpolate(order, at -> pulled[at]);
     Vectors.addScaled(-1, model.coefficients(area), gap);

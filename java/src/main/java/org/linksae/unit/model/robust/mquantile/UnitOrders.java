@@ -1,9 +1,12 @@
 package org.linksae.unit.model.robust.mquantile;
 
+import java.util.Arrays;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.linksae.data.Sample;
 import org.linksae.linkage.ExchangeableDesign;
-import org.linksae.numeric.Vectors;
+import org.linksae.numeric.DesignMatrix;
+import org.linksae.numeric.StoredRows;
 import org.linksae.resampling.Execution;
 
 /**
@@ -20,21 +23,18 @@ record UnitOrders(double[] centred, double[] slopes) {
       Sample sample, @Nullable ExchangeableDesign design, Ensemble ensemble, Execution execution) {
     UnitOrders orders = new UnitOrders(new double[sample.size()], new double[sample.size()]);
     double[] grid = ensemble.grid;
-    double[][] columns = sample.covariates().columns();
-    double[][] tile = new double[columns.length][TILE];
+    DesignMatrix matrix = sample.covariates().matrix();
+    double[][] lines = new double[grid.length][];
+    Arrays.setAll(lines, at -> matrix.toStored(ensemble.lines[at].coefficients()));
     double[][] fits = new double[grid.length][TILE];
     double[] ascending = new double[grid.length];
     for (int from = 0; from < sample.size(); from += TILE) {
       execution.checkpoint();
       int length = Math.min(TILE, sample.size() - from);
-      for (int k = 0; k < columns.length; k++) {
-        System.arraycopy(columns[k], from, tile[k], 0, length);
-      }
+      StoredRows tile = matrix.pick(IntStream.range(from, from + length).toArray()).stored();
       for (int at = 0; at < grid.length; at++) {
         System.arraycopy(sample.covariates().offset(), from, fits[at], 0, length);
-        for (int k = 0; k < columns.length; k++) {
-          Vectors.addScaled(ensemble.lines[at].coefficients()[k], tile[k], fits[at], 0, length);
-        }
+        tile.addProduct(lines[at], fits[at], 0, length);
       }
       for (int index = 0; index < length; index++) {
         gatherAscending(fits, index, ascending);

@@ -7,9 +7,9 @@ import org.linksae.LinksaeException;
 import org.linksae.data.Covariates;
 import org.linksae.data.Sample;
 import org.linksae.data.Settings;
-import org.linksae.numeric.CrossProducts;
 import org.linksae.numeric.FixedPoint;
 import org.linksae.numeric.Huber;
+import org.linksae.numeric.Matrices;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
@@ -52,9 +52,10 @@ final class RobustEquations {
   private final double[] varianceScores;
 
   private final double[] weights;
-  private final CrossProducts products = new CrossProducts();
-  private final DMatrixRMaj slope;
-  private final DMatrixRMaj gradient;
+
+  /** Minus each area's gain. */
+  private final double[] areaFactors;
+
   private final DMatrixRMaj step;
 
   private double areaScore;
@@ -79,8 +80,7 @@ final class RobustEquations {
     scores = new double[sample.size()];
     varianceScores = varianceK == k ? scores : new double[sample.size()];
     weights = new double[sample.size()];
-    slope = new DMatrixRMaj(width, width);
-    gradient = new DMatrixRMaj(width, 1);
+    areaFactors = new double[sample.areaCount()];
     step = new DMatrixRMaj(width, 1);
 
     double least =
@@ -138,7 +138,8 @@ final class RobustEquations {
     double area = square * point[width];
     double unit = square * Math.exp(point[width + 1]);
     accumulate(area, unit);
-    if (!CommonOps_DDRM.solve(slope, gradient, step)) {
+    DMatrixRMaj gradient = DMatrixRMaj.wrap(width, 1, covariates.matrix().totals(scores));
+    if (!CommonOps_DDRM.solve(slope(), gradient, step)) {
       return false;
     }
     for (int column = 0; column < width; column++) {
@@ -180,8 +181,6 @@ final class RobustEquations {
       scores[unit] = weight * residual;
       weights[unit] = weight * precisions[unit];
     }
-    slope.zero();
-    products.add(covariates.columns(), weights, 0, weights.length, slope);
     areaScore = 0;
     unitScore = 0;
     areaArea = 0;
@@ -190,9 +189,19 @@ final class RobustEquations {
     for (int area = 0; area < sample.areaCount(); area++) {
       addArea(area, areaVariance);
     }
-    for (int column = 0; column < width; column++) {
-      gradient.set(column, Vectors.dot(covariates.columns()[column], scores));
+  }
+
+  /** Returns minus the derivative of X'V^-1 t by the coefficients, at fixed Huber weights. */
+  private DMatrixRMaj slope() {
+    double[][] precisionTotals = new double[areaFactors.length][];
+    double[][] weightTotals = new double[areaFactors.length][];
+    for (int area = 0; area < areaFactors.length; area++) {
+      precisionTotals[area] = sample.totals(area, precisions, covariates);
+      weightTotals[area] = sample.totals(area, weights, covariates);
     }
+    DMatrixRMaj slope = covariates.matrix().products(weights);
+    Matrices.addOuters(areaFactors, precisionTotals, weightTotals, slope);
+    return slope;
   }
 
   /** Turns an area's t into V^-1 t, and returns sum w t. */
@@ -226,13 +235,6 @@ final class RobustEquations {
     areaArea += first * first * damping * damping;
     areaUnit += second * damping * damping;
     unitUnit += second - 2 * gain * third + gain * gain * second * second;
-    double[][] columns = covariates.columns();
-    double[] weightedTotal = sample.totals(area, weights, columns);
-    for (int row = 0; row < width; row++) {
-      double factor = gain * Vectors.dot(precisions, columns[row], from, to);
-      for (int column = 0; column < width; column++) {
-        slope.data[row * width + column] -= factor * weightedTotal[column];
-      }
-    }
+    areaFactors[area] = -gain;
   }
 }
