@@ -2,10 +2,17 @@
 template:
   bootstrap: 5
   includes:
-    # What is wider than a narrow screen scrolls by itself.
-    in_header: >
-      <style>main table, math[display="block"] { max-width: 100%; overflow-x: auto; }
-      main table { display: block; }</style>
+    in_header: |
+      <style>
+      /* What is wider than a narrow screen scrolls by itself. */
+      main table { display: block; overflow-x: auto; }
+      math[display="block"] { overflow: auto hidden; padding: 0.3em 0; }
+      math { font-family: "Cambria Math", "STIX Two Math", "DejaVu Math TeX Gyre", math; }
+      @media (max-width: 767px) {
+        main table { font-size: 0.85em; }
+        .row > aside { margin-inline: 0; }
+      }
+      </style>
 
 navbar:
   structure:

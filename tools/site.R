@@ -1,5 +1,6 @@
 # Builds the website in build/site from the README, docs/, the help pages and the tutorials, and
 # fails on a broken link. Neither the build nor a page loads anything from the network.
+if (!l10n_info()[["UTF-8"]]) stop("Build the site in a UTF-8 locale, such as LANG=C.UTF-8.")
 source_folder <- "build/site-source"
 site <- file.path(normalizePath("build"), "site")
 
@@ -19,8 +20,10 @@ places <- c(
 
 # Formulas become MathML, which a browser draws by itself.
 as_html <- function(text, from) {
-  arguments <- c("--from", from, "--to=html", "--mathml", "--section-divs", "--wrap=none")
-  system2(rmarkdown::pandoc_exec(), arguments, input = text, stdout = TRUE)
+  arguments <- c("--from", from, "--to=html4", "--mathml", "--section-divs", "--wrap=none")
+  html <- system2(rmarkdown::pandoc_exec(), arguments, input = text, stdout = TRUE)
+  # Chromium sets pandoc's hat, tilde and bar beside the letter, but their spacing forms above it.
+  chartr("\u0302\u0303\u203e", "\u02c6\u02dc\u00af", html)
 }
 
 replace_matches <- function(text, pattern, replace) {
@@ -54,7 +57,7 @@ make_self_contained <- function(file) {
   xml2::xml_remove(xml2::xml_find_all(page, paste(
     "//script[contains(@src, '://') or contains(@src, 'pkgdown.js')]",
     "//link[contains(@href, '://')]", "//head/comment()", "//form[@role = 'search']",
-    sep = " | "
+    "//img[@src = '']", sep = " | "
   )))
   for (contents in xml2::xml_find_all(page, "//nav[@id = 'toc']")) {
     headings <- xml2::xml_find_all(page, "//main//h2[@id] | //main//h3[@id]")
@@ -73,7 +76,8 @@ broken_links <- function(files) {
   values <- function(page, path) xml2::xml_text(xml2::xml_find_all(page, path))
   anchors <- unlist(lapply(files, function(file) paste0(file, "#", values(pages[[file]], "//@id"))))
   unlist(lapply(files, function(file) {
-    links <- grep("^[a-z]+:", values(pages[[file]], "//@href | //@src"), value = TRUE, invert = TRUE)
+    links <- values(pages[[file]], "//@href | //@src")
+    links <- links[!grepl("^[a-z]+:", links)]
     paths <- sub("#.*", "", links)
     targets <- ifelse(paths == "", file, fs::path_norm(file.path(dirname(file), paths)))
     anchor <- sub("^[^#]*", "", links)
