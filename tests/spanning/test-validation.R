@@ -1,11 +1,11 @@
-# A short version of `make validate`, with bounds widened for its fewer replicates.
+# A short version of `make validate`, with bounds widened for its fewer replicates, and its runner.
 source("../validation/helper-studies.R", local = TRUE)
 
 test_that("corrected estimators remove the slope's bias and reach their efficiency", {
   study <- run_study(paper_estimators(), study_model(), 200)
-  efficiency <- study_rows(study)[names(efficiency_targets), "efficiency"]
-  expect_between(efficiency, 0.45, efficiency_targets + 0.03)
-  expect_between(parameter_bias(study, "x")[names(efficiency_targets)], -0.03, 0.03)
+  efficiency <- study_rows(study)[names(efficiency_bounds), "efficiency"]
+  expect_between(efficiency, 0.45, efficiency_bounds + 0.03)
+  expect_between(parameter_bias(study, "x")[names(efficiency_bounds)], -0.03, 0.03)
   expect_between(parameter_bias(study, "x")[["EBLUP, naive"]], -0.3, -0.25)
 })
 
@@ -54,4 +54,60 @@ test_that("link_auto()'s MSEs hold when most of an area is sampled", {
   )
   study <- run_study(estimators, study_model(size = 8, sample_size = 6, mismatch = 0.25), 80)
   expect_between(study$summary$mse_ratio, 0.88, 1.12)
+})
+
+source("../validation/helper-runner.R", local = TRUE)
+source("../validation/helper-tables.R", local = TRUE)
+
+test_that("the runner writes what it can, names what failed, and gives figures that never vary", {
+  withr::local_dir(withr::local_tempdir())
+  writeLines(con = "toys.R", deparse(quote({
+    toy <- function(name, measure, ...) {
+      add_study(name, name, "A design.", nchar(name), c(a = 1, b = 2), measure, as.data.frame, ...)
+    }
+    toy("draws", runif, outside = names, explained = "a")
+    toy("stopping", function(case) if (case == 2) stop("no data") else case)
+    toy("crashing_process", function(case) if (case == 1) quit("no") else case)
+    toy("last", identity)
+  })))
+  run <- function(...) {
+    capture.output(problems <- run_validation("toys.R", "page.md", ...))
+    problems
+  }
+  expect_setequal(run(cores = 2), c(
+    "crashing_process: a gave an error: its R process ended", "stopping: b gave an error: no data",
+    "draws: b is outside its bounds, with no stated cause"
+  ))
+  sections <- read_sections("page.md")
+  expect_named(sections, c("draws", "last"))
+  expect_identical(tail(sections$last, 1), "| 1 | 2 |")
+
+  page <- readLines("page.md")
+  edited <- sub("| 1 | 2 |", "| kept |", page, fixed = TRUE)
+  writeLines(edited[edited != tail(sections$draws, 1)], "page.md")
+  run("draws", cores = 1)
+  expect_identical(readLines("page.md"), edited)
+  expect_match(run("unknown"), "no study matches")
+})
+
+test_that("the pages agree with the studies, and state a limit for each that has one", {
+  studies <- withr::with_dir(checkout, in_new_r({
+    source("tests/validation/helper-runner.R")
+    lapply(read_studies(study_files()), function(study) {
+      list(head = section_head(study), title = study$title, explained = study$explained)
+    })
+  }))
+  sections <- read_sections(file.path(checkout, "docs/validation-tables.md"))
+  heads <- lapply(sections, function(lines) lines[!startsWith(lines, "|")])
+  expect_identical(heads, lapply(studies, `[[`, "head"))
+
+  prose <- readLines(file.path(checkout, "docs/validation.md"))
+  links <- strsplit(grep("^\\[.*\\]: ", prose, value = TRUE), ": validation-tables.md#")
+  labels <- setNames(sapply(links, `[`, 1), sapply(links, `[`, 2))
+  anchors <- chartr(" ", "-", gsub("[`(),]", "", tolower(sapply(studies, `[[`, "title"))))
+  expect_setequal(names(labels), anchors)
+  limits <- prose[match("## Limits", prose):match("## Running the studies", prose)]
+  for (label in labels[anchors[lengths(lapply(studies, `[[`, "explained")) > 0]]) {
+    expect_match(limits, label, fixed = TRUE, all = FALSE)
+  }
 })

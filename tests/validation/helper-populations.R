@@ -90,7 +90,7 @@ further_populations <- function() {
       x <- unit() + 0.5 * area()
       data.frame(x, y = 3 * x + x^2 + area() + 1.5 * unit())
     }),
-        "Unlike areas" = simulated_designs(function(unit, area) {
+    "Unlike areas" = simulated_designs(function(unit, area) {
       x1 <- unit() * exp(0.4 * area()) + 1.5 * area()
       x2 <- as.numeric(unit() > area())
       x3 <- area()

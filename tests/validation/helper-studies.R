@@ -24,7 +24,7 @@ paper_estimators <- function() {
 }
 
 # The most MSE, over the naive EBLUP's, that each may have on the standard design.
-efficiency_targets <- c(
+efficiency_bounds <- c(
   "EBLUP, exchangeable" = 0.72, "EBLUP, mixture, rates known" = 0.6,
   "EBLUP, mixture by block" = 0.6, "EBLUP, mixture" = 0.64, "M-quantile, exchangeable" = 0.66,
   "M-quantile, mixture" = 0.66, "REBLUP, exchangeable" = 0.7
@@ -126,4 +126,12 @@ parameter_bias <- function(study, parameter) {
 
 is_calibrated <- function(ratio, coverage) {
   ratio >= 0.9 & ratio <= 1.1 & coverage >= 0.92 & coverage <= 0.97
+}
+
+# The names of those results, each with a `ratio` and a `coverage`, that are not calibrated in all.
+uncalibrated <- function(results) {
+  holds <- sapply(results, function(result) {
+    all(is_calibrated(result[["ratio"]], result[["coverage"]]))
+  })
+  names(results)[!holds]
 }

@@ -1,5 +1,4 @@
 # The two-fold model on clustered samples, beside the model that ignores the clusters.
-source("R-package/tests/testthat/helper-clusters.R")
 
 # 30 sampled areas with three clusters of ten, and three without sample; variances 0.25, 0.16 and 1.
 cluster_population <- function(...) {
@@ -84,13 +83,23 @@ cluster_calibration <- function(case, replicates = case$replicates) {
   c(by_areas(1:30), by_areas(31:33))
 }
 
-validate_clusters <- function() {
-  results <- sapply(cluster_cases(), cluster_calibration)
-  write_table("clusters", list(
-    Case = colnames(results), "Root MSE" = fixed(sqrt(results[1, ]), 3),
-    Sampled = calibration_cell(results[2, ], results[3, ]),
-    Unsampled = calibration_cell(results[5, ], results[6, ])
-  ))
-  missed <- !is_calibrated(results[2, ], results[3, ]) & !grepl("ignored", colnames(results))
-  colnames(results)[missed]
-}
+add_study(
+  "clusters", "Clustered samples",
+  "There are 33 areas of 20 clusters. In 30 of the areas, three clusters are sampled, with ten units
+  in each. The variances of areas, clusters and units are 0.25, 0.16 and 1. Fits are given `cluster`
+  (the two-fold model) unless the clusters are \"ignored\". Informative clusters are drawn four to
+  an area, with chances that grow with their effects. Where links are wrong, a quarter are. A row
+  has 300 replicates; 100 with wrong links, with `link_auto()` or for a head count; and 30 for the
+  head count with wrong links. The root MSE is in the units of the estimate, and the other cells are
+  calibrations. Those of the three unsampled areas rest on few errors.",
+  seconds = 60, cases = cluster_cases(), measure = cluster_calibration,
+  table = function(results) {
+    results <- simplify2array(results)
+    list(
+      Case = colnames(results), "Root MSE" = fixed(sqrt(results[1, ]), 3),
+      Sampled = calibration_cell(results[2, ], results[3, ]),
+      Unsampled = calibration_cell(results[5, ], results[6, ])
+    )
+  },
+  outside = uncalibrated, explained = c("Clusters ignored", "Head count, clusters ignored")
+)
