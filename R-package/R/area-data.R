@@ -13,7 +13,7 @@ read_model_rows <- function(data, area, time = NULL) {
   rows <- list(given = given, table = given, area = required_labels(given, area, "data", "`area`"))
   if (!is.null(time)) rows$time <- index_times(given, time)
   rows$column <- area
-  rows$in_order <- !is.unsorted(unique(rows$area$code))
+  rows$in_order <- !is.unsorted(rows$area$code) || !is.unsorted(unique(rows$area$code))
   key <- row_keys(rows)
   if (is.unsorted(key, strictly = TRUE)) {
     if (anyDuplicated(key)) abort_repeated_rows(row_labels(rows)[duplicated(key)], time)
@@ -70,14 +70,14 @@ read_area_data <- function(formula, rows, columns, reserved, mend = identity) {
   }
   sizes <- area_sizes(rows$labels, !is.na(design$y), read("sample_size"), read("size"))
   c(rows, list(
-    design = design, areas = list2DF(c(row_identifiers(rows), sizes)),
+    design = design, areas = new_table(c(row_identifiers(rows), sizes)),
     precision = read("variance") %||% read("effective_size") %||%
       (read("std_error") * abs(read("std_error") %||% numeric()))
   ))
 }
 
 row_identifiers <- function(rows) {
-  lapply(rows[intersect(c("area", "time"), names(rows))], function(key) key$value[key$code])
+  lapply(rows[c("area", if (!is.null(rows[["time"]])) "time")], function(key) key$value[key$code])
 }
 
 # A response that the formula made missing, as log(-1) does, must not pass for an unsampled area.
@@ -97,7 +97,7 @@ check_area_response <- function(design, table, labels) {
 
 # The areas without a direct estimate are predicted from the others, so they must be like them.
 check_unsampled_areas <- function(design, labels) {
-  unsampled <- which(is.na(design$y))
+  unsampled <- if (anyNA(design$y)) which(is.na(design$y))
   if (length(unsampled) %in% c(0L, length(labels))) {
     return(invisible())
   }
@@ -129,8 +129,8 @@ area_sizes <- function(labels, sampled, counts, sizes) {
       " with a direct estimate. Correct it."
     )
   }
-  counts <- as.integer(replace(counts %||% rep(NA, length(sampled)), !sampled, 0L))
-  invalid <- which(sizes < 0 | is.infinite(sizes) | sizes < counts * (1 - 1e-9))
+  counts <- as.integer(replace(counts %||% rep(NA_integer_, length(sampled)), !sampled, 0L))
+  invalid <- if (!is.null(sizes)) which(sizes < 0 | is.infinite(sizes) | sizes < counts * (1 - 1e-9))
   if (length(invalid) > 0L) {
     abort(
       "The population size is negative, infinite or smaller than the sample in ",
@@ -160,9 +160,12 @@ area_column_names <- function(area, variance, std_error, effective_size, sample_
 }
 
 check_covariate_variance <- function(columns) {
+  if (is.null(columns)) {
+    return(invisible())
+  }
   given <- names(columns) %||% ""
   named <- is.character(columns) && !anyNA(columns) && all(nzchar(given), !duplicated(given))
-  if (!is.null(columns) && !named) {
+  if (!named) {
     abort(
       "`covariate_variance` must name, for each covariate with errors, the column of their ",
       "variances, as in c(x = \"x_variance\")."

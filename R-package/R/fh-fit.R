@@ -14,7 +14,7 @@ fh_engine_call <- function(areas, covariate_variance, model, settings) {
   options$method <- sub("-", "_", model$method, fixed = TRUE)
   run <- function(...) {
     labels <- list(areas = areas$labels, columns = design$names)
-    engine_call("FayHerriot", utils::modifyList(options, list(...)), arrays, labels)
+    engine_call("FayHerriot", replace(options, ...names(), list(...)), arrays, labels)
   }
   is_chain <- model$method == "HB" && model$effective_sizes && model$transform == "none"
   if (is_chain || model$interval == "bootstrap") {
@@ -32,7 +32,9 @@ fh_engine_call <- function(areas, covariate_variance, model, settings) {
 new_fh_fit <- function(call, reply, areas, model, settings) {
   design <- areas$design
   used <- reply$used
-  sampled <- !is.na(design$y)
+  # Mostly every area is sampled and used, and then nothing needs copying.
+  of_used <- function(values) if (length(used) < length(design$y)) values[used] else values
+  of_sampled <- function(values) if (anyNA(design$y)) values[!is.na(design$y)] else values
   reply <- without_false_zeros(reply, areas)
   likelihood <- function(value) {
     if (!is.na(value)) new_log_likelihood(value, length(design$names) + 1L, length(used))
@@ -43,18 +45,19 @@ new_fh_fit <- function(call, reply, areas, model, settings) {
     vcov = named_square(reply$vcov, design$names),
     variance = c(area = reply$area_variance),
     method = model$method,
-    area_effects = stats::setNames(reply$area_effects, areas$labels[used]),
-    sample = list2DF(list(
-      row = attr(areas$table, "rows")[used],
+    area_effects = stats::setNames(reply$area_effects, of_used(areas$labels)),
+    sample = new_table(list(
+      row = of_used(attr(areas$table, "rows")),
       area = structure(used, levels = areas$labels, class = "factor"),
       response = reply$response, fitted = reply$fitted, variance = reply$sampling_variance
     )),
-    direct = list2DF(list(
-      area = areas$areas$area[sampled], estimate = design$y[sampled],
-      variance = reply$direct_variance[sampled]
+    direct = new_table(list(
+      area = of_sampled(areas$areas$area), estimate = of_sampled(design$y),
+      variance = of_sampled(reply$direct_variance)
     )),
-    shrinkage = list2DF(list(
-      area = areas$areas$area[used], estimate = reply$shrinkage, variance = reply$shrinkage_variance
+    shrinkage = new_table(list(
+      area = of_used(areas$areas$area), estimate = reply$shrinkage,
+      variance = reply$shrinkage_variance
     )),
     log_likelihood = likelihood(reply$log_likelihood),
     ml_log_likelihood = likelihood(reply$ml_log_likelihood),
@@ -67,7 +70,11 @@ new_fh_fit <- function(call, reply, areas, model, settings) {
 # A sampling variance of zero is believed of a fully enumerated area, or where no size speaks
 # against it and the estimate is not that of a sample with no cases or only cases.
 without_false_zeros <- function(reply, areas) {
-  zero <- setdiff(which(reply$mse == 0), reply$used)
+  zero <- which(reply$mse == 0)
+  if (length(zero) == 0L) {
+    return(reply)
+  }
+  zero <- setdiff(zero, reply$used)
   n <- areas$areas$n[zero]
   believed <- ifelse(is.na(n), !areas$design$y[zero] %in% c(0, 1), n >= areas$areas$N[zero])
   doubted <- zero[!believed %in% TRUE]

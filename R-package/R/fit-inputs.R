@@ -28,8 +28,7 @@ with_inputs <- function(fit, frame, units, reply) {
 }
 
 some_columns <- function(table, columns) {
-  columns <- unclass(table)[names(table) %in% as_utf8(columns)]
-  structure(columns, row.names = c(NA, -nrow(table)), class = "data.frame")
+  new_table(.subset(table, names(table) %in% as_utf8(columns)), nrow(table))
 }
 
 # Calls the fit's estimator on its own sample, with the arguments in `...` replaced. `fitted` holds

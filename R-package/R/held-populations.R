@@ -19,8 +19,9 @@ hold_population <- function(units, group, estimates) {
   )
   population <- do.call(new_population, unclass(given)[names(formals(new_population))])
   # A table in a database is only a query, and its outline stands for it in the key.
-  table <- units$population$table[0L, ]
-  if (!is_database(given$table)) {
+  if (is_database(given$table)) {
+    table <- units$population$table[0L, ]
+  } else {
     population$table <- table <- some_columns(as_table(given$table, "population"), wanted)
   }
   values <- c(units$areas$N, estimates)

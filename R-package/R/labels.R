@@ -27,6 +27,9 @@ date_text <- function(values) {
 
 # What is left of a label without its letter case and the spelling of a whole number or a date.
 loose_key <- function(text) {
+  if (length(text) == 0L) {
+    return(character())
+  }
   key <- caseless(text)
   exponent <- grepl("^[0-9](\\.[0-9]+)?e\\+[0-9]{2}$", key, perl = TRUE)
   key[exponent] <- clean_text(as.double(key[exponent]))
@@ -51,9 +54,9 @@ date_key <- function(text) {
 #   alias  the value labels of a labelled column, the dates that times stand for, or NULL
 index_labels <- function(values) {
   if (is.integer(values) && is.null(attributes(values))) {
-    distinct <- sort.int(unique(values), method = "radix")
+    indexed <- index_integers(values)
     return(list(
-      code = match(values, distinct), text = clean_text(distinct), value = distinct, alias = NULL
+      code = indexed$code, text = clean_text(indexed$value), value = indexed$value, alias = NULL
     ))
   }
   value_labels <- attr(values, "labels", exact = TRUE)
@@ -77,6 +80,19 @@ index_labels <- function(values) {
       date_text(.Date(unclass(distinct[kept]) / 86400))
     }
   )
+}
+
+# Returns the distinct whole numbers in order as `value`, and the place of each among them as `code`.
+index_integers <- function(values) {
+  most <- max(values, 0L)
+  # Counting is far quicker than hashing, but takes only small positive numbers.
+  counts <- if (is.integer(values) && isTRUE(most <= 4 * length(values))) tabulate(values, most)
+  if (sum(counts) < length(values)) {
+    distinct <- sort.int(unique(values), method = "radix")
+    return(list(code = match(values, distinct), value = distinct))
+  }
+  used <- counts > 0L
+  list(code = if (all(used)) values else cumsum(used)[values], value = which(used))
 }
 
 label_order <- function(labels) {
@@ -129,6 +145,9 @@ warn_of_lookalikes <- function(labels, column, table_name) {
 # Returns the place of each of `labels` in `reference`, or NA. Both come from index_labels(). A
 # labelled column is matched by its codes or its value labels, whichever finds more.
 match_labels <- function(labels, reference, column) {
+  if (is.null(labels$alias) && is.null(reference$alias)) {
+    return(match_text(labels$text, reference$text, column))
+  }
   pairs <- list(
     list(labels$alias, reference$alias), list(labels$text, reference$text),
     list(labels$alias, reference$text), list(labels$text, reference$alias)

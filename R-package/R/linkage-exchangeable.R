@@ -3,10 +3,10 @@
 exchangeable_request <- function(linkage, units, area_means) {
   blocks <- read_blocks(linkage$block, units)
   count <- length(blocks$labels$text)
-  key <- cell_key(units$area, blocks$sample, count)
-  keys <- sort(unique(key))
+  indexed <- index_integers(cell_key(units$area, blocks$sample, count))
+  keys <- indexed$value
   cells <- list(
-    of_row = match(key, keys),
+    of_row = indexed$code,
     area = as.integer((keys - 1) %/% count + 1), block = as.integer((keys - 1) %% count + 1)
   )
   cells$count <- tabulate(cells$of_row, length(keys))

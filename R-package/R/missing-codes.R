@@ -13,7 +13,12 @@ missing_label_pattern <- paste0(
 
 # Takes the columns of the table that `terms` use, as `values`.
 warn_of_codes <- function(values, terms, table, table_name) {
-  for (column in names(values)) {
+  values <- unclass(values)
+  plain <- which(are_plain_numbers(values))
+  # Without labels, a code shows at an end of its column's range.
+  ends <- matrix(looks_like_code(vapply(values[plain], value_range, c(0, 0))), 2L)
+  passed <- plain[!ends[1L, ] & !ends[2L, ]]
+  for (column in names(values)[!seq_along(values) %in% passed]) {
     numbers <- plain_values(values[[column]])
     if (!is.numeric(numbers) || !is.null(dim(numbers))) next
     labels <- value_labels(values[[column]])
@@ -74,7 +79,7 @@ far_codes <- function(numbers, labelled) {
 
 # range() would copy the numbers.
 value_range <- function(numbers) {
-  suppressWarnings(c(min(numbers, na.rm = TRUE), max(numbers, na.rm = TRUE)))
+  c(min(numbers, Inf, na.rm = TRUE), max(numbers, -Inf, na.rm = TRUE))
 }
 
 beyond_range <- function(values, range) pmax(range[1L] - values, values - range[2L])
@@ -82,6 +87,10 @@ beyond_range <- function(values, range) pmax(range[1L] - values, values - range[
 # Where every value has a label, the numbers only tell categories apart. A slope on two of them
 # still fits both, and the mean of 0 and 1 is a share.
 warn_of_labelled_categories <- function(values, terms) {
+  values <- values[!are_plain_numbers(values)]
+  if (length(values) == 0L) {
+    return(invisible())
+  }
   bare <- vapply(Filter(is.name, term_calls(terms)), as.character, "")
   response <- if (attr(terms, "response") > 0L) variable_name(terms[[2L]])
   for (column in intersect(names(values), bare)) {

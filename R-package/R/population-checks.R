@@ -1,13 +1,19 @@
 # Signs that a covariate means one thing in the sample and another in the population.
 
-evenly_spaced <- function(count, most) unique(round(seq(1, count, length.out = min(count, most))))
+evenly_spaced <- function(count, most) {
+  if (count <= most) seq_len(count) else unique(round(seq(1, count, length.out = most)))
+}
+
+# What lies in or near the range of these does so in that of all, which then need not be found.
+first_values <- function(values) values[seq_len(min(length(values), 200L))]
 
 # A term such as I(x - mean(x)) or cut(x, 3) depends on the other rows of its table. It shows by
 # giving other values on a few rows, or on a sample padded with an extreme row, than on the whole.
 check_row_wise <- function(design, terms, sampled) {
   calls <- term_calls(terms, "predvars")
-  count <- nrow(sampled)
-  for (index in seq_along(calls)) {
+  is_column <- vapply(calls, is.name, NA) & names(sampled) %in% names(design$values)
+  for (index in which(!is_column)) {
+    count <- nrow(sampled)
     values <- design$values[intersect(free_names(calls[[index]]), names(design$values))]
     if (length(values) == 0L) {
       abort(
@@ -15,7 +21,6 @@ check_row_wise <- function(design, terms, sampled) {
         "Make it a column of both, and write that column's name alone."
       )
     }
-    if (is.name(calls[[index]])) next
     extremes <- unlist(lapply(Filter(is.numeric, lapply(values, plain_values)), function(column) {
       (c(which.min(column), which.max(column)) - 1L) %% count + 1L
     }))
@@ -52,6 +57,9 @@ same_values <- function(part, whole) {
 
 # A labelled covariate enters by its codes, so a label must have the same code in both tables.
 check_same_coding <- function(sampled, values, column) {
+  if (is.null(sampled)) {
+    return(invisible())
+  }
   listed <- value_labels(values)
   shared <- intersect(names(sampled), names(listed))
   differing <- shared[sampled[shared] != listed[shared]]
@@ -67,10 +75,13 @@ check_same_coding <- function(sampled, values, column) {
 warn_of_other_scale <- function(sampled, population) {
   warned <- character()
   for (name in names(sampled)) {
-    values <- sampled[[name]]
+    values <- .subset2(sampled, name)
     if (!is.double(values) || is.matrix(values) || length(values) < 20L) next
     listed <- population[[name]]
-    typical <- stats::median(listed[evenly_spaced(length(listed), 2000L)])
+    listed <- listed[evenly_spaced(length(listed), 2000L)]
+    first <- first_values(values)
+    if (sum(listed >= min(first) & listed <= max(first)) > length(listed) / 2) next
+    typical <- stats::median(listed)
     if (typical < min(values) || typical > max(values)) {
       warn(
         "Most values of ", code(name), " in `population` lie outside the sample's range, so the ",
@@ -87,15 +98,19 @@ warn_of_other_scale <- function(sampled, population) {
 # columns by name, and `where` describes some of its rows.
 warn_of_remote_values <- function(design, sampled, others, where) {
   # A basis such as poly(x, 2) is judged by its column.
-  bases <- names(Filter(is.matrix, sampled))
-  columns <- unlist(lapply(bases, function(name) {
-    free_names(term_calls(design$terms)[[match(name, names(design$frame))]])
-  }))
-  sampled <- c(sampled, lapply(design$values[intersect(columns, names(others))], plain_values))
+  sampled <- unclass(sampled)
+  bases <- names(sampled)[vapply(sampled, is.matrix, NA)]
+  if (length(bases) > 0L) {
+    columns <- unlist(lapply(bases, function(name) {
+      free_names(term_calls(design$terms)[[match(name, names(design$frame))]])
+    }))
+    sampled <- c(sampled, lapply(design$values[intersect(columns, names(others))], plain_values))
+  }
   for (name in unique(names(sampled))) {
     known <- sampled[[name]]
     if (!is.numeric(known) || is.matrix(known)) next
     values <- plain_values(others[[name]])
+    if (is_near(value_range(values), value_range(first_values(known)))) next
     remote <- remote_values(values, value_range(known))
     remote <- remote[!looks_like_code(remote)]
     if (length(remote) == 0L) next
@@ -106,6 +121,10 @@ warn_of_remote_values <- function(design, sampled, others, where) {
       "are extrapolations: check for other units, or a code for missing."
     )
   }
+}
+
+is_near <- function(ends, range) {
+  isTRUE(max(range[1L] - ends[1L], ends[2L] - range[2L]) <= 4 * (range[2L] - range[1L]))
 }
 
 # Returns the values beyond the first gap that is over four times the width of all that it follows.

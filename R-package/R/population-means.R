@@ -5,8 +5,12 @@
 # population supplies. A variable that only supplied columns need is filled with zeros. The
 # factors in `shares` vary within a row too, so no term may join one to another such or to a mean.
 ready_made <- function(design, terms, table, shares = NULL) {
-  frame <- design$frame[setdiff(seq_along(design$frame), attr(design$terms, "response"))]
   calls <- term_calls(terms)
+  # A column by itself is linear in its values.
+  if (all(vapply(calls, is.name, NA), attr(terms, "order") == 1L)) {
+    return(list())
+  }
+  frame <- design$frame[setdiff(seq_along(design$frame), attr(design$terms, "response"))]
   averaged <- names(design$values)[vapply(design$values, is_averaged, NA)]
   quantity <- vapply(calls, function(call) any(free_names(call) %in% averaged), NA) &
     !vapply(calls, is_call_to, NA, category_makers)

@@ -13,28 +13,38 @@ as_table <- function(table, name) {
   if (!is.data.frame(table)) {
     abort(code(name), " must be a data frame, not ", shown(table), ".")
   }
-  row_names <- .row_names_info(table, 0L)
   columns <- unclass(table)
-  attributes(columns) <- list(names = as_utf8(names(table)))
+  attributes(columns) <- list(names = as_utf8(names(columns)))
   # strptime() gives its times as a list.
-  for (k in which(vapply(columns, inherits, NA, "POSIXlt"))) {
-    columns[[k]] <- as.POSIXct(columns[[k]])
+  for (k in which(vapply(columns, is.list, NA))) {
+    if (inherits(columns[[k]], "POSIXlt")) columns[[k]] <- as.POSIXct(columns[[k]])
   }
-  table <- structure(
-    columns,
-    row.names = row_names, class = "data.frame", linksae_fitted = attr(table, "linksae_fitted")
+  count <- .row_names_info(table, 2L)
+  attributes(columns) <- list(
+    names = names(columns), row.names = .row_names_info(table, 0L), class = "data.frame",
+    linksae_fitted = attr(table, "linksae_fitted"), rows = seq_len(count), count = count
   )
-  attr(table, "rows") <- seq_len(nrow(table))
-  attr(table, "count") <- nrow(table)
-  empty <- empty_rows(table)
-  if (length(empty) > 0L) table <- take_rows(table, -empty)
-  if (nrow(table) == 0L) abort(code(name), " has no rows.")
-  table
+  empty <- empty_rows(columns)
+  if (length(empty) == count) abort(code(name), " has no rows.")
+  if (length(empty) > 0L) take_rows(columns, -empty) else columns
 }
 
+# A data frame of these columns. It checks nothing, which makes it far cheaper than list2DF().
+new_table <- function(columns, count = length(columns[[1L]]), ...) {
+  attributes(columns) <- list(
+    names = names(columns), class = "data.frame", row.names = .set_row_names(count), ...
+  )
+  columns
+}
+
+# Says which columns are numbers with no class, labels or dimensions. Most checks pass those by.
+are_plain_numbers <- function(columns) vapply(unclass(columns), is.vector, NA, "numeric")
+
 empty_rows <- function(table) {
-  if (!is.na(Position(function(column) is.numeric(column) && !anyNA(column), table))) {
-    return(integer())
+  for (column in table) {
+    if (is.numeric(column) && !anyNA(column)) {
+      return(integer())
+    }
   }
   numeric <- vapply(table, is.numeric, NA)
   rows <- seq_len(nrow(table))
@@ -92,9 +102,22 @@ table_column <- function(table, column, table_name, role) {
   values
 }
 
+# Returns columns as a list, with the checks of table_column().
+table_columns <- function(table, columns, table_name, role) {
+  found <- .subset(table, columns)
+  if (anyDuplicated(names(table)) || !all(are_plain_numbers(found))) {
+    found <- lapply(columns, table_column, table = table, table_name = table_name, role = role)
+    names(found) <- columns
+  }
+  found
+}
+
 # Drops the classes that wrap plain values: value labels, with their codes for missing, and 64-bit
 # integers, whose bits R would otherwise read as doubles.
 plain_values <- function(values) {
+  if (!is.object(values)) {
+    return(values)
+  }
   if (inherits(values, "integer64")) {
     return(as.double(integer64_text(values)))
   }

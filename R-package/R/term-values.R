@@ -2,34 +2,36 @@
 # before any row is dropped. Only the results are cleaned.
 
 # The columns of the table that the terms use. Other names are left to the formula's environment.
-formula_columns <- function(terms, table, table_name) {
-  columns <- intersect(free_names(attr(terms, "variables")), names(table))
-  for (column in columns) table_column(table, column, table_name, "the formula")
-  columns
+formula_columns <- function(terms, table, table_name) names(formula_values(terms, table, table_name))
+
+formula_values <- function(terms, table, table_name) {
+  names <- free_names(attr(terms, "variables"))
+  table_columns(table, names[names %in% names(table)], table_name, "the formula")
 }
 
 # Returns the model frame of all rows of the table, with their `rows` and its `terms` as attributes.
 evaluate_terms <- function(terms, table, table_name) {
   calls <- term_calls(terms)
-  check_term_columns(terms, unclass(table)[formula_columns(terms, table, table_name)], table_name)
+  columns <- formula_values(terms, table, table_name)
+  is_plain <- are_plain_numbers(columns)
+  check_term_columns(terms, columns[!is_plain], table_name)
   earlier <- attr(terms, "linksae_evaluated")
   predictors <- earlier$predictors %||% calls
   frame <- vector("list", length(calls))
-  for (index in seq_along(calls)) {
-    if (index == attr(terms, "response") && !is.null(earlier$response)) {
-      frame[[index]] <- earlier$response
-      next
-    }
+  names(frame) <- vapply(calls, variable_name, "")
+  ready <- vapply(predictors, is.name, NA) & names(frame) %in% names(columns)[is_plain]
+  frame[ready] <- columns[names(frame)[ready]]
+  if (attr(terms, "response") > 0L && !is.null(earlier$response)) {
+    frame[[1L]] <- earlier$response
+    ready[1L] <- TRUE
+  }
+  for (index in which(!ready)) {
     variable <- evaluate_variable(predictors[[index]], table, environment(terms), table_name)
     frame[[index]] <- variable$values
     predictors[[index]] <- variable$predictor
   }
   attr(terms, "predvars") <- as.call(c(quote(list), predictors))
-  structure(
-    frame,
-    names = vapply(calls, variable_name, ""), row.names = c(NA, -nrow(table)),
-    class = "data.frame", terms = terms, rows = attr(table, "rows")
-  )
+  new_table(frame, nrow(table), terms = terms, rows = attr(table, "rows"))
 }
 
 # As model.matrix() spells it.
@@ -170,11 +172,11 @@ explain_failure <- function(call, failure, outside, table, table_name) {
 # Returns the rows in which these variables of the frame are missing, by the column that makes them
 # so, or else by variable. A NaN that a term makes of a number, as log(-1) does, is a fault instead.
 missing_in_terms <- function(frame, table, variables = seq_along(frame)) {
-  calls <- term_calls(attr(frame, "terms"))
   found <- list()
   for (index in variables) {
-    values <- frame[[index]]
+    values <- .subset2(frame, index)
     if (!anyNA(values)) next
+    calls <- term_calls(attr(frame, "terms"))
     rows <- missing_rows(values)
     causes <- lapply(unclass(table)[intersect(free_names(calls[[index]]), names(table))],
                      function(column) rows[missing_rows(column_rows(column, rows))])

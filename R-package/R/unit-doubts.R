@@ -2,7 +2,7 @@
 
 # A linear model knows no bounds, and a robust one takes the rarer outcome for an outlier.
 warn_of_binary_response <- function(y, name) {
-  if (all(utils::head(y, 20L) %in% 0:1) && all(y %in% 0:1) && any(y != y[1L])) {
+  if (all(first_values(y) %in% 0:1) && all(y %in% 0:1) && any(y != y[1L])) {
     doubt <- condition_of(
       "warning", code(name), " holds only 0 and 1, but the model is linear, so shares can be ",
       "biased or fall outside 0 to 1, and their MSEs are rough. Use sae_glmm(); or, for a share ",
