@@ -74,10 +74,8 @@ warn_of_idle <- function(value, name, estimator, needs) {
 }
 
 check_column_name <- function(value, name, optional = FALSE) {
-  if (optional && is.null(explaining(value, code(name), " must be a column name in quotes"))) {
-    return(NULL)
-  }
-  if (!is_string(explaining(value, code(name), " must be a column name in quotes"))) {
+  explaining(value, code(name), " must be a column name in quotes")
+  if (!is_string(value) && !(optional && is.null(value))) {
     abort(code(name), " must be one column name in quotes, not ", shown(value), ".")
   }
   value

@@ -12,16 +12,17 @@ model_terms <- function(formula, table, reserved = character(), name = "formula"
   }
   evaluated <- attr(formula, "linksae_evaluated")
   attr(formula, "linksae_evaluated") <- NULL
-  if (has_random_term(formula[[sides + 1L]])) {
+  names <- all.names(formula)
+  if (any(c("|", "||") %in% names) && has_random_term(formula[[sides + 1L]])) {
     abort("Leave terms such as (1 | area) out of ", code(name), ": `area` gives the area effect.")
   }
-  usable <- vapply(table, is.atomic, NA) & !names(table) %in% setdiff(reserved, all.vars(formula))
+  usable <- if ("." %in% names && "." %in% all.vars(formula)) {
+    vapply(table, is.atomic, NA) & !names(table) %in% setdiff(reserved, all.vars(formula))
+  }
   # Simplifying leaves no trace of the variables that the formula subtracts.
-  subtracts <- "-" %in% all.names(formula)
+  subtracts <- "-" %in% names
   expanded <- explaining(
-    stats::terms(
-      formula, data = if ("." %in% all.vars(formula)) table[usable], simplify = subtracts
-    ),
+    stats::terms(formula, data = if (!is.null(usable)) table[usable], simplify = subtracts),
     code(name), " cannot be used"
   )
   if (subtracts) expanded <- stats::terms(stats::formula(expanded))
@@ -47,19 +48,21 @@ has_random_term <- function(expression) {
 #   build         makes the model matrix of terms and a frame
 model_design <- function(terms, table, table_name, as_numbers = character(),
                          frame = evaluate_terms(terms, table, table_name),
-                         build = stats::model.matrix) {
+                         build = model_matrix) {
   frame <- frame_rows(frame, table)
   terms <- attr(frame, "terms")
-  values <- unclass(table)[formula_columns(terms, table, table_name)]
-  values[as_numbers] <- lapply(values[as_numbers], as.double)
+  values <- formula_values(terms, table, table_name)
+  for (name in as_numbers) values[[name]] <- as.double(values[[name]])
   y <- if (attr(terms, "response") > 0L) read_response(frame, table_name)
-  warn_of_codes(values, terms, table, table_name)
+  ranges <- plain_ranges(values)
+  warn_of_codes(values, terms, table, table_name, ranges)
   warn_of_labelled_categories(values, terms)
-  covariates <- setdiff(seq_along(frame), attr(terms, "response"))
-  for (index in setdiff(covariates, which(vapply(frame, is.numeric, NA)))) {
+  is_covariate <- seq_along(frame) != attr(terms, "response")
+  for (index in which(is_covariate & !vapply(unclass(frame), is.numeric, NA))) {
     frame[[index]] <- as_model_variable(frame[[index]], names(frame)[index])
   }
-  check_finite(unclass(frame)[covariates], table, table_name)
+  bounded <- colnames(ranges)[is.finite(ranges[2L, ] - ranges[1L, ])]
+  check_finite(.subset(frame, is_covariate), table, table_name, bounded)
   check_width(terms, frame)
   x <- explaining(build(terms, frame), "The formula cannot be used")
   if (ncol(x) == 0L) abort("The formula needs an intercept or a covariate.")
@@ -70,7 +73,7 @@ model_design <- function(terms, table, table_name, as_numbers = character(),
 }
 
 read_response <- function(frame, table_name) {
-  values <- frame[[1L]]
+  values <- .subset2(frame, 1L)
   name <- names(frame)[1L]
   if (is_categorical(values) && !looks_like_numbers(values)) {
     share <- paste0("I(", name, " == ", some(stats::na.omit(values)[1L]), ")")
@@ -80,6 +83,9 @@ read_response <- function(frame, table_name) {
 }
 
 model_offset <- function(frame) {
+  if (is.null(attr(attr(frame, "terms"), "offset")) && !"(offset)" %in% names(frame)) {
+    return(NULL)
+  }
   offset <- explaining(stats::model.offset(frame), "The offset cannot be used")
   if (!is.null(offset)) as.double(offset)
 }
@@ -105,10 +111,12 @@ column_names <- function(x, logical_columns) {
   }, "")
 }
 
-check_finite <- function(frame, table, table_name) {
+# The variables named in `bounded` are known to hold no infinite value.
+check_finite <- function(frame, table, table_name, bounded = character()) {
   for (name in names(frame)) {
     values <- unclass(frame[[name]])
-    if (if (is.double(values)) is.finite(sum(values)) else !anyNA(values)) next
+    may_be_infinite <- is.double(values) && !name %in% bounded
+    if (if (may_be_infinite) is.finite(sum(values)) else !anyNA(values)) next
     rows <- which(rowSums(!is.finite(as.matrix(values))) > 0)
     if (length(rows) > 0L) {
       abort(
@@ -124,6 +132,9 @@ term_widths <- function(terms, frame) {
   coding <- attr(terms, "factors")
   if (length(coding) == 0L) {
     return(numeric())
+  }
+  if (all(are_plain_numbers(frame))) {
+    return(stats::setNames(rep(1, ncol(coding)), colnames(coding)))
   }
   is_factor <- vapply(frame, is.factor, NA)
   levels <- vapply(frame, function(values) max(nlevels(values), NCOL(values)), 0)

@@ -62,7 +62,10 @@ new_fh_fit <- function(call, reply, areas, model, settings) {
     log_likelihood = likelihood(reply$log_likelihood),
     ml_log_likelihood = likelihood(reply$ml_log_likelihood),
     transform = model$transform, interval = model$interval, range = fh_range(model),
-    model_matrix = matrix(design$x[used, ], length(used), dimnames = list(NULL, design$names)),
+    model_matrix = matrix(
+      if (length(used) < length(design$y)) design$x[used, ] else design$x, length(used),
+      dimnames = list(NULL, design$names)
+    ),
     formula = portable_formula(design$terms), area_column = areas$column
   )
 }

@@ -118,7 +118,7 @@ new_unit_fit <- function(estimator, title, call, reply, units, settings, ...) {
 
 sample_table <- function(units, reply) {
   records <- units$records
-  table <- list2DF(list(
+  table <- new_table(list(
     row = attr(records$table, "rows"),
     area = structure(records$area, levels = units$labels, class = "factor"),
     response = records$y, fitted = reply$fitted
@@ -133,7 +133,7 @@ sample_table <- function(units, reply) {
 
 estimates_table <- function(areas, reply) {
   cv <- if (identical(reply$mse_method, "none")) reply$mse else cv_of(reply)
-  list2DF(c(
+  new_table(c(
     as.list(areas),
     list(
       estimate = reply$estimate, mse = reply$mse, cv = cv, lower = reply$lower, upper = reply$upper

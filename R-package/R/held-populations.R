@@ -31,23 +31,23 @@ hold_population <- function(units, group, estimates) {
   )
   key <- iconv(key, "UTF-8", "ASCII", sub = "byte")
   entry <- held[[key]] %||% list2env(list(tokens = 0L, values = 0), parent = emptyenv())
-  held_totals$values <- held_totals$values - entry$values + prod(dim(table))
+  count <- prod(dim(table))
+  held_totals$values <- held_totals$values - entry$values + count
   held_totals$order <- held_totals$order + 1
-  list2env(
-    list(
-      population = population, values = prod(dim(table)), order = held_totals$order,
-      tokens = entry$tokens + 1L
-    ),
-    entry
-  )
+  entry$population <- population
+  entry$values <- count
+  entry$order <- held_totals$order
+  entry$tokens <- entry$tokens + 1L
   held[[key]] <- entry
   if (held_totals$values > most_held_values) release_older()
   structure(key, token = new_token(key, entry))
 }
 
+saved_null_pointer <- serialize(methods::new("externalptr"), NULL)
+
 # A null pointer is collected like an environment, but equals any other and is saved as nothing.
 new_token <- function(key, entry) {
-  token <- unserialize(serialize(methods::new("externalptr"), NULL))
+  token <- unserialize(saved_null_pointer)
   reg.finalizer(token, token_finalizer(key, entry))
   token
 }

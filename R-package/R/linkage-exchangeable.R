@@ -3,7 +3,8 @@
 exchangeable_request <- function(linkage, units, area_means) {
   blocks <- read_blocks(linkage$block, units)
   count <- length(blocks$labels$text)
-  indexed <- index_integers(cell_key(units$area, blocks$sample, count))
+  key <- if (count == 1L) units$area else cell_key(units$area, blocks$sample, count)
+  indexed <- index_integers(key)
   keys <- indexed$value
   cells <- list(
     of_row = indexed$code,

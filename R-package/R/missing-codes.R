@@ -12,13 +12,11 @@ missing_label_pattern <- paste0(
 )
 
 # Takes the columns of the table that `terms` use, as `values`.
-warn_of_codes <- function(values, terms, table, table_name) {
-  values <- unclass(values)
-  plain <- which(are_plain_numbers(values))
+warn_of_codes <- function(values, terms, table, table_name, ranges = plain_ranges(values)) {
   # Without labels, a code shows at an end of its column's range.
-  ends <- matrix(looks_like_code(vapply(values[plain], value_range, c(0, 0))), 2L)
-  passed <- plain[!ends[1L, ] & !ends[2L, ]]
-  for (column in names(values)[!seq_along(values) %in% passed]) {
+  is_code <- matrix(looks_like_code(ranges), 2L)
+  passed <- colnames(ranges)[!is_code[1L, ] & !is_code[2L, ]]
+  for (column in names(values)[!names(values) %in% passed]) {
     numbers <- plain_values(values[[column]])
     if (!is.numeric(numbers) || !is.null(dim(numbers))) next
     labels <- value_labels(values[[column]])
@@ -80,6 +78,11 @@ far_codes <- function(numbers, labelled) {
 # range() would copy the numbers.
 value_range <- function(numbers) {
   c(min(numbers, Inf, na.rm = TRUE), max(numbers, -Inf, na.rm = TRUE))
+}
+
+# Returns a matrix with the range of each column that holds plain numbers.
+plain_ranges <- function(columns) {
+  vapply(.subset(columns, are_plain_numbers(columns)), value_range, c(0, 0))
 }
 
 beyond_range <- function(values, range) pmax(range[1L] - values, values - range[2L])

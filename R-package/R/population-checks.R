@@ -13,7 +13,7 @@ check_row_wise <- function(design, terms, sampled) {
   calls <- term_calls(terms, "predvars")
   is_column <- vapply(calls, is.name, NA) & names(sampled) %in% names(design$values)
   for (index in which(!is_column)) {
-    count <- nrow(sampled)
+    count <- nrow(design$frame)
     values <- design$values[intersect(free_names(calls[[index]]), names(design$values))]
     if (length(values) == 0L) {
       abort(
@@ -57,9 +57,6 @@ same_values <- function(part, whole) {
 
 # A labelled covariate enters by its codes, so a label must have the same code in both tables.
 check_same_coding <- function(sampled, values, column) {
-  if (is.null(sampled)) {
-    return(invisible())
-  }
   listed <- value_labels(values)
   shared <- intersect(names(sampled), names(listed))
   differing <- shared[sampled[shared] != listed[shared]]
@@ -75,7 +72,7 @@ check_same_coding <- function(sampled, values, column) {
 warn_of_other_scale <- function(sampled, population) {
   warned <- character()
   for (name in names(sampled)) {
-    values <- .subset2(sampled, name)
+    values <- sampled[[name]]
     if (!is.double(values) || is.matrix(values) || length(values) < 20L) next
     listed <- population[[name]]
     listed <- listed[evenly_spaced(length(listed), 2000L)]
@@ -98,7 +95,6 @@ warn_of_other_scale <- function(sampled, population) {
 # columns by name, and `where` describes some of its rows.
 warn_of_remote_values <- function(design, sampled, others, where) {
   # A basis such as poly(x, 2) is judged by its column.
-  sampled <- unclass(sampled)
   bases <- names(sampled)[vapply(sampled, is.matrix, NA)]
   if (length(bases) > 0L) {
     columns <- unlist(lapply(bases, function(name) {

@@ -21,40 +21,40 @@ with_population_frame <- function(population, design, rows_are_means, shared) {
 population_frame <- function(design, table, rows_are_means, shared = NULL, shares = NULL,
                              table_name = "population") {
   terms <- stats::delete.response(design$terms)
-  sampled <- design$frame[setdiff(seq_along(design$frame), attr(design$terms, "response"))]
+  sampled <- .subset(design$frame, seq_along(design$frame) != attr(design$terms, "response"))
   is_whole <- !is.null(shared)
   if (is_whole) check_row_wise(design, terms, sampled)
   ready <- if (rows_are_means) ready_made(design, terms, table, shares) else list()
-  computed <- setdiff(seq_along(sampled), which(names(sampled) %in% names(ready$variables)))
-  calls <- term_calls(terms, "predvars")[computed]
-  values <- population_values(design, unique(unlist(lapply(calls, free_names))), table)
+  computed <- which(!names(sampled) %in% names(ready$variables))
+  calls <- term_calls(terms, "predvars")
+  values <- population_values(design, free_names(as.call(c(quote(list), calls[computed]))), table)
   if (is_whole) warn_of_population_values(design, values)
   frame <- stats::setNames(vector("list", length(sampled)), names(sampled))
   frame[names(ready$variables)] <- ready$variables
-  frame[computed] <- Map(function(call, known) {
-    if (is.name(call)) {
-      plain_values(values[[as.character(call)]])
+  for (index in computed) {
+    call <- calls[[index]]
+    known <- sampled[[index]]
+    frame[index] <- list(if (is.name(call)) {
+      plain_values(.subset2(values, as.character(call)))
     } else if (is.factor(known) && !any(shared)) {
       evaluate_with_levels(call, values, design, which(!duplicated(known)), table_name)
     } else {
       evaluate_variable(call, values, environment(terms), table_name)$values
-    }
-  }, calls, sampled[computed])
-  for (name in names(Filter(is.factor, sampled[computed]))) {
+    })
+  }
+  for (name in names(sampled)[computed][!are_plain_numbers(sampled[computed])]) {
+    if (!is.factor(sampled[[name]])) next
     frame[[name]] <- match_levels(frame[[name]], sampled[[name]], name, shared)
   }
   check_finite(c(frame, ready$columns), table, table_name)
   if (is_whole) {
     rescaled <- warn_of_other_scale(sampled[computed], frame[computed])
-    alike <- setdiff(names(sampled)[computed], rescaled)
+    alike <- computed[!names(sampled)[computed] %in% rescaled]
     warn_of_remote_values(design, sampled[alike], c(frame[alike], values), function(rows) {
       paste(listed_rows(table, rows), "of `population`")
     })
   }
-  list(
-    frame = structure(frame, row.names = c(NA, -nrow(table)), class = "data.frame", terms = terms),
-    supplied = ready$columns
-  )
+  list(frame = new_table(frame, nrow(table), terms = terms), supplied = ready$columns)
 }
 
 # A term such as relevel(factor(x), "b") needs every level, which a part of the population may lack.
@@ -71,7 +71,8 @@ evaluate_with_levels <- function(call, values, design, rows, table_name) {
 }
 
 warn_of_population_values <- function(design, values) {
-  for (column in names(Filter(is_categorical, values))) {
+  for (column in names(values)[!are_plain_numbers(values)]) {
+    if (!is_categorical(values[[column]])) next
     text <- compared_text(attr(design$terms, "variables"), column)
     check_compared_text(text, values[[column]], column, "population")
   }
@@ -80,19 +81,22 @@ warn_of_population_values <- function(design, values) {
 
 # Returns a table of these columns, in the form that the sample has them.
 population_values <- function(design, columns, table) {
-  columns <- intersect(columns, names(design$values))
-  values <- lapply(stats::setNames(nm = columns), function(column) {
+  columns <- columns[columns %in% names(design$values)]
+  values <- .subset(table, columns)
+  names(values) <- columns
+  are_alike <- are_plain_numbers(values) & are_plain_numbers(design$values[columns]) &
+    !anyDuplicated(names(table))
+  for (column in columns[!are_alike]) {
     given <- table_column(table, column, "population", "the formula")
     sampled <- design$values[[column]]
     check_same_coding(value_labels(sampled), given, column)
-    align_covariate(
+    values[[column]] <- align_covariate(
       given, sampled, column, !column %in% computed_with(attr(design$terms, "variables"))
     )
-  })
-  structure(
-    values,
-    row.names = c(NA, -nrow(table)), class = "data.frame", rows = attr(table, "rows"),
-    count = attr(table, "count"), areas = attr(table, "areas")
+  }
+  new_table(
+    values, nrow(table),
+    rows = attr(table, "rows"), count = attr(table, "count"), areas = attr(table, "areas")
   )
 }
 
@@ -123,7 +127,7 @@ population_rows <- function(design, population, rows, compact = FALSE) {
   if (length(rows) < nrow(frame) || is.unsorted(rows, strictly = TRUE)) {
     frame <- take_rows(frame, rows)
   }
-  build <- if (compact) compact_matrix else stats::model.matrix
+  build <- if (compact) compact_matrix else model_matrix
   x <- build(attr(frame, "terms"), frame, contrasts.arg = design$contrasts)
   for (name in names(population$supplied)) x[, name] <- population$supplied[[name]][rows]
   list(

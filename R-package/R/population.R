@@ -151,12 +151,16 @@ fold_population <- function(design, population, rows, result, step, means_do = F
 
 row_chunks <- function(rows, width) {
   length <- max(1, chunk_values %/% width)
-  lapply(seq(1, length(rows), by = length), function(first) {
+  lapply(seq.int(1, length(rows), by = length), function(first) {
     rows[first:min(length(rows), first + length - 1)]
   })
 }
 
 group_totals <- function(values, group, count) {
+  # A table of area means has one row for each group already.
+  if (length(group) == count && is.double(values) && identical(group, seq_len(count))) {
+    return(matrix(values, count))
+  }
   totals <- rowsum(values, group, reorder = FALSE)
   result <- matrix(0, count, ncol(totals))
   result[unique(group), ] <- totals

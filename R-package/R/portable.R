@@ -4,7 +4,9 @@
 # that it uses. `columns` are the names that the data supply.
 portable <- function(value, columns = character(), copies = new.env(parent = emptyenv())) {
   if (inherits(value, "formula")) {
-    used <- list(variables = setdiff(free_names(value), columns), functions = called_names(value))
+    used <- list(
+      variables = setdiff(free_names(value), columns), functions = unique(called_names(value))
+    )
     objects <- portable(used_objects(used, environment(value)), copies = copies)
     environment(value) <- if (length(objects) > 0L) as_scope(objects) else globalenv()
   } else if (is.function(value) && !is.primitive(value) && !isNamespace(environment(value))) {
@@ -32,9 +34,12 @@ portable_function <- function(original, copies) {
 }
 
 called_names <- function(expression) {
-  parts <- as.list(unclass(expression))
-  inner <- lapply(parts[vapply(parts, is.call, NA)], called_names)
-  unique(c(if (is.name(parts[[1L]])) as.character(parts[[1L]]), unlist(inner)))
+  expression <- unclass(expression)
+  names <- if (is.name(expression[[1L]])) as.character(expression[[1L]])
+  for (index in seq_along(expression)) {
+    if (is.call(expression[[index]])) names <- c(names, called_names(expression[[index]]))
+  }
+  names
 }
 
 # Returns the named `variables` and `functions` as a list, less those that every R process has.

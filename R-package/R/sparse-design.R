@@ -4,9 +4,14 @@
 least_sparse_columns <- 32
 most_entry_share <- 0.25
 
-# Returns stats::model.matrix(), or where that pays a list of the `row`, `column` and `value` of its
-# entries. The list has the matrix's attributes, and answers to dim(), colnames() and `[`.
+# Returns plain_columns() or stats::model.matrix(), or where that pays a list of the `row`, `column`
+# and `value` of the matrix's entries. The list has the matrix's attributes, and answers to dim(),
+# colnames() and `[`.
 compact_matrix <- function(terms, frame, ...) {
+  plain <- plain_columns(terms, frame)
+  if (!is.null(plain)) {
+    return(plain)
+  }
   variables <- term_variables(terms, frame)
   if (is.null(variables)) {
     return(stats::model.matrix(terms, frame, ...))
@@ -114,5 +119,11 @@ entry_totals <- function(x, size, group, count) {
 
 # Returns a model matrix as arrays for the engine.
 matrix_arrays <- function(x) {
-  if (is_entries(x)) list(x = x$value, x.row = x$row, x.column = x$column, x.dim = x$dim) else list(x = x)
+  if (is_entries(x)) {
+    list(x = x$value, x.row = x$row, x.column = x$column, x.dim = x$dim)
+  } else if (inherits(x, "linksae_columns")) {
+    c(stats::setNames(unclass(x), paste0("x.", seq_along(x))), list(x.dim = dim(x)))
+  } else {
+    list(x = x)
+  }
 }

@@ -30,9 +30,9 @@ as_table <- function(table, name) {
 }
 
 # A data frame of these columns. It checks nothing, which makes it far cheaper than list2DF().
-new_table <- function(columns, count = length(columns[[1L]]), ...) {
+new_table <- function(columns, height = length(columns[[1L]]), ...) {
   attributes(columns) <- list(
-    names = names(columns), class = "data.frame", row.names = .set_row_names(count), ...
+    names = names(columns), class = "data.frame", row.names = .set_row_names(height), ...
   )
   columns
 }
@@ -184,6 +184,9 @@ abort_as_text <- function(values, column, table_name, alternative = "") {
 complete_rows <- function(table, columns, table_name, excused = NULL, advice = NULL,
                           missing = list()) {
   own <- lapply(table[unique(columns)], missing_rows)
+  if (all(lengths(own) == 0L, lengths(missing) == 0L)) {
+    return(table)
+  }
   own[excused$columns] <- lapply(own[excused$columns], setdiff, excused$rows)
   missing <- merge_missing(missing, own[lengths(own) > 0L])
   missing <- missing[lengths(missing) > 0L]

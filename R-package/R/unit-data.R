@@ -51,7 +51,7 @@ read_unit_data <- function(formula, data, area, population, size, linkage,
   check_finite(stats::setNames(list(y), names(design$frame)[1L]), matched$table, "data")
   count <- length(population$areas$text)
   population <- with_population_frame(population, design, rows_are_means, linked$area <= count)
-  areas <- list2DF(list(
+  areas <- new_table(list(
     area = population$areas$value,
     n = tabulate(matched$area, count),
     N = group_sizes(population, population$areas$code, count)
@@ -143,9 +143,13 @@ check_sizes <- function(sizes, counts, labels, noun, size_column) {
 
 # The logical covariates of which the population holds shares.
 averaged_flags <- function(terms, table, population) {
-  columns <- intersect(free_names(terms[[3L]]), intersect(names(table), names(population)))
+  logical <- names(table)[vapply(unclass(table), is.logical, NA)]
+  if (length(logical) == 0L) {
+    return(character())
+  }
+  columns <- intersect(free_names(terms[[3L]]), intersect(logical, names(population)))
   flags <- Filter(function(column) {
-    shares <- if (is.logical(table[[column]])) plain_values(population[[column]])
+    shares <- plain_values(population[[column]])
     is.numeric(shares) && !all(shares %in% 0:1)
   }, columns)
   for (column in flags) {

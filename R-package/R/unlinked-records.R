@@ -26,6 +26,9 @@ complete_records <- function(table, frame, columns, common, linkage) {
 
 # `response` and `covariates` come from missing_in_terms().
 unlinked_advice <- function(frame, table, response, covariates) {
+  if (length(covariates) == 0L) {
+    return(NULL)
+  }
   columns <- intersect(free_names(attr(frame, "terms")[[3L]]), names(table))
   bare <- if (all(columns %in% names(covariates))) Reduce(intersect, covariates[columns])
   bare <- setdiff(bare, unlist(response))

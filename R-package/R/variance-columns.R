@@ -8,12 +8,20 @@ error_measures <- list(
   variances = c("var", "variance", "vardir", "mse")
 )
 
+name_words <- function(name) {
+  if (!grepl("[^a-z0-9]", name, perl = TRUE, useBytes = TRUE)) {
+    return(name)
+  }
+  spaced <- gsub("([a-z])([A-Z])", "\\1 \\2", name, perl = TRUE)
+  strsplit(lower_case(spaced), "[^a-z0-9]+", perl = TRUE)[[1L]]
+}
+
 # The measure that a name suggests, or NA. A name that speaks of a square suggests variances.
 named_measure <- function(column) {
-  spaced <- gsub("([a-z])([A-Z])", "\\1 \\2", column, perl = TRUE)
-  words <- strsplit(lower_case(spaced), "[^a-z0-9]+", perl = TRUE)[[1L]]
+  words <- name_words(column)
   words <- c(words, paste0(words, c(words[-1L], "")), paste(words, collapse = ""))
-  found <- names(error_measures)[vapply(error_measures, function(names) any(words %in% names), NA)]
+  measures <- rep(names(error_measures), lengths(error_measures))
+  found <- measures[unlist(error_measures, use.names = FALSE) %in% words]
   squared <- length(found) > 0L && any(words %in% c("sq", "squared", "square", "2"))
   if (squared || "variances" %in% found) "variances" else found[1L]
 }

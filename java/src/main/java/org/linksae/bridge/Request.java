@@ -13,6 +13,7 @@ import org.linksae.data.Covariates;
 import org.linksae.data.MseMethod;
 import org.linksae.data.Settings;
 import org.linksae.numeric.DesignMatrix;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.StoredRows;
 import org.linksae.resampling.Execution;
 
@@ -114,11 +115,21 @@ final class Request {
     return codes;
   }
 
-  /** Takes an R matrix, which is stored by column, as its columns. */
+  /**
+   * Takes an R matrix as its columns. R sends it whole, stored by column, or else as "name.1",
+   * "name.2" and so on, where one number stands for a constant column.
+   */
   double[][] columns(String name) {
     int[] shape = integers(name + ".dim");
-    double[] values = doubles(name);
     double[][] columns = new double[shape[1]][];
+    if (has(name + ".1")) {
+      for (int k = 0; k < columns.length; k++) {
+        double[] column = doubles(name + "." + (k + 1));
+        columns[k] = column.length == 1 ? NewVectors.filled(shape[0], column[0]) : column;
+      }
+      return columns;
+    }
+    double[] values = doubles(name);
     Arrays.setAll(columns, k -> Arrays.copyOfRange(values, k * shape[0], (k + 1) * shape[0]));
     return columns;
   }
