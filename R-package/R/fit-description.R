@@ -89,7 +89,7 @@ limits_reached <- function(fit) {
   variance <- fit[["variance"]]
   no_effects <- isTRUE(variance["area"] == 0) && all(covariance == 0) && is.null(fit[["effects"]])
   zero <- setdiff(names(variance)[variance %in% 0], if (is.null(fit[["effects"]])) "area")
-  bound <- names(which(abs(fit[["correlation"]] %||% 0) > most_correlation - 1e-9))
+  bound <- names(which(is_at_bound(fit[["correlation"]] %||% 0)))
   c(
     transform_limit(transform_of(fit)),
     if (no_effects) "The area variance is estimated at zero, so no area has an effect of its own.",

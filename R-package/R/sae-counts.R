@@ -110,23 +110,26 @@ read_counts <- function(formula, data, columns, layout, family) {
     })
   }
   reserved <- all.vars(formula[[2L]])
-  frame_of <- function(formula) {
-    terms <- model_terms(formula, rows$table, c(unlist(columns), reserved))
-    frame_rows(evaluate_terms(terms, rows$given, "data"), rows$table)
+  # The offsets are kept as they were before any empty exposure is filled in.
+  whole <- NULL
+  mend <- function(frame) {
+    whole <<- frame
+    if (family == "poisson") without_empty_exposures(frame) else frame
   }
-  mend <- if (family == "poisson") without_empty_exposures else identity
   areas <- read_structured_data(parts[[1L]], rows, columns, layout, reserved, mend)
   design <- areas$design
   given <- areas[["places"]] %||% seq_along(design$y)
   if (family == "binomial") {
-    areas$sizes <- design$y + read_response(frame_of(replace(parts[[2L]], 3L, 1)), "data")[given]
+    terms <- model_terms(replace(parts[[2L]], 3L, 1), rows$table, c(unlist(columns), reserved))
+    failures <- evaluate_terms(terms, rows$given, "data")
+    areas$sizes <- design$y + read_response(frame_rows(failures, rows$table), "data")[given]
     areas$design$y[which(areas$sizes == 0 & design$y == 0)] <- NA
     areas$design$terms[[2L]] <- formula[[2L]]
     check_trials(areas)
   } else if (is.null(design$offset)) {
     areas$sizes <- rep(1, length(given))
   } else {
-    offset <- ifelse(is.na(given), design$offset, model_offset(frame_of(parts[[1L]]))[given])
+    offset <- ifelse(is.na(given), design$offset, model_offset(frame_rows(whole, rows$table))[given])
     areas$sizes <- signif(exp(offset), 13L)
     if (is.null(columns$size)) areas$areas$N <- areas$sizes
   }

@@ -144,3 +144,14 @@ test_that("a row without exposure is a row without data", {
     sae_counts(formulas$binomial, towns, "area", binomial, group = "group"), "2 groups.*no estimate"
   ))
 })
+
+test_that("each term is evaluated once", {
+  calls <- 0L
+  logged <- function(size) {
+    calls <<- calls + 1L
+    log(size)
+  }
+  fit <- fit_counts(towns[49:1, ], formula = y ~ x + offset(logged(size)), mse = "none")
+  expect_identical(calls, 1L)
+  expect_equal(fit$estimates, fit_counts(mse = "none")$estimates)
+})

@@ -60,3 +60,14 @@ test_that("a parameter at the end of its range is stated", {
   units$y <- units$y + units$area * (1 + units$x / 10)
   expect_match(statements(fit(sae_eblup, slopes = ~x)), "perfect correlation")
 })
+
+test_that("the lower bound of a correlation over fractional gaps is a limit", {
+  # The values alternate, but a negative correlation has no fractional power.
+  rows <- transform(effect_rows(20, c(1, 2, 3, 4.5, 5.5)), v = 0.01)
+  rows$y <- 5 * sin(rows$area) + c(1, -1, 1, -1, 1) * cos(3 * rows$area)
+  fit <- suppressMessages(fit_effects(rows, effect_time("time")))
+  expect_true(all(fit$variance > 0))
+  expect_equal(fit$correlation[["time"]], 0.001)
+  expect_true(broom::glance(fit)$at_limit)
+  expect_output(print(fit), "time correlation is at its limit")
+})
