@@ -1,6 +1,7 @@
 package org.linksae.numeric;
 
 import java.util.Arrays;
+import java.util.OptionalInt;
 import org.ejml.data.DMatrixRMaj;
 
 /** Sums the products of a sparse design's rows about the means of their groups. */
@@ -33,7 +34,7 @@ public final class WithinProducts {
     StoredRows rows = design.stored();
     double[] totals = new double[design.width()];
     rows.addSums(from, to, totals);
-    double[] means = totals.clone();
+    double[] means = new double[totals.length];
     Arrays.setAll(means, k -> totals[k] / (to - from));
     // Full columns are centred first. Sparse ones would fill, so they lose n m m' afterwards.
     for (int row = from; row < to; row++) {
@@ -71,18 +72,24 @@ public final class WithinProducts {
   }
 
   /**
-   * Returns whether rounding leaves no doubt of the rank of such products: each column has either
-   * nothing or plenty outside the span of those before it, and the last has plenty.
+   * Returns the rank of such products without their last column, if rounding leaves no doubt: each
+   * column has either nothing or plenty outside the span of those before it, and the last has
+   * plenty.
    *
    * @param squares the sum of squares that each column but the last had before centring
    */
-  public static boolean hasClearRank(DMatrixRMaj products, double squares, double lastSquares) {
+  public static OptionalInt clearRank(DMatrixRMaj products, double squares, double lastSquares) {
     int last = products.numRows - 1;
     WideCholesky cholesky = new WideCholesky(last + 1);
     cholesky.factor(products, SURELY_NONE * squares);
-    return cholesky.pivots[last] > SURELY_SOME * lastSquares
-        && Arrays.stream(cholesky.pivots, 0, last)
-            .allMatch(
-                rest -> Math.abs(rest) < SURELY_NONE * squares || rest > SURELY_SOME * squares);
+    int none = 0;
+    int some = 0;
+    for (int k = 0; k < last; k++) {
+      none += Math.abs(cholesky.pivots[k]) < SURELY_NONE * squares ? 1 : 0;
+      some += cholesky.pivots[k] > SURELY_SOME * squares ? 1 : 0;
+    }
+    return none + some == last && cholesky.pivots[last] > SURELY_SOME * lastSquares
+        ? OptionalInt.of(some)
+        : OptionalInt.empty();
   }
 }

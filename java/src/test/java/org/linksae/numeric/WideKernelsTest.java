@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.util.Arrays;
+import java.util.OptionalInt;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
@@ -124,8 +125,13 @@ class WideKernelsTest {
     double[] noise = normals(ROWS, 1).data;
     double[] almost = new double[ROWS];
     Arrays.setAll(almost, row -> row / 29 + 1e-5 * random.nextGaussian());
-    assertTrue(WithinProducts.hasClearRank(within(design.with(noise)), ROWS, ROWS));
-    assertFalse(WithinProducts.hasClearRank(within(design.with(almost)), ROWS, ROWS));
-    assertFalse(WithinProducts.hasClearRank(within(design.with(almost).with(noise)), ROWS, ROWS));
+    // The intercept and the group's dummy are constant in groups.
+    assertEquals(OptionalInt.of(21), clearRank(design.with(noise)));
+    assertEquals(OptionalInt.empty(), clearRank(design.with(almost)));
+    assertEquals(OptionalInt.empty(), clearRank(design.with(almost).with(noise)));
+  }
+
+  private static OptionalInt clearRank(DesignMatrix design) {
+    return WithinProducts.clearRank(within(design), ROWS, ROWS);
   }
 }

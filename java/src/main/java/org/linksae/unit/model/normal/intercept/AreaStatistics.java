@@ -2,6 +2,7 @@ package org.linksae.unit.model.normal.intercept;
 
 import java.util.Arrays;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
@@ -20,8 +21,11 @@ import org.linksae.resampling.Execution;
  * keeps a large mean or a close fit from costing accuracy.
  *
  * @param counts the sample size of each area, zeros included
+ * @param clearRank the covariates' rank within areas, if it is known that they leave a residual
+ *     there
  */
-record AreaStatistics(double[] pilot, double[] counts, double[][] means, DMatrixRMaj within) {
+record AreaStatistics(
+    double[] pilot, double[] counts, double[][] means, DMatrixRMaj within, OptionalInt clearRank) {
   private static final int CHUNK_UNITS = 16_384;
 
   /** The share of the fitted values' squares that counts with the residuals' as noise. */
@@ -54,7 +58,7 @@ record AreaStatistics(double[] pilot, double[] counts, double[][] means, DMatrix
             execution,
             (first, end) -> reduce(sample, columns, first, end, means, execution),
             CommonOps_DDRM::addEquals);
-    return new AreaStatistics(pilot, counts, means, within);
+    return new AreaStatistics(pilot, counts, means, within, OptionalInt.empty());
   }
 
   /** Returns nothing where it takes the accuracy of dense columns to judge identification. */
@@ -76,8 +80,9 @@ record AreaStatistics(double[] pilot, double[] counts, double[][] means, DMatrix
     DMatrixRMaj within = products.products();
     double squares =
         Vectors.dot(residual, residual) + ROUNDING * sample.size() * Vectors.dot(pilot, pilot);
-    return WithinProducts.hasClearRank(within, sample.size(), squares)
-        ? Optional.of(new AreaStatistics(pilot, counts, means, within))
+    OptionalInt rank = WithinProducts.clearRank(within, sample.size(), squares);
+    return rank.isPresent()
+        ? Optional.of(new AreaStatistics(pilot, counts, means, within, rank))
         : Optional.empty();
   }
 
@@ -134,6 +139,7 @@ record AreaStatistics(double[] pilot, double[] counts, double[][] means, DMatrix
   AreaStatistics forAnotherResponse() {
     double[][] columns = means.clone();
     columns[width()] = new double[counts.length];
-    return new AreaStatistics(new double[width()], counts, columns, within.copy());
+    return new AreaStatistics(
+        new double[width()], counts, columns, within.copy(), OptionalInt.empty());
   }
 }

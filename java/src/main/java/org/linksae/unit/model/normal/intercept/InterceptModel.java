@@ -99,7 +99,7 @@ public record InterceptModel(boolean restricted) implements UnitModel<Likelihood
 
   static AreaStatistics identified(Sample sample, Covariates covariates, Execution execution) {
     AreaStatistics statistics = AreaStatistics.of(sample, covariates, execution);
-    WithinSpace.of(statistics).requireIdentified(statistics);
+    WithinSpace.requireIdentified(statistics);
     return statistics;
   }
 }

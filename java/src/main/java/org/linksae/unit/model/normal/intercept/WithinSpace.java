@@ -30,17 +30,30 @@ record WithinSpace(double[] values, double[][] vectors, double degreesOfFreedom)
   }
 
   /** Throws unless the data can tell the area variance from the unit variance. */
-  void requireIdentified(AreaStatistics statistics) {
+  static void requireIdentified(AreaStatistics statistics) {
+    if (statistics.clearRank().isPresent()) {
+      requireDegrees(statistics, statistics.clearRank().getAsInt());
+    } else {
+      WithinSpace space = of(statistics);
+      requireDegrees(statistics, space.values.length);
+      space.requireResidual(statistics);
+    }
+  }
+
+  private static void requireDegrees(AreaStatistics statistics, int rank) {
     LinksaeException.require(
-        degreesOfFreedom > 0,
+        Vectors.sum(statistics.counts()) > statistics.sampledAreas() + rank,
         "The areas hold too few sampled units each to tell the area variance from the unit "
             + "variance. Use larger areas, fewer covariates or an area-level model.");
-    int width = statistics.width();
     LinksaeException.require(
-        statistics.sampledAreas() > width - values.length,
+        statistics.sampledAreas() > statistics.width() - rank,
         "The covariates that are constant within areas fit every area exactly, so the area "
             + "variance cannot be estimated. Remove the area, or area-level covariates, from the "
             + "formula.");
+  }
+
+  private void requireResidual(AreaStatistics statistics) {
+    int width = statistics.width();
     double[] cross = new double[width];
     Arrays.setAll(cross, k -> statistics.within().get(k, width));
     double unexplained = statistics.within().get(width, width);
