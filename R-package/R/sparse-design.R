@@ -19,7 +19,7 @@ compact_matrix <- function(terms, frame, ...) {
   count <- nrow(frame)
   cells <- lapply(variables, function(used) level_cells(Filter(is.factor, used), count))
   firsts <- lapply(cells, function(cell) match(seq_len(max(cell)), cell))
-  # A term is its factors' coding times its numbers, so a row for each combination of levels will do.
+  # A term is its factors' coding times its numbers: a row for each combination of levels will do.
   probe <- take_rows(frame, unlist(firsts))
   for (index in which(!vapply(probe, is.factor, NA))) {
     probe[[index]] <- replace(unclass(probe[[index]]), TRUE, 1)
@@ -30,8 +30,8 @@ compact_matrix <- function(terms, frame, ...) {
     which(attr(coded, "assign") == term)
   })
   codings <- Map(function(rows, columns) coded[rows, columns, drop = FALSE], places, columns)
-  kept <- sum(unlist(Map(function(coding, cell) rowSums(coding != 0) * tabulate(cell), codings, cells)))
-  if (kept > most_entry_share * count * ncol(coded)) {
+  kept <- Map(function(coding, cell) rowSums(coding != 0) * tabulate(cell), codings, cells)
+  if (sum(unlist(kept, use.names = FALSE)) > most_entry_share * count * ncol(coded)) {
     return(stats::model.matrix(terms, frame, ...))
   }
   parts <- Map(term_entries, variables, cells, codings, columns)
@@ -58,7 +58,8 @@ term_variables <- function(terms, frame) {
     all(vapply(used, function(values) is.numeric(unclass(values)) && !anyNA(values), NA)) &&
       (length(used) == 1L || !any(vapply(used, is.array, NA)))
   }
-  if (all(vapply(variables, is_plain, NA))) c(rep(list(list()), attr(terms, "intercept")), variables)
+  intercept <- rep(list(list()), attr(terms, "intercept"))
+  if (all(vapply(variables, is_plain, NA))) c(intercept, variables)
 }
 
 # Numbers the combinations of levels that occur.

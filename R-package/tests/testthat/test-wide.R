@@ -49,7 +49,8 @@ test_that("a wide EBLUP is that of lme4", {
     peer <- suppressMessages(suppressWarnings(
       lme4::lmer(update(formula, . ~ . + (1 | area)), data$sample)
     ))
-    totals <- rowsum(c(data$sample$y, predict(peer, unsampled)), c(data$sample$area, unsampled$area))
+    values <- c(data$sample$y, predict(peer, unsampled))
+    totals <- rowsum(values, c(data$sample$area, unsampled$area))
     expect_equal(coef(fit), lme4::fixef(peer), tolerance = 1e-5)
     expect_equal(vcov(fit), as.matrix(vcov(peer)), tolerance = 1e-4)
     expect_equal(fit$estimates$estimate, unname(totals[, 1L]) / 100, tolerance = 1e-5)
@@ -82,6 +83,7 @@ test_that("each estimator gives for a factor what it gives for dense columns of 
   agrees(sae_reblup)
   agrees(sae_reblup, linkage = link_exchangeable(0.1), correction = "local")
   agrees(sae_mq)
+  agrees(sae_mq, linkage = link_mixture(0.02))
   agrees(sae_mq, mse = "conditional", correction = "local")
 })
 
@@ -97,9 +99,10 @@ test_that("a wide population may hold counts, and a wide model slopes", {
   dummies <- lapply(data, function(table) {
     data.frame(table[c("area", "y", "x")], model.matrix(~trade, table)[, -1L])
   })
+  sloped <- function(...) suppressWarnings(sae_eblup(..., slopes = ~x))$estimates
   expect_equal(
-    suppressWarnings(sae_eblup(y ~ x + trade, data$sample, "area", cells, "size", slopes = ~x))$estimates,
-    suppressWarnings(sae_eblup(y ~ ., dummies$sample, "area", dummies$register, slopes = ~x))$estimates,
+    sloped(y ~ x + trade, data$sample, "area", cells, "size"),
+    sloped(y ~ ., dummies$sample, "area", dummies$register),
     tolerance = 1e-6
   )
 })
@@ -116,4 +119,7 @@ test_that("a wide model names its faults", {
     class = "linksae_error"
   )
   expect_error(fit(y ~ trade + factor(area)), "fit every area exactly", class = "linksae_error")
+  expect_error(
+    fit(I(x + sqrt(area)) ~ x + trade), "fit the response exactly", class = "linksae_error"
+  )
 })

@@ -3,7 +3,6 @@ package org.linksae.unit.model.outcome;
 import org.linksae.data.Covariates;
 import org.linksae.data.Sample;
 import org.linksae.numeric.Cholesky;
-import org.linksae.numeric.CrossProducts;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
@@ -100,8 +99,8 @@ final class OutcomeStart {
             information[unit] * (etas[unit] - covariates.offset()[unit])
                 + factor * (response[unit] - means[unit]);
       }
-      double[] next = CrossProducts.with(covariates.columns(), working);
-      if (!cholesky.factor(CrossProducts.weighted(covariates.columns(), information))) {
+      double[] next = covariates.matrix().totals(working);
+      if (!cholesky.factor(covariates.matrix().products(information))) {
         break;
       }
       cholesky.solve(next);

@@ -11,6 +11,7 @@ import org.linksae.linkage.MismatchEstimates;
 import org.linksae.linkage.MismatchModel;
 import org.linksae.numeric.Cholesky;
 import org.linksae.numeric.CrossProducts;
+import org.linksae.numeric.DesignMatrix;
 import org.linksae.numeric.EmIteration;
 import org.linksae.numeric.FixedPoint;
 import org.linksae.numeric.Huber;
@@ -146,18 +147,18 @@ final class MismatchMixture implements RateError {
   private boolean advance(double[] point, double[] next) {
     expect(point);
     double[] match = links.match();
-    double[][] columns = sample.covariates().columns();
+    DesignMatrix design = sample.covariates().matrix();
     Arrays.setAll(
         work,
         unit ->
             match[unit] * Huber.tilt(residuals[unit], order) * Huber.weight(residuals[unit], k));
 
     Cholesky cholesky = new Cholesky(width);
-    if (!cholesky.factor(CrossProducts.weighted(columns, work))) {
+    if (!cholesky.factor(design.products(work))) {
       return false;
     }
     Arrays.setAll(work, unit -> work[unit] * residuals[unit]);
-    double[] step = CrossProducts.with(columns, work);
+    double[] step = design.totals(work);
     cholesky.solve(step);
     Arrays.setAll(step, column -> point[column] + step[column] * scale / startScale);
     System.arraycopy(step, 0, next, 0, width);
