@@ -3,7 +3,7 @@ package org.linksae.area.effect;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import org.apache.commons.math3.stat.StatUtils;
+import org.apache.commons.math3.stat.descriptive.moment.GeometricMean;
 import org.linksae.LinksaeException;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.sparse.SparseGaussian;
@@ -35,7 +35,7 @@ record Icar(
     unscaled.moveTo(0);
     double[] variances = unscaled.variances();
     for (int[] component : components) {
-      double scale = StatUtils.geometricMean(NewVectors.pick(variances, component));
+      double scale = new GeometricMean().evaluate(NewVectors.pick(variances, component));
       Arrays.stream(component).forEach(area -> scales[area] = scale);
     }
     return new Icar(neighbours, components, scales, conditions);
