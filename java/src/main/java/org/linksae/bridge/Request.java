@@ -1,8 +1,5 @@
 package org.linksae.bridge;
 
-import com.google.gson.JsonElement;
-import com.google.gson.JsonObject;
-import com.google.gson.JsonParser;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -22,24 +19,24 @@ import org.linksae.resampling.Execution;
  * go of it, so that a large one does not stay in the heap beside the engine's copy.
  */
 final class Request {
-  private final JsonObject options;
+  private final Map<?, ?> options;
   private final Map<String, Object> arrays = new HashMap<>();
   private final Execution execution;
   private volatile boolean seedRead;
 
   Request(String json) {
-    options = JsonParser.parseString(json).getAsJsonObject();
+    options = Json.object(json);
     execution = has("threads") ? Execution.on(integer("threads")) : Execution.onAllCores();
   }
 
-  private Request(JsonObject options, Execution execution) {
+  private Request(Map<?, ?> options, Execution execution) {
     this.options = options;
     this.execution = execution;
   }
 
   /** Takes the options in the object of this name, and the arrays named "name.something". */
   Request part(String name) {
-    Request part = new Request(option(name).getAsJsonObject(), execution);
+    Request part = new Request((Map<?, ?>) option(name), execution);
     for (String key : List.copyOf(arrays.keySet())) {
       if (key.startsWith(name + ".")) {
         part.put(key.substring(name.length() + 1), present(arrays.remove(key), key));
@@ -58,15 +55,15 @@ final class Request {
 
   /** Returns whether there is an option, or an array not yet taken, of this name. */
   boolean has(String name) {
-    return options.has(name) || arrays.containsKey(name);
+    return options.containsKey(name) || arrays.containsKey(name);
   }
 
-  JsonElement option(String name) {
+  private Object option(String name) {
     return present(options.get(name), name);
   }
 
   double number(String name) {
-    return option(name).getAsDouble();
+    return Double.parseDouble(text(name));
   }
 
   /** Reads an option of any length: R leaves out an empty one, and sends one number bare. */
@@ -74,23 +71,21 @@ final class Request {
     if (!has(name)) {
       return new double[0];
     }
-    return option(name).isJsonArray()
-        ? option(name).getAsJsonArray().asList().stream()
-            .mapToDouble(JsonElement::getAsDouble)
-            .toArray()
+    return option(name) instanceof List<?> items
+        ? items.stream().mapToDouble(item -> Double.parseDouble((String) item)).toArray()
         : new double[] {number(name)};
   }
 
   int integer(String name) {
-    return option(name).getAsInt();
+    return (int) number(name);
   }
 
   boolean flag(String name) {
-    return option(name).getAsBoolean();
+    return Boolean.parseBoolean(text(name));
   }
 
   String text(String name) {
-    return option(name).getAsString();
+    return (String) option(name);
   }
 
   /** Returns the constant that a text option names, in any letter case. */
