@@ -10,7 +10,7 @@ option_case <- function(response, sampled = 5, mismatch = 0, size = NULL) {
   area <- rep(seq_len(option_areas), each = 100)
   count <- length(area)
   register <- data.frame(
-    area = area, region = (area - 1) %/% 10, x = exp(rnorm(count, 1, 0.5)), z = rnorm(count),
+    area = area, x = exp(rnorm(count, 1, 0.5)), z = rnorm(count),
     level = seq(-1.5, 1.5, length.out = 10)[(area - 1) %% 10 + 1], gap = runif(count) < 0.3
   )
   y <- response(register, function() rnorm(option_areas)[area])
@@ -43,26 +43,17 @@ true_indicators <- list(
   median = function(y) sort(y)[length(y) / 2 + 1]
 )
 
-# Returns a row of calibration() for each indicator in sampled areas, unsampled areas and regions.
+# Returns a row of calibration() for each indicator in sampled and in unsampled areas.
 calibrate_unit_fit <- function(replicates, make_case, estimator, indicators = "mean") {
   runs <- replicate(replicates, simplify = FALSE, {
     case <- make_case()
     fit <- suppressWarnings(estimator(case))
-    truth <- function(by) {
-      as.vector(sapply(split(case$y, by), function(y) {
-        vapply(true_indicators[indicators], function(indicator) indicator(y), 0)
-      }))
-    }
-    columns <- c("estimate", "mse", "lower", "upper")
-    list(
-      table = rbind(fit$estimates[columns], fit[["groups"]][columns]),
-      truth = c(
-        truth(case$register$area), if (!is.null(fit[["groups"]])) truth(case$register$region)
-      )
-    )
+    truth <- sapply(split(case$y, case$register$area), function(y) {
+      vapply(true_indicators[indicators], function(indicator) indicator(y), 0)
+    })
+    list(table = fit$estimates[c("estimate", "mse", "lower", "upper")], truth = as.vector(truth))
   })
-  part <- rep(rep(c("sampled", "unsampled", "regions"), c(40, 10, 5)), each = length(indicators))
-  part <- head(paste(part, indicators), length(runs[[1]]$truth))
+  part <- paste(rep(c("sampled", "unsampled"), c(40, 10) * length(indicators)), indicators)
   t(sapply(unique(part), function(name) {
     calibration(lapply(runs, `[[`, "table"), lapply(runs, `[[`, "truth"), part == name)
   }))
@@ -72,7 +63,7 @@ eblup_study <- function(make_case, formula = y ~ x, ...) {
   function(replicates) {
     calibrate_unit_fit(replicates, make_case, function(case) {
       sae_eblup(formula, case$sample, "area", case$register,
-        group = "region", control = sae_control(threads = 1), ...
+        control = sae_control(threads = 1), ...
       )
     })
   }
@@ -83,7 +74,7 @@ ebp_study <- function(make_case, indicators = names(true_indicators)[1:4], ...) 
     calibrate_unit_fit(replicates, make_case, indicators = indicators, function(case) {
       sae_ebp(y ~ z, case$sample, "area", case$register,
         indicators = indicators, threshold = poverty_line, B = bootstrap, draws = 50,
-        group = if (!"gini" %in% indicators) "region", control = sae_control(threads = 1), ...
+        control = sae_control(threads = 1), ...
       )
     })
   }

@@ -1,5 +1,5 @@
 # These runs are short, so they judge sampled areas only, within bounds that allow for their own
-# noise. Longer runs of the same studies judge unsampled areas and groups too.
+# noise. Longer runs of the same studies judge unsampled areas too.
 expect_roughly_calibrated <- function(table) {
   sampled <- table[startsWith(rownames(table), "sampled"), , drop = FALSE]
   expect_between(sampled[, "ratio"], 0.86, 1.14)

@@ -102,12 +102,11 @@ test_that("the pages agree with the studies, and state a limit for each that has
   expect_identical(heads, lapply(studies, `[[`, "head"))
 
   prose <- readLines(file.path(checkout, "docs/validation.md"))
-  links <- strsplit(grep("^\\[.*\\]: ", prose, value = TRUE), ": validation-tables.md#")
-  labels <- setNames(sapply(links, `[`, 1), sapply(links, `[`, 2))
-  anchors <- chartr(" ", "-", gsub("[`(),]", "", tolower(sapply(studies, `[[`, "title"))))
-  expect_setequal(names(labels), anchors)
-  limits <- prose[match("## Limits", prose):match("## Running the studies", prose)]
-  for (label in labels[anchors[lengths(lapply(studies, `[[`, "explained")) > 0]]) {
-    expect_match(limits, label, fixed = TRUE, all = FALSE)
+  linked <- function(lines) {
+    unlist(regmatches(lines, gregexpr("(?<=validation-tables.md#)[^)]+", lines, perl = TRUE)))
   }
+  anchors <- chartr(" ", "-", gsub("[`(),]", "", tolower(sapply(studies, `[[`, "title"))))
+  expect_setequal(linked(prose), anchors)
+  limited <- unname(anchors[lengths(lapply(studies, `[[`, "explained")) > 0])
+  expect_length(setdiff(limited, linked(prose[-seq_len(match("## Limits", prose))])), 0)
 })

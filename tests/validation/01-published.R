@@ -41,7 +41,7 @@ add_study(
   The rate is that of wrong links, which a mixture is told, or estimates by block, or estimates as
   one number. The MSE is over the naive EBLUP's. The last row is spared the wrong links, and shows
   the best that a correction could do.",
-  seconds = 60, cases = c(clean = "clean"), measure = paper_study, table = paper_table,
+  seconds = 50, cases = c(clean = "clean"), measure = paper_study, table = paper_table,
   outside = function(results) {
     efficiency <- study_rows(results$clean)[names(efficiency_bounds), "efficiency"]
     names(efficiency_bounds)[efficiency > efficiency_bounds]
@@ -52,7 +52,7 @@ add_study(
   "paper_outliers", "The published study with outliers",
   "The same estimators and columns on the standard design with outliers, with 2,000 replicates. A
   variance's bias is measured against that of the regular areas or units.",
-  seconds = 60, cases = c(outliers = "outliers"), measure = paper_study, table = paper_table
+  seconds = 50, cases = c(outliers = "outliers"), measure = paper_study, table = paper_table
 )
 
 add_study(
@@ -61,7 +61,7 @@ add_study(
   does. The design is the standard one, without outliers and with them, and has 500 replicates.
   Slopes and rates are relative biases in percent, with the paper's Table 2 in brackets. A rate's
   bias has a standard error of about 1.",
-  seconds = 60, cases = c(Clean = "clean", Outliers = "outliers"),
+  seconds = 25, cases = c(Clean = "clean", Outliers = "outliers"),
   measure = function(setting) {
     linkages <- list(block = link_mixture(block = "block"), overall = link_mixture())
     estimators <- lapply(linkages, function(linkage) {

@@ -19,7 +19,7 @@ add_study(
   "one_rate", "One rate for all links",
   "The standard design without its blocks: every link is wrong with a probability of 25%. There are
   2,000 replicates. The slope's bias is in percent, and the MSE is over the naive EBLUP's.",
-  seconds = 60, cases = 0.25,
+  seconds = 20, cases = 0.25,
   measure = function(rate) run_study(rival_estimators(rate), study_model(mismatch = rate), 2000),
   table = function(results) {
     rows <- study_rows(results[[1]])
@@ -34,7 +34,7 @@ add_study(
   "across_areas", "Wrong links across areas",
   "The standard design, with 2,000 replicates. A wrong link takes its response from within its own
   area, or from across all areas. The MSE is over the naive EBLUP's.",
-  seconds = 60, cases = c(Within = FALSE, Across = TRUE),
+  seconds = 40, cases = c(Within = FALSE, Across = TRUE),
   measure = function(across) {
     run_study(rival_estimators(design_rates, "block"), study_model(across_areas = across), 2000)
   },
@@ -46,7 +46,7 @@ add_study(
   "The standard design with every link right, and 2,000 replicates. The exchangeable estimators are
   wrongly told a rate of 2% or 10%, and the mixtures estimate theirs. The MSE is over the naive
   EBLUP's.",
-  seconds = 60, cases = c("Told 2%" = 0.02, "Told 10%" = 0.1),
+  seconds = 30, cases = c("Told 2%" = 0.02, "Told 10%" = 0.1),
   measure = function(rate) run_study(rival_estimators(rate), study_model(mismatch = 0), 2000),
   table = side_by_side
 )
@@ -58,7 +58,7 @@ add_study(
   For the incomes of `laeken::eusilc`, which are synthetic data modelled on a real survey,
   `eqIncome` is regressed on `py010n`, 3% of each state is sampled, and 20% of links are wrong. The
   MSE is over the naive EBLUP's.",
-  seconds = 60,
+  seconds = 30,
   cases = list(
     Schools = list(design = school_design, rate = 0.25),
     Incomes = list(design = income_design, rate = 0.2)

@@ -80,7 +80,7 @@ add_study(
   \"Mixture\" and \"Auto\" are the EBLUP's MSE under `link_mixture()` and `link_auto()` over the
   naive one's. \"Calibration\" is that of `link_auto()`. The last three columns repeat the study
   with every link right.",
-  seconds = 60, cases = population_studies(ten_populations()), measure = wrong_and_right,
+  seconds = 160, cases = population_studies(ten_populations()), measure = wrong_and_right,
   table = population_table,
   outside = function(results) {
     gain <- geometric_mean(auto_efficiency(results, "wrong"))
@@ -95,7 +95,7 @@ add_study(
   (`sampling::MU284`, `sampling::belgianmunicipalities` and `nlme::MathAchieve`), with 10% to 25%
   of each area sampled and 20% of links wrong. In the last, 25% are wrong, two whole clusters of
   five units are sampled in each area, and no fit is told of the clusters.",
-  seconds = 60,
+  seconds = 170,
   cases = c(population_studies(further_populations()), Clustered = function(linkages, rate = 0.25) {
     clustered_study(c(list(naive = NULL), linkages), rate, auto_replicates)
   }),
@@ -142,7 +142,7 @@ add_study(
   `exp(s / 2)`, and both fits have the survey weights; its standard population has 30 areas of 400
   units, with about 10 sampled. The MSE is over the naive fit's, and biases are in root MSEs of the
   naive fit.",
-  seconds = 60, cases = auto_settings, measure = function(setting) setting$run(),
+  seconds = 100, cases = auto_settings, measure = function(setting) setting$run(),
   table = function(results) {
     column <- function(row, measure) fixed(pooled_column(results, row, measure), 2)
     list(
@@ -164,7 +164,7 @@ add_study(
   "There are 500 samples of 100 units from 20 areas, with 25% of links wrong. One covariate matters,
   as in the standard design, and the others are noise. \"Auto\" and \"Mixture\" are MSEs over the
   naive fit's.",
-  seconds = 60, cases = setNames(nm = c(2, 5, 10, 20)),
+  seconds = 30, cases = setNames(nm = c(2, 5, 10, 20)),
   measure = function(count) {
     with_noise <- function(unit, area) {
       data.frame(standard_population(unit, area), replicate(count, unit()))
@@ -190,7 +190,7 @@ add_study(
   "`link_auto()` blends several fits, its candidates, and warns if one of them fails. The table
   counts the samples with a warning or a failure, on the ten and the further populations with their
   wrong links, leaving out the clustered one.",
-  seconds = 60, cases = c(ten_populations(), further_populations()),
+  seconds = 170, cases = c(ten_populations(), further_populations()),
   measure = function(make) {
     estimator <- list(auto = study_estimator(sae_eblup, linkage = link_auto(), mse = "none"))
     pooled_study(estimator, make(), 1000)$troubled

@@ -37,7 +37,7 @@ add_study(
   sampled areas, of the unsampled ones, of the sampled ones with outliers, and of the sampled ones
   where the rates come from an audit of 25 links a block. \"Local\", \"full\" and \"overall\" are
   values of `correction`, and \"damped\" is the `area_effect` of `link_exchangeable()`.",
-  seconds = 60,
+  seconds = 1250,
   cases = c(
     method_batches("clean"), method_batches("outliers", outliers = TRUE),
     method_batches("audit", method_field("audited"), audit_size = 25)
@@ -73,7 +73,7 @@ add_study(
   "The standard design with outliers and correct links, and 1,000 replicates. The outlying errors
   have mean 0 in the first column, and mean 20 in the other three. The MSE is over the EBLUP's, and
   the bias is the mean error in the response's units. The full correction's bootstrap has B = 50.",
-  seconds = 60, cases = list(symmetric = TRUE, one_sided = list(unit_mean = 20)),
+  seconds = 20, cases = list(symmetric = TRUE, one_sided = list(unit_mean = 20)),
   measure = function(outliers) {
     estimators <- list(
       EBLUP = sae_eblup, REBLUP = sae_reblup,

@@ -105,7 +105,7 @@ add_family(
   slopes, and with a covariate that 30% of units lack (\"two group\" and \"synthetic\"). There
   are 50 areas of 100 units, of which 40 have a sample of 5, and 500 replicates. Where a linkage
   model is named, 25% of links are wrong. Each cell is a calibration.",
-  seconds = 60,
+  seconds = 130,
   cases = unit_option_cases(
     "EBLUP", eblup_studies[setdiff(names(eblup_studies), c("plain", "mixture"))]
   ),
@@ -121,7 +121,7 @@ add_family(
   indicators are the mean, the head count, the poverty gap and its severity; only the first two
   under Box-Cox; and the Gini coefficient and the median in the row \"simulated\". Each cell is
   the calibration of the indicator whose coverage is furthest from 95%.",
-  seconds = 60, cases = unit_option_cases("EBP", ebp_studies)
+  seconds = 620, cases = unit_option_cases("EBP", ebp_studies)
 )
 
 add_family(
@@ -130,7 +130,7 @@ add_family(
   covariate, on data that follow that model. There are 40 areas with a direct estimate and 20
   without, and 500 replicates. Untransformed, the area variance is 3 and the sampling variances run
   from 0.6 to 4. Each cell is a calibration.",
-  seconds = 60, cases = area_level_cases(), explained = "Fay-Herriot, HB after log"
+  seconds = 100, cases = area_level_cases(), explained = "Fay-Herriot, HB after log"
 )
 
 add_family(
@@ -140,5 +140,5 @@ add_family(
   have 100 towns of about 20,000 person-years. The dual system has 40 towns with a 4% survey, the
   coverage model 80 towns of which 60 are surveyed, and the progressive register 60 towns. The audit
   checks 20 links in each of 48 of 60 towns. Each cell is a calibration.",
-  seconds = 60, cases = register_cases()
+  seconds = 50, cases = register_cases()
 )

@@ -59,7 +59,7 @@ add_study(
   standardised error. Neutral weights vary as much, but by chance. Every fit has the weights, and
   there are 500 replicates. The cells are the calibration of the national estimate, and of the
   areas' estimates.",
-  seconds = 60,
+  seconds = 70,
   cases = list(
     EBLUP = weighted_case(),
     "EBLUP, 100 areas" = weighted_case(design = list(100, size = 150)),

@@ -54,7 +54,7 @@ add_study(
   otherwise. There are two covariates, and the area effects have a standard deviation of 0.5. There
   are 500 replicates, and the bootstrap has B = 50. \"Sampled\" and \"Unsampled\" are the
   calibrations of those areas.",
-  seconds = 60, cases = outcome_cases,
+  seconds = 220, cases = outcome_cases,
   measure = function(case) do.call(outcome_study, c(family_replicates, case))[, 1],
   table = function(results) {
     c(list(Model = names(results)), outcome_columns(simplify2array(results)))
@@ -82,7 +82,7 @@ add_study(
   "The same design has a quarter of its links wrong, and `link_exchangeable()` is told that rate.
   There are 500 replicates. The slope's bias is in percent, without the correction and with it. The
   other columns are of the corrected fit.",
-  seconds = 60, cases = linked_outcome_cases,
+  seconds = 280, cases = linked_outcome_cases,
   measure = function(case) {
     linkages <- list(NULL, link_exchangeable(0.25))
     study <- do.call(outcome_study, c(family_replicates, list(linkages), mismatch = 0.25, case))

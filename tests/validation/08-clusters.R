@@ -92,7 +92,7 @@ add_study(
   has 300 replicates; 100 with wrong links, with `link_auto()` or for a head count; and 30 for the
   head count with wrong links. The root MSE is in the units of the estimate, and the other cells are
   calibrations. Those of the three unsampled areas rest on few errors.",
-  seconds = 60, cases = cluster_cases(), measure = cluster_calibration,
+  seconds = 230, cases = cluster_cases(), measure = cluster_calibration,
   table = function(results) {
     results <- simplify2array(results)
     list(

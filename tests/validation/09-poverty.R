@@ -7,7 +7,7 @@ add_study(
   "Incomes are log-normal in 50 areas of 100 units, of which 40 are sampled. The covariate explains
   80% of the variance of their logarithms, and a quarter of the links are wrong. There are 500
   replicates. Each cell is the MSE of the head count by `sae_ebp()` over the naive fit's.",
-  seconds = 60, cases = split(head_count_designs, seq_len(nrow(head_count_designs))),
+  seconds = 190, cases = split(head_count_designs, seq_len(nrow(head_count_designs))),
   measure = function(design) {
     response <- function(register, effect) {
       log_normal_response(register, effect, 0.1 / (1 + design$units))
@@ -94,7 +94,7 @@ add_study(
   ten standard indicators, with B = 50 in the parametric and in the wild bootstrap; the default
   chooses between them. A cell is the coverage of 95% intervals in percent, averaged over the
   indicators, and in brackets that of the worst indicator.",
-  seconds = 60, cases = wild_errors,
+  seconds = 110, cases = wild_errors,
   measure = function(errors) seeded(1, wild_study(errors))$coverage,
   table = function(results) {
     methods <- c(Parametric = "bootstrap", Wild = "wild", Default = "auto")

@@ -9,7 +9,7 @@ add_study(
   "Ten areas have a direct estimate, whose sampling variance D is 0.1, 1 or 10, and three have none.
   A is the area variance. Each cell is the coverage of 95% intervals in percent, over 2,000
   replicates. The interval \"auto\" is the default.",
-  seconds = 60, cases = split(few_area_cases, seq_len(nrow(few_area_cases))),
+  seconds = 80, cases = split(few_area_cases, seq_len(nrow(few_area_cases))),
   measure = function(case) {
     seeded(1, few_areas_calibration(2000, case$a, interval = case$interval))$coverage
   },
@@ -59,7 +59,7 @@ add_study(
   is `method = \"robust\"`, and \"Uncorrected\" is that with `correction = \"none\"`. The MSE,
   in squared units, and the calibration are given for the regular and for the outlying sampled
   areas. The last column is the calibration of all unsampled areas.",
-  seconds = 60, cases = split(outlying_cases, seq_len(nrow(outlying_cases))),
+  seconds = 40, cases = split(outlying_cases, seq_len(nrow(outlying_cases))),
   measure = function(case) {
     kind <- function(areas) {
       ifelse(is.na(areas$y), "unsampled", ifelse(areas$outlying, "outlying", "regular"))

@@ -7,7 +7,7 @@ add_study(
   no data. \"No pattern\" is the same fit where the effects are in truth independent. There are
   500 replicates, and the bootstraps have B = 50. The cells are the calibration of the rows with
   data and without, of the changes from one time to the next, and of the means of groups of areas.",
-  seconds = 60, cases = effect_designs,
+  seconds = 300, cases = effect_designs,
   measure = function(design) seeded(1, effect_calibration(design, family_replicates)),
   table = function(results) {
     c(list(Design = names(results)), calibration_columns(results, c(

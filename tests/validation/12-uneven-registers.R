@@ -19,7 +19,7 @@ add_study(
   replicates. The cells are the calibration of the first city, whose coverage of life expectancy has
   a standard error of 1 point, and of the small places. The form of the floor that these estimators
   put under a variance was chosen on these designs.",
-  seconds = 60,
+  seconds = 30,
   cases = c(
     city_cases("Rates", sae_rates, function(cells) cells$truth, 19),
     city_cases("Life expectancy", sae_life_expectancy, true_expectancies, 1)
@@ -48,7 +48,7 @@ add_study(
   coverage survey, of the number of people that the row gives. The estimates of `sae_dual_system()`
   go into `sae_coverage()`. There are 500 replicates. The first two cells are the calibration of the
   towns' sizes, and the last is the relative bias of their sum.",
-  seconds = 60,
+  seconds = 20,
   cases = list(
     "30 surveys of 50" = list(), "30 surveys of 20 to 500" = list(surveyed = c(20, 50, 500)),
     "120 surveys of 10" = list(areas = 160, surveyed = 10),

@@ -55,7 +55,7 @@ table_lines <- function(columns) {
 # The lines of a section above its table.
 section_head <- function(study) {
   paragraphs <- gsub("\\s+", " ", trimws(strsplit(study$design, "\n\n")[[1]]))
-  origin <- sprintf("Study `%s` in [%s](../%s).", study$name, basename(study$file), study$file)
+  origin <- sprintf("This is the study `%s` in `%s`.", study$name, study$file)
   c(
     paste("<!--", study$name, "-->"), paste("##", study$title), "",
     unlist(lapply(c(paragraphs, origin), function(text) c(strwrap(text, 101), "")))
