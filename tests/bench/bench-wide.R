@@ -15,7 +15,7 @@ one_lm <- seconds(lm(wide_formula, survey), 3, 1)
 report_wide <- function(name, estimator, data, ...) {
   report(
     paste0(name, ", n = 50,000 in 500 areas, a factor of 200 levels, a register of 100,000"),
-    seconds(estimator(wide_formula, data, "area", register, ...), 5, 3), "one `lm`", one_lm
+    seconds(estimator(wide_formula, data, "area", register, ...)), "one `lm`", one_lm
   )
 }
 report_wide("EBLUP", linksae::sae_eblup, survey)
