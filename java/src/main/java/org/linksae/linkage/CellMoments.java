@@ -1,5 +1,6 @@
 package org.linksae.linkage;
 
+import org.linksae.numeric.Vectors;
 import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
 import org.linksae.Internal;
@@ -45,17 +46,46 @@ public final class CellMoments {
       Covariates rows, int[] cell, Covariates cellMeans, int[] group, int groupCount) {
     int width = rows.width() + 1;
     double[][] products = new double[width * (width + 1) / 2][groupCount];
-    double[] deviation = new double[width];
-    for (int row = 0; row < cell.length; row++) {
+    double[][] deviations = new double[width][Math.min(CrossProducts.TILE, cell.length)];
+    boolean[] varies = new boolean[width];
+    for (int from = 0; from < cell.length; from += CrossProducts.TILE) {
+      int length = Math.min(cell.length - from, CrossProducts.TILE);
+      boolean oneGroup = true;
+      for (int i = 0; i < length; i++) {
+        oneGroup &= group[from + i] == group[from];
+      }
       int pair = 0;
       for (int k = 0; k < width; k++) {
-        deviation[k] = column(rows, k)[row] - column(cellMeans, k)[cell[row]];
+        varies[k] = centre(column(rows, k), column(cellMeans, k), cell, from, length, deviations[k]);
         for (int l = 0; l <= k; l++) {
-          products[pair++][group[row]] += deviation[k] * deviation[l];
+          double[] sums = products[pair++];
+          if (varies[k] && varies[l] && oneGroup) {
+            sums[group[from]] += Vectors.dot(deviations[k], deviations[l], 0, length);
+          } else if (varies[k] && varies[l]) {
+            addByGroup(deviations[k], deviations[l], group, from, length, sums);
+          }
         }
       }
     }
     return products;
+  }
+
+  /** Writes a tile of deviations, and returns whether any is not zero. */
+  private static boolean centre(
+      double[] column, double[] means, int[] cell, int from, int length, double[] deviations) {
+    boolean varies = false;
+    for (int i = 0; i < length; i++) {
+      deviations[i] = column[from + i] - means[cell[from + i]];
+      varies |= deviations[i] != 0;
+    }
+    return varies;
+  }
+
+  private static void addByGroup(
+      double[] a, double[] b, int[] group, int from, int length, double[] sums) {
+    for (int i = 0; i < length; i++) {
+      sums[group[from + i]] += a[i] * b[i];
+    }
   }
 
   /** Returns one group's sums of products over a count, as a symmetric matrix. */

@@ -8,7 +8,6 @@ import org.linksae.data.Covariates;
 import org.linksae.data.DrawOrder;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitData;
-import org.linksae.numeric.CrossProducts;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 import org.linksae.resampling.RandomStream;
@@ -89,7 +88,7 @@ final class SufficientBootstrap implements Supplier<Function<RandomStream, doubl
         contrast[unit] -= total / (to - from);
       }
     }
-    return CrossProducts.with(sample.covariates().columns(), contrast);
+    return sample.covariates().matrix().totals(contrast);
   }
 
   @Override
