@@ -102,3 +102,13 @@ test_that("the mixture warns when it takes skewness for wrong links", {
   case$sample$y <- 5 * case$sample$x + seeded(2, rlnorm(nrow(case$sample), 1, 1.2))
   warned(robust_fit(sae_mq, case, linkage = link_mixture()), "skewness")
 })
+
+test_that("a unit alone in its level lies on every line, and has the middle order", {
+  sample <- transform(case$sample, alone = as.double(seq_along(y) == 1L))
+  population <- data.frame(area = unique(sample$area), x = 0, alone = 0.001, size = 1000)
+  fits <- lapply(list(seq_len(nrow(sample)), rev(seq_len(nrow(sample)))), function(rows) {
+    suppressWarnings(sae_mq(y ~ x + alone, sample[rows, ], "area", population, "size"))
+  })
+  expect_identical(fits[[1]]$unit_orders[[1]], 0.5)
+  expect_equal(fits[[1]]$estimates, fits[[2]]$estimates, tolerance = 1e-6)
+})

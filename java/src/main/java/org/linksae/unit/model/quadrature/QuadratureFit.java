@@ -1,5 +1,6 @@
 package org.linksae.unit.model.quadrature;
 
+import java.util.Objects;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -108,7 +109,7 @@ public final class QuadratureFit extends LikelihoodFit {
           return new double[] {moments.effects()[0] + Vectors.dot(moments.slopes()[0], step)};
         },
         () -> {
-          value.get();
+          Objects.requireNonNull(value.get());
           return likelihood.units;
         },
         outcome);

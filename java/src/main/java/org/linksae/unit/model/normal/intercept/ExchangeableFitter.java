@@ -116,7 +116,7 @@ public final class ExchangeableFitter {
     double drift = drift(from);
     if (drift < MOST_DRIFT && step(score.at(at[width]), from, next)) {
       double length = Vectors.maxAbs(NewVectors.difference(next, from));
-      if (drift * sensitivity() < Math.max(length, tolerance)) {
+      if (drift * sensitivity() < Math.max(length, tolerance / 10)) {
         return true;
       }
     }

@@ -11,13 +11,17 @@ import org.linksae.resampling.Execution;
 
 /**
  * The order of the line through each unit, from the unit's own covariates. Where lines cross, the
- * unit's fitted values are sorted; beyond the outermost line, the order is that line's.
+ * unit's fitted values are sorted; beyond the outermost line, the order is that line's. A unit that all lines
+ * pass through, such as one alone in its factor level, has the order 1/2.
  *
  * @param centred the order less 1/2, shrunk by lambda - gamma under exchangeable linkage errors
  * @param slopes the derivative of that by the response
  */
 record UnitOrders(double[] centred, double[] slopes) {
   private static final int TILE = 256;
+
+  /** A line this near to a response, in residual scales, passes through it. */
+  private static final double THROUGH = 1e-4;
 
   static UnitOrders of(
       Sample sample, @Nullable ExchangeableDesign design, Ensemble ensemble, Execution execution) {
@@ -28,6 +32,7 @@ record UnitOrders(double[] centred, double[] slopes) {
     Arrays.setAll(lines, at -> matrix.toStored(ensemble.lines[at].coefficients()));
     double[][] fits = new double[grid.length][TILE];
     double[] ascending = new double[grid.length];
+    double near = THROUGH * ensemble.lines[ensemble.middle].scale();
     for (int from = 0; from < sample.size(); from += TILE) {
       execution.checkpoint();
       int length = Math.min(TILE, sample.size() - from);
@@ -40,7 +45,10 @@ record UnitOrders(double[] centred, double[] slopes) {
         gatherAscending(fits, index, ascending);
         int unit = from + index;
         double retained = design == null ? 1 : design.retained(unit);
-        orders.set(unit, sample.response()[unit], ascending, grid, retained);
+        double response = sample.response()[unit];
+        if (Math.max(response - ascending[0], ascending[grid.length - 1] - response) >= near) {
+          orders.set(unit, response, ascending, grid, retained);
+        }
       }
     }
     return orders;
