@@ -130,7 +130,9 @@ area_sizes <- function(labels, sampled, counts, sizes) {
     )
   }
   counts <- as.integer(replace(counts %||% rep(NA_integer_, length(sampled)), !sampled, 0L))
-  invalid <- if (!is.null(sizes)) which(sizes < 0 | is.infinite(sizes) | sizes < counts * (1 - 1e-9))
+  invalid <- if (!is.null(sizes)) {
+    which(sizes < 0 | is.infinite(sizes) | sizes < counts * (1 - 1e-9))
+  }
   if (length(invalid) > 0L) {
     abort(
       "The population size is negative, infinite or smaller than the sample in ",

@@ -82,7 +82,7 @@ index_labels <- function(values) {
   )
 }
 
-# Returns the distinct whole numbers in order as `value`, and the place of each among them as `code`.
+# Returns the distinct whole numbers in order as `value`, and each one's place there as `code`.
 index_integers <- function(values) {
   most <- max(values, 0L)
   # Counting is far quicker than hashing, but takes only small positive numbers.

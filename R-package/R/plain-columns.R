@@ -1,8 +1,8 @@
 # A model matrix whose terms are all plain numbers. Its columns are those of the model frame, so it
 # needs no coding, and the engine can take them as they are.
 
-# Returns the columns as a list, with a single 1 for any intercept; or NULL for other terms. The list
-# has the matrix's attributes, and answers to dim(), colnames() and `[`.
+# Returns the columns as a list, with a single 1 for any intercept; or NULL for other terms. The
+# list has the matrix's attributes, and answers to dim(), colnames() and `[`.
 plain_columns <- function(terms, frame) {
   labels <- attr(terms, "term.labels")
   columns <- .subset(frame, match(labels, rownames(attr(terms, "factors"))))

@@ -74,12 +74,7 @@ warn_of_other_scale <- function(sampled, population) {
   for (name in names(sampled)) {
     values <- sampled[[name]]
     if (!is.double(values) || is.matrix(values) || length(values) < 20L) next
-    listed <- population[[name]]
-    listed <- listed[evenly_spaced(length(listed), 2000L)]
-    first <- first_values(values)
-    if (sum(listed >= min(first) & listed <= max(first)) > length(listed) / 2) next
-    typical <- stats::median(listed)
-    if (typical < min(values) || typical > max(values)) {
+    if (is_mostly_outside(population[[name]], values)) {
       warn(
         "Most values of ", code(name), " in `population` lie outside the sample's range, so the ",
         "estimates are extrapolations. Check that both tables use the same units."
@@ -88,6 +83,16 @@ warn_of_other_scale <- function(sampled, population) {
     }
   }
   warned
+}
+
+is_mostly_outside <- function(listed, sampled) {
+  listed <- listed[evenly_spaced(length(listed), 2000L)]
+  first <- first_values(sampled)
+  if (sum(listed >= min(first) & listed <= max(first)) > length(listed) / 2) {
+    return(FALSE)
+  }
+  typical <- stats::median(listed)
+  typical < min(sampled) || typical > max(sampled)
 }
 
 # Warns of values to predict at that lie far from the sample's, with nothing in between: a skewed

@@ -42,8 +42,7 @@ population_frame <- function(design, table, rows_are_means, shared = NULL, share
       evaluate_variable(call, values, environment(terms), table_name)$values
     })
   }
-  for (name in names(sampled)[computed][!are_plain_numbers(sampled[computed])]) {
-    if (!is.factor(sampled[[name]])) next
+  for (name in names(sampled)[computed][vapply(sampled[computed], is.factor, NA)]) {
     frame[[name]] <- match_levels(frame[[name]], sampled[[name]], name, shared)
   }
   check_finite(c(frame, ready$columns), table, table_name)

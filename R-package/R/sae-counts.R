@@ -129,7 +129,8 @@ read_counts <- function(formula, data, columns, layout, family) {
   } else if (is.null(design$offset)) {
     areas$sizes <- rep(1, length(given))
   } else {
-    offset <- ifelse(is.na(given), design$offset, model_offset(frame_rows(whole, rows$table))[given])
+    offsets <- model_offset(frame_rows(whole, rows$table))
+    offset <- ifelse(is.na(given), design$offset, offsets[given])
     areas$sizes <- signif(exp(offset), 13L)
     if (is.null(columns$size)) areas$areas$N <- areas$sizes
   }

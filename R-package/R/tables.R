@@ -41,10 +41,8 @@ new_table <- function(columns, height = length(columns[[1L]]), ...) {
 are_plain_numbers <- function(columns) vapply(unclass(columns), is.vector, NA, "numeric")
 
 empty_rows <- function(table) {
-  for (column in table) {
-    if (is.numeric(column) && !anyNA(column)) {
-      return(integer())
-    }
+  if (has_full_numeric_column(table)) {
+    return(integer())
   }
   numeric <- vapply(table, is.numeric, NA)
   rows <- seq_len(nrow(table))
@@ -52,6 +50,15 @@ empty_rows <- function(table) {
     if (is.atomic(column) && is.null(dim(column))) rows <- rows[is_blank(column[rows])]
   }
   rows
+}
+
+has_full_numeric_column <- function(table) {
+  for (column in table) {
+    if (is.numeric(column) && !anyNA(column)) {
+      return(TRUE)
+    }
+  }
+  FALSE
 }
 
 is_blank <- function(values) {

@@ -2,7 +2,9 @@
 # before any row is dropped. Only the results are cleaned.
 
 # The columns of the table that the terms use. Other names are left to the formula's environment.
-formula_columns <- function(terms, table, table_name) names(formula_values(terms, table, table_name))
+formula_columns <- function(terms, table, table_name) {
+  names(formula_values(terms, table, table_name))
+}
 
 formula_values <- function(terms, table, table_name) {
   names <- free_names(attr(terms, "variables"))

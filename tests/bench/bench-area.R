@@ -7,10 +7,14 @@ bench_areas <- function(count) {
 }
 
 counties <- bench_areas(3143)
-report(
-  "Fay-Herriot, 3,143 areas", seconds(sae_fh(bench_formula, counties, "area", "v"), 31),
-  "one weighted `lm` fit", seconds(lm(bench_formula, counties, weights = 1 / v), 31)
-)
+# Java takes some hundreds of calls to compile a fit as short as this one.
+for (warm in c(31, 1000)) {
+  report(
+    paste("Fay-Herriot, 3,143 areas, after", format(warm, big.mark = ","), "calls"),
+    seconds(sae_fh(bench_formula, counties, "area", "v"), 31, warm),
+    "one weighted `lm` fit", seconds(lm(bench_formula, counties, weights = 1 / v), 31, warm)
+  )
+}
 
 # Linear time makes this ratio 10; the rest is room for the cache.
 many <- bench_areas(1e5)

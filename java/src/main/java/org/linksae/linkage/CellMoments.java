@@ -1,12 +1,12 @@
 package org.linksae.linkage;
 
-import org.linksae.numeric.Vectors;
 import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
 import org.linksae.Internal;
 import org.linksae.data.Covariates;
 import org.linksae.data.Population;
 import org.linksae.numeric.CrossProducts;
+import org.linksae.numeric.Vectors;
 
 /** Means and centred products of covariates by cell. The offset counts as a last covariate. */
 @Internal
@@ -56,7 +56,8 @@ public final class CellMoments {
       }
       int pair = 0;
       for (int k = 0; k < width; k++) {
-        varies[k] = centre(column(rows, k), column(cellMeans, k), cell, from, length, deviations[k]);
+        varies[k] =
+            centre(column(rows, k), column(cellMeans, k), cell, from, length, deviations[k]);
         for (int l = 0; l <= k; l++) {
           double[] sums = products[pair++];
           if (varies[k] && varies[l] && oneGroup) {

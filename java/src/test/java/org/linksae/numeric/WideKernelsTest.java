@@ -124,7 +124,7 @@ class WideKernelsTest {
     DesignMatrix design = grouped();
     double[] noise = normals(ROWS, 1).data;
     double[] almost = new double[ROWS];
-    Arrays.setAll(almost, row -> row / 29 + 1e-5 * random.nextGaussian());
+    Arrays.setAll(almost, row -> Math.floorDiv(row, 29) + 1e-5 * random.nextGaussian());
     // The intercept and the group's dummy are constant in groups.
     assertEquals(OptionalInt.of(21), clearRank(design.with(noise)));
     assertEquals(OptionalInt.empty(), clearRank(design.with(almost)));

@@ -1,6 +1,5 @@
 package org.linksae.unit.model.quadrature;
 
-import java.util.Objects;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -109,7 +108,8 @@ public final class QuadratureFit extends LikelihoodFit {
           return new double[] {moments.effects()[0] + Vectors.dot(moments.slopes()[0], step)};
         },
         () -> {
-          Objects.requireNonNull(value.get());
+          // The evaluation moves the units to the point.
+          var unused = value.get();
           return likelihood.units;
         },
         outcome);

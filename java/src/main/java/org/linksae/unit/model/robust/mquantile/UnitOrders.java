@@ -11,8 +11,8 @@ import org.linksae.resampling.Execution;
 
 /**
  * The order of the line through each unit, from the unit's own covariates. Where lines cross, the
- * unit's fitted values are sorted; beyond the outermost line, the order is that line's. A unit that all lines
- * pass through, such as one alone in its factor level, has the order 1/2.
+ * unit's fitted values are sorted; beyond the outermost line, the order is that line's. A unit that
+ * all lines pass through, such as one alone in its factor level, has the order 1/2.
  *
  * @param centred the order less 1/2, shrunk by lambda - gamma under exchangeable linkage errors
  * @param slopes the derivative of that by the response
