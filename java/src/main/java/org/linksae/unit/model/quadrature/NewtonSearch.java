@@ -19,6 +19,7 @@ final class NewtonSearch {
   private static final double LEAST_DAMPING = 0.02;
   private static final double MOST_DAMPING = 1e8;
   private static final double LONGEST_STEP = 2;
+  private static final double LONGEST_BENT_STEP = 0.25;
 
   /** Past this s_u / s_e the fit is running into the spike where a few links fit exactly. */
   private static final double LARGEST_RATIO = 1e4;
@@ -27,7 +28,7 @@ final class NewtonSearch {
   private static final double LATTICE_TOLERANCE = 1e-8;
 
   /** Over a step of this squared length in standard errors, the effects move linearly. */
-  private static final double LINEAR_STEP = 1e-8;
+  private static final double LINEAR_STEP = 5e-7;
 
   private final IntegratedLikelihood likelihood;
   private final QuadraturePoint start;
@@ -58,6 +59,7 @@ final class NewtonSearch {
     double slack = lattice ? 1e-6 * sample.sampledAreas() : 1e-9 * sample.size();
     double tolerance = Math.max(settings.tolerance(), lattice ? LATTICE_TOLERANCE : 0);
     double damping = 0;
+    double lastLength = 0;
     int iteration = 0;
     while (iteration < settings.maxIterations()
         && damping < MOST_DAMPING
@@ -72,10 +74,18 @@ final class NewtonSearch {
       iteration++;
       // The step's squared length in standard errors. The error after it is about that square.
       double length = Vectors.dot(step, value.gradient());
-      boolean last = concave && damping == 0 && length < tolerance;
+      boolean isPlain = concave && damping == 0;
+      boolean last = isPlain && length < tolerance;
+      // Under quadratic convergence, two lengths foretell the next.
+      boolean isNextNegligible = Math.pow(length, 3) < Math.pow(tolerance * lastLength, 2);
+      lastLength = isPlain ? length : 0;
+      boolean isQuick = isRefit && isPlain && !lattice;
+      if (isQuick && !point.clustered()) {
+        bendAreaScale(point);
+      }
       shorten(point);
       QuadraturePoint next = point.plus(step, likelihood.units);
-      if (last && isRefit && length < LINEAR_STEP && !lattice && isSane(next)) {
+      if (isQuick && (last || isNextNegligible) && length < LINEAR_STEP && isSane(next)) {
         return QuadratureFit.foundAfter(
             likelihood, next, value, step, new FixedPoint.Outcome(true, iteration));
       }
@@ -94,6 +104,23 @@ final class NewtonSearch {
     }
     return QuadratureFit.found(
         likelihood, point, likelihood.evaluate(point), new FixedPoint.Outcome(false, iteration));
+  }
+
+  /**
+   * The likelihood is far from quadratic in s_u. Where Newton's relative step is d, that of equal
+   * areas with the shrinkage factor g peaks at s_u^2 (1 + 2d / (1 - (4g - 1) d)). A refit steps
+   * there, which saves it an evaluation.
+   */
+  private void bendAreaScale(QuadraturePoint point) {
+    Sample sample = likelihood.design.sample();
+    double scale = point.packed()[point.width()];
+    double relative = step[point.width()] / scale;
+    if (Math.abs(relative) < LONGEST_BENT_STEP) {
+      double noise = likelihood.units.unitScale(point.own()) / scale;
+      double shrinkage = 1 / (1 + noise * noise * sample.sampledAreas() / sample.size());
+      double growth = 2 * relative / (1 - (4 * shrinkage - 1) * relative);
+      step[point.width()] = scale * growth / (1 + Math.sqrt(1 + growth));
+    }
   }
 
   /**

@@ -9,9 +9,9 @@ import java.util.Arrays;
 import java.util.Optional;
 import java.util.Random;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.linksae.data.Covariates;
 import org.linksae.data.Sample;
 import org.linksae.data.Settings;
@@ -139,16 +139,19 @@ class RunDerivativesTest {
     assertArrayEquals(expected, actual, 1e-8 * Vectors.maxAbs(expected));
   }
 
-  @Test
-  void aRefitHasTheEffectsAndErrorsOfItsOwnParameters() {
+  @ParameterizedTest
+  @ValueSource(doubles = {0.8, 0.95, 1.0001, 1.05, 1.3})
+  void aRefitReachesTheMaximumAndHasItsEffectsAndErrors(double startFactor) {
     Sample sample = sample(3, 1);
     MixtureLinkage linkage = MixtureLinkage.overall();
     UnitDesign design = UnitDesign.of(sample, linkage, UnitTerms.none());
     QuadratureModel model =
         new QuadratureModel(drawn -> new MarginalMixture(drawn, linkage.model(sample)));
-    double[] start = model.fit(design, new double[0], Settings.defaults(), SERIAL).parameters();
-    Vectors.scale(1.05, start);
+    double[] maximum = model.fit(design, new double[0], Settings.defaults(), SERIAL).parameters();
+    double[] start = maximum.clone();
+    Vectors.scale(startFactor, start);
     QuadratureFit refit = model.fit(design, start, Settings.defaults(), SERIAL);
+    assertArrayEquals(maximum, refit.parameters(), 1e-8);
     QuadratureFit exact = model.at(design, refit.parameters(), SERIAL);
     double[] trust = new double[UNITS];
     for (int area = 0; area < SIZES.length; area++) {

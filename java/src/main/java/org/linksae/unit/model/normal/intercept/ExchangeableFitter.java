@@ -29,6 +29,9 @@ public final class ExchangeableFitter {
   /** Products from weights that are further off than this would slow the scoring down. */
   private static final double MOST_DRIFT = 0.1;
 
+  /** A fit that leans on the products more than this would converge less exactly on old ones. */
+  private static final double MOST_SENSITIVITY = 0.005;
+
   private final boolean restricted;
   private final int width;
   private final ExchangeableScore score;
@@ -116,7 +119,9 @@ public final class ExchangeableFitter {
     double drift = drift(from);
     if (drift < MOST_DRIFT && step(score.at(at[width]), from, next)) {
       double length = Vectors.maxAbs(NewVectors.difference(next, from));
-      if (drift * sensitivity() < Math.max(length, tolerance / 10)) {
+      double sensitivity = sensitivity();
+      if (sensitivity < MOST_SENSITIVITY
+          && drift * sensitivity < Math.max(length, tolerance / 10)) {
         return true;
       }
     }
