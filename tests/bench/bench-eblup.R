@@ -9,7 +9,7 @@ report(
   "`lm`", seconds(lm(bench_formula, clean$sample), 101)
 )
 
-many_lmer <- seconds(for (replicate in 1:200) fit_lmer(clean$sample), 1, 0)
+many_lmer <- lmer_seconds(200, clean$sample)
 report(
   "The same with 200 bootstrap replicates", seconds(fit(clean, mse = "bootstrap"), 21),
   "200 `lmer` fits", many_lmer

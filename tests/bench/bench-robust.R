@@ -11,7 +11,7 @@ report(
   "Robust EBLUP, n = 12,000", seconds(fit(sae_reblup, clean)),
   "one `lmer` fit", seconds(fit_lmer(clean$sample))
 )
-many_lmer <- seconds(for (replicate in 1:200) fit_lmer(clean$sample), 1, 0)
+many_lmer <- lmer_seconds(200, clean$sample)
 bootstraps <- list(
   "Robust EBLUP, n = 12,000, 200 bootstrap replicates" = list(sae_reblup, "bootstrap"),
   "Robust EBLUP, n = 12,000, 200 block bootstrap replicates" = list(sae_reblup, "block_bootstrap"),

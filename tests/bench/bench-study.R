@@ -12,6 +12,6 @@ times <- replicate(9, c(seconds(study(1), 1, 0), seconds(study(2), 1, 0)))
 on_two <- median(times[2, ])
 report(
   "Study of three EBLUPs, 1,000 replicates", on_two,
-  "1,000 `lmer` fits", seconds(for (replicate in 1:1000) fit_lmer(sample, y ~ x), 1, 0)
+  "1,000 `lmer` fits", lmer_seconds(1000, sample, y ~ x)
 )
 report("The same on two threads", on_two, "one thread", median(times[1, ]))

@@ -41,3 +41,9 @@ bench_data <- function(areas, units, mismatch = 0) {
 fit_lmer <- function(sample, formula = bench_formula) {
   lme4::lmer(update(formula, . ~ . + (1 | area)), sample)
 }
+
+# Returns the seconds that this many fits take together, once lme4 is loaded and warm.
+lmer_seconds <- function(count, ...) {
+  seconds(fit_lmer(...), 5)
+  seconds(for (replicate in seq_len(count)) fit_lmer(...), 1, 0)
+}
