@@ -23,6 +23,7 @@ navbar:
       menu:
         - {text: Methods, href: methods.html}
         - {text: Validation, href: validation.html}
+        - {text: Validation tables, href: validation-tables.html}
         - {text: Performance, href: performance.html}
         - {text: Architecture, href: architecture.html}
 
