@@ -10,6 +10,8 @@ shown <- function(value) {
 
 suggestion <- function(name, candidates) {
   distance <- utils::adist(name, candidates, ignore.case = TRUE)[1L, ]
+  # A longer form of a name, such as `transformation`, is near it too.
+  distance[nchar(candidates) > 4L & startsWith(name, as.character(candidates))] <- 1
   if (length(candidates) == 0L || min(distance) > max(1, nchar(name) %/% 3)) {
     return("")
   }

@@ -65,6 +65,21 @@ clean_categories <- function(values) {
   values
 }
 
+# Returns text that says only yes or no as logical values, and anything else as it is.
+yes_as_true <- function(values) {
+  if (!is_categorical(values)) {
+    return(values)
+  }
+  labels <- index_labels(values)
+  answers <- lower_case(labels$text)
+  for (pair in list(c("yes", "no"), c("y", "n"), c("true", "false"))) {
+    if (all(answers %in% pair)) {
+      return((answers == pair[1L])[labels$code])
+    }
+  }
+  values
+}
+
 # A number in any common spelling, perhaps with a currency or a percent sign.
 number_pattern <- "^[-+\\p{Sc}]?\\h*[.,]?\\d[\\d.,'\\h]*([eE][-+]?\\d+)?[%\\p{Sc}]?$"
 
@@ -107,7 +122,7 @@ align_covariate <- function(values, sampled, column, declared) {
 # Text stands for the sample's numbers by their value labels, or else by spelling them.
 text_as_numbers <- function(values, sampled, column, declared) {
   if (is.logical(sampled)) {
-    return(as.logical(values))
+    return(text_as_logical(values, column))
   }
   text <- index_labels(values)
   labels <- value_labels(sampled)
@@ -122,6 +137,18 @@ text_as_numbers <- function(values, sampled, column, declared) {
     )
   }
   numbers[text$code]
+}
+
+text_as_logical <- function(values, column) {
+  flags <- as.logical(yes_as_true(values))
+  unread <- is.na(flags) & !is.na(values)
+  if (any(unread)) {
+    abort(
+      code(column), " is logical in `data`, but in `population` it holds text such as ",
+      some(unique(values[unread]), most = 3L), ". Make it logical there too."
+    )
+  }
+  flags
 }
 
 align_numbers <- function(values, sampled, column) {

@@ -121,7 +121,8 @@ check_finite <- function(frame, table, table_name, bounded = character()) {
     if (length(rows) > 0L) {
       abort(
         code(name), " is missing or infinite in ", listed_rows(table, rows), " of ",
-        code(table_name), ". Correct those values, or change the formula."
+        code(table_name), ". Correct those values, or change the formula.",
+        if (table_name == "population" && anyNA(values)) " sae_eblup() has `missing_covariates`."
       )
     }
   }

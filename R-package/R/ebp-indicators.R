@@ -73,7 +73,9 @@ sample_threshold <- function(threshold, y, weights) {
 }
 
 warn_of_remote_threshold <- function(threshold, y) {
-  if (isTRUE(threshold > 0) && (threshold < min(y) / 10 || threshold > 10 * max(y))) {
+  # A line below 1 and below every response is likely meant as a share.
+  least <- max(min(y) / 10, min(y, 1))
+  if (isTRUE(threshold > 0) && (threshold < least || threshold > 10 * max(y))) {
     warn(
       "The `threshold` ", threshold, " is far outside the sample's responses. It is an amount in ",
       "their units, not a share of the median."

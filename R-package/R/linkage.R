@@ -76,8 +76,8 @@ link_exchangeable <- function(mismatch, block = NULL, audit_size = NULL,
 #'   be right. Rates then apply to the other links.
 #' @param match_probability `NULL`, or a string: the column of `data` with each record's probability
 #'   that its link is **right**, as linkage software gives it. It is taken as known, so give it
-#'   without `mismatch`, `block` and `predictors`. The page of [link_auto()] shows how to
-#'   recalibrate it.
+#'   without `mismatch`, `block` and `predictors`. To recalibrate it instead, make its log
+#'   odds a term of `predictors`.
 #' @return A list of class `linksae_linkage`, for the `linkage` argument of an estimator. The fit's
 #'   `linkage` then has the rates `mismatch` (with `predictors`, one for each row used), whether
 #'   they were `estimated`, the columns `block` and `safe`, and `match_probability`: the

@@ -86,7 +86,7 @@
 #'
 #' @section Labels:
 #' Areas, blocks and factor levels are matched by label, whatever their type. Outer spaces and
-#' encoding are ignored; so are letter case and leading zeros, where that is unambiguous.
+#' encoding are ignored; so are letter case and a number's leading zeros, where that is unambiguous.
 #'
 #' @section The population:
 #' `population` covers all units, the sampled ones included; [sae_population()] takes other forms.
@@ -116,7 +116,7 @@
 #' These are used as they stand, but with a warning:
 #'
 #' * a likely code for missing, by its label or its value, such as a 9999 far from all others;
-#' * a covariate far outside the sample's range;
+#' * a covariate far outside the sample's range, or coded 0 and 1 in one table, 1 and 2 in the other;
 #' * labelled categories that enter as a number;
 #' * a response of 0 and 1 in a linear model, for which there is [sae_glmm()].
 #'

@@ -68,5 +68,5 @@ fill_labels <- function(text, indexes, labels) {
     return(heap_message())
   }
   text <- sub("{areas}", listed(labels$areas[indexes], "area"), text, fixed = TRUE)
-  sub("{columns}", code(labels$columns[indexes]), text, fixed = TRUE)
+  sub("{columns}", code(gsub("`", "", labels$columns[indexes])), text, fixed = TRUE)
 }

@@ -54,6 +54,13 @@ two_categories <- function(values, name) {
       some(used[2L]), ")."
     )
   }
+  if (identical(yes_as_true(used), c(TRUE, FALSE))) {
+    warn(
+      "The case is ", some(used[2L]), ", since it is the second level of ", code(name), ", as in ",
+      "glm(). sae_direct() would count ", some(used[1L]), ". Say which you mean, as in I(", name,
+      " == ", some(used[1L]), ")."
+    )
+  }
   list(y = match(as.character(values), used) - 1, case = used[2L], labels = used)
 }
 

@@ -73,8 +73,7 @@ warn_of_other_scale <- function(sampled, population) {
   warned <- character()
   for (name in names(sampled)) {
     values <- sampled[[name]]
-    if (!is.double(values) || is.matrix(values) || length(values) < 20L) next
-    if (is_mostly_outside(population[[name]], values)) {
+    if (is_judged(values) && is_mostly_outside(population[[name]], values)) {
       warn(
         "Most values of ", code(name), " in `population` lie outside the sample's range, so the ",
         "estimates are extrapolations. Check that both tables use the same units."
@@ -83,6 +82,44 @@ warn_of_other_scale <- function(sampled, population) {
     }
   }
   warned
+}
+
+# Takes columns, not variables, since a term such as I(sex == 1) hides its codes. Returns the names
+# of those that it warns of.
+warn_of_other_codes <- function(sampled, population) {
+  warned <- character()
+  for (name in names(population)) {
+    values <- plain_values(sampled[[name]])
+    listed <- plain_values(.subset2(population, name))
+    if (is_judged(values) && is.numeric(listed) && is_recoded(listed, values)) {
+      warn(
+        code(name), " runs from ", range_text(values), " in `data`, but from ", range_text(listed),
+        " in `population`. Check that both tables code it alike."
+      )
+      warned <- c(warned, name)
+    }
+  }
+  warned
+}
+
+# Says whether these are enough numbers or dates for their range to tell.
+is_judged <- function(values) {
+  (is.double(values) || is.numeric(values)) && !is.matrix(values) && length(values) >= 20L
+}
+
+range_text <- function(values) paste(clean_text(signif(value_range(values), 4L)), collapse = " to ")
+
+# A few codes, such as 0 and 1, of which the population lacks one end and passes the other. A count
+# that the sample has not seen in full passes one end, but keeps the other.
+is_recoded <- function(listed, sampled) {
+  are_codes <- function(values) {
+    all(values == round(values), na.rm = TRUE) && length(unique(values)) <= 10L
+  }
+  if (!are_codes(first_values(sampled))) {
+    return(FALSE)
+  }
+  shift <- value_range(listed) - value_range(sampled)
+  isTRUE(all(shift > 1e-6) || all(shift < -1e-6)) && are_codes(sampled)
 }
 
 is_mostly_outside <- function(listed, sampled) {
@@ -117,9 +154,8 @@ warn_of_remote_values <- function(design, sampled, others, where) {
     if (length(remote) == 0L) next
     warn(
       code(name), " is ", some(clean_text(signif(remote, 10L)), quote = "", most = 3L), " in ",
-      where(which(values %in% remote)), ", far outside the sample's range of ",
-      paste(clean_text(signif(value_range(known), 4L)), collapse = " to "), ". Estimates there ",
-      "are extrapolations: check for other units, or a code for missing."
+      where(which(values %in% remote)), ", far outside the sample's range of ", range_text(known),
+      ". Estimates there are extrapolations: check for other units, or a code for missing."
     )
   }
 }

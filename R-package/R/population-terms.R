@@ -47,8 +47,9 @@ population_frame <- function(design, table, rows_are_means, shared = NULL, share
   }
   check_finite(c(frame, ready$columns), table, table_name)
   if (is_whole) {
-    rescaled <- warn_of_other_scale(sampled[computed], frame[computed])
-    alike <- computed[!names(sampled)[computed] %in% rescaled]
+    without <- function(indexes, warned) indexes[!names(sampled)[indexes] %in% warned]
+    alike <- without(computed, warn_of_other_codes(design$values, values))
+    alike <- without(alike, warn_of_other_scale(sampled[alike], frame[alike]))
     warn_of_remote_values(design, sampled[alike], c(frame[alike], values), function(rows) {
       paste(listed_rows(table, rows), "of `population`")
     })

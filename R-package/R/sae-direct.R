@@ -259,20 +259,6 @@ read_direct_units <- function(formula, table, columns, type) {
   )
 }
 
-yes_as_true <- function(values) {
-  if (!is_categorical(values)) {
-    return(values)
-  }
-  labels <- index_labels(values)
-  answers <- lower_case(labels$text)
-  for (pair in list(c("yes", "no"), c("y", "n"), c("true", "false"))) {
-    if (all(answers %in% pair)) {
-      return((answers == pair[1L])[labels$code])
-    }
-  }
-  values
-}
-
 weights_are_sizes <- function(reply, units) {
   reply$weighted && isTRUE(all(reply$sizes >= tabulate(units$areas$code) * (1 - 1e-9)))
 }

@@ -7,11 +7,11 @@
 #'
 #' @section The response:
 #' A binomial response is 0 or 1, logical, or a factor or text with two values, of which the second
-#' is the case. Or it is `cbind(cases, others)`, where a row stands for that many units with the
-#' same covariates. The area's `n` then counts those units, and the fit's `response` is their share
-#' of cases. A count must be a whole number. Its exposure goes in an offset, as in
-#' `offset(log(months))`, which `population` needs too; the estimate is still the mean count of a
-#' unit.
+#' is the case; the fit warns if that is "no". Or it is `cbind(cases, others)`, where a row stands
+#' for that many units with the same covariates. The area's `n` then counts those units, and the
+#' fit's `response` is their share of cases. A count must be a whole number. Its exposure goes in an
+#' offset, as in `offset(log(months))`, which `population` needs too; the estimate is still the mean
+#' count of a unit.
 #'
 #' @section Estimates and their MSE:
 #' The model is fitted by maximum likelihood, with adaptive quadrature over each area's effect. An

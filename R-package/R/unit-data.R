@@ -88,7 +88,8 @@ match_areas <- function(table, area, population, needed_by) {
   if (all(is.na(places))) {
     abort(
       "`data` and `population` have no area in common: ", code(area), " is ", some(sampled$text),
-      " in one and ", some(reference$text), " in the other."
+      " in one and ", some(reference$text), " in the other. To estimate only unsampled areas, ",
+      "give the whole population and name them in sae_population(areas = )."
     )
   }
   absent <- sampled$text[is.na(places)]
@@ -98,7 +99,7 @@ match_areas <- function(table, area, population, needed_by) {
       if (needs_population) {
         paste0(", and their rows are dropped, because link_", needed_by, "() needs their means.")
       } else {
-        ", but their rows are used to fit the model."
+        ", but their rows still count in the fit."
       }
     )
   }

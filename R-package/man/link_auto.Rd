@@ -29,8 +29,8 @@ be right. Rates then apply to the other links.}
 
 \item{match_probability}{\code{NULL}, or a string: the column of \code{data} with each record's probability
 that its link is \strong{right}, as linkage software gives it. It is taken as known, so give it
-without \code{mismatch}, \code{block} and \code{predictors}. The page of \code{\link[=link_auto]{link_auto()}} shows how to
-recalibrate it.}
+without \code{mismatch}, \code{block} and \code{predictors}. To recalibrate it instead, make its log
+odds a term of \code{predictors}.}
 
 \item{linked}{\code{NULL}, or a string: a logical or 0/1 column of \code{data} that is \code{FALSE} for the
 records that found no link.}

@@ -10,7 +10,7 @@ a formula, and treat missing or doubtful values.
 \section{Labels}{
 
 Areas, blocks and factor levels are matched by label, whatever their type. Outer spaces and
-encoding are ignored; so are letter case and leading zeros, where that is unambiguous.
+encoding are ignored; so are letter case and a number's leading zeros, where that is unambiguous.
 }
 
 \section{The population}{
@@ -47,7 +47,7 @@ the sample is dropped, with a warning, only if a term is missing in it. A model 
 These are used as they stand, but with a warning:
 \itemize{
 \item a likely code for missing, by its label or its value, such as a 9999 far from all others;
-\item a covariate far outside the sample's range;
+\item a covariate far outside the sample's range, or coded 0 and 1 in one table, 1 and 2 in the other;
 \item labelled categories that enter as a number;
 \item a response of 0 and 1 in a linear model, for which there is \code{\link[=sae_glmm]{sae_glmm()}}.
 }

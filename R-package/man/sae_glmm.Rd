@@ -84,11 +84,11 @@ links.
 \section{The response}{
 
 A binomial response is 0 or 1, logical, or a factor or text with two values, of which the second
-is the case. Or it is \code{cbind(cases, others)}, where a row stands for that many units with the
-same covariates. The area's \code{n} then counts those units, and the fit's \code{response} is their share
-of cases. A count must be a whole number. Its exposure goes in an offset, as in
-\code{offset(log(months))}, which \code{population} needs too; the estimate is still the mean count of a
-unit.
+is the case; the fit warns if that is "no". Or it is \code{cbind(cases, others)}, where a row stands
+for that many units with the same covariates. The area's \code{n} then counts those units, and the
+fit's \code{response} is their share of cases. A count must be a whole number. Its exposure goes in an
+offset, as in \code{offset(log(months))}, which \code{population} needs too; the estimate is still the mean
+count of a unit.
 }
 
 \section{Estimates and their MSE}{

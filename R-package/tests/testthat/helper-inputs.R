@@ -275,6 +275,18 @@ test_value_errors <- function(name, fit, case) {
     expect_refusal(fit(population = with_value(case$register, "sex", NA)), "`sex` is missing")
     expect_refusal(fit(with_value(case$sample, "y", Inf)), "`y` is missing or infinite")
   })
+
+  test_that(paste(name, "notices a covariate that the two tables code differently"), {
+    coded <- function(sampled, listed, formula = y ~ x + flag) {
+      code <- function(table, values) replace(table, "flag", list(values[table$flag + 1L]))
+      fit(code(case$sample, sampled), code(case$register, listed), formula = formula)
+    }
+    warned(coded(0:1, 1:2), "`flag` runs from 0 to 1 in `data`, but from 1 to 2 in `population`")
+    warned(coded(c(2, 1), c(0, 1), y ~ x + I(flag == 1)), "from 1 to 2 in `data`, but from 0 to 1")
+    flags <- c(FALSE, TRUE)
+    expect_same_estimates(coded(flags, c("No", "Yes")), coded(flags, flags))
+    expect_refusal(coded(flags, c("nein", "ja")), "`flag` is logical in `data`, but .* holds text")
+  })
 }
 
 test_model_errors <- function(name, fit, case) {

@@ -162,3 +162,13 @@ test_that("the EBP's direct variances follow a design's clusters", {
   expect_match(lonely$notes, "direct estimates have no variance", all = FALSE)
   expect_true(all(is.na(lonely$direct$variance)))
 })
+
+test_that("a poverty line that looks like a share of the median is doubted", {
+  head_count <- function(least) {
+    incomes <- data.frame(area = 1:2, y = least * 1:40)
+    sae_direct(~y, incomes, "area", indicators = "head_count", threshold = 0.6)
+  }
+  first <- tryCatch(head_count(2), linksae_warning = conditionMessage)
+  expect_match(first, "not a share of the median")
+  expect_silent(head_count(0.1))
+})

@@ -242,6 +242,7 @@ test_that("sae_ebp() refuses what it cannot do", {
   expect_gt(fit_poverty(zero, transform = "log_shift")$transform$shift, 4)
   warned(fit_poverty(case, formula = log(y) ~ x), "plain response")
   expect_refusal(fit_poverty(case, transform = "none", shift = 1), "takes no `shift`")
+  expect_refusal(fit_poverty(case, transformation = "log"), "Did you mean `transform`")
   expect_refusal(fit_poverty(case, indicators = "headcount"), "Did you mean `head_count`")
   expect_refusal(fit_poverty(case, indicators = "quantile_100"), "no indicator")
   expect_refusal(fit_poverty(case, indicators = list(sd)), "Name each function")

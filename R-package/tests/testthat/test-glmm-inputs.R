@@ -37,6 +37,17 @@ expect_in_range <- function(fit, most = 1) {
   })
 }
 
+test_that("a factor whose order makes no the case is doubted", {
+  answered <- function(levels) {
+    answers <- factor(c("No", "Yes")[design$sample$y + 1], levels)
+    fit_outcome(design, data = transform(design$sample, y = answers))
+  }
+  reversed <- warned(answered(c("Yes", "No")), "The case is \"No\"")
+  expect_match(reversed$notes, "The case is", all = FALSE)
+  plain <- expect_silent(answered(c("No", "Yes")))
+  expect_equal(reversed$estimates$estimate, 1 - plain$estimates$estimate, tolerance = 1e-6)
+})
+
 test_that("a response that the family cannot have is refused by name", {
   expect_refusal(with_y(2, 3), "`y` must be 0 or 1, but is 2 in 1 row")
   expect_refusal(with_y(c("no", "yes", "refused")), "3 levels .*\"refused\"")

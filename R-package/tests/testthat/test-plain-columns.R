@@ -45,3 +45,16 @@ test_that("a covariate is judged by the whole sample, though its first rows are 
   expect_warning(fit(101:110), "Most values of `x` in `population` lie outside")
   expect_warning(fit(c(1:9 / 20, 700)), "`x` is 700 .* range of 0 to 100")
 })
+
+test_that("whole numbers are doubted in other codes or units, but not for a count's unseen tail", {
+  sample <- data.frame(area = 1:10, x = rep(0:3, each = 10))
+  sample$y <- sample$x + sin(sample$area) + cos(1:40)
+  fit <- function(x, data = sample) {
+    sae_eblup(y ~ x, data, "area", data.frame(area = 1:10, x, N = 90), "N")
+  }
+  expect_silent(fit(rep(c(0:3, 1, 2, 7), each = 10)))
+  expect_silent(fit(1:10 / 4))
+  expect_warning(fit(rep(1:4, each = 10)), "`x` runs from 0 to 3")
+  expect_warning(fit(3 + 1:10 / 20), "`x` runs from 0 to 3")
+  expect_warning(fit(12L * 21:30, transform(sample, x = 1:40)), "Most values of `x`")
+})
