@@ -116,7 +116,7 @@
 #' These are used as they stand, but with a warning:
 #'
 #' * a likely code for missing, by its label or its value, such as a 9999 far from all others;
-#' * a covariate far outside the sample's range, or coded 0 and 1 in one table, 1 and 2 in the other;
+#' * a covariate far outside the sample's range, or coded differently in the two tables;
 #' * labelled categories that enter as a number;
 #' * a response of 0 and 1 in a linear model, for which there is [sae_glmm()].
 #'
