@@ -116,7 +116,8 @@
 #' These are used as they stand, but with a warning:
 #'
 #' * a likely code for missing, by its label or its value, such as a 9999 far from all others;
-#' * a covariate far outside the sample's range, or coded differently in the two tables;
+#' * a covariate far outside the sample's range;
+#' * a covariate whose codes are shifted in the population, as 1 and 2 for 0 and 1;
 #' * labelled categories that enter as a number;
 #' * a response of 0 and 1 in a linear model, for which there is [sae_glmm()].
 #'

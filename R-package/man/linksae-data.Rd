@@ -47,7 +47,8 @@ the sample is dropped, with a warning, only if a term is missing in it. A model 
 These are used as they stand, but with a warning:
 \itemize{
 \item a likely code for missing, by its label or its value, such as a 9999 far from all others;
-\item a covariate far outside the sample's range, or coded differently in the two tables;
+\item a covariate far outside the sample's range;
+\item a covariate whose codes are shifted in the population, as 1 and 2 for 0 and 1;
 \item labelled categories that enter as a number;
 \item a response of 0 and 1 in a linear model, for which there is \code{\link[=sae_glmm]{sae_glmm()}}.
 }
