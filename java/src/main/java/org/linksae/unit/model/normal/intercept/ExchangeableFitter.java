@@ -117,11 +117,10 @@ public final class ExchangeableFitter {
     double[] at = parameters(from);
     score.moveTo(Arrays.copyOf(at, width), at[width + 1]);
     double drift = drift(from);
-    if (drift < MOST_DRIFT && step(score.at(at[width]), from, next)) {
+    double sensitivity = drift < MOST_DRIFT ? sensitivity() : Double.POSITIVE_INFINITY;
+    if (sensitivity < MOST_SENSITIVITY && step(score.at(at[width]), from, next)) {
       double length = Vectors.maxAbs(NewVectors.difference(next, from));
-      double sensitivity = sensitivity();
-      if (sensitivity < MOST_SENSITIVITY
-          && drift * sensitivity < Math.max(length, tolerance / 10)) {
+      if (drift * sensitivity < Math.max(length, tolerance / 10)) {
         return true;
       }
     }
@@ -144,7 +143,7 @@ public final class ExchangeableFitter {
   /**
    * Returns the relative error in the variances for each such error in the products, which enter
    * only REML's leverages: p / n, plus the sum of l (1 - l) over the areas' number, where l is a
-   * direction's share of information from within areas.
+   * direction's share of information from within areas. It uses the last step's covariance.
    */
   private double sensitivity() {
     DMatrixRMaj shares =
