@@ -56,7 +56,7 @@ predict.linksae <- function(object, newdata = NULL, ...) {
 #' @export
 confint.linksae <- function(object, parm = NULL, level = 0.95, ...) {
   check_call(...)
-  check_number(level, "level", "between 0 and 1", function(value) value > 0 && value < 1)
+  check_level(level)
   names <- names(fixef(object))
   chosen <- if (is.numeric(parm)) names[parm] else parm %||% names
   if (!all(chosen %in% names)) abort("`parm` must pick from ", code(names), ".")

@@ -18,6 +18,31 @@ verified_call <- function(fit, caller) {
   call
 }
 
+# Returns the fit as this version makes it, after checking that its estimates are the same.
+refitted <- function(fit, caller) {
+  if (!is.null(fit[["inputs"]]) && is.null(fit[["benchmark"]])) {
+    again <- fit_for(fit, own_population(fit, caller))
+  } else {
+    call <- fit$call
+    if (!is.null(call[["formula"]]) && inherits(fit[["formula"]], "formula")) {
+      call$formula <- `environment<-`(fit$formula, caller)
+    }
+    if ("seed" %in% names(formals(paste0("sae_", fit$estimator))) && is.null(fit[["benchmark"]])) {
+      call$seed <- own_seed(fit)
+    }
+    again <- refit(call, caller)
+  }
+  check_unchanged(fit, again, 1e-6)
+  again
+}
+
+own_population <- function(fit, caller) {
+  held_population(fit) %||% explaining(
+    eval(fit$call$population, caller),
+    "A fit does not contain its population, and it is no longer there. The cause"
+  )
+}
+
 check_not_benchmarked <- function(fit) {
   if (!is.null(fit[["benchmark"]])) abort("Use the fit from before it was benchmarked.")
 }

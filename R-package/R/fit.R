@@ -11,6 +11,8 @@
 #'     `mse`, its coefficient of variation `cv` (a fraction), and the `lower` and `upper` limit of
 #'     its interval. What is not known or was not asked for is `NA`. A fit with several rows for
 #'     each area tells them apart by columns between `area` and `n`, such as `indicator`.}
+#'   \item{`joint_error`}{With an MSE, how the errors of the estimates go together, for
+#'     [sae_draws()] and [sae_derive()]. Its layout is not for other use.}
 #'   \item{`groups`}{With `group`, a data frame like `estimates` with a row for each `group` of
 #'     areas.}
 #'   \item{`direct`}{Where the fit keeps them, a data frame of the direct estimates, which use an
@@ -77,7 +79,7 @@
 #' @name linksae-fit
 NULL
 
-fit_format_version <- 2L
+fit_format_version <- 3L
 
 # Builds a fit from an engine's reply, and warns of anything that went wrong in it.
 #   areas  a data frame of `area`, `n`, `N` and any other columns that identify an estimate
@@ -85,7 +87,7 @@ fit_format_version <- 2L
 new_fit <- function(estimator, title, call, reply, areas, settings, ...) {
   check_estimates(reply, areas)
   fit <- list(
-    estimates = estimates_table(areas, reply),
+    estimates = estimates_table(areas, reply), joint_error = new_joint_error(reply, areas),
     coefficients = NULL, vcov = NULL, variance = NULL,
     linkage = reply$linkage %||% linkage_result(NULL),
     converged = reply$converged, iterations = reply$iterations,

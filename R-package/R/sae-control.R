@@ -56,10 +56,7 @@ common_settings <- function(mse, replicates, level, seed, control,
     list(
       mse = check_choice(mse, mse_methods, "mse"),
       replicates = check_count(replicates, "B", least = 2, most = 1e6),
-      level = check_number(
-        level, "level", "a number between 0 and 1, such as 0.95",
-        function(value) value > 0 && value < 1
-      ),
+      level = check_level(level),
       seed = resolve_seed(seed, parent.frame())
     ),
     unclass(control)

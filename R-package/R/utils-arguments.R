@@ -63,6 +63,12 @@ check_count <- function(value, name, least = 1, most = 1e9) {
   as.integer(check_number(value, name, wanted(), valid))
 }
 
+check_level <- function(level) {
+  check_number(
+    level, "level", "a number between 0 and 1, such as 0.95", function(value) value > 0 && value < 1
+  )
+}
+
 check_flag <- function(value, name) {
   if (!isTRUE(value) && !isFALSE(value)) {
     abort(code(name), " must be TRUE or FALSE, not ", shown(value), ".")

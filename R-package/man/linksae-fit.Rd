@@ -74,6 +74,8 @@ that does not apply to a fit is \code{NULL}, and each estimator's page lists wha
 \code{mse}, its coefficient of variation \code{cv} (a fraction), and the \code{lower} and \code{upper} limit of
 its interval. What is not known or was not asked for is \code{NA}. A fit with several rows for
 each area tells them apart by columns between \code{area} and \code{n}, such as \code{indicator}.}
+\item{\code{joint_error}}{With an MSE, how the errors of the estimates go together, for
+\code{\link[=sae_draws]{sae_draws()}} and \code{\link[=sae_derive]{sae_derive()}}. Its layout is not for other use.}
 \item{\code{groups}}{With \code{group}, a data frame like \code{estimates} with a row for each \code{group} of
 areas.}
 \item{\code{direct}}{Where the fit keeps them, a data frame of the direct estimates, which use an

@@ -27,6 +27,7 @@ class ArchitectureTest {
           "numeric",
           "data",
           "resampling",
+          "draws",
           "linkage",
           "unit",
           "area",

@@ -4,7 +4,7 @@ import java.util.List;
 import org.linksae.unit.target.census.DirectIndicators;
 
 /** The indicators of {@code sae_direct()}, each with the values whose mean has its variance. */
-final class DirectIndicatorsTask extends IndicatorCalls {
+final class DirectIndicatorsTask implements Task {
   @Override
   public void run(Request request, Reply reply) {
     double[] responses = request.doubles("y");
@@ -13,7 +13,7 @@ final class DirectIndicatorsTask extends IndicatorCalls {
     double[] unitWeights = request.doubles("unit_weights");
     double threshold = request.number("threshold");
     List<DirectIndicators.Linearised> all =
-        EbpInputs.indicators(request, functions).stream()
+        EbpInputs.indicators(request).stream()
             .map(
                 one ->
                     DirectIndicators.linearised(

@@ -29,8 +29,7 @@ final class EbpBlendTask implements Task {
               request, new AreaEstimates(columns[0], columns[1], columns[2], columns[3]), perUnit));
     }
     BlendedEbp.Result result =
-        EbpInputs.blended(request, EbpInputs.NOT_CALLED)
-            .blend(refits, means, domains, request.execution());
+        EbpInputs.blended(request).blend(refits, means, domains, request.execution());
     reply.estimates(EbpInputs.ofType(request, result.estimates(), domains.sizes()));
     reply.columns("blend_weights", result.weights());
     reply.numbers("parameters", result.parameters());

@@ -12,7 +12,7 @@ import org.linksae.unit.ebp.EbpPrediction;
  * The calls of {@code sae_ebp()} that each predict a few areas of the census or, given
  * "whole_groups", a few groups.
  */
-final class EbpCensusTask extends IndicatorCalls {
+final class EbpCensusTask implements Task {
   @Override
   public void run(Request request, Reply reply) {
     Census census =
@@ -21,7 +21,7 @@ final class EbpCensusTask extends IndicatorCalls {
             .withWeights(UnitInputs.optional(request, "census_weights"))
             .withMultipliers(UnitInputs.optional(request, "census_multipliers"))
             .withClusters(UnitInputs.optionalIndexes(request, "census_cluster"));
-    Ebp ebp = EbpInputs.ebp(request, functions);
+    Ebp ebp = EbpInputs.ebp(request);
     double[][] refits = request.columns("refits");
     if (request.has("whole_groups")) {
       reply.estimates(

@@ -16,7 +16,7 @@ import org.linksae.unit.model.transformed.TransformationSearch;
 final class EbpFitTask implements UnitTask<EblupFit> {
   @Override
   public UnitEstimator<EblupFit> estimator(Request request) {
-    return new EbpEstimator(EbpInputs.options(request, EbpInputs.NOT_CALLED), null);
+    return new EbpEstimator(EbpInputs.options(request), null);
   }
 
   @Override
@@ -28,11 +28,11 @@ final class EbpFitTask implements UnitTask<EblupFit> {
   @Override
   public void run(Request request, Reply reply) {
     if (EbpInputs.isBlended(request)) {
-      BlendedEbp ebp = EbpInputs.blended(request, EbpInputs.NOT_CALLED);
+      BlendedEbp ebp = EbpInputs.blended(request);
       BlendedEbp.Fit fit = ebp.fit(request.execution());
       reply(request, reply, fit.report(), ebp.candidate(0).threshold(), fit.refits());
     } else {
-      Ebp ebp = EbpInputs.ebp(request, EbpInputs.NOT_CALLED);
+      Ebp ebp = EbpInputs.ebp(request);
       EbpFit fit = ebp.fit(request.execution());
       reply(request, reply, fit, ebp.threshold(), Collections.singletonList(fit.refits()));
     }
@@ -49,7 +49,7 @@ final class EbpFitTask implements UnitTask<EblupFit> {
         "transformation_limit",
         new TransformationSearch(
                 transformation.inverse(fit.transformed()),
-                EbpInputs.options(request, EbpInputs.NOT_CALLED).allowsNegativePowers())
+                EbpInputs.options(request).allowsNegativePowers())
             .limit(transformation)
             .name()
             .toLowerCase(Locale.ROOT));

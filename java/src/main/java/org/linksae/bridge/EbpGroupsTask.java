@@ -12,7 +12,7 @@ final class EbpGroupsTask implements Task {
   @Override
   public void run(Request request, Reply reply) {
     double[][] sums = request.columns("group_sums");
-    List<Indicator> indicators = EbpInputs.indicators(request, EbpInputs.NOT_CALLED);
+    List<Indicator> indicators = EbpInputs.indicators(request);
     AreaEstimates means = EbpGroups.estimates(sums, indicators, request.number("level"));
     reply.estimates(EbpInputs.ofType(request, means, EbpGroups.weights(sums)));
   }

@@ -1,7 +1,6 @@
 package org.linksae.bridge;
 
 import java.util.List;
-import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.linksae.data.AreaEstimates;
 import org.linksae.linkage.AutoLinkage;
@@ -14,20 +13,14 @@ import org.linksae.unit.target.Totals;
 
 /** Unpacks what {@code sae_ebp()} sends with each of its calls. */
 final class EbpInputs {
-  /** For the calls in which no indicator is evaluated. */
-  static final IntFunction<Indicator.Function> NOT_CALLED =
-      index ->
-          (responses, weights) -> {
-            throw new IllegalStateException("this task cannot call R");
-          };
 
   private EbpInputs() {}
 
-  static EbpOptions options(Request request, IntFunction<Indicator.Function> functions) {
+  static EbpOptions options(Request request) {
     Transformation transformation =
         Transformation.of(
             request.choice("transform", Transformation.Family.class), request.number("shift"));
-    return EbpOptions.of(indicators(request, functions), transformation)
+    return EbpOptions.of(indicators(request), transformation)
         .withThreshold(request.has("threshold") ? request.number("threshold") : Double.NaN)
         .withDraws(request.integer("draws"))
         .withTerms(UnitInputs.terms(request))
@@ -38,28 +31,28 @@ final class EbpInputs {
     return request.text("linkage").equals("auto");
   }
 
-  static BlendedEbp blended(Request request, IntFunction<Indicator.Function> functions) {
+  static BlendedEbp blended(Request request) {
     return new BlendedEbp(
         UnitInputs.sample(request),
         request.doubles("sizes"),
         (AutoLinkage) UnitInputs.linkage(request),
-        options(request, functions),
+        options(request),
         request.settings());
   }
 
   /** Returns the predictor or, of a blend, the one that the option "candidate" names. */
-  static Ebp ebp(Request request, IntFunction<Indicator.Function> functions) {
+  static Ebp ebp(Request request) {
     return isBlended(request)
-        ? blended(request, functions).candidate(request.integer("candidate") - 1)
+        ? blended(request).candidate(request.integer("candidate") - 1)
         : Ebp.of(
             UnitInputs.sample(request),
             request.doubles("sizes"),
             UnitInputs.linkage(request),
-            options(request, functions),
+            options(request),
             request.settings());
   }
 
-  static List<Indicator> indicators(Request request, IntFunction<Indicator.Function> functions) {
+  static List<Indicator> indicators(Request request) {
     String[] kinds = request.text("kinds").split(",", -1);
     double[] probabilities = request.numbers("probabilities");
     return IntStream.range(0, kinds.length)
@@ -67,7 +60,7 @@ final class EbpInputs {
             k ->
                 switch (Indicator.Kind.valueOf(kinds[k])) {
                   case QUANTILE -> Indicator.quantile(probabilities[k]);
-                  case FUNCTION -> Indicator.of(functions.apply(k));
+                  case FUNCTION -> Indicator.of(new RIndicator(request.calls(), k));
                   default -> Indicator.of(Indicator.Kind.valueOf(kinds[k]));
                 })
         .toList();

@@ -1,8 +1,6 @@
 package org.linksae.bridge;
 
 import java.util.Arrays;
-import java.util.Objects;
-import org.jspecify.annotations.Nullable;
 import org.linksae.data.Covariates;
 import org.linksae.data.OutcomeFamily;
 import org.linksae.data.PopulationRows;
@@ -15,13 +13,7 @@ import org.linksae.unit.glmm.GlmmOptions;
  * The entry for {@code sae_glmm()}. A population of one run comes as "run" and "run_x". Of a larger
  * one, R is asked for each run in turn, by its one-based number.
  */
-final class GlmmTask implements UnitTask<GlmmFit>, RCalls.Caller {
-  private @Nullable RCalls calls;
-
-  @Override
-  public void connect(RCalls calls) {
-    this.calls = calls;
-  }
+final class GlmmTask implements UnitTask<GlmmFit> {
 
   @Override
   public UnitEstimator<GlmmFit> estimator(Request request) {
@@ -36,7 +28,7 @@ final class GlmmTask implements UnitTask<GlmmFit>, RCalls.Caller {
             ? run(request.doubles("run"), request.columns("run_x"))
             : action -> {
               for (int number = 1; number <= request.integer("runs"); number++) {
-                action.accept(run(Objects.requireNonNull(calls).ask(new double[] {number})));
+                action.accept(run(request.calls().ask(new double[] {number})));
               }
             };
     return new GlmmEstimator(options, rows, indexes(request, "population_cell"));

@@ -23,13 +23,12 @@ import org.linksae.resampling.Execution;
 public final class Job {
   private String task = "";
   private Request request = new Request("{}");
-  private RCalls calls = new RCalls(request.execution());
+
   private @Nullable CompletableFuture<Reply> work;
 
   public void open(String task, String options) {
     this.task = task;
     request = new Request(options);
-    calls = new RCalls(request.execution());
   }
 
   /** Returns the most bytes that the heap may hold. */
@@ -86,7 +85,7 @@ public final class Job {
 
   /** Starts the work if need be, and gives an answer for a question: {@link RCalls#exchange}. */
   public double[] exchange(double[] answer, int milliseconds) throws InterruptedException {
-    return started().isDone() ? new double[0] : calls.exchange(answer, milliseconds);
+    return started().isDone() ? new double[0] : request.calls().exchange(answer, milliseconds);
   }
 
   public double[] exchange(double answer, int milliseconds) throws InterruptedException {
@@ -96,28 +95,28 @@ public final class Job {
   /** Starts the work if need be, and has JRI answer its questions for this long. */
   public void serveByJri(int milliseconds) throws InterruptedException {
     if (!started().isDone()) {
-      Jri.serve(calls, milliseconds);
+      Jri.serve(request.calls(), milliseconds);
     }
   }
 
   private CompletableFuture<Reply> started() {
     if (work == null) {
-      work = start(task, request, calls);
+      work = start(task, request);
     }
     return work;
   }
 
-  private static CompletableFuture<Reply> start(String task, Request request, RCalls calls) {
+  private static CompletableFuture<Reply> start(String task, Request request) {
     CompletableFuture<Reply> reply = new CompletableFuture<>();
     var unused =
         Execution.start(
             () -> {
               try {
-                reply.complete(run(task, request, calls));
+                reply.complete(run(task, request));
               } catch (Error unanswerable) {
                 reply.completeExceptionally(unanswerable);
               }
-              calls.wake();
+              request.calls().wake();
             });
     return reply;
   }
@@ -141,16 +140,16 @@ public final class Job {
   /** Stops the work if it still runs, and frees what R would otherwise hold until it collects. */
   public void close() {
     request.execution().cancel();
-    calls.release();
+    request.calls().release();
     if (work == null) {
       request.release();
     }
     work = null;
   }
 
-  private static Reply run(String task, Request request, RCalls calls) {
+  private static Reply run(String task, Request request) {
     try {
-      return answer(Task.named(task), request, calls);
+      return answer(Task.named(task), request);
     } catch (LinksaeException badInput) {
       return failure(String.valueOf(badInput.getMessage()), badInput.indexes());
     } catch (OutOfMemoryError full) {
@@ -166,11 +165,9 @@ public final class Job {
     }
   }
 
-  private static Reply answer(Task task, Request request, RCalls calls) {
+  private static Reply answer(Task task, Request request) {
     try {
-      if (task instanceof RCalls.Caller caller) {
-        caller.connect(calls);
-      }
+
       Reply reply = new Reply();
       task.run(request, reply);
       if (request.wasSeedRead()) {

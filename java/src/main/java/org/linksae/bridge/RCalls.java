@@ -21,11 +21,6 @@ final class RCalls {
   private static final int PATIENCE_MILLISECONDS = 50;
   private static final int BUFFER_STEP = 1 << 20;
 
-  /** A task that calls R. */
-  interface Caller {
-    void connect(RCalls calls);
-  }
-
   private record Question(double[][] arrays, CompletableFuture<double[]> answer) {}
 
   private final BlockingQueue<Question> queue = new LinkedBlockingQueue<>();

@@ -76,6 +76,7 @@ final class Reply {
     numbers("mse", estimates.mse());
     numbers("lower", estimates.lower());
     numbers("upper", estimates.upper());
+    estimates.jointError().ifPresent(error -> JointErrors.reply(this, error, estimates.range()));
   }
 
   void coefficients(Coefficients coefficients) {

@@ -22,21 +22,24 @@ final class Request {
   private final Map<?, ?> options;
   private final Map<String, Object> arrays = new HashMap<>();
   private final Execution execution;
+  private final RCalls calls;
   private volatile boolean seedRead;
 
   Request(String json) {
     options = Json.object(json);
     execution = has("threads") ? Execution.on(integer("threads")) : Execution.onAllCores();
+    calls = new RCalls(execution);
   }
 
-  private Request(Map<?, ?> options, Execution execution) {
+  private Request(Map<?, ?> options, Request whole) {
     this.options = options;
-    this.execution = execution;
+    execution = whole.execution;
+    calls = whole.calls;
   }
 
   /** Takes the options in the object of this name, and the arrays named "name.something". */
   Request part(String name) {
-    Request part = new Request((Map<?, ?>) option(name), execution);
+    Request part = new Request((Map<?, ?>) option(name), this);
     for (String key : List.copyOf(arrays.keySet())) {
       if (key.startsWith(name + ".")) {
         part.put(key.substring(name.length() + 1), present(arrays.remove(key), key));
@@ -162,6 +165,10 @@ final class Request {
   /** Returns whether the work has asked for the seed. If not, R takes back its draw. */
   boolean wasSeedRead() {
     return seedRead;
+  }
+
+  RCalls calls() {
+    return calls;
   }
 
   Execution execution() {

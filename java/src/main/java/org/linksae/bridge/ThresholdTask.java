@@ -10,7 +10,7 @@ final class ThresholdTask implements Task {
         "threshold",
         IndicatorSet.threshold(
             request.has("threshold") ? request.number("threshold") : Double.NaN,
-            EbpInputs.indicators(request, EbpInputs.NOT_CALLED),
+            EbpInputs.indicators(request),
             request.doubles("y"),
             request.doubles("weights")));
   }

@@ -44,6 +44,15 @@ public final class NewVectors {
     return difference;
   }
 
+  /** Returns each value times its factor. Any further factors are not used. */
+  public static double[] product(double[] values, double[] factors) {
+    double[] product = new double[values.length];
+    for (int i = 0; i < product.length; i++) {
+      product[i] = values[i] * factors[i];
+    }
+    return product;
+  }
+
   /** Returns the indexes below {@code count} that pass the test. */
   public static int[] which(int count, IntPredicate test) {
     int[] passed = new int[count];

@@ -7,6 +7,7 @@ import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import org.linksae.Internal;
 import org.linksae.LinksaeException;
+import org.linksae.data.JointError;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 
@@ -28,6 +29,9 @@ public final class Replicates {
 
   /** The mean of each value over the replicates that succeeded. */
   public record Means(double[] values, int failures) {}
+
+  /** The MSEs from all replicates that succeeded, and the joint error from the first of them. */
+  public record Errors(double[] mse, JointError joint, int failures) {}
 
   /** The values of each replicate that succeeded, in index order, and the index of each. */
   public record Table(double[][] rows, int[] indexes, int failures) {
@@ -65,14 +69,37 @@ public final class Replicates {
     return new Means(sums, failures);
   }
 
+  /** Takes replicates that each give {@code width} errors. */
+  public Errors errors(int width, Supplier<Replicate> replicates) {
+    double[] mse = new double[width];
+    List<double[]> kept = new ArrayList<>();
+    int failures =
+        forEach(
+            width,
+            replicates,
+            (index, errors) -> {
+              Vectors.addScaled(1, NewVectors.product(errors, errors), mse);
+              if (kept.size() < JointError.mostReplicates(width)) {
+                kept.add(errors);
+              }
+            });
+    Vectors.scale(1.0 / (count - failures), mse);
+    return new Errors(mse, JointError.ofReplicates(kept), failures);
+  }
+
+  /** Passes on the index and values of each success, in order, and returns the failures. */
+  public int forEach(
+      int width, Supplier<Replicate> replicates, BiConsumer<Integer, double[]> sink) {
+    return run(width, 1, replicates, sink);
+  }
+
   /** Keeps {@code width} values from each replicate. */
   public Table collect(int width, Supplier<Replicate> replicates) {
     List<double[]> rows = new ArrayList<>();
     int[] indexes = new int[count];
     int failures =
-        run(
+        forEach(
             width,
-            1,
             replicates,
             (index, values) -> {
               indexes[rows.size()] = index;

@@ -96,6 +96,24 @@ public final class SparseGaussian {
     return values;
   }
 
+  /**
+   * Turns independent standard normal values, one for each node and one for each condition, into a
+   * draw. Threads may share an instance for this, once it is factored.
+   */
+  public double[] draw(double[] white, double[] ofConditions) {
+    double[] x = colour(white);
+    for (int k = 0; k < variances.length; k++) {
+      Condition condition = conditions.get(k);
+      double step =
+          condition.variance() < 0
+              ? ofConditions[k] / Math.sqrt(-variances[k])
+              : -(condition.meanOf(x) + Math.sqrt(condition.variance()) * ofConditions[k])
+                  / variances[k];
+      Vectors.addScaled(step, covariances[k], x);
+    }
+    return x;
+  }
+
   /** Turns independent standard normal values into a draw from before the conditions. */
   public double[] colour(double[] white) {
     return cholesky.colour(white);

@@ -1,0 +1,52 @@
+# The joint error of a fit: what it keeps of the engine's reply, and how that goes back.
+
+# Returns the reply's arrays of JointErrors on the Java side, with the `keys` of their rows; or NULL.
+new_joint_error <- function(reply, areas) {
+  arrays <- reply[startsWith(names(reply), "joint.")]
+  if (length(arrays) == 0L || identical(reply$mse_method, "none")) {
+    return(NULL)
+  }
+  names(arrays) <- substring(names(arrays), 7L)
+  c(list(keys = as.list(areas)[seq_len(match("n", names(areas)) - 1L)]), arrays)
+}
+
+# The fit's estimates and any joint error, for the engine. The estimates may be only some of the
+# joint error's rows, or in another order.
+estimate_arrays <- function(fit) {
+  joint <- fit[["joint_error"]]
+  arrays <- joint[names(joint) != "keys"]
+  keys <- identifiers(fit)
+  if (!is.null(joint) && !identical(as.list(keys), joint$keys)) {
+    arrays$rows <- if (identical(names(keys), names(joint$keys))) {
+      match_rows(keys, list2DF(joint$keys), "fit")
+    }
+    if (is.null(arrays$rows) || anyNA(arrays$rows) || anyDuplicated(arrays$rows)) {
+      abort(
+        "The rows of the fit's `estimates` have been relabelled or added to, so their joint error ",
+        "is not known. Use the fit as its estimator returned it."
+      )
+    }
+  }
+  c(
+    lapply(fit$estimates[estimate_columns], as.double),
+    stats::setNames(arrays, sprintf("joint.%s", names(arrays)))
+  )
+}
+
+# Returns the fit with a joint error. One of an older format gets it from a refit, for which
+# `caller` is the frame with the variables of its call.
+with_joint_error <- function(fit, caller) {
+  if (!is.null(fit[["joint_error"]])) {
+    return(fit)
+  }
+  if (all(is.na(fit$estimates$mse))) {
+    abort("The fit has no MSE, so there is nothing to draw from. Fit it again with one.")
+  }
+  again <- tryCatch(without_notes(refitted(fit, caller)), linksae_error = function(error) {
+    abort(
+      "This fit was saved by an earlier version of linksae, which kept no joint error. Load the ",
+      "data of its call under their old names, or fit the model again. ", conditionMessage(error)
+    )
+  })
+  replace(fit, "joint_error", again["joint_error"])
+}
