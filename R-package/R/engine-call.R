@@ -1,23 +1,42 @@
 # Runs a task of the bridge and returns its reply as a list.
 #   options  a list of scalars and short vectors, with those of sae_control()
-#   arrays   a list of double or integer vectors and matrices; NULL entries are left out, and
-#            a function is called with another, to which it gives further such lists
+#   arrays   a list of double or integer vectors and matrices; NULL entries are left out
 #   labels   `areas` and `columns`, to name what the engine refers to by index
-#   answer   NULL, or the function that answers the task's questions: see question_server()
-engine_call <- function(task, options, arrays, labels = list(), answer = NULL) {
-  # A worker cannot put questions to this process, nor read from its database.
-  needs_r <- !is.null(answer) || !is.null(Find(is.function, arrays))
-  if (!isTRUE(options[["future"]]) || needs_r || plan_workers() == 0L) {
-    return(run_job(task, options, arrays, labels, answer))
+#   answer   NULL, or the function that answers the task's own questions: see question_server()
+#   runs     NULL, or the population's rows from population_runs()
+engine_call <- function(task, options, arrays, labels = list(), answer = NULL, runs = NULL) {
+  arrays <- c(arrays, runs$arrays)
+  answers <- list(task = answer, rows = runs$serve)
+  if (isTRUE(options[["future"]]) && plan_workers() > 0L) {
+    options$shared_task <- task
+    task <- "Shared"
+    answers <- sharing_loops(answers, options, arrays)
   }
-  options$shared_task <- task
-  # An empty share finds out whether the task has a replicate loop, and finishes it if not.
-  reply <- run_job("Shared", c(options, shared_part = 2L, shared_parts = 1L), arrays, labels)
-  if (is.null(reply[["shared_most_parts"]])) {
-    return(reply)
+  run_job(task, options, arrays, labels, answers)
+}
+
+# Adds the answer to SharedTask, which has the workers run a replicate loop. They repeat the call up
+# to it, so they get the records of the loops before, and any run of the population that is at hand.
+sharing_loops <- function(answers, options, arrays) {
+  records <- list()
+  before_runs <- NULL
+  run <- NULL
+  next_run <- answers$rows
+  answers$rows <- function(question) {
+    before_runs <<- before_runs %||% records
+    records <<- before_runs
+    options$pass <<- question[[1L]][1L]
+    run <<- next_run(question)
   }
-  arrays$shared_results <- run_shares(options, arrays, min(reply$shared_most_parts, plan_workers()))
-  run_job("Shared", options, arrays, labels)
+  answers$loop <- function(question) {
+    # After a pass, the loop rests on all of its runs.
+    if (!is.null(before_runs) && is.null(run)) {
+      return(0)
+    }
+    shares <- run_shares(options, c(arrays, run, records), min(question[[1L]], plan_workers()))
+    records[[paste0("shared_results.", length(records) + 1L)]] <<- shares
+  }
+  answers
 }
 
 # The number of workers in the user's plan, or zero if it runs futures in this process.

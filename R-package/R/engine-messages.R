@@ -70,3 +70,13 @@ fill_labels <- function(text, indexes, labels) {
   text <- sub("{areas}", listed(labels$areas[indexes], "area"), text, fixed = TRUE)
   sub("{columns}", code(gsub("`", "", labels$columns[indexes])), text, fixed = TRUE)
 }
+
+# Returns the entries of a reply whose names have this prefix, without it.
+reply_part <- function(reply, prefix) {
+  found <- reply[startsWith(names(reply), prefix)]
+  stats::setNames(found, substring(names(found), nchar(prefix) + 1L))
+}
+
+with_prefix <- function(arrays, prefix) {
+  stats::setNames(arrays, sprintf("%s%s", prefix, names(arrays)))
+}

@@ -1,24 +1,34 @@
 # Answering the engine's questions while a job runs. See RCalls on the Java side.
 
-# Returns a function that answers a job's questions for one turn. `answer` gets a question as a list
-# of numeric vectors and returns one; what it raises ends the job.
-question_server <- function(answer, callbacks) {
-  answer_packed <- function(packed) answer(unpack_question(packed))
-  if (identical(callbacks, "jri")) {
+# Returns a function that answers a job's questions for one turn. `answers` has a function for each
+# topic that may come up. It gets a question as a list of numeric vectors, and returns one such
+# vector, or else arrays to put into the job. What it raises ends the job.
+question_server <- function(answers, callbacks) {
+  answering <- function(job) {
+    function(packed) {
+      answer <- answers[[c("task", "rows", "loop")[packed[1L]]]](unpack_question(packed))
+      if (is.double(answer)) {
+        return(answer)
+      }
+      put_arrays(job, answer)
+      0
+    }
+  }
+  if (identical(callbacks, "jri") && !is.null(answers$task)) {
     start_jri()
-    return(function(job) serve_by_jri(job, answer_packed))
+    return(function(job) serve_by_jri(job, answering(job)))
   }
   function(job) {
     question <- job_exchange(job, double())
-    while (length(question) > 0L) question <- job_exchange(job, answer_packed(question))
+    while (length(question) > 0L) question <- job_exchange(job, answering(job)(question))
   }
 }
 
 unpack_question <- function(packed) {
-  arrays <- rep(list(double()), packed[1L])
-  end <- 1L + length(arrays)
+  arrays <- rep(list(double()), packed[2L])
+  end <- 2L + length(arrays)
   for (k in seq_along(arrays)) {
-    count <- packed[1L + k]
+    count <- packed[2L + k]
     if (count > 0) arrays[[k]] <- packed[(end + 1L):(end + count)]
     end <- end + count
   }

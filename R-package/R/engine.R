@@ -7,9 +7,9 @@ poll_milliseconds <- 200L
 
 # Runs a task in this process's engine. See engine_call(). The job ends with an error once the
 # function `is_abandoned`, if there is one, returns TRUE.
-run_job <- function(task, options, arrays, labels, answer = NULL, is_abandoned = NULL) {
+run_job <- function(task, options, arrays, labels, answers = list(), is_abandoned = NULL) {
   check_heap(sum(lengths(arrays)) * 8)
-  serve <- if (!is.null(answer)) question_server(answer, options[["callbacks"]])
+  serve <- if (any(lengths(answers) > 0L)) question_server(answers, options[["callbacks"]])
   if (jvm$under_check) options$threads <- min(options[["threads"]], 2L)
   # A call made while this one answers a question finds no idle job, and makes another.
   job <- jvm$idle_job %||% java(rJava::.jnew(job_class, check = FALSE))
@@ -34,9 +34,7 @@ put_arrays <- function(job, arrays) {
   for (name in names(arrays)) {
     values <- arrays[[name]]
     if (is.null(values)) next
-    if (is.function(values)) {
-      values(function(further) put_arrays(job, further))
-    } else if (is.matrix(values)) {
+    if (is.matrix(values)) {
       java(rJava::.jcall(job, "V", "put", name, values, dim(values), check = FALSE))
     } else {
       java(rJava::.jcall(job, "V", "put", name, values, check = FALSE))

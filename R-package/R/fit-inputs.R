@@ -15,8 +15,8 @@ with_inputs <- function(fit, frame, units, reply) {
   fit$inputs <- list(
     arguments = portable(arguments, names(sample)), sample = sample,
     convergence = unclass(frame$control)[c("tolerance", "max_iterations")],
-    contrasts = getOption("contrasts"), columns = units$design$names, parameters = reply$parameters,
-    linked = reply[["linked"]],
+    contrasts = getOption("contrasts"), columns = units$design$names, 
+    parameters = reply_part(reply, "state."), linked = reply[["linked"]],
     population = hold_population(units, arguments[["group"]], fit$estimates$estimate)
   )
   # Rows that the fit dropped still complete a population of unsampled units.
@@ -32,17 +32,18 @@ some_columns <- function(table, columns) {
 }
 
 # Calls the fit's estimator on its own sample, with the arguments in `...` replaced. `fitted` holds
-# what the call is to take from the fit in place of finding it again.
+# what the call is to take from the fit in place of finding it again, and goes in its `control`.
 call_again <- function(fit, population, fitted = NULL, ...) {
   inputs <- fit$inputs
   arguments <- inputs$arguments
-  arguments$data <- structure(inputs$sample, linksae_fitted = fitted)
+  arguments$data <- inputs$sample
   arguments$population <- as_population(population)
   if (!is.null(inputs[["whole_sample"]])) {
     arguments$population$sample <- as_table(inputs$whole_sample, "data")
   }
   arguments$seed <- own_seed(fit)
   arguments$control <- do.call(sae_control, inputs$convergence)
+  arguments$control$fitted <- fitted
   arguments[...names()] <- list(...)
   if (identical(arguments[["mse"]], "none")) arguments$bootstrap_scale <- NULL
   before <- options(contrasts = inputs$contrasts)
@@ -65,10 +66,9 @@ fit_for <- function(fit, population, ...) {
   again
 }
 
-# What call_again() sent with the sample, as far as it suits these model columns.
-earlier_fit <- function(units) {
-  fitted <- attr(units$table, "linksae_fitted")
-  if (identical(fitted$columns, units$design$names)) {
+# What call_again() sent, as far as it suits the model's columns.
+usable_fit <- function(fitted, columns) {
+  if (identical(fitted$columns, columns)) {
     return(fitted)
   }
   if (!is.null(fitted[["linked"]])) {
@@ -77,4 +77,16 @@ earlier_fit <- function(units) {
       "model again."
     )
   }
+}
+
+# The options and arrays that give the engine an earlier fit's named parameters. In format 2 they
+# are one vector.
+fitted_request <- function(parameters) {
+  if (!is.list(parameters)) {
+    return(list(arrays = list(parameters = parameters)))
+  }
+  list(
+    options = list(state = paste(names(parameters), collapse = ",")),
+    arrays = with_prefix(parameters, "state.")
+  )
 }

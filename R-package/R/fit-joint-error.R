@@ -2,11 +2,10 @@
 
 # Returns the reply's arrays of JointErrors on the Java side, with the `keys` of their rows; or NULL.
 new_joint_error <- function(reply, areas) {
-  arrays <- reply[startsWith(names(reply), "joint.")]
+  arrays <- reply_part(reply, "joint.")
   if (length(arrays) == 0L || identical(reply$mse_method, "none")) {
     return(NULL)
   }
-  names(arrays) <- substring(names(arrays), 7L)
   c(list(keys = as.list(areas)[seq_len(match("n", names(areas)) - 1L)]), arrays)
 }
 
@@ -27,10 +26,7 @@ estimate_arrays <- function(fit) {
       )
     }
   }
-  c(
-    lapply(fit$estimates[estimate_columns], as.double),
-    stats::setNames(arrays, sprintf("joint.%s", names(arrays)))
-  )
+  c(lapply(fit$estimates[estimate_columns], as.double), with_prefix(arrays, "joint."))
 }
 
 # Returns the fit with a joint error. One of an older format gets it from a refit, for which

@@ -15,6 +15,8 @@
 #'     [sae_draws()] and [sae_derive()]. Its layout is not for other use.}
 #'   \item{`groups`}{With `group`, a data frame like `estimates` with a row for each `group` of
 #'     areas.}
+#'   \item{`members`}{With groups or changes, the weights by which they follow from `estimates`, for
+#'     [sae_benchmark()]. Its layout is not for other use.}
 #'   \item{`direct`}{Where the fit keeps them, a data frame of the direct estimates, which use an
 #'     area's own data alone: their `area`, `estimate` and `variance`.}
 #'   \item{`coefficients`, `vcov`}{A numeric vector named as by [lm()], and its covariance matrix.}
@@ -81,6 +83,8 @@ NULL
 
 fit_format_version <- 3L
 
+estimate_columns <- c("estimate", "mse", "lower", "upper")
+
 # Builds a fit from an engine's reply, and warns of anything that went wrong in it.
 #   areas  a data frame of `area`, `n`, `N` and any other columns that identify an estimate
 #   ...    further elements; they replace the defaults
@@ -105,17 +109,24 @@ new_fit <- function(estimator, title, call, reply, areas, settings, ...) {
 # Builds the fit of a unit-level model, from read_unit_data() and unit_engine_call().
 new_unit_fit <- function(estimator, title, call, reply, units, settings, ...) {
   sampled <- which(tabulate(units$records$area) > 0L)
-  new_fit(
-    estimator, title, call, reply, units$areas, settings,
+  fit <- new_fit(
+    estimator, title, call, reply, by_indicator(units$areas, units[["indicators"]]), settings,
     coefficients = stats::setNames(reply$coefficients, units$design$names),
     vcov = named_square(reply$vcov, units$design$names),
     area_effects = if (!is.null(reply$area_effects)) {
       stats::setNames(reply$area_effects[sampled], units$labels[sampled])
     },
     sample = sample_table(units, reply),
-    formula = portable_formula(units$design$terms),
+    formula = portable_formula(units$design$terms), type = if (settings$totals) "total" else "mean",
     ...
   )
+  fit$groups <- reply[["groups"]]
+  fit$members <- reply[["members"]]
+  fit
+}
+
+area_title <- function(settings, ...) {
+  paste("Area", if (settings$totals) "totals" else "means", "by", ...)
 }
 
 sample_table <- function(units, reply) {

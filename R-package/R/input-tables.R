@@ -1,8 +1,7 @@
 # Reading users' tables, whatever class they have, as plain columns.
 
 # Returns a plain data frame that shares the table's columns, without its wholly empty rows. The
-# attribute "rows" gives each row's place among the original's "count", and "linksae_fitted" is
-# call_again()'s.
+# attribute "rows" gives each row's place among the original's "count".
 as_table <- function(table, name) {
   if (is_survey_design(table)) {
     abort(
@@ -22,7 +21,7 @@ as_table <- function(table, name) {
   count <- .row_names_info(table, 2L)
   attributes(columns) <- list(
     names = names(columns), row.names = .row_names_info(table, 0L), class = "data.frame",
-    linksae_fitted = attr(table, "linksae_fitted"), rows = seq_len(count), count = count
+    rows = seq_len(count), count = count
   )
   empty <- empty_rows(columns)
   if (length(empty) == count) abort(code(name), " has no rows.")
@@ -84,7 +83,7 @@ take_rows <- function(table, rows) {
   taken <- lapply(table, column_rows, rows)
   attributes(taken) <- list(names = names(table))
   result <- structure(taken, row.names = attr(table, "row.names")[rows], class = "data.frame")
-  for (name in c("terms", "count", "linksae_fitted")) attr(result, name) <- attr(table, name)
+  for (name in c("terms", "count")) attr(result, name) <- attr(table, name)
   for (name in c("rows", "areas")) attr(result, name) <- attr(table, name)[rows]
   result
 }

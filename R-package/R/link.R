@@ -163,9 +163,9 @@ predictor_terms <- function(linkage, table) {
 # Returns the `options` and `arrays` that describe a linkage model to the engine.
 linkage_request <- function(linkage, units) {
   if (is_exchangeable(linkage)) {
-    earlier_fit(units)[["linked"]] %||% exchangeable_request(linkage, units, units$means)
+    units$fitted[["linked"]] %||% exchangeable_request(linkage, units, units$means)
   } else if (is_auto(linkage)) {
-    earlier_fit(units)[["linked"]] %||% auto_request(linkage, units)
+    units$fitted[["linked"]] %||% auto_request(linkage, units)
   } else if (is_mixture(linkage)) {
     mixture_request(linkage, units)
   } else {

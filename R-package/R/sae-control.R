@@ -59,6 +59,6 @@ common_settings <- function(mse, replicates, level, seed, control,
       level = check_level(level),
       seed = resolve_seed(seed, parent.frame())
     ),
-    unclass(control)
+    unclass(control)[names(control) != "fitted"]
   )
 }

@@ -151,11 +151,10 @@ sae_eblup <- function(formula, data, area, population, size = NULL, linkage = NU
   check_call(..., required = c("formula", "data", "area", "population"))
   call <- match.call()
   method <- check_choice(method, c("REML", "ML", "HB"), "method")
-  type <- check_choice(type, c("mean", "total"), "type")
   gaps <- check_choice(
     missing_covariates, c("error", "two_group", "synthetic"), "missing_covariates"
   )
-  settings <- common_settings(mse, B, level, seed, control)
+  settings <- c(type_option(type), common_settings(mse, B, level, seed, control))
   with_notes({
     terms <- read_unit_terms(
       data, weights, unit_variance, variance_power, list(formula, area, linkage, cluster)
@@ -165,35 +164,28 @@ sae_eblup <- function(formula, data, area, population, size = NULL, linkage = NU
       term_choices(terms), slopes = !is.null(slopes), hb = method == "HB",
       two_group = gaps == "two_group", synthetic = gaps == "synthetic", cluster = !is.null(cluster)
     ))
-    units <- read_eblup_units(formula, terms, area, population, size, linkage, slopes, gaps, group)
-    groups <- read_area_groups(group, units)
+    units <- read_eblup_units(
+      formula, terms, area, population, size, linkage, slopes, gaps, group, control[["fitted"]]
+    )
     fitted_by <- if (is_mixture(linkage)) "ML" else method
-    options <- list(
-      method = fitted_by, totals = type == "total", estimates_power = units$estimates_power
-    )
-    reply <- unit_engine_call(
-      "Eblup", units, linkage, c(settings, options), eblup_arrays(units, groups)
-    )
-    reply <- split_group_estimates(reply, groups)
-    fit <- new_eblup_fit(call, reply, units, settings, fitted_by, type, !is.null(terms$weights))
+    options <- c(settings, method = fitted_by)
+    reply <- unit_engine_call("Eblup", units, linkage, options, eblup_arrays(units))
+    fit <- new_eblup_fit(call, reply, units, settings, fitted_by, !is.null(terms$weights))
     fit <- with_cluster_results(fit, units, reply)
     with_inputs(with_eblup_options(fit, units, terms, reply), environment(), units, reply)
   })
 }
 
-new_eblup_fit <- function(call, reply, units, settings, method, type, weighted) {
+new_eblup_fit <- function(call, reply, units, settings, method, weighted) {
   parameters <- length(reply$coefficients) + choose(length(units$slopes$names) + 2L, 2L) + 1L +
     units$estimates_power + length(reply$rate_parameters)
   predictor <- if (method == "HB") "model" else if (weighted) "pseudo-EBLUP" else "EBLUP"
-  fit <- new_unit_fit(
-    "eblup", paste0("Area ", type, "s by the nested error ", predictor), call, reply, units,
-    settings,
-    method = if (!is_auto(reply$linkage)) method, type = type,
+  new_unit_fit(
+    "eblup", area_title(settings, "the nested error", predictor), call, reply, units, settings,
+    method = if (!is_auto(reply$linkage)) method,
     variance = stats::setNames(reply$variance, c("area", "unit")),
     log_likelihood = if (!is.na(reply$log_likelihood)) {
       new_log_likelihood(reply$log_likelihood, parameters, length(units$area))
     }
   )
-  fit$groups <- reply[["groups"]]
-  fit
 }

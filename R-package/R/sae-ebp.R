@@ -153,12 +153,12 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
   check_call(..., required = c("formula", "data", "area", "population"))
   call <- match.call()
   wanted <- read_indicators(indicators)
-  type <- check_choice(type, c("mean", "total"), "type")
-  check_totals(wanted, type)
+  totals <- type_option(type)
+  if (totals$totals) check_totals(wanted)
   check_column_name(population_weights, "population_weights", optional = TRUE)
   settings <- c(
     common_settings(mse, B, level, seed, control, ebp_mse_methods),
-    indicator_options(wanted, threshold, transform, shift, draws), list(totals = type == "total")
+    indicator_options(wanted, threshold, transform, shift, draws), totals
   )
   with_notes({
     terms <- read_unit_terms(
@@ -171,20 +171,21 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
     units <- read_unit_data(
       formula, NULL, area, population, size, linkage,
       c(terms$columns, population_weights = population_weights),
-      rows_are_means = FALSE, table = terms$table, groups = group
+      rows_are_means = FALSE, table = terms$table, group = group, fitted = control[["fitted"]]
     )
     units <- with_population_weights(with_unit_terms(units, terms), population_weights)
     warn_of_logged_response(units$design$terms[[2L]])
     check_indicator_functions(wanted, units$population)
     settings$threshold <- sample_threshold(threshold, units$records$y, record_weights(units))
     if (needs_area_means(linkage)) units <- with_area_means(units)
+    units$indicators <- wanted
     # Groups and blends need every area.
-    if (is.null(group) && !is_auto(linkage)) units$predicted <- units$population$chosen
-    reply <- ebp_engine_calls(units, linkage, wanted, read_area_groups(group, units), settings)
+    predicted <- if (is.null(group) && !is_auto(linkage)) units$population$chosen
+    reply <- ebp_engine_call(units, linkage, settings, predicted)
     warn_of_remote_threshold(settings[["threshold"]], units$records$y)
-    units$areas <- units$areas[units[["predicted"]] %||% TRUE, ]
+    units$areas <- units$areas[predicted %||% TRUE, ]
     reply <- explain_unbounded(reply, units, wanted)
-    fit <- new_ebp_fit(call, reply, units, linkage, wanted, settings)
+    fit <- new_ebp_fit(call, reply, units, linkage, settings)
     fit <- without_false_certainty(fit, wanted, !is.null(call$indicators %||% threshold))
     fit <- with_clustered_direct(fit, data, units, wanted, settings)
     if (warn_of_averaged_census(units, wanted, settings$transform)) {
@@ -197,8 +198,40 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
 
 ebp_mse_methods <- c("auto", "bootstrap", "wild", "none")
 
-check_totals <- function(indicators, type) {
-  if (type == "total" && !all(indicators$additive)) {
+ebp_engine_call <- function(units, linkage, settings, predicted) {
+  indicators <- units$indicators
+  errors <- if (settings$mse == "none") 0 else length(indicators$names) * settings$replicates
+  runs <- population_runs(units, errors_an_area = errors)
+  arrays <- list(
+    unit_weights = units$unit_weights, predicted = if (!is.null(predicted)) which(predicted)
+  )
+  threshold <- settings[["threshold"]]
+  reply <- withCallingHandlers(
+    serving_indicators(indicators, threshold, function(answer) {
+      unit_engine_call("Ebp", units, linkage, settings, arrays, answer = answer, runs = runs)
+    }),
+    linksae_error = function(error) explain_whole_groups(error, units)
+  )
+  if (is_auto(linkage)) {
+    reply$linkage$weights <- t(reply$indicator_weights)
+    dimnames(reply$linkage$weights) <- list(indicators$names, candidate_names)
+  }
+  reply
+}
+
+explain_whole_groups <- function(error, units) {
+  simulated <- units$indicators$names[!units$indicators$additive]
+  if (length(simulated) > 0L && !is.null(units[["group"]]) &&
+        grepl("Java's memory|too many units", conditionMessage(error))) {
+    abort(
+      some(simulated), " cannot be added up from areas, so all the rows of a `group` are needed ",
+      "at once. Leave out the largest groups, or those indicators. ", conditionMessage(error)
+    )
+  }
+}
+
+check_totals <- function(indicators) {
+  if (!all(indicators$additive)) {
     abort(
       "Totals exist only for the mean and the poverty indicators, not for ",
       some(indicators$names[!indicators$additive]), ". Estimate those in a call of their own."
@@ -254,8 +287,7 @@ weight_totals <- function(population) {
   }
 }
 
-new_ebp_fit <- function(call, reply, units, linkage, indicators, settings) {
-  units$areas <- by_indicator(units$areas, indicators)
+new_ebp_fit <- function(call, reply, units, linkage, settings) {
   units$records$y <- reply$transformed
   name <- settings$transform
   parameters <- length(reply$coefficients) + 2L + length(reply$rate_parameters) +
@@ -272,13 +304,12 @@ new_ebp_fit <- function(call, reply, units, linkage, indicators, settings) {
     log_likelihood = if (!is_auto(linkage)) {
       new_log_likelihood(reply$response_log_likelihood, parameters, length(units$area))
     },
-    type = if (settings$totals) "total" else "mean", threshold = reply$threshold,
-    transform = transform,
+    threshold = reply$threshold, transform = transform,
     direct = cbind(
-      units$areas[c("area", "indicator")], estimate = reply$direct, variance = reply$direct_variance
+      by_indicator(units$areas, units$indicators)[c("area", "indicator")],
+      estimate = reply$direct, variance = reply$direct_variance
     )
   )
-  fit$groups <- reply[["groups"]]
   fit$seed <- settings$seed
   fit$weight_totals <- weight_totals(units$population)
   fit

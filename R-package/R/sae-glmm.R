@@ -82,34 +82,24 @@ sae_glmm <- function(formula, data, area, population, size = NULL, linkage = NUL
   call <- match.call()
   # The fit's `inputs` keep this name, which unlike a family is plain data.
   family <- glmm_family(family)
-  type <- check_choice(type, c("mean", "total"), "type")
-  settings <- common_settings(mse, B, level, seed, control)
+  settings <- c(type_option(type), common_settings(mse, B, level, seed, control))
   with_notes({
     terms <- read_unit_terms(data, weights, NULL, 1, list(formula, area, linkage))
     outcome <- read_outcome(formula, terms$table, family)
     check_combination("glmm", linkage, settings$mse, c(
       term_choices(terms), trials = !is.null(outcome$trials)
     ))
-    units <- read_outcome_units(outcome, terms, area, population, size, linkage, group)
+    units <- read_outcome_units(
+      outcome, terms, area, population, size, linkage, group, control[["fitted"]]
+    )
     # Only a linkage model and the order of a bootstrap's draws are worth a pass for the means.
     units$means <- list(x = matrix(0, nrow(units$areas), ncol(units$design$x)))
     if (!is.null(linkage) || settings$mse == "bootstrap") units <- with_area_means(units)
-    groups <- read_area_groups(group, units)
-    runs <- population_runs(units, linkage)
-    options <- list(
-      family = glmm_families[[family]]$engine, totals = type == "total", runs = runs$count
-    )
-    arrays <- list(
-      weights = units$weights, group = groups$code,
-      trials = units$records$trials[order(units$unlinked$order %||% seq_along(units$area))]
-    )
-    reply <- unit_engine_call(
-      "Glmm", units, linkage, c(settings, options), c(arrays, if (runs$count == 1L) runs$read(1L)),
-      answer = if (runs$count > 1L) {
-        function(question) unlist(runs$read(question[[1L]]), use.names = FALSE)
-      }
-    )
-    fit <- new_glmm_fit(call, split_group_estimates(reply, groups), units, outcome, type, settings)
+    runs <- population_runs(units, donor_cells(units, linkage))
+    options <- c(settings, family = glmm_families[[family]]$engine)
+    trials <- units$records$trials[order(units$unlinked$order %||% seq_along(units$area))]
+    reply <- unit_engine_call("Glmm", units, linkage, options, list(trials = trials), runs = runs)
+    fit <- new_glmm_fit(call, reply, units, outcome, settings)
     units$records$y <- units$records$given
     with_inputs(fit, environment(), units, reply)
   })
@@ -152,33 +142,11 @@ glmm_study_options <- function(family = "binomial", linkage, mse) {
 
 is_glmm <- function(fit) identical(fit$estimator, "glmm")
 
-# Returns the `count` of runs in which the population goes to the engine, and a function to `read`
-# them in turn, as often as the engine starts again, until the caller ends. GlmmTask gives their
-# layout.
-population_runs <- function(units, linkage) {
-  population <- units$population
-  area <- population$areas$code
-  parts <- census_parts(area, ncol(units$design$x) + 4L, 0, population[["stored"]])
-  # The engine takes rows in any order, and a whole table is read fastest as it stands.
-  if (length(parts) == 1L) parts <- list(seq_along(area))
-  cell <- donor_cells(units, linkage)
-  caller <- parent.frame()
-  next_part <- NULL
-  read <- function(number) {
-    if (number == 1L) next_part <<- part_reader(units$design, population, parts, caller)
-    part <- next_part()
-    optional <- list(part$offset, part$size, cell[part$rows])
-    values <- list(nrow(part$x), lengths(optional), area[part$rows], optional)
-    list(run = as.double(unlist(values, use.names = FALSE)), run_x = part$x)
-  }
-  list(count = length(parts), read = read)
-}
-
 # Returns the cell of exchangeable_request() in which each row of the population lies, or 0. Without
 # blocks the cells are whole areas, and a fit that only predicts has its donors already.
 donor_cells <- function(units, linkage) {
   has_blocks <- is_exchangeable(linkage) && any(linkage$block %in% names(units$population$table))
-  if (has_blocks && is.null(earlier_fit(units)[["parameters"]])) {
+  if (has_blocks && is.null(units$fitted[["parameters"]])) {
     blocks <- read_blocks(linkage$block, units)
     count <- length(blocks$labels$text)
     keys <- sort(unique(cell_key(units$area, blocks$sample, count)))
@@ -186,7 +154,8 @@ donor_cells <- function(units, linkage) {
   }
 }
 
-new_glmm_fit <- function(call, reply, units, outcome, type, settings) {
+new_glmm_fit <- function(call, reply, units, outcome, settings) {
+  type <- if (settings$totals) "total" else "mean"
   family <- glmm_families[[outcome$family]]
   is_share <- family$family == "binomial" && type == "mean"
   variance <- c(area = reply$variance[1L], dispersion = reply$dispersion)
@@ -199,7 +168,7 @@ new_glmm_fit <- function(call, reply, units, outcome, type, settings) {
   )
   fit <- new_unit_fit(
     "glmm", title, call, reply, units, settings,
-    method = "ML", type = type, family = family$family, link = family$link, variance = variance,
+    method = "ML", family = family$family, link = family$link, variance = variance,
     range = c(0, if (is_share) 1 else Inf),
     log_likelihood = new_log_likelihood(
       reply$log_likelihood, length(c(reply$coefficients, variance, estimated)),
@@ -207,7 +176,6 @@ new_glmm_fit <- function(call, reply, units, outcome, type, settings) {
     )
   )
   fit$case <- outcome$case
-  fit$groups <- reply[["groups"]]
   fit$effect_errors <- stats::setNames(
     reply$effect_errors[which(tabulate(units$records$area) > 0L)], names(fit$area_effects)
   )

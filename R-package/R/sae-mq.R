@@ -76,23 +76,24 @@ sae_mq <- function(formula, data, area, population, size = NULL, linkage = NULL,
                    mse = "auto", B = 200, level = 0.95, seed = NULL, control = sae_control(),
                    quantiles = NULL, thresholds = NULL, bootstrap_scale = c("raw", "log"),
                    residual_scale = c("median", "weighted"),
-                   mixture_fit = c("central", "each_order"), ...) {
+                   mixture_fit = c("central", "each_order"), type = "mean", group = NULL, ...) {
   check_call(..., required = c("formula", "data", "area", "population"))
   call <- match.call()
   options <- mq_options(
     correction, k, k_correction, grid, quantiles, thresholds, bootstrap_scale, residual_scale,
     mixture_fit, linkage, mse
   )
-  settings <- common_settings(mse, B, level, seed, control, mq_mse_methods)
+  settings <- c(type_option(type), common_settings(mse, B, level, seed, control, mq_mse_methods))
   with_notes({
-    units <- with_area_means(read_unit_data(formula, data, area, population, size, linkage))
-    arrays <- robust_unit_arrays(units, options)
-    reply <- unit_engine_call("MQuantile", units, linkage, c(settings, options), arrays)
+    units <- with_area_means(read_unit_data(
+      formula, data, area, population, size, linkage, group = group, fitted = control[["fitted"]]
+    ))
+    reply <- robust_engine_call("MQuantile", units, linkage, c(settings, options))
     sampled <- which(tabulate(units$area) > 0L)
     coefficients <- t(reply$lines)
     dimnames(coefficients) <- list(reply$grid, units$design$names)
     fit <- new_robust_fit(
-      "mq", "Area means by M-quantile regression", call, reply, units, settings, options,
+      "mq", area_title(settings, "M-quantile regression"), call, reply, units, settings, options,
       lines = list(
         order = reply$grid, coefficients = coefficients, scale = reply$scales,
         points = drawn_points(units$design)

@@ -39,19 +39,22 @@
 #' @export
 sae_outlier <- function(formula, data, area, population, size = NULL, linkage = NULL,
                         correction = c("none", "overall"), k_correction = 5, mse = "auto", B = 200,
-                        level = 0.95, seed = NULL, control = sae_control(), ...) {
+                        level = 0.95, seed = NULL, control = sae_control(), type = "mean",
+                        group = NULL, ...) {
   check_call(..., required = c("formula", "data", "area", "population"))
   call <- match.call()
   if ("k" %in% names(sys.call())) {
     abort("sae_outlier() has no `k`: it estimates the outliers' share.")
   }
   options <- outlier_options(correction, k_correction, linkage, mse)
-  settings <- common_settings(mse, B, level, seed, control)
+  settings <- c(type_option(type), common_settings(mse, B, level, seed, control))
   with_notes({
-    units <- with_area_means(read_unit_data(formula, data, area, population, size, linkage))
+    units <- with_area_means(read_unit_data(
+      formula, data, area, population, size, linkage, group = group, fitted = control[["fitted"]]
+    ))
     reply <- unit_engine_call("OutlierMixture", units, linkage, c(settings, options))
     fit <- new_unit_fit(
-      "outlier", corrected_title("Area means by the outlier mixture", options$correction),
+      "outlier", corrected_title(area_title(settings, "the outlier mixture"), options$correction),
       call, reply, units, settings,
       correction = options$correction,
       variance = stats::setNames(

@@ -104,19 +104,20 @@ sae_reblup <- function(formula, data, area, population, size = NULL, linkage = N
                        correction = c("none", "local", "full"), k = 1.345, k_correction = 3,
                        mse = "auto", B = 200, level = 0.95, seed = NULL, control = sae_control(),
                        quantiles = NULL, thresholds = NULL, bootstrap_scale = c("raw", "log"),
-                       k_variance = NULL, ...) {
+                       k_variance = NULL, type = "mean", group = NULL, ...) {
   check_call(..., required = c("formula", "data", "area", "population"))
   call <- match.call()
   options <- reblup_options(
     correction, k, k_correction, quantiles, thresholds, bootstrap_scale, k_variance, linkage, mse
   )
-  settings <- common_settings(mse, B, level, seed, control, reblup_mse_methods)
+  settings <- c(type_option(type), common_settings(mse, B, level, seed, control, reblup_mse_methods))
   with_notes({
-    units <- with_area_means(read_unit_data(formula, data, area, population, size, linkage))
-    arrays <- robust_unit_arrays(units, options)
-    reply <- unit_engine_call("Reblup", units, linkage, c(settings, options), arrays)
+    units <- with_area_means(read_unit_data(
+      formula, data, area, population, size, linkage, group = group, fitted = control[["fitted"]]
+    ))
+    reply <- robust_engine_call("Reblup", units, linkage, c(settings, options))
     fit <- new_robust_fit(
-      "reblup", "Area means by the robust EBLUP", call, reply, units, settings, options,
+      "reblup", area_title(settings, "the robust EBLUP"), call, reply, units, settings, options,
       variance = stats::setNames(reply$variance, c("area", "unit"))
     )
     with_inputs(fit, environment(), units, reply)

@@ -73,7 +73,7 @@ study_families <- function() {
     mq = list(estimator = sae_mq, task = "MQuantile", options = mq_options),
     outlier = list(estimator = sae_outlier, task = "OutlierMixture", options = outlier_options),
     glmm = list(estimator = sae_glmm, task = "Glmm", options = glmm_study_options),
-    ebp = list(estimator = sae_ebp, task = "EbpFit", options = ebp_study_options)
+    ebp = list(estimator = sae_ebp, task = "Ebp", options = ebp_study_options)
   )
 }
 

@@ -1,25 +1,38 @@
 # The data layer of every unit-level estimator: a sample and a population, matched by area.
 
-# Returns
-#   records     the `table`, `area` and response `y` of the rows of `data` that are used
-#   unlinked    the same of those that found no link, or NULL
-#   table       the others
-#   columns     the columns of it that are used
-#   design      their response and model matrix, from model_design()
-#   area        their areas, as indexes into `labels`
-#   labels      the population's areas, then the sampled areas that it lacks
-#   areas       a data frame of `area`, `n` and `N`, for the population's areas
-#   population  from read_population() and with_population_frame()
-#   clusters    from read_clusters()
-#   unassessed  the areas that only pass for censuses, or NULL
+# Returns the list `units`, which the unit-level code passes round. It has
+#   records      the `table`, `area` and response `y` of the rows of `data` that are used
+#   unlinked     the same of those that found no link, with their `order` among all; or NULL
+#   table        the others
+#   columns      the columns of it that are used, among them `area_column`
+#   design       their response and model matrix, from model_design()
+#   area         their areas, as indexes into `labels`
+#   labels       the population's areas, then the sampled areas that it lacks
+#   areas        a data frame of `area`, `n` and `N`, for the population's areas
+#   population   from read_population() and with_population_frame(), with its `size_column`
+#   group        the population's columns that join areas into groups, or NULL
+#   clusters     from read_clusters(), or NULL
+#   unassessed   the areas that only pass for censuses, or NULL
+#   fitted       in a prediction, the earlier fit's `parameters` and `linked` population; or NULL
+# Later steps add, where an estimator or an option needs them,
+#   means           with_area_means(): each area's `size`, covariate means `x` and `offset`
+#   weights         with_unit_terms(): the linked rows' survey weights, from `weight_column`
+#   multipliers     with_unit_terms(): their variance multipliers, and whether it `estimates_power`
+#   slopes          read_eblup_units(): the random slopes' `names`, `sample` and `means`
+#   unknown_counts  with_synthetic_part(): each area's units without covariates
+#   unmarked        read_eblup_units(): `table` before its gaps were filled
+#   indicators      sae_ebp(): from read_indicators()
+#   unit_weights    sae_ebp(): each record's weight in them
+# and read_outcome_units() gives `records` any `trials`, and the response as `given`.
+#
 # `columns` names further columns of `data` that must not be missing, by the argument that names
 # them. With `rows_are_means = FALSE`, the units of a population row share its values. A
-# caller that has read `data` already gives it as `table`. `groups` names the population's columns
-# that join areas.
+# caller that has read `data` already gives it as `table`. `outlined` names the
+# population's columns that an outline of a database must keep apart.
 read_unit_data <- function(formula, data, area, population, size, linkage,
                            columns = character(), rows_are_means = TRUE,
                            table = read_unweighted_sample(data, list(formula, area, linkage)),
-                           groups = NULL) {
+                           group = NULL, fitted = NULL, outlined = group) {
   check_column_name(area, "area")
   check_column_name(size, "size", optional = TRUE)
   force(table)
@@ -29,7 +42,7 @@ read_unit_data <- function(formula, data, area, population, size, linkage,
     table_column(table, columns[index], "data", code(names(columns)[index]))
   }
   terms <- model_terms(formula, table, reserved = columns)
-  needs <- population_needs(terms, table, columns, groups, linkage, rows_are_means)
+  needs <- population_needs(terms, table, columns, outlined, linkage, rows_are_means)
   population <- read_population(population, area, size, needs)
   flags <- averaged_flags(terms, table, population$own)
   numeric_flags <- table
@@ -37,7 +50,7 @@ read_unit_data <- function(formula, data, area, population, size, linkage,
   frame <- evaluate_terms(terms, numeric_flags, "data")
   table <- complete_records(table, frame, columns, common, linkage)
   columns <- c(formula_columns(terms, table, "data"), columns)
-  needs_population <- needs_area_means(linkage) && is.null(attr(table, "linksae_fitted"))
+  needs_population <- needs_area_means(linkage) && is.null(fitted)
   matched <- match_areas(table, area, population, if (needs_population) linkage$model)
   linked <- split_records(matched$table, matched$area, linkage)
   table <- linked$table
@@ -62,7 +75,7 @@ read_unit_data <- function(formula, data, area, population, size, linkage,
   units <- list(
     table = table, design = design, area = linked$area, unlinked = linked$unlinked,
     labels = matched$labels, areas = areas, population = population, columns = columns,
-    area_column = area, size_column = size
+    area_column = area, size_column = size, group = group, fitted = usable_fit(fitted, design$names)
   )
   units$records <- list(table = matched$table, area = matched$area, y = y)
   units$clusters <- read_clusters(units)
@@ -165,15 +178,6 @@ averaged_flags <- function(terms, table, population) {
   flags
 }
 
-# What the engine needs of the sample.
-sample_arrays <- function(units) {
-  c(units[["clusters"]]$arrays, matrix_arrays(units$design$x), list(
-    y = units$design$y, x_offset = units$design$offset, area = units$area,
-    unlinked_y = units$unlinked$y, unlinked_area = units$unlinked$area,
-    unlinked_weights = units$unlinked[["weights"]], parameters = earlier_fit(units)[["parameters"]]
-  ))
-}
-
 with_area_means <- function(units) {
   population <- units$population
   count <- nrow(units$areas)
@@ -181,17 +185,31 @@ with_area_means <- function(units) {
   units
 }
 
-# Calls an estimator of area means with the sample, the area means and the linkage model.
-unit_engine_call <- function(task, units, linkage, options, arrays = list(), answer = NULL) {
-  means <- units$means
+# Calls a unit-level estimator with all that `units` holds, the linkage model and any further
+# `arrays`. `...` is for engine_call().
+unit_engine_call <- function(task, units, linkage, options, arrays = list(), ...) {
   linked <- linkage_request(linkage, units)
+  fitted <- fitted_request(units$fitted[["parameters"]])
+  groups <- read_area_groups(units[["group"]], units)
+  means <- units[["means"]]
+  unlinked <- units$unlinked
   arrays <- c(
-    sample_arrays(units),
-    list(sizes = units$areas$N, means = means$x, means_offset = means$offset),
-    linked$arrays,
-    arrays
+    units[["clusters"]]$arrays, matrix_arrays(units$design$x), linked$arrays, fitted$arrays, arrays,
+    list(
+      y = units$design$y, x_offset = units$design$offset, area = units$area,
+      weights = units[["weights"]], multipliers = units[["multipliers"]],
+      unlinked_y = unlinked$y, unlinked_area = unlinked$area,
+      unlinked_weights = unlinked[["weights"]], sizes = units$areas$N, means = means$x,
+      means_offset = means$offset, group = groups$code
+    )
   )
+  options <- c(options, linked$options, fitted$options, estimates_power = units$estimates_power)
   labels <- list(areas = units$labels, columns = units$design$names)
-  reply <- engine_call(task, c(options, linked$options), arrays, labels, answer)
-  with_linkage(reply, linkage, linked, units)
+  reply <- with_linkage(engine_call(task, options, arrays, labels, ...), linkage, linked, units)
+  split_group_estimates(reply, groups, units, options$totals)
+}
+
+# The option that says whether `type` asks for totals.
+type_option <- function(type) {
+  list(totals = check_choice(type, c("mean", "total"), "type") == "total")
 }

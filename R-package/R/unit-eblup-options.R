@@ -2,7 +2,7 @@
 
 # Returns what read_unit_data() does, with the areas' `means` and the model's further terms.
 read_eblup_units <- function(formula, terms, area, population, size, linkage, slopes, missing,
-                             group) {
+                             group, fitted) {
   marked <- if (missing != "error") {
     reserved <- c(check_column_name(area, "area"), linkage_columns(linkage, terms$table))
     mark_incomplete(formula, terms$table, population, reserved, missing == "two_group")
@@ -14,7 +14,8 @@ read_eblup_units <- function(formula, terms, area, population, size, linkage, sl
     c(terms$columns, missing_covariates = if (two_groups) incomplete_column),
     table = if (two_groups) marked$table else terms$table,
     # To estimate their power, the engine needs the distinct multipliers of each area.
-    groups = c(group, if (is.null(terms$power)) terms$unit_variance)
+    outlined = c(group, if (is.null(terms$power)) terms$unit_variance),
+    group = group, fitted = fitted
   )
   units <- with_unit_terms(units, terms)
   if (two_groups) {
@@ -33,12 +34,12 @@ read_eblup_units <- function(formula, terms, area, population, size, linkage, sl
   units
 }
 
-eblup_arrays <- function(units, groups) {
+eblup_arrays <- function(units) {
   population <- units$population
   c(
     list(
-      weights = units$weights, multipliers = units$multipliers, slopes = units$slopes$sample,
-      slope_means = units$slopes$means, unknown_counts = units$unknown_counts, group = groups$code
+      slopes = units$slopes$sample, slope_means = units$slopes$means,
+      unknown_counts = units$unknown_counts
     ),
     if (!is.null(units$multipliers)) {
       list(
@@ -63,18 +64,4 @@ with_eblup_options <- function(fit, units, terms, reply) {
     fit$variance[["unit_incomplete"]] <- fit$variance[["unit"]] * exp(reply$variance_power[1L])
   }
   fit
-}
-
-estimate_columns <- c("estimate", "mse", "lower", "upper")
-
-# Moves the estimates that follow the areas' to a table `groups`.
-split_group_estimates <- function(reply, groups) {
-  if (is.null(groups)) {
-    return(reply)
-  }
-  columns <- estimate_columns
-  areas <- seq_len(length(reply$estimate) - nrow(groups$table))
-  reply$groups <- estimates_table(groups$table, lapply(reply[columns], `[`, -areas))
-  reply[columns] <- lapply(reply[columns], `[`, areas)
-  reply
 }

@@ -162,3 +162,14 @@ sample_indicator <- function(indicator, y, weights) {
   }
   tryCatch(suppressWarnings(indicator$value(y, weights)), error = function(error) NA_real_)
 }
+
+# Repeats each row of a table of areas or groups for any indicators, which go before its `n`.
+by_indicator <- function(table, indicators) {
+  if (is.null(indicators)) {
+    return(table)
+  }
+  rows <- rep(seq_len(nrow(table)), each = length(indicators$names))
+  columns <- lapply(table, `[`, rows)
+  indicator <- list(indicator = rep(indicators$names, nrow(table)))
+  list2DF(append(columns, indicator, after = match("n", names(table)) - 1L))
+}

@@ -89,10 +89,10 @@ whole_counts <- function(values, name, table) {
 
 # Returns what read_unit_data() does, with any `weights`, and the `records`' `trials` and response
 # as `given`.
-read_outcome_units <- function(outcome, terms, area, population, size, linkage, group) {
+read_outcome_units <- function(outcome, terms, area, population, size, linkage, group, fitted) {
   units <- suppressWarnings(classes = "linksae_binary_response", read_unit_data(
     outcome$formula, NULL, area, population, size, linkage, terms$columns,
-    rows_are_means = FALSE, table = terms$table, groups = group
+    rows_are_means = FALSE, table = terms$table, group = group, fitted = fitted
   ))
   rows <- match(attr(units$records$table, "rows"), attr(terms$table, "rows"))
   units$records$given <- column_rows(outcome$given, rows)

@@ -1,4 +1,4 @@
-# What sae_reblup() and sae_mq() share: their checks, the population's units and the distributions.
+# What the robust estimators share: their checks, the population's units and the distributions.
 
 most_distribution_points <- 1000
 
@@ -50,38 +50,24 @@ robust_options <- function(correction, k, k_correction, mse, quantiles, threshol
   )
 }
 
-# Returns the population's units for the engine, in runs, if the options need them. Those of a
-# database pass through R one run at a time.
-robust_unit_arrays <- function(units, options) {
+# Calls a robust estimator, with the population's units if the options need them.
+robust_engine_call <- function(task, units, linkage, options) {
   needs <- c(
     quantiles = !is.null(options$quantiles), thresholds = !is.null(options$thresholds),
     "bootstrap_scale = \"log\"" = options$log_bootstrap
   )
   if (!any(needs)) {
-    return(list())
+    return(unit_engine_call(task, units, linkage, options))
   }
-  population <- units$population
-  if (!has_unit_rows(population)) {
+  if (!has_unit_rows(units$population)) {
     abort(
       "For ", code(names(needs)[needs]), ", `population` must have a row for each unit, and no ",
       "`size`. Area means, with any MSE on the raw scale, also work from a summary."
     )
   }
-  area <- population$areas$code
   check_heap(8 * sum(units$areas$N) * ncol(units$design$x))
-  send <- function(put) {
-    fold_population(units$design, population, seq_along(area), 1L, function(run, part) {
-      arrays <- list(x = part$x, x_offset = part$offset, area = area[part$rows])
-      put(stats::setNames(arrays, paste0("units", run, "_", names(arrays))))
-      run + 1L
-    })
-  }
-  if (!is.null(population$source)) {
-    return(list(units = send))
-  }
-  arrays <- list()
-  send(function(run) arrays <<- c(arrays, run))
-  arrays
+  runs <- population_runs(units, together = TRUE)
+  unit_engine_call(task, units, linkage, c(options, needs_units = TRUE), runs = runs)
 }
 
 # Returns a row for each area and point, from the engine's columns. `points` is a named list of one.

@@ -1,4 +1,4 @@
-# Survey weights, unit variances, random slopes and groups of areas, for unit-level estimators.
+# Survey weights, unit variances and random slopes, for unit-level estimators.
 
 # Checks the arguments that add terms to the model. Returns the sample as `table`, without its rows
 # of weight zero, and the `columns` that the terms need of it. `wanted` holds the other arguments
@@ -101,46 +101,3 @@ slope_columns <- function(slopes, units) {
 }
 
 most_slopes <- 10
-
-# Returns each area's group as `code`, and a `table` of the groups with their `n` and `N`; or NULL.
-# With several levels, `code` holds the areas once for each, and the table starts with the `level`.
-read_area_groups <- function(group, units) {
-  if (!is.character(group) || length(group) <= 1L) {
-    return(read_group_level(group, units))
-  }
-  if (anyDuplicated(group)) abort("`group` names ", code(group[duplicated(group)]), " twice.")
-  levels <- lapply(unname(group), read_group_level, units)
-  counts <- vapply(levels, function(level) nrow(level$table), 0L)
-  joined <- function(read) unlist(lapply(levels, read))
-  list(
-    code = joined(function(level) level$code) +
-      rep(cumsum(counts) - counts, each = nrow(units$areas)),
-    table = list2DF(list(
-      level = rep(unname(group), counts),
-      group = joined(function(level) clean_text(level$table$group)),
-      n = joined(function(level) level$table$n), N = joined(function(level) level$table$N)
-    ))
-  )
-}
-
-read_group_level <- function(group, units) {
-  if (is.null(check_column_name(group, "group", optional = TRUE))) {
-    return(NULL)
-  }
-  area <- units$population$areas$code
-  labels <- required_labels(units$population$table, group, "population", "`group`")
-  of_area <- integer(nrow(units$areas))
-  of_area[area] <- labels$code
-  split <- unique(area[of_area[area] != labels$code])
-  if (length(split) > 0L) {
-    abort(
-      "A group must hold whole areas, but ", code(group), " varies within ",
-      listed(units$labels[split], "area"), "."
-    )
-  }
-  total <- function(values) as.vector(rowsum(values, of_area))
-  list(
-    code = of_area,
-    table = list2DF(list(group = labels$value, n = total(units$areas$n), N = total(units$areas$N)))
-  )
-}

@@ -40,7 +40,8 @@ final class EblupTask implements UnitTask<EblupFit> {
     EblupOptions options =
         EblupOptions.none()
             .withTerms(UnitInputs.terms(request))
-            .withTotals(request.has("totals") && request.flag("totals"))
+            .withGroups(UnitInputs.groups(request))
+            .withTotals(UnitInputs.totals(request))
             .withUnknownCounts(UnitInputs.optional(request, "unknown_counts"));
     if (request.has("slope_means")) {
       options = options.withSlopeMeans(request.columns("slope_means"));
@@ -53,6 +54,6 @@ final class EblupTask implements UnitTask<EblupFit> {
                   request.indexes("multiplier_area"),
                   request.doubles("multiplier_counts")));
     }
-    return request.has("group") ? options.withGroups(request.indexes("group")) : options;
+    return options;
   }
 }

@@ -24,6 +24,9 @@ final class JointErrors {
     if (error.shared().length > 0) {
       reply.columns(PREFIX + "shared", error.shared());
     }
+    if (error.negative().length > 0) {
+      reply.columns(PREFIX + "negative", error.negative());
+    }
     reply.numbers(PREFIX + "least", range.least());
     reply.numbers(PREFIX + "most", range.most());
     for (int k = 0; k < error.sparse().size(); k++) {
@@ -74,7 +77,8 @@ final class JointErrors {
     JointError error =
         new JointError(
             request.doubles(PREFIX + "own"),
-            request.has(PREFIX + "shared") ? request.columns(PREFIX + "shared") : new double[0][],
+            factors(request, "shared"),
+            factors(request, "negative"),
             sparse);
     Range range = new Range(request.doubles(PREFIX + "least"), request.doubles(PREFIX + "most"));
     if (!request.has(PREFIX + "rows")) {
@@ -82,6 +86,10 @@ final class JointErrors {
     }
     int[] rows = request.indexes(PREFIX + "rows");
     return estimates.withJointError(error.pick(rows)).withRange(range.pick(rows));
+  }
+
+  private static double[][] factors(Request request, String name) {
+    return request.has(PREFIX + name) ? request.columns(PREFIX + name) : new double[0][];
   }
 
   private static SparseError sparse(Request request, String name) {

@@ -12,7 +12,10 @@ final class OutlierMixtureTask implements UnitTask<OutlierFit> {
   public UnitEstimator<OutlierFit> estimator(Request request) {
     OutlierOptions options =
         new OutlierOptions(
-            request.choice("correction", Correction.class), request.number("k_correction"));
+            request.choice("correction", Correction.class),
+            request.number("k_correction"),
+            UnitInputs.groups(request),
+            UnitInputs.totals(request));
     return (data, linkage, settings, execution) ->
         OutlierMixture.fit(data, linkage, options, settings, execution);
   }

@@ -21,7 +21,23 @@ final class RCalls {
   private static final int PATIENCE_MILLISECONDS = 50;
   private static final int BUFFER_STEP = 1 << 20;
 
-  private record Question(double[][] arrays, CompletableFuture<double[]> answer) {}
+  /** Who in R answers, with the number by which R knows them. */
+  enum Topic {
+    /** The function that R gave for this task. */
+    TASK(1),
+    /** See {@link PulledRows}. */
+    ROWS(2),
+    /** See {@link SharedTask}. */
+    LOOP(3);
+
+    private final int number;
+
+    Topic(int number) {
+      this.number = number;
+    }
+  }
+
+  private record Question(Topic topic, double[][] arrays, CompletableFuture<double[]> answer) {}
 
   private final BlockingQueue<Question> queue = new LinkedBlockingQueue<>();
   private final Execution execution;
@@ -36,9 +52,13 @@ final class RCalls {
     this.execution = execution;
   }
 
-  /** Returns R's answer, for which it waits unless the job is cancelled. */
   double[] ask(double[]... arrays) {
-    Question question = new Question(arrays, new CompletableFuture<>());
+    return ask(Topic.TASK, arrays);
+  }
+
+  /** Returns R's answer, for which it waits unless the job is cancelled. */
+  double[] ask(Topic topic, double[]... arrays) {
+    Question question = new Question(topic, arrays, new CompletableFuture<>());
     queue.add(question);
     while (true) {
       try {
@@ -56,13 +76,13 @@ final class RCalls {
 
   /** Ends R's turn, because the work has ended. */
   void wake() {
-    queue.add(new Question(new double[0][], new CompletableFuture<>()));
+    queue.add(new Question(Topic.TASK, new double[0][], new CompletableFuture<>()));
   }
 
   /**
    * On R's thread: answers the open question, or starts a turn of this length if none is open.
-   * Returns the next question, or nothing once the turn is over. A question is packed as the number
-   * of its arrays, their lengths, their values, and padding.
+   * Returns the next question, or nothing once the turn is over. A question is packed as its topic,
+   * the number of its arrays, their lengths, their values, and padding.
    */
   double[] exchange(double[] answer, int milliseconds) throws InterruptedException {
     if (open == null) {
@@ -77,7 +97,7 @@ final class RCalls {
       return new double[0];
     }
     open = next;
-    return packed(next.arrays());
+    return packed(next.topic(), next.arrays());
   }
 
   /** Lets go of the questions and buffers. */
@@ -87,17 +107,18 @@ final class RCalls {
     open = null;
   }
 
-  private double[] packed(double[][] arrays) {
-    int length = 1 + arrays.length;
+  private double[] packed(Topic topic, double[][] arrays) {
+    int length = 2 + arrays.length;
     for (double[] array : arrays) {
       length = Math.addExact(length, array.length);
     }
     int step = Math.min(BUFFER_STEP, Integer.highestOneBit(length));
     double[] buffer = buffers.computeIfAbsent((length / step + 1) * step, double[]::new);
-    buffer[0] = arrays.length;
-    int at = 1 + arrays.length;
+    buffer[0] = topic.number;
+    buffer[1] = arrays.length;
+    int at = 2 + arrays.length;
     for (int k = 0; k < arrays.length; k++) {
-      buffer[1 + k] = arrays[k].length;
+      buffer[2 + k] = arrays[k].length;
       System.arraycopy(arrays[k], 0, buffer, at, arrays[k].length);
       at += arrays[k].length;
     }

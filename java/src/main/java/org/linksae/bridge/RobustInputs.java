@@ -1,12 +1,9 @@
 package org.linksae.bridge;
 
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.List;
 import java.util.Optional;
-import java.util.function.Function;
 import org.linksae.data.AreaEstimates;
-import org.linksae.data.Covariates;
+import org.linksae.data.PopulationRows;
 import org.linksae.unit.robust.AreaDistributions;
 import org.linksae.unit.robust.Correction;
 import org.linksae.unit.robust.PopulationUnits;
@@ -25,31 +22,17 @@ final class RobustInputs {
         request.numbers("thresholds"),
         request.flag("log_bootstrap"),
         units(request),
-        Arrays.stream(request.numbers("k_variance")).findFirst());
+        Arrays.stream(request.numbers("k_variance")).findFirst(),
+        UnitInputs.groups(request),
+        UnitInputs.totals(request));
   }
 
-  /** R sends the population's units in numbered runs. */
   private static Optional<PopulationUnits> units(Request request) {
-    List<PopulationUnits> runs = new ArrayList<>();
-    for (int run = 1; request.has("units" + run + "_x"); run++) {
-      String name = "units" + run;
-      runs.add(
-          PopulationUnits.of(request.covariates(name + "_x"), request.indexes(name + "_area")));
+    if (!request.has("needs_units")) {
+      return Optional.empty();
     }
-    return runs.isEmpty() ? Optional.empty() : Optional.of(joined(runs));
-  }
-
-  static PopulationUnits joined(List<PopulationUnits> runs) {
-    double[][] columns = new double[runs.get(0).rows().width()][];
-    Arrays.setAll(columns, k -> joined(runs, rows -> rows.columns()[k]));
-    return PopulationUnits.of(
-        new Covariates(columns, joined(runs, Covariates::offset)),
-        runs.stream().flatMapToInt(run -> Arrays.stream(run.area())).toArray());
-  }
-
-  private static double[] joined(
-      List<PopulationUnits> runs, Function<Covariates, double[]> column) {
-    return runs.stream().flatMapToDouble(run -> Arrays.stream(column.apply(run.rows()))).toArray();
+    PopulationRows.Run all = PopulationRows.Run.of(new PulledRows(request));
+    return Optional.of(PopulationUnits.of(all.covariates(), all.area()));
   }
 
   static void reply(Reply reply, AreaDistributions distributions) {

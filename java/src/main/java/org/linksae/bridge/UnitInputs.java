@@ -1,8 +1,10 @@
 package org.linksae.bridge;
 
 import org.linksae.data.Clustering;
+import org.linksae.data.FittedState;
 import org.linksae.data.Population;
 import org.linksae.data.Sample;
+import org.linksae.data.Settings;
 import org.linksae.data.UnitData;
 import org.linksae.data.UnitTerms;
 import org.linksae.linkage.AutoLinkage;
@@ -17,9 +19,28 @@ import org.linksae.linkage.UnlinkedRecords;
 final class UnitInputs {
   private UnitInputs() {}
 
+  /** A fit of format 2 has its "parameters" as one vector, in place of a state. */
   static Sample sample(Request request) {
     return Sample.of(request.doubles("y"), request.covariates("x"), request.indexes("area"))
         .withFittedParameters(optional(request, "parameters"));
+  }
+
+  /** The option "state" lists the names of an earlier fit's arrays "state.name". */
+  static Settings settings(Request request) {
+    FittedState state = FittedState.NONE;
+    for (String name :
+        request.has("state") ? request.text("state").split(",", -1) : new String[0]) {
+      state = state.with(name, request.doubles("state." + name));
+    }
+    return request.settings().withFitted(state);
+  }
+
+  static int[] groups(Request request) {
+    return optionalIndexes(request, "group");
+  }
+
+  static boolean totals(Request request) {
+    return request.has("totals") && request.flag("totals");
   }
 
   static UnitData data(Request request) {

@@ -17,15 +17,14 @@ interface UnitTask<F extends UnitFit> extends Task {
             .fit(
                 UnitInputs.data(request),
                 UnitInputs.linkage(request),
-                request.settings(),
+                UnitInputs.settings(request),
                 request.execution());
-    reply.estimates(fit.estimates());
-    reply.numbers("parameters", fit.parameters());
-    replyModel(reply, fit);
+    replyFit(reply, fit);
   }
 
-  /** Adds all of a fit but its estimates and parameters. */
-  default void replyModel(Reply reply, F fit) {
+  default void replyFit(Reply reply, F fit) {
+    reply.estimates(fit.estimates());
+    fit.state().names().forEach(name -> reply.numbers("state." + name, fit.state().get(name)));
     reply.coefficients(fit.coefficients());
     reply.numbers("variance", fit.areaVariance(), fit.unitVariance());
     reply.numbers("fitted", fit.fitted());

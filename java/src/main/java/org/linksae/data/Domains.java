@@ -1,11 +1,8 @@
 package org.linksae.data;
 
 import java.util.Arrays;
-import java.util.function.IntFunction;
-import org.ejml.data.DMatrixRMaj;
 import org.linksae.Internal;
 import org.linksae.LinksaeException;
-import org.linksae.numeric.Matrices;
 import org.linksae.numeric.Vectors;
 
 /**
@@ -41,6 +38,19 @@ public final class Domains {
     return sizes.length;
   }
 
+  public int areaCount() {
+    return areaCount;
+  }
+
+  public int levels() {
+    return groupOfArea.length / areaCount;
+  }
+
+  /** Returns an area's group at a level, counted from the first group. */
+  public int group(int level, int area) {
+    return groupOfArea[level * areaCount + area];
+  }
+
   public double[] sizes() {
     return sizes;
   }
@@ -63,27 +73,20 @@ public final class Domains {
     return values;
   }
 
-  /** Returns the variances of errors that are independent between areas, with the groups'. */
-  public double[] extendIndependent(double[] variances) {
-    double[] values = Arrays.copyOf(variances, count());
-    for (int member = 0; member < groupOfArea.length; member++) {
-      values[place(member)] += share(member) * share(member) * variances[member % areaCount];
-    }
-    return values;
-  }
-
   /**
-   * Returns the areas' MSEs followed by the groups'. An area's error is one of its own plus its
-   * loading times the error of the shared parameters, which have this covariance.
+   * Returns the variances of the areas and then the groups, from a joint error without sparse
+   * parts.
    */
-  public double[] extendMse(double[] mse, IntFunction<double[]> loadings, DMatrixRMaj covariance) {
-    double[] values = extendIndependent(mse);
-    double[][] sums = new double[count() - areaCount][covariance.numRows];
+  public double[] variances(JointError error) {
+    double[] values = Arrays.copyOf(error.own(), count());
     for (int member = 0; member < groupOfArea.length; member++) {
-      double[] loading = loadings.apply(member % areaCount);
-      double[] sum = sums[groupOfArea[member]];
-      values[place(member)] += 2 * share(member) * Matrices.form(loading, covariance, sum);
-      Vectors.addScaled(share(member), loading, sum);
+      values[place(member)] += share(member) * share(member) * error.own()[member % areaCount];
+    }
+    for (double[] factor : error.shared()) {
+      Vectors.addSquares(1, extend(factor), values);
+    }
+    for (double[] factor : error.negative()) {
+      Vectors.addSquares(-1, extend(factor), values);
     }
     return values;
   }

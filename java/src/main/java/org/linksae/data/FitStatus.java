@@ -32,10 +32,13 @@ public record FitStatus(
   @Internal
   public static FitStatus of(
       boolean converged, int iterations, Settings settings, int failures, List<Notice> notices) {
-    MseMethod method = settings.mse();
-    boolean drawn =
-        List.of(MseMethod.BOOTSTRAP, MseMethod.BLOCK_BOOTSTRAP, MseMethod.WILD).contains(method);
+
     return new FitStatus(
-        converged, iterations, method, drawn ? settings.replicates() : 0, failures, notices);
+        converged,
+        iterations,
+        settings.mse(),
+        settings.draws() ? settings.replicates() : 0,
+        failures,
+        notices);
   }
 }

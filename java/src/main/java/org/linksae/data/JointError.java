@@ -3,18 +3,22 @@ package org.linksae.data;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
 import org.linksae.Internal;
 import org.linksae.LinksaeException;
+import org.linksae.numeric.CovarianceRoot;
 import org.linksae.numeric.Matrices;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 
 /**
  * How the errors of estimates go together. A row's error is the sum of independent parts: one of
- * its own, its loadings times standard normal factors that all rows share, and any sparse ones. So
- * the covariance is diag(own) + L L' + the sparse parts', and takes room in step with the rows.
+ * its own, its loadings times standard normal factors that all rows share, and any sparse ones.
+ * Where the own errors also went into the shared parameters, factors M take back what would count
+ * twice. So the covariance is diag(own) + L L' - M M' + the sparse parts', and takes room in step
+ * with the rows.
  *
  * <p>Draws take their correlations from here, and each row's variance from its MSE.
  */
@@ -27,6 +31,7 @@ public final class JointError {
 
   private final double[] own;
   private final double[][] shared;
+  private final double[][] negative;
   private final List<SparseError> sparse;
 
   /**
@@ -35,12 +40,20 @@ public final class JointError {
    */
   @Internal
   public JointError(double[] own, double[][] shared, List<SparseError> sparse) {
+    this(own, shared, new double[0][], sparse);
+  }
+
+  /** As above, with the factors M. */
+  @Internal
+  public JointError(
+      double[] own, double[][] shared, double[][] negative, List<SparseError> sparse) {
     LinksaeException.require(
-        Arrays.stream(shared).allMatch(factor -> factor.length == own.length)
+        Arrays.stream(both(shared, negative)).allMatch(factor -> factor.length == own.length)
             && sparse.stream().allMatch(part -> part.variances().length == own.length),
         "The parts of the joint error differ in their rows.");
     this.own = own;
     this.shared = shared;
+    this.negative = negative;
     this.sparse = List.copyOf(sparse);
   }
 
@@ -56,21 +69,73 @@ public final class JointError {
   @Internal
   public static JointError linear(
       double[] own, IntFunction<double[]> gradients, DMatrixRMaj covariance) {
-    double[][] root = Matrices.root(covariance);
-    double[][] byParameter = new double[covariance.numRows][own.length];
-    for (int row = 0; row < own.length; row++) {
-      double[] gradient = gradients.apply(row);
-      for (int k = 0; k < gradient.length; k++) {
-        byParameter[k][row] = gradient[k];
-      }
-    }
-    return of(own, Matrices.combine(root, byParameter));
+    return of(
+        own,
+        Matrices.combine(
+            CovarianceRoot.of(covariance).vectors(),
+            byParameter(gradients, own.length, covariance.numRows)));
   }
 
-  /** Returns the mean products of errors, given as an array for each replicate. It scales them. */
+  /**
+   * As above, where a row's own error has the covariance c with the parameters. With gradients g
+   * and their covariance S, rows share (g + S^-1 c)' S (g + S^-1 c) - c' S^-1 c.
+   */
+  @Internal
+  public static JointError linear(
+      double[] own,
+      IntFunction<double[]> gradients,
+      IntFunction<double[]> crossed,
+      DMatrixRMaj covariance) {
+    CovarianceRoot root = CovarianceRoot.of(covariance);
+    double[][] shared =
+        Matrices.combine(root.vectors(), byParameter(gradients, own.length, covariance.numRows));
+    double[][] negative =
+        Matrices.combine(root.dual(), byParameter(crossed, own.length, covariance.numRows));
+    JointError plain = of(own, shared);
+    double[] variances = plain.variances();
+    if (Arrays.stream(negative).allMatch(factor -> isRounding(factor, variances))) {
+      return plain;
+    }
+    for (int k = 0; k < shared.length; k++) {
+      Vectors.addScaled(1, negative[k], shared[k]);
+    }
+    return new JointError(own, shared, negative, List.of());
+  }
+
+  private static boolean isRounding(double[] factor, double[] variances) {
+    return IntStream.range(0, factor.length)
+        .allMatch(row -> factor[row] * factor[row] <= 1e-24 * variances[row]);
+  }
+
+  private static double[][] byParameter(IntFunction<double[]> byRow, int rows, int parameters) {
+    double[][] columns = new double[parameters][rows];
+    for (int row = 0; row < rows; row++) {
+      double[] values = byRow.apply(row);
+      for (int k = 0; k < values.length; k++) {
+        columns[k][row] = values[k];
+      }
+    }
+    return columns;
+  }
+
+  private static double[][] both(double[][] first, double[][] second) {
+    double[][] both = Arrays.copyOf(first, first.length + second.length);
+    System.arraycopy(second, 0, both, first.length, second.length);
+    return both;
+  }
+
+  /**
+   * Returns the mean products of errors, given as an array for each replicate, which it scales in
+   * place. An error that is NaN counts as zero.
+   */
   @Internal
   public static JointError ofReplicates(List<double[]> errors) {
-    errors.forEach(replicate -> Vectors.scale(1 / Math.sqrt(errors.size()), replicate));
+    double scale = 1 / Math.sqrt(errors.size());
+    for (double[] replicate : errors) {
+      for (int row = 0; row < replicate.length; row++) {
+        replicate[row] = Double.isNaN(replicate[row]) ? 0 : scale * replicate[row];
+      }
+    }
     return of(new double[errors.get(0).length], errors.toArray(double[][]::new));
   }
 
@@ -96,6 +161,11 @@ public final class JointError {
   }
 
   @Internal
+  public double[][] negative() {
+    return negative;
+  }
+
+  @Internal
   public List<SparseError> sparse() {
     return sparse;
   }
@@ -104,9 +174,10 @@ public final class JointError {
   public double[] variances() {
     double[] variances = own.clone();
     for (double[] factor : shared) {
-      for (int row = 0; row < variances.length; row++) {
-        variances[row] += factor[row] * factor[row];
-      }
+      Vectors.addSquares(1, factor, variances);
+    }
+    for (double[] factor : negative) {
+      Vectors.addSquares(-1, factor, variances);
     }
     sparse.forEach(part -> Vectors.addScaled(1, part.variances(), variances));
     return variances;
@@ -119,7 +190,8 @@ public final class JointError {
     Vectors.addScaled(1, other.own, sum);
     return new JointError(
         sum,
-        Stream.concat(Arrays.stream(shared), Arrays.stream(other.shared)).toArray(double[][]::new),
+        both(shared, other.shared),
+        both(negative, other.negative),
         Stream.concat(sparse.stream(), other.sparse.stream()).toList());
   }
 
@@ -128,10 +200,15 @@ public final class JointError {
   public JointError times(double[] factors) {
     return new JointError(
         NewVectors.product(NewVectors.product(own, factors), factors),
-        Arrays.stream(shared)
-            .map(factor -> NewVectors.product(factor, factors))
-            .toArray(double[][]::new),
+        times(shared, factors),
+        times(negative, factors),
         sparse.stream().map(part -> part.times(factors)).toList());
+  }
+
+  private static double[][] times(double[][] loadings, double[] factors) {
+    return Arrays.stream(loadings)
+        .map(factor -> NewVectors.product(factor, factors))
+        .toArray(double[][]::new);
   }
 
   /** Returns the same correlations with these variances. A row without any error gets its own. */
@@ -143,7 +220,7 @@ public final class JointError {
     JointError scaled = times(factors);
     for (int row : NewVectors.which(size(), at -> !Double.isFinite(factors[at]))) {
       scaled.own[row] = wanted[row];
-      for (double[] factor : scaled.shared) {
+      for (double[] factor : both(scaled.shared, scaled.negative)) {
         factor[row] = 0;
       }
       for (SparseError part : scaled.sparse) {
@@ -159,6 +236,7 @@ public final class JointError {
     return new JointError(
         NewVectors.pick(own, rows),
         NewVectors.pick(shared, rows),
+        NewVectors.pick(negative, rows),
         sparse.stream().map(part -> part.pick(rows)).toList());
   }
 }

@@ -190,8 +190,8 @@ public final class Sample {
   }
 
   /**
-   * Returns this sample with the parameters that an estimator fitted to it before. Given the same
-   * linkage and options, that estimator then predicts any population without fitting again.
+   * Returns this sample with the parameters that an estimator fitted to it before. It has the
+   * effect of {@link Settings#withFitted}, which takes them by name.
    */
   public Sample withFittedParameters(double[] parameters) {
     return new Sample(response, covariates, basis, starts, rowOfUnit, parameters.clone());

@@ -12,6 +12,7 @@ import org.linksae.LinksaeException;
  * @param level the coverage of the intervals
  * @param seedSource gives the seed, and is asked only by work that draws random numbers
  * @param tolerance the relative change in the parameters at which an iteration stops
+ * @param fitted see {@link #withFitted}
  */
 public record Settings(
     MseMethod mse,
@@ -19,7 +20,8 @@ public record Settings(
     double level,
     LongSupplier seedSource,
     double tolerance,
-    int maxIterations) {
+    int maxIterations,
+    FittedState fitted) {
   private record FixedSeed(long seed) implements LongSupplier {
     @Override
     public long getAsLong() {
@@ -39,6 +41,30 @@ public record Settings(
     this(mse, replicates, level, new FixedSeed(seed), tolerance, maxIterations);
   }
 
+  public Settings(
+      MseMethod mse,
+      int replicates,
+      double level,
+      LongSupplier seedSource,
+      double tolerance,
+      int maxIterations) {
+    this(mse, replicates, level, seedSource, tolerance, maxIterations, FittedState.NONE);
+  }
+
+  /**
+   * Returns the settings with what a unit-level estimator found in the same sample before. Given
+   * the same linkage and options, it then predicts any population without fitting again.
+   */
+  public Settings withFitted(FittedState fitted) {
+    return new Settings(mse, replicates, level, seedSource, tolerance, maxIterations, fitted);
+  }
+
+  /** Returns whether the MSE method is a bootstrap. */
+  @Internal
+  public boolean draws() {
+    return mse == MseMethod.BOOTSTRAP || mse == MseMethod.BLOCK_BOOTSTRAP || mse == MseMethod.WILD;
+  }
+
   public long seed() {
     return seedSource.getAsLong();
   }
@@ -48,7 +74,7 @@ public record Settings(
   }
 
   public Settings withMse(MseMethod mse) {
-    return new Settings(mse, replicates, level, seedSource, tolerance, maxIterations);
+    return new Settings(mse, replicates, level, seedSource, tolerance, maxIterations, fitted);
   }
 
   /**
@@ -64,18 +90,19 @@ public record Settings(
   }
 
   public Settings withReplicates(int replicates) {
-    return new Settings(mse, replicates, level, seedSource, tolerance, maxIterations);
+    return new Settings(mse, replicates, level, seedSource, tolerance, maxIterations, fitted);
   }
 
   public Settings withLevel(double level) {
-    return new Settings(mse, replicates, level, seedSource, tolerance, maxIterations);
+    return new Settings(mse, replicates, level, seedSource, tolerance, maxIterations, fitted);
   }
 
   public Settings withSeed(long seed) {
-    return new Settings(mse, replicates, level, seed, tolerance, maxIterations);
+    return new Settings(
+        mse, replicates, level, new FixedSeed(seed), tolerance, maxIterations, fitted);
   }
 
   public Settings withConvergence(double tolerance, int maxIterations) {
-    return new Settings(mse, replicates, level, seedSource, tolerance, maxIterations);
+    return new Settings(mse, replicates, level, seedSource, tolerance, maxIterations, fitted);
   }
 }

@@ -1,6 +1,5 @@
 package org.linksae.numeric;
 
-import java.util.Arrays;
 import java.util.Objects;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
@@ -9,8 +8,6 @@ import org.ejml.interfaces.decomposition.EigenDecomposition_F64;
 
 /** Operations on small square matrices. */
 public final class Matrices {
-  /** This share of a variance is rounding noise. */
-  private static final double NO_VARIANCE = 1e-13;
 
   private Matrices() {}
 
@@ -123,46 +120,6 @@ public final class Matrices {
       addCombination(factors[k], vectors, sums[k], 0, sums[k].length);
     }
     return sums;
-  }
-
-  /**
-   * Returns vectors whose outer products add up to a covariance matrix, as many as its rank. They
-   * come from Cholesky's method, with the largest share of a variance that is left as each pivot. A
-   * matrix that is not finite gives one vector of NaN.
-   */
-  public static double[][] root(DMatrixRMaj covariance) {
-    int order = covariance.numRows;
-    if (!Vectors.allFinite(covariance.data)) {
-      return new double[][] {NewVectors.filled(order, Double.NaN)};
-    }
-    double[] left = new double[order];
-    Arrays.setAll(left, k -> covariance.get(k, k));
-    double[][] root = new double[order][];
-    double[] factors = new double[order];
-    for (int rank = 0; rank < order; rank++) {
-      int pivot = -1;
-      double largest = NO_VARIANCE;
-      for (int k = 0; k < order; k++) {
-        if (left[k] > 0 && left[k] / covariance.get(k, k) > largest) {
-          largest = left[k] / covariance.get(k, k);
-          pivot = k;
-        }
-      }
-      if (pivot < 0) {
-        return Arrays.copyOf(root, rank);
-      }
-      for (int earlier = 0; earlier < rank; earlier++) {
-        factors[earlier] = -root[earlier][pivot];
-      }
-      double[] vector = Arrays.copyOfRange(covariance.data, pivot * order, (pivot + 1) * order);
-      Combinations.add(factors, root, 0, rank, vector, 0, order);
-      Vectors.scale(1 / Math.sqrt(left[pivot]), vector);
-      for (int k = 0; k < order; k++) {
-        left[k] = k == pivot ? 0 : left[k] - vector[k] * vector[k];
-      }
-      root[rank] = vector;
-    }
-    return root;
   }
 
   /** Returns the leading block of the given order. */

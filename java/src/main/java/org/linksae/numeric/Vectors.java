@@ -112,4 +112,11 @@ public final class Vectors {
     }
     return true;
   }
+
+  /** Adds {@code factor} times the square of each x. */
+  public static void addSquares(double factor, double[] x, double[] y) {
+    for (int i = 0; i < x.length; i++) {
+      y[i] += factor * x[i] * x[i];
+    }
+  }
 }

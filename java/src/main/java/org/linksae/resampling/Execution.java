@@ -2,6 +2,7 @@ package org.linksae.resampling;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
@@ -9,6 +10,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.DoubleConsumer;
 import java.util.function.IntConsumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -32,6 +34,7 @@ public final class Execution {
   private final AtomicBoolean cancelled;
   private volatile double progress = Double.NaN;
   private @Nullable Delegation delegation;
+  private DoubleConsumer reporter = share -> progress = share;
 
   private Execution(int threads, AtomicBoolean cancelled) {
     this.threads = threads;
@@ -59,7 +62,7 @@ public final class Execution {
 
   @Internal
   public void reportProgress(double share) {
-    progress = share;
+    reporter.accept(share);
   }
 
   /** Throws if the call was cancelled. Long loops call this several times a second. */
@@ -76,16 +79,26 @@ public final class Execution {
     return new Execution(1, cancelled);
   }
 
-  /** Shares the next replicate loop on this execution between processes. */
+  /**
+   * Returns an execution for a stage of this one's work, which takes its progress between these
+   * shares. Its loops stay in this process unless they are {@code shared}.
+   */
+  @Internal
+  public Execution stage(double from, double to, boolean shared) {
+    Execution stage = new Execution(threads, cancelled);
+    stage.reporter = share -> reportProgress(from + share * (to - from));
+    stage.delegation = shared ? delegation : null;
+    return stage;
+  }
+
+  /** Shares the replicate loops on this execution between processes. */
   @Internal
   public void delegate(Delegation delegation) {
     this.delegation = delegation;
   }
 
-  @Nullable Delegation takeDelegation() {
-    Delegation taken = delegation;
-    delegation = null;
-    return taken;
+  Optional<Delegation> delegation() {
+    return Optional.ofNullable(delegation);
   }
 
   /** Starts work on a thread of the engine's pool. */

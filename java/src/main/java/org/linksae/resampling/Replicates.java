@@ -78,7 +78,7 @@ public final class Replicates {
             width,
             replicates,
             (index, errors) -> {
-              Vectors.addScaled(1, NewVectors.product(errors, errors), mse);
+              Vectors.addSquares(1, errors, mse);
               if (kept.size() < JointError.mostReplicates(width)) {
                 kept.add(errors);
               }
@@ -123,14 +123,13 @@ public final class Replicates {
             sink.accept(block, sums);
           }
         };
-    Delegation delegation = execution.takeDelegation();
-    if (delegation instanceof Delegation.Share share) {
-      throw runShare(share, width, blockSize, replicates);
-    } else if (delegation instanceof Delegation.Results results) {
-      replay(results.records(), blocks, width, counting);
-    } else {
-      runRange(0, count, width, blockSize, replicates, counting);
-    }
+    Delegation.Shares shares = (part, parts) -> runShare(part, parts, width, blockSize, replicates);
+    execution
+        .delegation()
+        .flatMap(delegation -> delegation.records(blocks, shares))
+        .ifPresentOrElse(
+            records -> replay(records, blocks, width, counting),
+            () -> runRange(0, count, width, blockSize, replicates, counting));
     int failures = count - successes[0];
     LinksaeException.require(
         successes[0] >= Math.min(count, 2),
@@ -143,11 +142,11 @@ public final class Replicates {
   }
 
   /** Runs a share's blocks. A block's record is its number of successes and then its sums. */
-  private Delegation.Handover runShare(
-      Delegation.Share share, int width, int blockSize, Supplier<Replicate> replicates) {
+  private double[] runShare(
+      int part, int parts, int width, int blockSize, Supplier<Replicate> replicates) {
     int blocks = (count - 1) / blockSize + 1;
-    int first = (int) Math.min(blocks, (long) blocks * share.part() / share.parts());
-    int end = (int) Math.min(blocks, blocks * (share.part() + 1L) / share.parts());
+    int first = (int) Math.min(blocks, (long) blocks * part / parts);
+    int end = (int) Math.min(blocks, blocks * (part + 1L) / parts);
     double[] records = new double[Math.multiplyExact(end - first, width + 1)];
     BlockSums.Sink recording =
         (block, succeeded, sums) -> {
@@ -159,7 +158,7 @@ public final class Replicates {
       int to = (int) Math.min(count, (long) end * blockSize);
       runRange(first * blockSize, to, width, blockSize, replicates, recording);
     }
-    return new Delegation.Handover(records, blocks);
+    return records;
   }
 
   private static void replay(double[] records, int blocks, int width, BlockSums.Sink sink) {

@@ -4,7 +4,9 @@ import java.util.Optional;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Coefficients;
 import org.linksae.data.FitStatus;
+import org.linksae.data.FittedState;
 import org.linksae.data.Sample;
+import org.linksae.data.Settings;
 import org.linksae.linkage.MismatchEstimates;
 
 /** What the result of every unit-level estimator has. */
@@ -31,6 +33,14 @@ public interface UnitFit {
 
   FitStatus status();
 
-  /** Returns what {@link Sample#withFittedParameters} takes. Its layout is the estimator's own. */
+  /** Returns what {@link Settings#withFitted} takes. */
+  default FittedState state() {
+    return FittedState.NONE;
+  }
+
+  /**
+   * Returns the same as one vector, for {@link Sample#withFittedParameters}. Its layout is the
+   * estimator's own.
+   */
   double[] parameters();
 }

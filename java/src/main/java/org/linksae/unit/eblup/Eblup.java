@@ -1,10 +1,13 @@
 package org.linksae.unit.eblup;
 
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
 import java.util.Set;
 import org.linksae.LinksaeException;
-import org.linksae.data.AreaEstimates;
 import org.linksae.data.FitStatus;
 import org.linksae.data.MseMethod;
+import org.linksae.data.Sample;
 import org.linksae.data.Settings;
 import org.linksae.data.UnitData;
 import org.linksae.data.UnitTerms;
@@ -13,15 +16,19 @@ import org.linksae.linkage.Linkage;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.Choice;
 import org.linksae.unit.LikelihoodModels;
-import org.linksae.unit.error.Intervals;
-import org.linksae.unit.error.MeanEstimates;
+import org.linksae.unit.error.Blending;
+import org.linksae.unit.error.Driver;
+import org.linksae.unit.error.Prediction;
 import org.linksae.unit.model.LikelihoodFit;
 import org.linksae.unit.model.PopulationMeans;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.UnitModel;
+import org.linksae.unit.model.blend.BlendedFit;
+import org.linksae.unit.model.blend.BlendedModel;
+import org.linksae.unit.model.blend.Candidate;
+import org.linksae.unit.model.blend.LeftOut;
 import org.linksae.unit.model.normal.intercept.BayesFit;
-import org.linksae.unit.target.Totals;
-import org.linksae.unit.target.UnknownCovariates;
+import org.linksae.unit.target.AreaMeans;
 
 /** Area means under the nested error model y = x'b + u + e, allowing for wrong links. */
 public final class Eblup {
@@ -70,34 +77,70 @@ public final class Eblup {
         likelihood == Likelihood.HB
             ? BayesFit.MODEL
             : LikelihoodModels.of(data.sample(), linkage, terms, likelihood == Likelihood.REML);
-    EblupFit fit;
     if (linkage instanceof AutoLinkage auto) {
-      fit = BlendedEblup.fit(model, design, auto, terms, grouped, resolved, execution);
-    } else {
-      LikelihoodFit fitted = model.fit(design, resolved, execution);
-      MeanEstimates means =
-          MeanEstimates.of(
-              model,
-              fitted,
-              new PopulationMeans(grouped, design, options.slopeMeans(), options.multipliers()),
-              resolved,
-              execution);
-      AreaEstimates estimates =
-          options.unknownCounts().length == 0
-              ? means.estimates()
-              : Intervals.widened(
-                  means.estimates(),
-                  UnknownCovariates.variances(fitted, grouped, options.unknownCounts()));
-      fit =
-          EblupFit.of(
-              fitted,
-              !terms.isEmpty(),
-              data.areaCount(),
-              estimates,
-              FitStatus.of(fitted.outcome(), resolved, means.failures(), fitted.notices()));
+      return blended(
+          BlendedModel.of(model, data.sample(), auto, terms, BlendedModel.Scale.AS_GIVEN),
+          design,
+          grouped,
+          options,
+          resolved,
+          execution);
     }
-    return options.totals()
-        ? fit.completed(Totals.of(fit.estimates(), grouped.domains().sizes()), fit.parameters())
-        : fit;
+    LikelihoodFit fit = model.fit(design, resolved, execution);
+    PopulationMeans population =
+        new PopulationMeans(grouped, design, options.slopeMeans(), options.multipliers());
+    Prediction prediction =
+        new Driver<>(model, fit, resolved)
+            .predict(new AreaMeans(fit, population, options.unknownCounts(), execution));
+    return EblupFit.of(
+        fit,
+        !terms.isEmpty(),
+        data.areaCount(),
+        prediction.estimates(options.totals()),
+        FitStatus.of(fit.outcome(), resolved, prediction.failures(), fit.notices()),
+        fit.parameters(),
+        model.state(design, fit.parameters()));
+  }
+
+  private static EblupFit blended(
+      BlendedModel<LikelihoodFit> model,
+      UnitDesign linked,
+      UnitData data,
+      EblupOptions options,
+      Settings settings,
+      Execution execution) {
+    Sample records = model.all().sample();
+    UnitData all = data.withSample(records);
+    BlendedFit<LikelihoodFit> found = model.fit(linked, settings, execution);
+    BlendedFit<LikelihoodFit> fit =
+        found.weighed(
+            1,
+            kind ->
+                new LeftOut(found, records.response(), model.all().weightsOrOnes(), execution)
+                    .ofMeans());
+    List<Prediction> candidates = new ArrayList<>();
+    for (Candidate<LikelihoodFit> one : fit.candidates()) {
+      // New samples are drawn with an even scale, so the tilted candidate keeps its analytic MSE.
+      boolean isAnalytic = one.kind() == Candidate.Kind.IN_AREA_SCALED && settings.draws();
+      PopulationMeans population =
+          new PopulationMeans(
+              one.kind() == Candidate.Kind.UNCORRECTED ? data : all, one.fit().design());
+      candidates.add(
+          new Driver<>(
+                  one.model(),
+                  one.fit(),
+                  isAnalytic ? settings.withMse(MseMethod.ANALYTIC) : settings)
+              .predict(new AreaMeans(one.fit(), population, new double[0], execution)));
+    }
+    double[] observed = new double[data.areaCount()];
+    Arrays.setAll(observed, area -> records.sum(area, records.response()) / records.count(area));
+    Prediction prediction = Blending.of(fit, candidates, all, observed, settings.level());
+    return EblupFit.of(
+        fit,
+        fit.blends().get(0),
+        data.areaCount(),
+        prediction.estimates(options.totals()),
+        FitStatus.of(fit.outcome(), settings, prediction.failures(), fit.notices()),
+        model.state(linked, fit.parameters()));
   }
 }

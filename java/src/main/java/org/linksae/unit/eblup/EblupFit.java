@@ -9,6 +9,7 @@ import org.linksae.data.AreaEstimates;
 import org.linksae.data.Clusters;
 import org.linksae.data.Coefficients;
 import org.linksae.data.FitStatus;
+import org.linksae.data.FittedState;
 import org.linksae.data.Sample;
 import org.linksae.linkage.AutoLinkage;
 import org.linksae.linkage.MismatchEstimates;
@@ -19,7 +20,8 @@ import org.linksae.unit.model.LikelihoodFit;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.Variances;
 import org.linksae.unit.model.blend.Blend;
-import org.linksae.unit.model.blend.Candidates;
+import org.linksae.unit.model.blend.BlendedFit;
+import org.linksae.unit.model.blend.Candidate;
 
 /**
  * The result of {@link Eblup#fit}.
@@ -47,7 +49,8 @@ public record EblupFit(
     Optional<TermEstimates> terms,
     double[] parameters,
     double[] blendWeights,
-    Optional<ClusterEstimates> clusters)
+    Optional<ClusterEstimates> clusters,
+    FittedState state)
     implements UnitFit {
   /** Reports a fitted model in the caller's rows and columns. */
   @Internal
@@ -56,7 +59,9 @@ public record EblupFit(
       boolean withTerms,
       int areaCount,
       AreaEstimates estimates,
-      FitStatus status) {
+      FitStatus status,
+      double[] parameters,
+      FittedState state) {
     UnitDesign design = fit.design();
     Variances variances = fit.variances();
     TermEstimates terms =
@@ -77,28 +82,10 @@ public record EblupFit(
         fit.mismatch(),
         status,
         withTerms ? Optional.of(terms) : Optional.empty(),
-        fit.parameters(),
+        parameters,
         new double[0],
-        design.clusters().isEmpty() ? Optional.empty() : Optional.of(ClusterEstimates.of(fit)));
-  }
-
-  /** Returns this fit with the estimates and parameters that later steps gave. */
-  @Internal
-  public EblupFit completed(AreaEstimates replaced, double[] allParameters) {
-    return new EblupFit(
-        replaced,
-        coefficients,
-        areaVariance,
-        unitVariance,
-        areaEffects,
-        fitted,
-        logLikelihood,
-        mismatch,
-        status,
-        terms,
-        allParameters,
-        blendWeights,
-        clusters);
+        design.clusters().isEmpty() ? Optional.empty() : Optional.of(ClusterEstimates.of(fit)),
+        state);
   }
 
   /**
@@ -107,13 +94,14 @@ public record EblupFit(
    */
   @Internal
   public static EblupFit of(
-      Candidates candidates,
+      BlendedFit<?> fit,
       Blend blend,
-      Sample records,
       int areaCount,
       AreaEstimates estimates,
-      FitStatus status) {
-    List<LikelihoodFit> fits = candidates.all();
+      FitStatus status,
+      FittedState state) {
+    Sample records = fit.links().sample();
+    List<LikelihoodFit> fits = fit.candidates().stream().map(Candidate::likelihood).toList();
     double[] coefficients = blend.mean(index -> fits.get(index).coefficients());
     DMatrixRMaj covariance =
         DMatrixRMaj.wrap(
@@ -154,8 +142,10 @@ public record EblupFit(
             records.rowOf(unit) < labelOfRow.length ? byLabel[labelOfRow[records.rowOf(unit)]] : 0;
       }
     }
-    double[] weights = Arrays.copyOf(blend.weights(), Candidates.COUNT);
-    LikelihoodFit leading = fits.get(weights[2] > weights[1] ? 2 : Math.min(1, fits.size() - 1));
+    int leading = Math.min(1, fits.size() - 1);
+    for (int index = 2; index < fits.size(); index++) {
+      leading = blend.weights()[index] > blend.weights()[leading] ? index : leading;
+    }
     return new EblupFit(
         estimates,
         Coefficients.from(records.basis(), coefficients, covariance),
@@ -164,11 +154,12 @@ public record EblupFit(
         effects,
         records.toRows(fitted),
         Double.NaN,
-        leading.mismatch(),
+        fits.get(leading).mismatch(),
         status,
         Optional.empty(),
-        candidates.parameters(),
-        weights,
-        clusters);
+        fit.parameters(),
+        fit.weightsByKind(blend),
+        clusters,
+        state);
   }
 }

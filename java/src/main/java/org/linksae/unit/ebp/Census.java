@@ -4,6 +4,7 @@ import java.util.Arrays;
 import org.linksae.Internal;
 import org.linksae.LinksaeException;
 import org.linksae.data.Covariates;
+import org.linksae.data.PopulationRows;
 
 /**
  * The census rows of one or more whole areas, sampled units included, with each area's rows
@@ -38,6 +39,23 @@ public record Census(
 
   public static Census of(Covariates covariates, int[] area) {
     return new Census(covariates, area, new double[0], new double[0], new double[0], new int[0]);
+  }
+
+  @Internal
+  public static Census of(PopulationRows.Run run) {
+    return new Census(
+        run.covariates(),
+        run.area(),
+        run.counts(),
+        run.weights(),
+        run.multipliers(),
+        run.clusters());
+  }
+
+  /** Returns the same rows as {@link Ebp#estimate} takes them. */
+  public PopulationRows.Run rows() {
+    return new PopulationRows.Run(
+        covariates, area, counts, new int[0], weights, multipliers, clusters);
   }
 
   public Census withCounts(double[] counts) {

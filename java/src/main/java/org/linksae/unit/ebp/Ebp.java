@@ -1,107 +1,227 @@
 package org.linksae.unit.ebp;
 
+import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Locale;
-import java.util.Optional;
+import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.linksae.Internal;
 import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
-import org.linksae.data.Covariates;
 import org.linksae.data.FitStatus;
 import org.linksae.data.MseMethod;
-import org.linksae.data.Population;
+import org.linksae.data.Notice;
+import org.linksae.data.PopulationRows;
 import org.linksae.data.Sample;
 import org.linksae.data.Settings;
-import org.linksae.data.UnitData;
+import org.linksae.data.UnitTerms;
 import org.linksae.linkage.AutoLinkage;
 import org.linksae.linkage.ExchangeableLinkage;
 import org.linksae.linkage.Linkage;
 import org.linksae.linkage.MixtureLinkage;
+import org.linksae.numeric.Normal;
+import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.Choice;
 import org.linksae.unit.LikelihoodModels;
 import org.linksae.unit.eblup.EblupFit;
-import org.linksae.unit.error.Bootstrap;
-import org.linksae.unit.error.IndicatorErrors;
-import org.linksae.unit.error.SelectionBias;
+import org.linksae.unit.error.Blending;
+import org.linksae.unit.error.Driver;
+import org.linksae.unit.error.Prediction;
 import org.linksae.unit.model.LikelihoodFit;
-import org.linksae.unit.model.ResidualErrors;
-import org.linksae.unit.model.SampleDraw;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.UnitModel;
+import org.linksae.unit.model.blend.BlendedFit;
+import org.linksae.unit.model.blend.BlendedModel;
+import org.linksae.unit.model.blend.LeftOut;
 import org.linksae.unit.model.transformed.TransformedFit;
 import org.linksae.unit.model.transformed.TransformedModel;
-import org.linksae.unit.target.census.CensusIndicators;
-import org.linksae.unit.target.census.DirectIndicators;
-import org.linksae.unit.target.census.IndicatorSet;
+import org.linksae.unit.target.census.CensusTarget;
 
 /**
- * The empirical best predictor of Molina and Rao (2010), allowing for wrong links. {@link #fit}
- * needs only the sample, and makes the bootstrap's refits too; {@link #predict} then takes the
- * census a few areas at a time, and how it is split changes no result. {@link MseMethod#AUTO} is
- * the parametric bootstrap, or the wild one if all links are right and the residuals are not
+ * The empirical best predictor of Molina and Rao (2010), allowing for wrong links. {@link
+ * #estimate} does all of it. A caller who would rather hand over the census a few areas at a time
+ * has {@link #fit} and {@link #predict}; how it is split changes no result. {@link MseMethod#AUTO}
+ * is the parametric bootstrap, or the wild one if all links are right and the residuals are not
  * normal.
  */
 public final class Ebp {
-  final UnitData data;
-  final UnitDesign design;
-  final TransformedModel model;
-  private final EbpOptions options;
+  private final EbpSample sample;
+  private final TransformedModel model;
+  private final boolean hasTerms;
   private final Settings settings;
-  private final boolean choosesBootstrap;
-  final IndicatorSet wanted;
 
-  /** By unit: its weight in an indicator times its survey weight. */
-  final double[] directWeights;
+  private Ebp(EbpSample sample, TransformedModel model, boolean hasTerms, Settings settings) {
+    this.sample = sample;
+    this.model = model;
+    this.hasTerms = hasTerms;
+    this.settings = settings;
+  }
+
+  /**
+   * Fits the model and predicts the census, with any groups.
+   *
+   * @param sizes the number of units in each area of the census
+   * @param census read once for each candidate of an {@link AutoLinkage}, and for each again at
+   *     every level of groups if some indicator is no mean over units
+   * @throws LinksaeException if the transformation cannot take a response, or the census lacks an
+   *     area
+   */
+  public static EbpResult estimate(
+      Sample sample,
+      double[] sizes,
+      PopulationRows census,
+      Linkage linkage,
+      EbpOptions options,
+      Settings settings,
+      Execution execution) {
+    LinksaeException.require(
+        !options.totals() || options.indicators().stream().allMatch(Indicator::isAdditive),
+        "Totals exist only for the mean and the poverty indicators.");
+    boolean isWhole = options.areas().length == 0;
+    LinksaeException.require(
+        isWhole || !(linkage instanceof AutoLinkage || options.groupOfArea().length > 0),
+        "Groups and an AutoLinkage need every area to be predicted.");
+    CensusTarget.Scope scope =
+        new CensusTarget.Scope(
+            census,
+            isWhole ? IntStream.range(0, sizes.length).toArray() : options.areas(),
+            options.groupOfArea());
+    if (linkage instanceof AutoLinkage auto) {
+      return blended(sample, sizes, scope, auto, options, settings, execution);
+    }
+    Ebp ebp = of(sample, sizes, linkage, options, settings);
+    Driver<TransformedFit> driver = ebp.driver(execution);
+    CensusTarget target = ebp.sample.target(driver, scope, execution);
+    Prediction prediction = driver.predict(target);
+    target.requireComplete();
+    AreaEstimates estimates = prediction.estimates(options.totals());
+    EbpFit fit = ebp.report(driver, estimates, prediction.failures());
+    return result(fit, ebp.sample, scope, prediction, options, new double[0][]);
+  }
+
+  private static EbpResult result(
+      EbpFit fit,
+      EbpSample records,
+      CensusTarget.Scope scope,
+      Prediction prediction,
+      EbpOptions options,
+      double[][] blendWeights) {
+    AreaEstimates direct = records.direct(scope.areas());
+    return new EbpResult(
+        fit.model().estimates(),
+        fit,
+        records.wanted.threshold(),
+        prediction.layout().domains().sizes(),
+        options.totals() ? direct.times(prediction.layout().sizes()) : direct,
+        blendWeights);
+  }
+
+  private static EbpResult blended(
+      Sample sample,
+      double[] sizes,
+      CensusTarget.Scope scope,
+      AutoLinkage linkage,
+      EbpOptions options,
+      Settings settings,
+      Execution execution) {
+    UnitTerms terms = options.terms();
+    Choice.requireCompatible(Choice.EBP.with(linkage, terms, settings));
+    Settings resolved = settings.resolved(MseMethod.BOOTSTRAP, MseMethod.WILD);
+    EbpBlend scale = new EbpBlend(options, sample);
+    BlendedModel<TransformedFit> model =
+        BlendedModel.of(
+            LikelihoodModels.of(sample, linkage, terms, true), sample, linkage, terms, scale);
+    EbpSample records = new EbpSample(model.all(), sizes, options, resolved);
+    records.requireTransformable();
+    EbpSample linked =
+        new EbpSample(
+            UnitDesign.of(sample, linkage, terms),
+            sizes,
+            options.withThreshold(records.wanted.threshold()),
+            resolved);
+    BlendedFit<TransformedFit> fit = model.fit(linked.design, resolved, execution);
+
+    List<Driver<TransformedFit>> drivers = new ArrayList<>();
+    drivers.add(linked.driver(fit.uncorrected().model(), fit.uncorrected().fit(), execution));
+    try {
+      drivers.addAll(
+          fit.corrected().stream()
+              .map(one -> records.driver(one.model(), one.fit(), execution))
+              .toList());
+    } catch (LinksaeException refitsFailed) {
+      fit = fit.withoutCorrections();
+    }
+    List<CensusTarget> targets = new ArrayList<>();
+    List<Prediction> candidates = new ArrayList<>();
+    for (Driver<TransformedFit> driver : drivers) {
+      targets.add((targets.isEmpty() ? linked : records).target(driver, scope, execution));
+      candidates.add(driver.predict(targets.get(candidates.size())));
+    }
+    targets.forEach(CensusTarget::requireComplete);
+
+    Transformation transformation = fit.uncorrected().fit().transformation();
+    double[] values = transformation.forward(records.data.sample().response());
+    LeftOut leftOut = new LeftOut(fit, values, records.directWeights, execution);
+    fit =
+        fit.weighed(
+            options.indicators().size(), kind -> scale.weigh(kind, records, candidates, leftOut));
+    Prediction prediction =
+        Blending.of(fit, candidates, records.data, records.observed(), resolved.level());
+    List<Notice> notices =
+        Stream.concat(
+                drivers.stream().flatMap(one -> one.fit().notices().stream()),
+                fit.notices().stream())
+            .toList();
+    FitStatus status = FitStatus.of(fit.outcome(), resolved, prediction.failures(), notices);
+    EblupFit report =
+        EblupFit.of(
+            fit,
+            leftOut.ofMeans(),
+            sizes.length,
+            prediction.estimates(options.totals()),
+            status,
+            model.state(linked.design, fit.parameters()));
+    return result(
+        new EbpFit(
+            report,
+            transformation,
+            records.data.sample().toRows(values),
+            Double.NaN,
+            status,
+            new double[0][]),
+        records,
+        scope,
+        prediction,
+        options,
+        fit.blends().stream().map(fit::weightsByKind).toArray(double[][]::new));
+  }
 
   /** Takes the number of units in each area of the census. */
   public static Ebp of(
       Sample sample, double[] sizes, Linkage linkage, EbpOptions options, Settings settings) {
     LinksaeException.require(
         !(linkage instanceof AutoLinkage),
-        "An AutoLinkage needs the whole census before it can blend, so it has no Ebp by parts.");
+        "An AutoLinkage needs the whole census before it can blend. Use Ebp.estimate.");
     Choice.requireCompatible(Choice.EBP.with(linkage, options.terms(), settings));
+    Settings resolved = settings.resolved(MseMethod.BOOTSTRAP, MseMethod.WILD);
     UnitModel<LikelihoodFit> model = LikelihoodModels.of(sample, linkage, options.terms(), true);
     int lostDegrees = linkage instanceof MixtureLinkage ? 0 : sample.covariates().width();
     // Under wrong links the residuals are not normal even if the errors are.
     boolean linked = linkage instanceof MixtureLinkage || linkage instanceof ExchangeableLinkage;
     return new Ebp(
-        UnitDesign.of(sample, linkage, options.terms()),
-        TransformedModel.of(model, options.transformation(), lostDegrees),
-        sizes,
-        options,
-        linked ? settings.resolved(MseMethod.BOOTSTRAP, MseMethod.WILD) : settings);
-  }
-
-  Ebp(
-      UnitDesign design,
-      TransformedModel model,
-      double[] sizes,
-      EbpOptions options,
-      Settings settings) {
-    this.design = design;
-    this.model = model.withNegativePowers(options.allowsNegativePowers());
-    this.options = options;
-    this.settings = settings.resolved(MseMethod.BOOTSTRAP, MseMethod.WILD);
-    choosesBootstrap = settings.mse() == MseMethod.AUTO;
-    Sample sample = design.sample();
-    Covariates noMeans = Covariates.of(new double[sample.covariates().width()][sizes.length]);
-    data = UnitData.of(sample, Population.of(sizes, noMeans));
-    double[] unitWeights = new double[sample.size()];
-    directWeights = new double[sample.size()];
-    for (int unit = 0; unit < sample.size(); unit++) {
-      unitWeights[unit] = Census.at(options.unitWeights(), sample.rowOf(unit));
-      directWeights[unit] = unitWeights[unit] * Census.at(design.weights(), unit);
-    }
-    double threshold =
-        IndicatorSet.threshold(
-            options.threshold(), options.indicators(), sample.response(), directWeights);
-    wanted = new IndicatorSet(options.indicators(), threshold, options.draws(), unitWeights);
+        new EbpSample(
+            UnitDesign.of(sample, linkage, options.terms()),
+            sizes,
+            options,
+            linked ? resolved : settings),
+        TransformedModel.of(model, options.transformation(), lostDegrees)
+            .withNegativePowers(options.allowsNegativePowers()),
+        !options.terms().isEmpty(),
+        resolved);
   }
 
   public double threshold() {
-    return wanted.threshold();
+    return sample.wanted.threshold();
   }
 
   /**
@@ -110,143 +230,67 @@ public final class Ebp {
    * @throws LinksaeException if the transformation cannot take a response
    */
   public EbpFit fit(Execution execution) {
-    double[] responses = data.sample().response();
-    requireTransformable();
-    TransformedFit fit = model.fit(design, settings, execution);
-    Settings used = settingsFor(fit);
-    double[][] replicates =
-        used.mse() == MseMethod.NONE ? new double[0][] : bootstrap(fit, used, execution).refits();
-    int failures = (int) Arrays.stream(replicates).filter(row -> Double.isNaN(row[0])).count();
-    FitStatus status = FitStatus.of(fit.outcome(), used, failures, fit.notices());
+    Driver<TransformedFit> driver = driver(execution);
+    return report(driver, AreaEstimates.blank(sample.data.areaCount()), driver.failedRefits());
+  }
 
+  private Driver<TransformedFit> driver(Execution execution) {
+    sample.requireTransformable();
+    return sample.driver(model, model.fit(sample.design, settings, execution), execution);
+  }
+
+  private EbpFit report(Driver<TransformedFit> driver, AreaEstimates estimates, int failures) {
+    TransformedFit fit = driver.fit();
+    Sample observed = sample.data.sample();
+    FitStatus status = FitStatus.of(fit.outcome(), driver.settings(), failures, fit.notices());
     return new EbpFit(
         EblupFit.of(
             fit.model(),
-            !options.terms().isEmpty(),
-            data.areaCount(),
-            AreaEstimates.blank(data.areaCount()),
-            status),
+            hasTerms,
+            sample.data.areaCount(),
+            estimates,
+            status,
+            fit.parameters(),
+            model.state(sample.design, fit.parameters())),
         fit.transformation(),
-        data.sample().toRows(fit.model().design().sample().response()),
-        model.logLikelihood(fit, responses),
+        observed.toRows(fit.model().design().sample().response()),
+        model.logLikelihood(fit, observed.response()),
         status,
-        Stream.concat(Stream.of(fit.parameters()), Arrays.stream(replicates))
+        Stream.concat(Stream.of(fit.parameters()), Arrays.stream(driver.refits()))
             .toArray(double[][]::new));
   }
 
-  private Settings settingsFor(TransformedFit fit) {
-    return choosesBootstrap && ResidualErrors.areNeeded(fit.model())
-        ? settings.withMse(MseMethod.WILD)
-        : settings;
-  }
-
-  private Bootstrap<TransformedFit> bootstrap(
-      TransformedFit fit, Settings used, Execution execution) {
-    Optional<ResidualErrors> residuals =
-        used.mse() == MseMethod.WILD
-            ? Optional.of(new ResidualErrors(fit.model()))
-            : Optional.empty();
-    SampleDraw.Selection selection = SelectionBias.of(fit.model(), data).ofUnsampledUnits(data);
-    return new Bootstrap<>(
-        model.forDrawsOf(fit),
-        fit,
-        SampleDraw.of(fit.model(), data, selection, residuals),
-        used,
-        execution);
-  }
-
-  void requireTransformable() {
-    Transformation given = options.transformation();
-    double least = Arrays.stream(data.sample().response()).min().orElseThrow();
-    boolean shifted =
-        given.family() != Transformation.Family.NONE
-            && given.family() != Transformation.Family.LOG_SHIFT;
-    LinksaeException.require(
-        !shifted || least + given.shift() > 0,
-        String.format(
-            Locale.ROOT,
-            "The transformation needs positive values, but the least response is %.6g. Give a "
-                + "`shift` above %.6g, or estimate one with `transform = \"log_shift\"`.",
-            least,
-            0 - least));
-  }
-
-  /** Predicts the areas of a part of the census, given {@link EbpFit#refits()}. */
+  /** Predicts the means of the areas in a part of the census, given {@link EbpFit#refits()}. */
   public EbpPrediction predict(double[][] refits, Census census, Execution execution) {
-    Predicted part = predict(refits, census, wanted, new int[0], execution);
-    int[] areas = part.target().areas();
+    TransformedFit fit = model.at(sample.design, refits[0], execution);
+    Settings used = refits.length == 1 ? settings.withMse(MseMethod.NONE) : sample.settingsFor(fit);
+    Driver<TransformedFit> driver =
+        new Driver<>(model, fit, used, Arrays.copyOfRange(refits, 1, refits.length));
+    int[] areas = Arrays.stream(census.area()).distinct().toArray();
+    CensusTarget target =
+        sample.target(driver, new CensusTarget.Scope(census.rows(), areas, new int[0]), execution);
+    int count = areas.length * sample.wanted.all().size();
+    double[][] errors = new double[refits.length - 1][];
+    Arrays.fill(errors, AreaEstimates.noMse(count));
+    double[] noise = new double[count];
+    Prediction prediction =
+        driver.predict(
+            target,
+            (replicate, values) -> {
+              errors[replicate] = Arrays.copyOf(values, count);
+              Vectors.addScaled(1, Arrays.copyOfRange(values, count, 2 * count), noise);
+            });
+    Vectors.scale(1.0 / Math.max(1, errors.length - prediction.failures()), noise);
+    double[] quantiles = new double[areas.length];
+    Arrays.setAll(
+        quantiles, area -> Normal.satterthwaiteQuantile(used.level(), 1, target.doubt(area)));
     return new EbpPrediction(
         areas,
-        part.target().weights(),
-        part.estimates(),
-        DirectIndicators.of(
-            data,
-            design.clusters(),
-            wanted,
-            directWeights,
-            areas,
-            one -> one.function().isEmpty() || settings.mse() != MseMethod.NONE,
-            settings.level()),
-        part.errors().errors(),
-        part.errors().noise(),
-        part.quantiles());
-  }
-
-  /**
-   * Predicts the indicators that are not additive for groups of areas, by group in the order of the
-   * census and then by indicator. They need all the units of a group at once, so this part of the
-   * census must hold whole groups, each with its rows together. {@link EbpGroups} has the others.
-   */
-  @Internal
-  public AreaEstimates predictGroups(
-      double[][] refits, Census census, int[] groupOfArea, Execution execution) {
-    return predict(refits, census, wanted.onlySimulated(), groupOfArea, execution).estimates();
-  }
-
-  /** The quantiles of the intervals go by area. */
-  private record Predicted(
-      CensusIndicators target,
-      AreaEstimates estimates,
-      IndicatorErrors errors,
-      double[] quantiles) {}
-
-  private Predicted predict(
-      double[][] refits,
-      Census census,
-      IndicatorSet indicators,
-      int[] groupOfArea,
-      Execution execution) {
-    TransformedFit fit = model.at(design, refits[0], execution);
-    Bootstrap<TransformedFit> bootstrap = bootstrap(fit, settingsFor(fit), execution);
-    CensusIndicators target =
-        new CensusIndicators(
-            data, indicators, fit, bootstrap.draw(), census, groupOfArea, execution);
-    boolean simulates = !indicators.simulated().isEmpty();
-    double[] estimates = target.estimates(simulates ? settings.seed() : 0, execution);
-    double[][] replicates = Arrays.copyOfRange(refits, 1, refits.length);
-    IndicatorErrors errors =
-        replicates.length == 0
-            ? IndicatorErrors.none(estimates.length)
-            : IndicatorErrors.of(bootstrap.errors(target.target(), replicates));
-    int[] areas = target.areas();
-    double uncertainty = TransformedFit.areaVarianceVariance(replicates);
-    double[] quantiles = target.effectVariances();
-    Arrays.setAll(
-        quantiles,
-        k ->
-            IndicatorErrors.quantile(
-                fit.model().variances(),
-                quantiles[k],
-                data.size(areas[k]),
-                uncertainty,
-                settings.level()));
-    AreaEstimates withIntervals =
-        IndicatorErrors.intervals(
-            indicators.all(),
-            estimates,
-            errors.mse(),
-            target.domainMeans(quantiles),
-            settings.level());
-    return new Predicted(target, withIntervals, errors, quantiles);
+        prediction.layout().domains().sizes(),
+        prediction.estimates(false),
+        sample.direct(areas),
+        errors,
+        noise,
+        quantiles);
   }
 }

@@ -3,11 +3,12 @@ package org.linksae.unit.ebp;
 import java.util.Arrays;
 import java.util.List;
 import org.linksae.data.AreaEstimates;
-import org.linksae.unit.error.IndicatorErrors;
+import org.linksae.data.Range;
 
 /**
- * Additive indicators for groups of areas. A group's errors are summed within each replicate, so
- * its MSE allows for the parameters that its areas share. Its interval takes their mean quantile.
+ * Additive indicators for groups of areas, from the parts that {@link Ebp#predict} gave. A group's
+ * errors are summed within each replicate, so its MSE allows for the parameters that its areas
+ * share. Its interval takes their mean quantile.
  */
 public final class EbpGroups {
   /** The rows of the sums: weight, total, unit noise, quantile, then each replicate's error. */
@@ -43,7 +44,8 @@ public final class EbpGroups {
 
   /**
    * Returns the estimates by group and indicator, from the sums over the whole census. They are NaN
-   * for an indicator that is not additive, which needs {@link Ebp#predictGroups}.
+   * for an indicator that is not additive, which needs {@link Ebp#estimate}. The intervals have the
+   * level of the parts'.
    */
   public static AreaEstimates estimates(double[][] sums, List<Indicator> indicators, double level) {
     double[] estimate = new double[sums.length];
@@ -60,10 +62,14 @@ public final class EbpGroups {
       estimate[at] = sum[1] / weight;
       mse[at] = (squares + sum[2]) / (weight * weight);
     }
-    double[] quantiles = new double[sums.length / indicators.size()];
+    AreaEstimates estimates =
+        AreaEstimates.withMargins(estimate, mse, at -> sums[at][3] / sums[at][0]);
+    Range[] ranges = new Range[sums.length];
     Arrays.setAll(
-        quantiles,
-        group -> sums[group * indicators.size()][3] / sums[group * indicators.size()][0]);
-    return IndicatorErrors.intervals(indicators, estimate, mse, quantiles, level);
+        ranges, at -> indicators.get(at % indicators.size()).range(Double.NEGATIVE_INFINITY));
+    return estimates.within(
+        new Range(
+            Arrays.stream(ranges).mapToDouble(range -> range.least(0)).toArray(),
+            Arrays.stream(ranges).mapToDouble(range -> range.most(0)).toArray()));
   }
 }

@@ -12,6 +12,10 @@ import org.linksae.data.UnitTerms;
  * @param draws the Monte Carlo draws for indicators without a closed form
  * @param terms survey weights and unit variances
  * @param unitWeights by row of the sample, what {@link Census#weights} is in the census; or empty
+ * @param groupOfArea each area's group, or empty. This and the next two are for {@link
+ *     Ebp#estimate}.
+ * @param totals whether to estimate totals in place of means
+ * @param areas the areas to predict, or empty for all
  */
 public record EbpOptions(
     List<Indicator> indicators,
@@ -19,11 +23,33 @@ public record EbpOptions(
     double threshold,
     int draws,
     UnitTerms terms,
-    double[] unitWeights) {
+    double[] unitWeights,
+    int[] groupOfArea,
+    boolean totals,
+    int[] areas) {
   public EbpOptions {
     indicators = List.copyOf(indicators);
     LinksaeException.require(!indicators.isEmpty(), "Name at least one indicator.");
     LinksaeException.require(draws > 0, "The number of draws must be positive.");
+  }
+
+  public EbpOptions(
+      List<Indicator> indicators,
+      Transformation transformation,
+      double threshold,
+      int draws,
+      UnitTerms terms,
+      double[] unitWeights) {
+    this(
+        indicators,
+        transformation,
+        threshold,
+        draws,
+        terms,
+        unitWeights,
+        new int[0],
+        false,
+        new int[0]);
   }
 
   public static EbpOptions of(List<Indicator> indicators, Transformation transformation) {
@@ -37,19 +63,94 @@ public record EbpOptions(
     return indicators.stream().allMatch(Indicator::ignoresUpperTail);
   }
 
+  public EbpOptions withGroups(int[] groupOfArea) {
+    return new EbpOptions(
+        indicators,
+        transformation,
+        threshold,
+        draws,
+        terms,
+        unitWeights,
+        groupOfArea,
+        totals,
+        areas);
+  }
+
+  public EbpOptions withTotals(boolean totals) {
+    return new EbpOptions(
+        indicators,
+        transformation,
+        threshold,
+        draws,
+        terms,
+        unitWeights,
+        groupOfArea,
+        totals,
+        areas);
+  }
+
+  public EbpOptions withAreas(int[] areas) {
+    return new EbpOptions(
+        indicators,
+        transformation,
+        threshold,
+        draws,
+        terms,
+        unitWeights,
+        groupOfArea,
+        totals,
+        areas);
+  }
+
   public EbpOptions withThreshold(double threshold) {
-    return new EbpOptions(indicators, transformation, threshold, draws, terms, unitWeights);
+    return new EbpOptions(
+        indicators,
+        transformation,
+        threshold,
+        draws,
+        terms,
+        unitWeights,
+        groupOfArea,
+        totals,
+        areas);
   }
 
   public EbpOptions withDraws(int draws) {
-    return new EbpOptions(indicators, transformation, threshold, draws, terms, unitWeights);
+    return new EbpOptions(
+        indicators,
+        transformation,
+        threshold,
+        draws,
+        terms,
+        unitWeights,
+        groupOfArea,
+        totals,
+        areas);
   }
 
   public EbpOptions withTerms(UnitTerms terms) {
-    return new EbpOptions(indicators, transformation, threshold, draws, terms, unitWeights);
+    return new EbpOptions(
+        indicators,
+        transformation,
+        threshold,
+        draws,
+        terms,
+        unitWeights,
+        groupOfArea,
+        totals,
+        areas);
   }
 
   public EbpOptions withUnitWeights(double[] unitWeights) {
-    return new EbpOptions(indicators, transformation, threshold, draws, terms, unitWeights);
+    return new EbpOptions(
+        indicators,
+        transformation,
+        threshold,
+        draws,
+        terms,
+        unitWeights,
+        groupOfArea,
+        totals,
+        areas);
   }
 }

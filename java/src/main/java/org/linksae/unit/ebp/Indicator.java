@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.Optional;
 import org.linksae.Internal;
 import org.linksae.LinksaeException;
+import org.linksae.data.Range;
 import org.linksae.numeric.SortOrder;
 import org.linksae.numeric.Vectors;
 
@@ -93,15 +94,18 @@ public record Indicator(Kind kind, double probability, Optional<Function> functi
     return kind == Kind.GINI || kind == Kind.QUINTILE_SHARE;
   }
 
-  /** Returns the least value that it can have. */
+  /** Returns the values that it can have, if no response is below this floor. */
   @Internal
-  public double least() {
-    return povertyOrder() >= 0 || kind == Kind.QUINTILE_SHARE ? 0 : Double.NEGATIVE_INFINITY;
-  }
-
-  @Internal
-  public double most() {
-    return povertyOrder() == 0 ? 1 : Double.POSITIVE_INFINITY;
+  public Range range(double floor) {
+    double one = floor >= 0 ? 1 : Double.POSITIVE_INFINITY;
+    return switch (kind) {
+      case MEAN, QUANTILE -> Range.of(floor, Double.POSITIVE_INFINITY);
+      case HEAD_COUNT -> Range.of(0, 1);
+      case POVERTY_GAP, POVERTY_SEVERITY -> Range.of(0, one);
+      case GINI -> floor >= 0 ? Range.of(0, 1) : Range.ANY;
+      case QUINTILE_SHARE -> Range.of(0, Double.POSITIVE_INFINITY);
+      case FUNCTION -> Range.ANY;
+    };
   }
 
   /** Returns one unit's term of an additive indicator. */

@@ -35,6 +35,13 @@ public record Transformation(Family family, double shift, double power, double s
     return family != Family.NONE && family != Family.LOG;
   }
 
+  /** Returns the limit below which {@link #inverse} gives no response. */
+  @Internal
+  public double floor() {
+    boolean isBounded = family == Family.DUAL || (family != Family.NONE && power <= 0);
+    return isBounded ? 0 - shift : Double.NEGATIVE_INFINITY;
+  }
+
   /** Returns the largest response that {@link #inverse} gives. */
   @Internal
   public double ceiling() {

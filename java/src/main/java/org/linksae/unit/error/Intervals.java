@@ -1,69 +1,57 @@
 package org.linksae.unit.error;
 
-import java.util.Arrays;
-import java.util.function.IntToDoubleFunction;
 import org.linksae.data.AreaEstimates;
-import org.linksae.numeric.KernelDensity;
+import org.linksae.data.Range;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Normal;
-import org.linksae.numeric.Vectors;
+import org.linksae.unit.target.Layout;
+import org.linksae.unit.target.Target;
 
-/** The intervals of every unit-level estimator. */
-public final class Intervals {
+/**
+ * The one rule for the intervals of the unit level. An interval reaches so many root MSEs to each
+ * side, and stays in the value's range; a number of cases is skewed to do so. The reach is
+ * Student's quantile for an MSE that is itself an estimate, unless the error's own distribution is
+ * known.
+ */
+final class Intervals {
   private Intervals() {}
 
-  /**
-   * Returns Student's intervals, given the sampling variance of each MSE. Where that is zero they
-   * are normal.
-   */
-  public static AreaEstimates of(
-      double[] estimate, double[] mse, IntToDoubleFunction mseVariance, double level) {
-    double normal = Normal.quantile(0.5 + level / 2);
-    return AreaEstimates.withMargins(
-        estimate,
-        mse,
-        index -> {
-          double variance = mseVariance.applyAsDouble(index);
-          return variance > 0 ? Normal.satterthwaiteQuantile(level, mse[index], variance) : normal;
-        });
-  }
-
-  /**
-   * Returns intervals from the percentiles of bootstrap errors, given as a row for each replicate.
-   */
-  public static AreaEstimates ofPercentiles(double[] estimate, double[][] errors, double level) {
-    double[] mse = new double[estimate.length];
-    double[] lower = estimate.clone();
-    double[] upper = estimate.clone();
-    for (int index = 0; index < mse.length; index++) {
-      int column = index;
-      double[] ascending = Arrays.stream(errors).mapToDouble(row -> row[column]).sorted().toArray();
-      mse[index] = Vectors.dot(ascending, ascending) / ascending.length;
-      lower[index] -= percentile(ascending, (1 + level) / 2);
-      upper[index] -= percentile(ascending, (1 - level) / 2);
-    }
-    return new AreaEstimates(estimate, mse, lower, upper);
-  }
-
-  /** Interpolates at rank (B + 1) p, below which a new draw falls with probability p. */
-  private static double percentile(double[] ascending, double probability) {
-    double place = ((ascending.length + 1) * probability - 1) / (ascending.length - 1);
-    return KernelDensity.quantile(ascending, Math.max(0, Math.min(1, place)));
-  }
-
-  /** Adds independent variances to the MSEs, and stretches the intervals to match. */
-  public static AreaEstimates widened(AreaEstimates estimates, double[] added) {
-    double[] estimate = estimates.estimate();
-    double[] mse = estimates.mse().clone();
-    double[] lower = estimates.lower().clone();
-    double[] upper = estimates.upper().clone();
-    for (int index = 0; index < mse.length; index++) {
-      if (added[index] > 0) {
-        double factor = Math.sqrt(1 + added[index] / mse[index]);
-        mse[index] += added[index];
-        lower[index] = estimate[index] + factor * (lower[index] - estimate[index]);
-        upper[index] = estimate[index] + factor * (upper[index] - estimate[index]);
+  static AreaEstimates of(Prediction prediction) {
+    Layout layout = prediction.layout();
+    Range range = layout.range();
+    double[] estimate = prediction.estimate();
+    double[] mse = prediction.mse();
+    double[] lower = AreaEstimates.noMse(estimate.length);
+    double[] upper = AreaEstimates.noMse(estimate.length);
+    for (int at = 0; at < estimate.length; at++) {
+      if (!layout.counts()) {
+        lower[at] = range.nearest(at, estimate[at] - prediction.below()[at] * Math.sqrt(mse[at]));
+        upper[at] = range.nearest(at, estimate[at] + prediction.above()[at] * Math.sqrt(mse[at]));
+      } else if (mse[at] >= 0 && Double.isFinite(mse[at])) {
+        double size = layout.domains().sizes()[at];
+        double least = range.least(at);
+        double[] cases =
+            CountIntervals.limits(
+                size * (estimate[at] - least),
+                size * size * mse[at],
+                size * (range.most(at) - least),
+                prediction.above()[at]);
+        lower[at] = Math.min(estimate[at], least + cases[0] / size);
+        upper[at] = Math.max(estimate[at], Math.min(range.most(at), least + cases[1] / size));
       }
     }
-    return new AreaEstimates(estimate, mse, lower, upper);
+    return new AreaEstimates(estimate, mse, lower, upper).withRange(range);
+  }
+
+  /** Returns Student's quantile for each MSE, which is the normal one where that is certain. */
+  static double[] reach(Target<?> target, double[] mse, double level) {
+    double[] reach = NewVectors.filled(mse.length, Normal.quantile(0.5 + level / 2));
+    for (int place = 0; place < mse.length; place++) {
+      double variance = mse[place] > 0 ? target.mseVariance(place, mse[place]) : 0;
+      if (variance > 0) {
+        reach[place] = Normal.satterthwaiteQuantile(level, mse[place], variance);
+      }
+    }
+    return reach;
   }
 }

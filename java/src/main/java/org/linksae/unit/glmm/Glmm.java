@@ -8,7 +8,6 @@ import java.util.Set;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.linksae.LinksaeException;
-import org.linksae.data.AreaEstimates;
 import org.linksae.data.Coefficients;
 import org.linksae.data.FitStatus;
 import org.linksae.data.MseMethod;
@@ -26,15 +25,14 @@ import org.linksae.numeric.Matrices;
 import org.linksae.numeric.NewVectors;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.Choice;
-import org.linksae.unit.error.MeanEstimates;
-import org.linksae.unit.error.OutcomeEstimates;
+import org.linksae.unit.error.Driver;
+import org.linksae.unit.error.Prediction;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.outcome.OutcomeFit;
 import org.linksae.unit.model.outcome.OutcomeLinks;
 import org.linksae.unit.model.outcome.OutcomeModel;
 import org.linksae.unit.model.outcome.OutcomeSearch;
 import org.linksae.unit.target.OutcomeMeans;
-import org.linksae.unit.target.Totals;
 
 /**
  * Area shares and means under a generalised linear model with a random intercept, by the empirical
@@ -91,24 +89,22 @@ public final class Glmm {
                 new OutcomeModel(options.family(), trials, links, false),
                 data.sample().fittedParameters());
     OutcomeFit fit = found.fit();
-    List<OutcomeEstimates.Audited> audited =
+    List<OutcomeMeans.Audited> audited =
         linkage instanceof ExchangeableLinkage errors
             ? audited(found, errors, terms, resolved, execution)
             : List.of();
     UnitData all = data.withSample(records).withGroups(options.groupOfArea());
     OutcomeFit.Moments moments = fit.moments();
-    OutcomeMeans target = new OutcomeMeans(fit, moments, all, rows);
-    MeanEstimates means =
-        new OutcomeEstimates(found.model(), fit, target, all, execution).of(resolved, audited);
-    AreaEstimates estimates =
-        options.totals() ? Totals.of(means.estimates(), all.domains().sizes()) : means.estimates();
+    Prediction prediction =
+        new Driver<>(found.model(), fit, resolved)
+            .predict(new OutcomeMeans(fit, moments, all, rows, audited, execution));
     List<Notice> notices = new ArrayList<>(found.notices());
     OutcomeChecks.dispersion(fit, moments).ifPresent(notices::add);
     double[] effects = fit.originalEffects(data.areaCount())[0];
     double[] variances = new double[records.size()];
     Arrays.setAll(variances, unit -> moments.variance()[unit] / fit.trials()[unit]);
     return new GlmmFit(
-        estimates,
+        prediction.estimates(options.totals()),
         coefficients(fit, audited),
         fit.variances().area(),
         fit.dispersion(),
@@ -121,18 +117,19 @@ public final class Glmm {
         records.toRows(variances),
         fit.logLikelihood(),
         reportsRates && !found.lacksRates() ? fit.mismatch() : Optional.empty(),
-        FitStatus.of(fit.outcome(), resolved, means.failures(), notices),
-        found.parameters());
+        FitStatus.of(fit.outcome(), resolved, prediction.failures(), notices),
+        found.parameters(),
+        found.state());
   }
 
   /** Refits with each audited rate that the sample uses a little lower. */
-  private static List<OutcomeEstimates.Audited> audited(
+  private static List<OutcomeMeans.Audited> audited(
       OutcomeSearch.Result found,
       ExchangeableLinkage errors,
       UnitTerms terms,
       Settings settings,
       Execution execution) {
-    List<OutcomeEstimates.Audited> refits = new ArrayList<>();
+    List<OutcomeMeans.Audited> refits = new ArrayList<>();
     if (errors.auditSizes().length == 0) {
       return refits;
     }
@@ -155,15 +152,15 @@ public final class Glmm {
                   errors.cells(), errors.cellOfRow(), errors.rateOfCell(), rates),
               terms);
       refits.add(
-          new OutcomeEstimates.Audited(
+          new OutcomeMeans.Audited(
               found.model().fit(design, fit.parameters(), settings, execution), error / step));
     }
     return refits;
   }
 
-  private static Coefficients coefficients(OutcomeFit fit, List<OutcomeEstimates.Audited> audited) {
+  private static Coefficients coefficients(OutcomeFit fit, List<OutcomeMeans.Audited> audited) {
     DMatrixRMaj covariance = fit.coefficientCovariance();
-    for (OutcomeEstimates.Audited rate : audited) {
+    for (OutcomeMeans.Audited rate : audited) {
       Matrices.addOuter(
           rate.factor() * rate.factor(),
           NewVectors.difference(rate.fit().coefficients(), fit.coefficients()),

@@ -4,6 +4,7 @@ import java.util.Optional;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Coefficients;
 import org.linksae.data.FitStatus;
+import org.linksae.data.FittedState;
 import org.linksae.linkage.MismatchEstimates;
 import org.linksae.unit.UnitFit;
 
@@ -33,5 +34,6 @@ public record GlmmFit(
     double logLikelihood,
     Optional<MismatchEstimates> mismatch,
     FitStatus status,
-    double[] parameters)
+    double[] parameters,
+    FittedState state)
     implements UnitFit {}

@@ -12,7 +12,7 @@ import org.linksae.linkage.Linkage;
 import org.linksae.linkage.MixtureLinkage;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.Choice;
-import org.linksae.unit.error.robust.RobustEstimates;
+import org.linksae.unit.RobustEntry;
 import org.linksae.unit.model.robust.MQuantileRegression;
 import org.linksae.unit.model.robust.mquantile.AreaLinesFit;
 import org.linksae.unit.model.robust.mquantile.AreaLinesModel;
@@ -50,8 +50,7 @@ public final class MQuantile {
             options.robust(),
             options.weightedScale(),
             options.mixtureAtEachOrder());
-    RobustEstimates<AreaLinesFit> result =
-        RobustEstimates.of(model, data, linkage, resolved, execution);
+    RobustEntry<AreaLinesFit> result = RobustEntry.of(model, data, linkage, resolved, execution);
     AreaLinesFit fit = result.fit();
     return new MQuantileFit(
         result.means(),
@@ -69,6 +68,7 @@ public final class MQuantile {
         sample.toRows(fit.fitted()),
         fit.mismatch(),
         result.status(),
-        fit.parameters());
+        fit.parameters(),
+        result.state());
   }
 }

@@ -3,6 +3,7 @@ package org.linksae.unit.outlier;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Coefficients;
 import org.linksae.data.FitStatus;
+import org.linksae.data.FittedState;
 import org.linksae.unit.UnitFit;
 
 /**
@@ -28,5 +29,6 @@ public record OutlierFit(
     double[] fitted,
     double[] outlierProbability,
     FitStatus status,
-    double[] parameters)
+    double[] parameters,
+    FittedState state)
     implements UnitFit {}

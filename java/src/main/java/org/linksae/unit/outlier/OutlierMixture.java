@@ -9,7 +9,7 @@ import org.linksae.data.UnitTerms;
 import org.linksae.linkage.Linkage;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.Choice;
-import org.linksae.unit.error.robust.RobustEstimates;
+import org.linksae.unit.RobustEntry;
 import org.linksae.unit.model.UnitModel;
 import org.linksae.unit.model.robust.outlier.OutlierErrorsFit;
 import org.linksae.unit.robust.RobustOptions;
@@ -36,9 +36,12 @@ public final class OutlierMixture {
 
     UnitModel<OutlierErrorsFit> model =
         OutlierErrorsFit.model(
-            RobustOptions.defaults().withCorrection(options.correction(), options.correctionK()));
-    RobustEstimates<OutlierErrorsFit> result =
-        RobustEstimates.of(model, data, linkage, resolved, execution);
+            RobustOptions.defaults()
+                .withCorrection(options.correction(), options.correctionK())
+                .withGroups(options.groupOfArea())
+                .withTotals(options.totals()));
+    RobustEntry<OutlierErrorsFit> result =
+        RobustEntry.of(model, data, linkage, resolved, execution);
     OutlierErrorsFit fit = result.fit();
     return new OutlierFit(
         result.means(),
@@ -52,6 +55,7 @@ public final class OutlierMixture {
         sample.toRows(fit.fitted()),
         sample.toRows(fit.probabilities()),
         result.status(),
-        fit.parameters());
+        fit.parameters(),
+        result.state());
   }
 }

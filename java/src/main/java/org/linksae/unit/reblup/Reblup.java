@@ -9,7 +9,7 @@ import org.linksae.data.UnitTerms;
 import org.linksae.linkage.Linkage;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.Choice;
-import org.linksae.unit.error.robust.RobustEstimates;
+import org.linksae.unit.RobustEntry;
 import org.linksae.unit.model.robust.reblup.RobustEffectsFit;
 import org.linksae.unit.robust.Correction;
 import org.linksae.unit.robust.RobustOptions;
@@ -46,8 +46,8 @@ public final class Reblup {
                 MseMethod.CONDITIONAL,
                 MseMethod.BOOTSTRAP,
                 MseMethod.BLOCK_BOOTSTRAP);
-    RobustEstimates<RobustEffectsFit> result =
-        RobustEstimates.of(RobustEffectsFit.model(options), data, linkage, resolved, execution);
+    RobustEntry<RobustEffectsFit> result =
+        RobustEntry.of(RobustEffectsFit.model(options), data, linkage, resolved, execution);
     RobustEffectsFit fit = result.fit();
     return new ReblupFit(
         result.means(),
@@ -58,6 +58,7 @@ public final class Reblup {
         fit.originalEffects(data.areaCount())[0],
         data.sample().toRows(fit.fitted()),
         result.status(),
-        fit.parameters());
+        fit.parameters(),
+        result.state());
   }
 }

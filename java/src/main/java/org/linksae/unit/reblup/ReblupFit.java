@@ -3,6 +3,7 @@ package org.linksae.unit.reblup;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Coefficients;
 import org.linksae.data.FitStatus;
+import org.linksae.data.FittedState;
 import org.linksae.unit.UnitFit;
 import org.linksae.unit.robust.AreaDistributions;
 
@@ -21,5 +22,6 @@ public record ReblupFit(
     double[] areaEffects,
     double[] fitted,
     FitStatus status,
-    double[] parameters)
+    double[] parameters,
+    FittedState state)
     implements UnitFit {}

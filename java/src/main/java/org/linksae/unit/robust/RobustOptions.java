@@ -17,6 +17,8 @@ import org.linksae.numeric.Vectors;
  * @param logBootstrap whether the block bootstrap draws on the log scale
  * @param units needed for quantiles, distribution functions and the log scale
  * @param varianceK Huber's constant in the robust EBLUP's variance equations, if it is not k
+ * @param groupOfArea each area's group, or empty; the groups' means follow the areas'
+ * @param totals whether to estimate totals in place of means
  */
 public record RobustOptions(
     Correction correction,
@@ -26,7 +28,9 @@ public record RobustOptions(
     double[] thresholds,
     boolean logBootstrap,
     Optional<PopulationUnits> units,
-    OptionalDouble varianceK) {
+    OptionalDouble varianceK,
+    int[] groupOfArea,
+    boolean totals) {
   public RobustOptions {
     LinksaeException.require(
         DoubleStream.of(k, correctionK, varianceK.orElse(k))
@@ -45,6 +49,28 @@ public record RobustOptions(
         "Quantiles and distribution functions come with no correction or the local one.");
   }
 
+  public RobustOptions(
+      Correction correction,
+      double k,
+      double correctionK,
+      double[] probabilities,
+      double[] thresholds,
+      boolean logBootstrap,
+      Optional<PopulationUnits> units,
+      OptionalDouble varianceK) {
+    this(
+        correction,
+        k,
+        correctionK,
+        probabilities,
+        thresholds,
+        logBootstrap,
+        units,
+        varianceK,
+        new int[0],
+        false);
+  }
+
   public static RobustOptions defaults() {
     return new RobustOptions(
         Correction.NONE,
@@ -57,9 +83,46 @@ public record RobustOptions(
         OptionalDouble.empty());
   }
 
+  public RobustOptions withGroups(int[] groupOfArea) {
+    return new RobustOptions(
+        correction,
+        k,
+        correctionK,
+        probabilities,
+        thresholds,
+        logBootstrap,
+        units,
+        varianceK,
+        groupOfArea,
+        totals);
+  }
+
+  public RobustOptions withTotals(boolean totals) {
+    return new RobustOptions(
+        correction,
+        k,
+        correctionK,
+        probabilities,
+        thresholds,
+        logBootstrap,
+        units,
+        varianceK,
+        groupOfArea,
+        totals);
+  }
+
   public RobustOptions withK(double k) {
     return new RobustOptions(
-        correction, k, correctionK, probabilities, thresholds, logBootstrap, units, varianceK);
+        correction,
+        k,
+        correctionK,
+        probabilities,
+        thresholds,
+        logBootstrap,
+        units,
+        varianceK,
+        groupOfArea,
+        totals);
   }
 
   public RobustOptions withVarianceK(double varianceK) {
@@ -71,12 +134,23 @@ public record RobustOptions(
         thresholds,
         logBootstrap,
         units,
-        OptionalDouble.of(varianceK));
+        OptionalDouble.of(varianceK),
+        groupOfArea,
+        totals);
   }
 
   public RobustOptions withCorrection(Correction correction, double correctionK) {
     return new RobustOptions(
-        correction, k, correctionK, probabilities, thresholds, logBootstrap, units, varianceK);
+        correction,
+        k,
+        correctionK,
+        probabilities,
+        thresholds,
+        logBootstrap,
+        units,
+        varianceK,
+        groupOfArea,
+        totals);
   }
 
   public RobustOptions withDistribution(
@@ -89,11 +163,22 @@ public record RobustOptions(
         thresholds,
         logBootstrap,
         Optional.of(units),
-        varianceK);
+        varianceK,
+        groupOfArea,
+        totals);
   }
 
   public RobustOptions withLogBootstrap(PopulationUnits units) {
     return new RobustOptions(
-        correction, k, correctionK, probabilities, thresholds, true, Optional.of(units), varianceK);
+        correction,
+        k,
+        correctionK,
+        probabilities,
+        thresholds,
+        true,
+        Optional.of(units),
+        varianceK,
+        groupOfArea,
+        totals);
   }
 }

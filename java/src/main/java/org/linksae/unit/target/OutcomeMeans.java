@@ -2,34 +2,43 @@ package org.linksae.unit.target;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.IntToDoubleFunction;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.linksae.LinksaeException;
 import org.linksae.data.DrawOrder;
+import org.linksae.data.JointError;
 import org.linksae.data.PopulationRows;
+import org.linksae.data.Range;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitData;
+import org.linksae.numeric.Lazy;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.model.EffectPosterior;
 import org.linksae.unit.model.MeanError;
+import org.linksae.unit.model.SampleDraw;
 import org.linksae.unit.model.ScoredPosterior;
 import org.linksae.unit.model.outcome.OutcomeDensity;
 import org.linksae.unit.model.outcome.OutcomeFit;
 import org.linksae.unit.model.outcome.RowDigest;
 
 /**
- * The empirical best predictor of the means of a discrete response, in the areas and then any
- * groups. Wrong links stay in their area, so its sampled responses are its own, and are kept. Given
- * u, its other units have the expected total R(u): that of the population less that of the units to
- * which those responses belong. The predictor takes the posterior mean of R.
+ * The empirical best predictor of the means of a discrete response. Wrong links stay in their area,
+ * so its sampled responses are its own, and are kept. Given u, its other units have the expected
+ * total R(u): that of the population less that of the units to which those responses belong. The
+ * predictor takes the posterior mean of R.
  *
  * <p>Under survey weights a sampled unit counts r = n w / sum w times in both parts.
  */
-public final class OutcomeMeans {
+public final class OutcomeMeans implements Target<OutcomeFit> {
+  /** A refit at a changed rate, whose change times this factor is one standard error's. */
+  public record Audited(OutcomeFit fit, double factor) {}
+
   /** The sampled part of each area, if a unit counts so many times. */
   private record Sampled(double[] counts, List<List<RowDigest.Rows>> owners) {}
 
@@ -56,11 +65,26 @@ public final class OutcomeMeans {
   private final OutcomeFit.Moments moments;
   private final RowDigest.Rows[] population;
   private final Sampled weighted;
+  private final List<Audited> audited;
+  private final Execution execution;
+  private final Layout layout;
+  private final Supplier<double[]> means;
+  private final Supplier<SampleDraw> draw;
+  private final Supplier<double[]> mseVariances;
 
-  /** Takes the fit, its moments, and the data with all its records. */
+  /**
+   * Takes the fit, its moments, the data with all its records, and a refit for each audited rate.
+   */
   public OutcomeMeans(
-      OutcomeFit fit, OutcomeFit.Moments moments, UnitData data, PopulationRows rows) {
+      OutcomeFit fit,
+      OutcomeFit.Moments moments,
+      UnitData data,
+      PopulationRows rows,
+      List<Audited> audited,
+      Execution execution) {
     this.fit = fit;
+    this.audited = audited;
+    this.execution = execution;
     this.moments = moments;
     this.data = data;
     sample = data.sample();
@@ -86,6 +110,35 @@ public final class OutcomeMeans {
       }
     }
     weighted = new Sampled(counts, fit.owners(counts, population.length));
+    // The sample bounds each mean.
+    Range range =
+        new Range(
+            data.domains().extend(means(area -> cases(sample, area))),
+            data.domains().extend(means(area -> mostTotal(sample, area))));
+    layout = new Layout(data.domains(), new boolean[] {true}, 0, range, true);
+    means = new Lazy<>(() -> of(fit, execution));
+    draw = new Lazy<>(() -> SampleDraw.of(fit, data));
+    mseVariances = new Lazy<>(this::findMseVariances);
+  }
+
+  @Override
+  public Layout layout() {
+    return layout;
+  }
+
+  @Override
+  public void forEachPart(Consumer<Part<OutcomeFit>> action) {
+    action.accept(Part.whole(layout, means.get(), () -> drawn(draw().order()), execution));
+  }
+
+  @Override
+  public SampleDraw draw() {
+    return draw.get();
+  }
+
+  @Override
+  public double mseVariance(int place, double mse) {
+    return mseVariances.get()[place];
   }
 
   private double unsampled(int area) {
@@ -94,15 +147,6 @@ public final class OutcomeMeans {
 
   private double cases(Sample observed, int area) {
     return Math.rint(observed.dot(area, fit.trials(), observed.response()));
-  }
-
-  /** Returns the least that each mean can be, given the sample. */
-  public double[] least() {
-    return means(area -> cases(sample, area));
-  }
-
-  public double[] most() {
-    return means(area -> mostTotal(sample, area));
   }
 
   private double mostTotal(Sample observed, int area) {
@@ -114,11 +158,11 @@ public final class OutcomeMeans {
   private double[] means(IntToDoubleFunction total) {
     double[] means = new double[population.length];
     Arrays.setAll(means, area -> total.applyAsDouble(area) / data.size(area));
-    return data.domains().extend(means);
+    return means;
   }
 
   /** Returns the predictions of this fit, or of one nearby to another response. */
-  public double[] of(OutcomeFit model, Execution execution) {
+  private double[] of(OutcomeFit model, Execution execution) {
     Sample observed = model.design().sample();
     double[] totals = new double[population.length];
     double level = model.level();
@@ -188,9 +232,11 @@ public final class OutcomeMeans {
 
   /**
    * Returns the error of the areas' means: the posterior variance, the allowance for its own bias,
-   * and the derivatives of the prediction by all parameters, the last of which is the level.
+   * and the derivatives of the prediction by all parameters, the last of which is the level. Each
+   * audited rate adds an error that the areas share.
    */
-  public MeanError.Linear error(Execution execution) {
+  @Override
+  public MeanError formula() {
     int size = fit.covariance().numRows;
     DMatrixRMaj covariance = new DMatrixRMaj(size + 1, size + 1);
     CommonOps_DDRM.insert(fit.covariance(), covariance, 0, 0);
@@ -205,7 +251,14 @@ public final class OutcomeMeans {
             Vectors.scale(1 / data.size(area), loadings[area]);
           }
         });
-    return new MeanError.Linear(own, area -> loadings[area], covariance);
+    double[][] rates = new double[audited.size()][];
+    for (int k = 0; k < rates.length; k++) {
+      rates[k] = NewVectors.difference(of(audited.get(k).fit, execution), means.get());
+      Vectors.scale(audited.get(k).factor, rates[k]);
+    }
+    return new MeanError.Linear(
+        JointError.linear(own, area -> loadings[area], covariance)
+            .plus(JointError.of(new double[own.length], rates)));
   }
 
   /** Writes the derivatives of an area's predicted total, and returns the rest of its MSE. */
@@ -245,7 +298,7 @@ public final class OutcomeMeans {
   }
 
   /** Returns the sampling variance that each area's MSE has from the estimated area variance. */
-  public double[] mseVariances(Execution execution) {
+  private double[] findMseVariances() {
     double[] variances = new double[data.domains().count()];
     double areaVariance = fit.variances().area();
     double uncertainty = fit.areaVarianceVariance();
@@ -287,10 +340,10 @@ public final class OutcomeMeans {
   }
 
   /**
-   * Returns the target in populations drawn from the fit. The unsampled units enter through a
+   * Returns the errors in populations drawn from the fit. The unsampled units enter through a
    * normal total with their mean and variance, which is all that an MSE depends on.
    */
-  public Target<OutcomeFit> drawn(DrawOrder order) {
+  private Errors<OutcomeFit> drawn(DrawOrder order) {
     Sampled plain = new Sampled(fit.trials(), fit.owners(fit.trials(), population.length));
     double[] swaps = new double[population.length];
     double areaVariance = fit.variances().area();
@@ -298,21 +351,19 @@ public final class OutcomeMeans {
       double gain = areaVariance > 0 ? 1 - fit.nodes(area).variance() / areaVariance : 0;
       swaps[area] = swapVariance(area, Math.max(0, gain));
     }
-    Target.Errors<OutcomeFit> errors =
-        (refit, drawn, random, execution) -> {
-          double[] totals = new double[population.length];
-          for (int area : order.areas()) {
-            if (area < totals.length) {
-              EffectPosterior effect = EffectPosterior.normal(drawn.effects()[area][0], 0);
-              Rest rest = rest(fit, plain, area, effect, 0);
-              totals[area] =
-                  cases(drawn.design().sample(), area)
-                      + rest.totals[0]
-                      + Math.sqrt(Math.max(0, rest.variance) + swaps[area]) * random.nextGaussian();
-            }
-          }
-          return NewVectors.difference(of(refit, execution), means(area -> totals[area]));
-        };
-    return new Target<>(data.domains().count(), errors);
+    return (refit, drawn, random, serial) -> {
+      double[] totals = new double[population.length];
+      for (int area : order.areas()) {
+        if (area < totals.length) {
+          EffectPosterior effect = EffectPosterior.normal(drawn.effects()[area][0], 0);
+          Rest rest = rest(fit, plain, area, effect, 0);
+          totals[area] =
+              cases(drawn.design().sample(), area)
+                  + rest.totals[0]
+                  + Math.sqrt(Math.max(0, rest.variance) + swaps[area]) * random.nextGaussian();
+        }
+      }
+      return NewVectors.difference(of(refit, serial), means(area -> totals[area]));
+    };
   }
 }

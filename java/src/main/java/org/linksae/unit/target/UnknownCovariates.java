@@ -8,14 +8,14 @@ import org.linksae.numeric.Vectors;
 import org.linksae.unit.model.FittedModel;
 
 /** The error of area means whose covariates are known for only some of the units. */
-public final class UnknownCovariates {
+final class UnknownCovariates {
   private UnknownCovariates() {}
 
   /**
    * The N1 units with covariates are a random sample of the area's N, so their mean fit errs with
    * the variance (1 / N1 - 1 / N) S^2, where S^2 is the variance of the fit within areas.
    */
-  public static double[] variances(FittedModel fit, UnitData data, double[] unknownCounts) {
+  static double[] variances(FittedModel fit, UnitData data, double[] unknownCounts) {
     LinksaeException.require(
         unknownCounts.length == data.areaCount(), "Give one count of unknown units for each area.");
     Sample sample = data.sample();
@@ -36,6 +36,6 @@ public final class UnknownCovariates {
               ? 0
               : spread * (1 / (size - unknownCounts[area]) - 1 / size);
     }
-    return data.domains().extendIndependent(variances);
+    return variances;
   }
 }

@@ -2,6 +2,7 @@ package org.linksae.unit.model.blend;
 
 import java.util.Arrays;
 import java.util.function.IntFunction;
+import org.linksae.data.FittedState;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 
@@ -9,7 +10,7 @@ import org.linksae.numeric.Vectors;
  * How the candidates' estimates are combined. Arrays go by candidate, the uncorrected one first.
  *
  * @param shifts what is added to a candidate's prediction for every unit
- * @param doubt see {@link Candidates#doubt}
+ * @param doubt see {@link BlendedFit#doubt}
  */
 public record Blend(double[] weights, double[] shifts, double[] shiftVariances, double doubt) {
   /** A mean error d with variance V is shrunk by d^2 / (d^2 + 3 V). */
@@ -17,9 +18,9 @@ public record Blend(double[] weights, double[] shifts, double[] shiftVariances, 
 
   /**
    * Takes each record's unbiased proxy of its area's value, and each candidate's prediction without
-   * that record. A corrected candidate is shifted by its mean error. The two are then weighted by
-   * least squares, and so is their blend against the uncorrected fit, whose weight loses {@code
-   * caution} standard errors.
+   * that record. A corrected candidate is shifted by its mean error. Each is then weighted by least
+   * squares against the blend of those before it, and so is the blend of all against the
+   * uncorrected fit, whose weight loses {@code caution} standard errors.
    */
   static Blend of(
       double[] proxies,
@@ -36,12 +37,14 @@ public record Blend(double[] weights, double[] shifts, double[] shiftVariances, 
     double[] shares = unitWeights.clone();
     Vectors.scale(1 / Vectors.sum(shares), shares);
     double[] corrected = blend.shifted(1, proxies, predictions[1], shares);
-    double tilted = 0;
-    if (count > 2) {
+    blend.weights[1] = 1;
+    for (int next = 2; next < count; next++) {
       double[] gap =
-          NewVectors.difference(blend.shifted(2, proxies, predictions[2], shares), corrected);
-      tilted = weightOf(gap, NewVectors.difference(proxies, corrected), shares, 0);
-      Vectors.addScaled(tilted, gap, corrected);
+          NewVectors.difference(blend.shifted(next, proxies, predictions[next], shares), corrected);
+      double weight = weightOf(gap, NewVectors.difference(proxies, corrected), shares, 0);
+      Vectors.addScaled(weight, gap, corrected);
+      Vectors.scale(1 - weight, blend.weights);
+      blend.weights[next] = weight;
     }
     double uncorrected =
         weightOf(
@@ -49,8 +52,8 @@ public record Blend(double[] weights, double[] shifts, double[] shiftVariances, 
             NewVectors.difference(proxies, corrected),
             shares,
             caution);
-    double[] weights = {uncorrected, (1 - uncorrected) * (1 - tilted), (1 - uncorrected) * tilted};
-    System.arraycopy(weights, 0, blend.weights, 0, count);
+    Vectors.scale(1 - uncorrected, blend.weights);
+    blend.weights[0] = uncorrected;
     return blend;
   }
 
@@ -89,11 +92,27 @@ public record Blend(double[] weights, double[] shifts, double[] shiftVariances, 
     return new Blend(weights, new double[weights.length], new double[weights.length], doubt);
   }
 
-  public double[] packed() {
+  FittedState state() {
+    return FittedState.NONE
+        .with("weights", weights)
+        .with("shifts", shifts)
+        .with("shift_variances", shiftVariances)
+        .with("doubt", doubt);
+  }
+
+  static Blend of(FittedState state) {
+    return new Blend(
+        state.get("weights"),
+        state.get("shifts"),
+        state.get("shift_variances"),
+        state.get("doubt")[0]);
+  }
+
+  double[] packed() {
     return NewVectors.packed(weights, shifts, shiftVariances, new double[] {doubt});
   }
 
-  public static Blend unpack(double[] packed) {
+  static Blend unpack(double[] packed) {
     double[][] parts = NewVectors.unpacked(packed);
     return new Blend(parts[0], parts[1], parts[2], parts[3][0]);
   }

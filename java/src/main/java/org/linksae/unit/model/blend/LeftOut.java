@@ -27,7 +27,7 @@ public final class LeftOut {
 
   private static final double TERM_CAUTION = 1;
 
-  private final Candidates candidates;
+  private final BlendedFit<?> blend;
   private final InAreaDesign links;
   private final Sample sample;
   private final Clusters clusters;
@@ -40,27 +40,22 @@ public final class LeftOut {
   private final double[] controls;
 
   /** Takes the response on the candidates' scale and a weight, both for each of all records. */
-  public LeftOut(
-      Candidates candidates,
-      InAreaDesign links,
-      double[] response,
-      double[] weights,
-      Execution execution) {
-    this.candidates = candidates;
-    this.links = links;
+  public LeftOut(BlendedFit<?> blend, double[] response, double[] weights, Execution execution) {
+    this.blend = blend;
+    links = blend.links();
     this.weights = weights;
     sample = links.sample().withResponse(response);
     // Without a corrected candidate there is nothing to weigh.
     clusters =
-        candidates.corrected().isEmpty()
+        blend.corrected().isEmpty()
             ? new Clusters(sample, Clustering.of())
-            : candidates.corrected().get(0).design().clusters();
-    without = new double[candidates.all().size()][];
+            : blend.corrected().get(0).likelihood().design().clusters();
+    without = new double[blend.candidates().size()][];
     with = new double[without.length][];
-    controls = sample.covariates().predict(candidates.uncorrected().coefficients());
+    controls = sample.covariates().predict(blend.uncorrected().likelihood().coefficients());
     leaveOutOfUncorrected();
     for (int index = 1; index < without.length; index++) {
-      QuadratureFit fit = candidates.corrected().get(index - 1);
+      QuadratureFit fit = (QuadratureFit) blend.candidates().get(index).likelihood();
       without[index] = fit.leftOutEffects(execution);
       with[index] = fit.sampledParts(links::size, sample.areaCount());
       Vectors.addScaled(1, clusterParts(fit), with[index]);
@@ -92,7 +87,7 @@ public final class LeftOut {
    * In a cluster of effective size m, they are divided by 1 + m s2v / s2e.
    */
   private void leaveOutOfUncorrected() {
-    LikelihoodFit fit = candidates.uncorrected();
+    LikelihoodFit fit = blend.uncorrected().likelihood();
     Sample linked = fit.design().sample();
     Clusters ofLinked = fit.design().clusters();
     double clusterRatio = fit.variances().cluster() / fit.variances().unit();
@@ -171,7 +166,7 @@ public final class LeftOut {
 
   private Blend blend(double[] proxies, double[][] predictions, double[] used, double caution) {
     return clusters.isEmpty()
-        ? Blend.of(proxies, predictions, used, caution, candidates.doubt())
+        ? Blend.of(proxies, predictions, used, caution, blend.doubt())
         : Blend.of(
             clusters.means(proxies, used),
             Arrays.stream(predictions)
@@ -179,7 +174,7 @@ public final class LeftOut {
                 .toArray(double[][]::new),
             clusters.sums(used),
             caution,
-            candidates.doubt());
+            blend.doubt());
   }
 
   /**

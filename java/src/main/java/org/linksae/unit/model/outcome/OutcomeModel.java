@@ -1,9 +1,11 @@
 package org.linksae.unit.model.outcome;
 
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.linksae.data.OutcomeFamily;
 import org.linksae.data.Settings;
 import org.linksae.resampling.Execution;
+import org.linksae.unit.model.ParameterBlock;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.UnitModel;
 import org.linksae.unit.model.quadrature.QuadratureModel;
@@ -34,6 +36,11 @@ public record OutcomeModel(
   @Override
   public OutcomeFit at(UnitDesign design, double[] parameters, Execution execution) {
     return new OutcomeFit(quadrature().at(design, parameters, execution));
+  }
+
+  @Override
+  public List<ParameterBlock> blocks(UnitDesign design) {
+    return quadrature().blocks(design);
   }
 
   OutcomeModel with(@Nullable OutcomeLinks other) {

@@ -4,6 +4,8 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.Stream;
+import org.linksae.data.FittedState;
 import org.linksae.data.Notice;
 import org.linksae.data.PopulationRows;
 import org.linksae.data.Settings;
@@ -32,6 +34,9 @@ public record OutcomeSearch(
 
   private static final int MOST_ROUNDS = 6;
 
+  /** The names of what follows the model's own parameters. */
+  private static final List<String> SETTLEMENTS = List.of("separated", "lacks_rates", "donors");
+
   /**
    * The model, which refits any other response the same way, and its fit.
    *
@@ -48,6 +53,15 @@ public record OutcomeSearch(
           links == null ? new double[0] : DonorPool.packed(links.donors));
     }
 
+    public FittedState state() {
+      double[][] parts = NewVectors.unpacked(parameters());
+      FittedState state = model.state(fit.design(), parts[0]);
+      for (int at = 1; at < parts.length; at++) {
+        state = state.with(SETTLEMENTS.get(at - 1), parts[at]);
+      }
+      return state;
+    }
+
     public List<Notice> notices() {
       List<Notice> notices = new ArrayList<>();
       if (lacksRates) {
@@ -60,8 +74,16 @@ public record OutcomeSearch(
     }
   }
 
-  /** Fits the model, unless these are the {@link Result#parameters} of an earlier fit. */
+  /** Fits the model, unless the settings' state or these parameters are an earlier result's. */
   public Result run(OutcomeModel model, double[] known) {
+    FittedState state = settings.fitted();
+    if (!state.isEmpty()) {
+      return restore(
+          model,
+          Stream.concat(
+                  Stream.of(model.parameters(design, state)), SETTLEMENTS.stream().map(state::get))
+              .toArray(double[][]::new));
+    }
     if (known.length > 0) {
       return restore(model, NewVectors.unpacked(known));
     }

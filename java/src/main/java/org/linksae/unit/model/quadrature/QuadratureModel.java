@@ -1,6 +1,7 @@
 package org.linksae.unit.model.quadrature;
 
 import java.util.Arrays;
+import java.util.List;
 import java.util.function.Function;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
@@ -13,6 +14,7 @@ import org.linksae.numeric.NewVectors;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.model.ClusterStatistics;
 import org.linksae.unit.model.LikelihoodFit;
+import org.linksae.unit.model.ParameterBlock;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.UnitModel;
 import org.linksae.unit.model.Variances;
@@ -47,6 +49,15 @@ public record QuadratureModel(Function<UnitDesign, UnitLikelihood> family)
     likelihood.units.prepare(0, design.sample().size());
     return new QuadratureFit(
         likelihood, point, new Lazy<>(() -> likelihood.evaluate(point)), FixedPoint.Outcome.GIVEN);
+  }
+
+  @Override
+  public List<ParameterBlock> blocks(UnitDesign design) {
+    return List.of(
+        new ParameterBlock("coefficients", design.expected().width()),
+        new ParameterBlock("effect_root", Variances.triangle(design.z().length)),
+        new ParameterBlock("cluster_scale", design.clusters().isEmpty() ? 0 : 1),
+        new ParameterBlock("unit_likelihood", ParameterBlock.REST));
   }
 
   /**

@@ -4,7 +4,9 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
+import org.linksae.data.FittedState;
 import org.linksae.data.Settings;
+import org.linksae.numeric.NewVectors;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.ebp.Transformation;
 import org.linksae.unit.model.LikelihoodFit;
@@ -52,7 +54,8 @@ public record TransformedModel(
     return new TransformedModel(model, given, applied, lostDegrees, false, negativePowers);
   }
 
-  /** Returns the model for samples drawn from a fit, which are on that fit's scale. */
+  /** Samples that are drawn from a fit are on its scale. */
+  @Override
   public TransformedModel forDrawsOf(TransformedFit fit) {
     return new TransformedModel(
         model, family, fit.transformation(), lostDegrees, searches, negativePowers);
@@ -91,13 +94,29 @@ public record TransformedModel(
         given, model.at(transformed(design, given), ofModel(parameters), execution));
   }
 
+  @Override
+  public FittedState state(UnitDesign design, double[] parameters) {
+    int first = parameters.length - TransformedFit.OWN_PARAMETERS;
+    return model
+        .state(design, ofModel(parameters))
+        .with("area_variance", parameters[first])
+        .with("transformation", Arrays.copyOfRange(parameters, first + 1, parameters.length));
+  }
+
+  @Override
+  public double[] parameters(UnitDesign design, FittedState state) {
+    return NewVectors.joined(
+        model.parameters(design, state),
+        NewVectors.joined(state.get("area_variance"), state.get("transformation")));
+  }
+
   /** Returns the log-likelihood of the untransformed responses. */
   public double logLikelihood(TransformedFit fit, double[] responses) {
     return fit.model().logLikelihood()
         + (responses.length - lostDegrees) * fit.transformation().meanLogSlope(responses);
   }
 
-  public Transformation transformation(double[] parameters) {
+  private Transformation transformation(double[] parameters) {
     int end = parameters.length;
     return new Transformation(
         family.family(), parameters[end - 3], parameters[end - 2], parameters[end - 1]);

@@ -6,7 +6,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.DoubleToIntFunction;
+import org.ejml.data.DMatrixRMaj;
 import org.linksae.data.Covariates;
+import org.linksae.numeric.CrossProducts;
 import org.linksae.numeric.NewVectors;
 import org.linksae.unit.ebp.Indicator;
 import org.linksae.unit.model.EffectPosterior;
@@ -133,6 +135,31 @@ final class AreaCells {
         }
       }
     }
+  }
+
+  /**
+   * Returns the covariance of the unsampled units' totals, with each cluster's effect at its mean.
+   */
+  DMatrixRMaj covariance(
+      Scenario scenario, double effect, UnitMoments moments, List<Indicator> indicators) {
+    DMatrixRMaj covariance = new DMatrixRMaj(indicators.size(), indicators.size());
+    double[] fit = means.predict(scenario.censusCoefficients());
+    for (int cell = 0; cell < fit.length; cell++) {
+      AreaClusters.Effect own = rows.clusters.effect(scenario, cluster[cell]);
+      moments.moveTo(
+          fit[cell] + own.level() + own.factor() * effect,
+          AreaClusters.unitScale(scenario.variances(), cluster[cell], logMultiplier[cell]));
+      for (int k = 0; k < covariance.numRows; k++) {
+        for (int l = 0; l <= k; l++) {
+          CrossProducts.addSymmetric(
+              covariance,
+              k,
+              l,
+              squares[cell] * moments.covariance(indicators.get(k), indicators.get(l)));
+        }
+      }
+    }
+    return covariance;
   }
 
   /**

@@ -3,6 +3,8 @@ package org.linksae.unit.target.census;
 import java.util.List;
 import java.util.function.DoubleToIntFunction;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.ejml.data.DMatrixRMaj;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.RandomStream;
 import org.linksae.unit.ebp.Indicator;
@@ -74,6 +76,16 @@ final class AreaPredictor {
       Vectors.scale(1 / (totalWeight * totalWeight), noise);
     }
     return new double[][] {errors, noise};
+  }
+
+  /** Returns the covariance of the unsampled units' totals, given the area's effect. */
+  DMatrixRMaj noiseCovariance(Scenario scenario, double effect) {
+    // The products of the mean with a head count need the gap.
+    List<Indicator> needed =
+        Stream.concat(additive.stream(), Stream.of(Indicator.of(Indicator.Kind.POVERTY_GAP)))
+            .toList();
+    UnitMoments moments = new UnitMoments(scenario.transformation(), threshold, needed, true);
+    return coarse.covariance(scenario, effect, moments, additive);
   }
 
   private void addPrediction(

@@ -8,9 +8,11 @@ import java.util.function.IntFunction;
 import java.util.function.IntUnaryOperator;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
 import org.linksae.LinksaeException;
 import org.linksae.data.Covariates;
 import org.linksae.data.UnitData;
+import org.linksae.numeric.CovarianceRoot;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
@@ -22,7 +24,6 @@ import org.linksae.unit.model.ResidualErrors;
 import org.linksae.unit.model.SampleDraw;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.transformed.TransformedFit;
-import org.linksae.unit.target.Target;
 import org.linksae.unit.target.census.AreaSimulation.Source;
 
 /**
@@ -31,7 +32,7 @@ import org.linksae.unit.target.census.AreaSimulation.Source;
  * same simulated units as its areas. The bootstrap errors are followed by what is to be added to
  * their squares.
  */
-public final class CensusIndicators {
+final class CensusIndicators {
   /**
    * The resolution of an effect's posterior, in unit scales, for the estimates and for a replicate.
    */
@@ -64,7 +65,7 @@ public final class CensusIndicators {
    * Takes each area's group, or nothing for the areas themselves. Groups take no additive
    * indicator, and the census must hold all the rows of each, together.
    */
-  public CensusIndicators(
+  CensusIndicators(
       UnitData data,
       IndicatorSet wanted,
       TransformedFit fit,
@@ -133,7 +134,7 @@ public final class CensusIndicators {
 
   private void requireWholeGroups(int[] groupOfArea) {
     int[] members = new int[Arrays.stream(groupOfArea).max().orElseThrow() + 1];
-    Arrays.stream(groupOfArea).forEach(group -> members[group]++);
+    Arrays.stream(groupOfArea).filter(group -> group >= 0).forEach(group -> members[group]++);
     for (int domain = 0; domain + 1 < domainStarts.length; domain++) {
       int group = groupOfArea[areas[domainStarts[domain]].rows.area];
       LinksaeException.require(
@@ -167,31 +168,37 @@ public final class CensusIndicators {
     return rows;
   }
 
-  public int[] areas() {
+  int[] areas() {
     return Arrays.stream(areas).mapToInt(area -> area.rows.area).toArray();
   }
 
   /** Returns each area's total weight. */
-  public double[] weights() {
+  double[] weights() {
     return Arrays.stream(areas).mapToDouble(area -> area.totalWeight).toArray();
   }
 
   /** Returns the posterior variance of each area's effect. */
-  public double[] effectVariances() {
+  double[] effectVariances() {
     return Arrays.stream(effects).mapToDouble(EffectPosterior::variance).toArray();
   }
 
-  /** Returns each domain's mean of values that go by area, weighted by the areas' total weights. */
-  public double[] domainMeans(double[] byArea) {
-    double[] weights = weights();
-    double[] means = new double[domainStarts.length - 1];
-    for (int domain = 0; domain < means.length; domain++) {
-      double total = Vectors.sum(weights, domainStarts[domain], domainStarts[domain + 1]);
-      for (int k = domainStarts[domain]; k < domainStarts[domain + 1]; k++) {
-        means[domain] += weights[k] / total * byArea[k];
-      }
-    }
-    return means;
+  /** Returns the first area of each domain. */
+  int[] firstAreas() {
+    return NewVectors.pick(areas(), Arrays.copyOf(domainStarts, domainStarts.length - 1));
+  }
+
+  /**
+   * Returns the root of the correlations that an area's unsampled units give its additive errors.
+   */
+  double[][] noiseRoot(int index) {
+    EffectPosterior effect = effects[index];
+    DMatrixRMaj covariance =
+        areas[index].noiseCovariance(fitted, Vectors.dot(effect.probabilities(), effect.means()));
+    double[] scales = new double[covariance.numRows];
+    Arrays.setAll(scales, k -> 1 / Math.sqrt(covariance.get(k, k)));
+    return Arrays.stream(CovarianceRoot.of(covariance).vectors())
+        .map(vector -> NewVectors.product(vector, scales))
+        .toArray(double[][]::new);
   }
 
   /** An area with its effect as the predictor sees it, and its random stream. */
@@ -207,7 +214,7 @@ public final class CensusIndicators {
     return new AreaSimulation(area.rows(), source, effect, simulated.needsEveryUnit, area.random());
   }
 
-  public double[] estimates(long seed, Execution execution) {
+  double[] estimates(long seed, Execution execution) {
     double[] estimates = new double[count];
     Source evidence = new Source(fitted, data.sample().response(), trust, Optional.empty());
     IntFunction<Member> ofArea =
@@ -228,11 +235,7 @@ public final class CensusIndicators {
     return estimates;
   }
 
-  public Target<TransformedFit> target() {
-    return new Target<>(2 * count, this::errors);
-  }
-
-  private double[] errors(
+  double[] errors(
       TransformedFit refit, SampleDraw.Drawn drawn, RandomStream random, Execution execution) {
     boolean linked = draw.isLinked();
     // Under correct links, the sampled units add no error to an additive indicator.

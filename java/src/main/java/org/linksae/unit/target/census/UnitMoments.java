@@ -86,6 +86,17 @@ final class UnitMoments implements TermMoments {
     return Math.max(0, order < 0 ? variance : gaps[2 * order] - gaps[order] * gaps[order]);
   }
 
+  /** Below the threshold, y = t (1 - g) for the gap g, so every product is a moment of g. */
+  double covariance(Indicator first, Indicator second) {
+    int low = Math.min(first.povertyOrder(), second.povertyOrder());
+    int high = Math.max(first.povertyOrder(), second.povertyOrder());
+    if (low == high) {
+      return variance(first);
+    }
+    double product = low < 0 ? threshold * (gaps[high] - gaps[high + 1]) : gaps[low + high];
+    return product - mean(first) * mean(second);
+  }
+
   private void responseMoments(double centre, double spread) {
     if (transformation.family() == Transformation.Family.NONE) {
       mean = centre;

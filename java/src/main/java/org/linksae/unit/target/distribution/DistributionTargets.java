@@ -22,7 +22,7 @@ import org.linksae.unit.target.Target;
  * sampled unit counts as observed by the probability of a right link, and otherwise as predicted.
  * Values are laid out as the area means, then each quantile, then each share.
  */
-public final class DistributionTargets {
+final class DistributionTargets {
   /** An area without sample is smeared by this many quantiles of all the bounded residuals. */
   private static final int POOLED_POINTS = 256;
 
@@ -34,7 +34,7 @@ public final class DistributionTargets {
   private final PopulationMeans population;
   private final UnitRows units;
 
-  public DistributionTargets(PopulationMeans population, UnitRows units, RobustOptions options) {
+  DistributionTargets(PopulationMeans population, UnitRows units, RobustOptions options) {
     this.population = population;
     this.units = units;
     probabilities = options.probabilities();
@@ -46,7 +46,7 @@ public final class DistributionTargets {
     return areaCount * (1 + probabilities.length + thresholds.length);
   }
 
-  public double[] estimate(RobustFit fit, Execution execution) {
+  double[] estimate(RobustFit fit, Execution execution) {
     double[] values = Arrays.copyOf(AreaMeans.of(fit, population, execution), width());
     if (values.length > areaCount) {
       StepFunction pooled = pooledShifts(fit);
@@ -56,31 +56,26 @@ public final class DistributionTargets {
     return values;
   }
 
-  /** Returns the target of a bootstrap that draws every unit, given each area's unsampled x'b. */
-  public Target<RobustFit> drawnBy(SampleDraw draw, double[][] unsampled) {
+  /** Returns the errors of a bootstrap that draws every unit, given each area's unsampled x'b. */
+  Target.Errors<RobustFit> drawnBy(SampleDraw draw, double[][] unsampled) {
     Sample sample = population.data().sample();
-    return new Target<>(
-        width(),
-        (refit, drawn, random, execution) -> {
-          double[] truth = new double[width()];
-          for (int area : draw.order().areas()) {
-            if (area < areaCount) {
-              double[] own = Arrays.copyOfRange(drawn.own(), sample.start(area), sample.end(area));
-              double[] responses = NewVectors.joined(unsampled[area], own);
-              for (int index = 0; index < unsampled[area].length; index++) {
-                responses[index] =
-                    draw.response(
-                        responses[index]
-                            + drawn.effects()[area][0]
-                            + drawn.errors()[area].one(random));
-              }
-              truth[area] =
-                  (Vectors.sum(responses) + drawn.linkageTotals()[area]) / responses.length;
-              observe(area, responses, truth);
-            }
+    return (refit, drawn, random, execution) -> {
+      double[] truth = new double[width()];
+      for (int area : draw.order().areas()) {
+        if (area < areaCount) {
+          double[] own = Arrays.copyOfRange(drawn.own(), sample.start(area), sample.end(area));
+          double[] responses = NewVectors.joined(unsampled[area], own);
+          for (int index = 0; index < unsampled[area].length; index++) {
+            responses[index] =
+                draw.response(
+                    responses[index] + drawn.effects()[area][0] + drawn.errors()[area].one(random));
           }
-          return NewVectors.difference(estimate(refit, execution), truth);
-        });
+          truth[area] = (Vectors.sum(responses) + drawn.linkageTotals()[area]) / responses.length;
+          observe(area, responses, truth);
+        }
+      }
+      return NewVectors.difference(estimate(refit, execution), truth);
+    };
   }
 
   private void estimate(

@@ -1,6 +1,7 @@
 package org.linksae.unit.model.normal.general;
 
 import java.util.Arrays;
+import java.util.List;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.linksae.data.Settings;
@@ -8,6 +9,7 @@ import org.linksae.numeric.FixedPoint;
 import org.linksae.numeric.NewVectors;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.model.LikelihoodFit;
+import org.linksae.unit.model.ParameterBlock;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.UnitModel;
 import org.linksae.unit.model.Variances;
@@ -44,6 +46,18 @@ public record GeneralModel(boolean restricted) implements UnitModel<LikelihoodFi
   @Override
   public LikelihoodFit at(UnitDesign design, double[] parameters, Execution execution) {
     return new GeneralFit(design, parameters, Double.NaN, FixedPoint.Outcome.GIVEN, restricted);
+  }
+
+  @Override
+  public List<ParameterBlock> blocks(UnitDesign design) {
+    int width = design.expected().width();
+    return List.of(
+        new ParameterBlock("coefficients", width),
+        new ParameterBlock("effect_covariance", design.z().length * design.z().length),
+        new ParameterBlock("unit_variance", 1),
+        new ParameterBlock("variance_power", 1),
+        new ParameterBlock("cluster_variance", design.clusters().isEmpty() ? 0 : 1),
+        new ParameterBlock("unweighted_coefficients", width));
   }
 
   static Variances variances(UnitDesign design, double[] parameters) {

@@ -5,6 +5,7 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.linksae.data.Clusters;
 import org.linksae.data.Covariates;
+import org.linksae.data.JointError;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitData;
 import org.linksae.linkage.ExchangeableDesign;
@@ -152,16 +153,11 @@ final class GeneralMse {
       double[] mse = knownParameters(v, a);
       addVarianceTerms(a, mse);
 
-      int width = covariance.numRows;
-      // With c the covariance of b and an area's own error, its loading is (l, c) on this matrix.
-      DMatrixRMaj shared = new DMatrixRMaj(2 * width, 2 * width);
-      CommonOps_DDRM.insert(covariance, shared, 0, 0);
-      CommonOps_DDRM.insert(CommonOps_DDRM.identity(width), shared, 0, width);
-      CommonOps_DDRM.insert(CommonOps_DDRM.identity(width), shared, width, 0);
       for (int area = 0; area < mse.length; area++) {
         mse[area] += linkageTerms(area, a);
       }
-      return new MeanError.Linear(mse, area -> loading(area, a), shared);
+      return new MeanError.Linear(
+          JointError.linear(mse, area -> loading(area, a), area -> crossed(area, a), covariance));
     }
 
     /** Returns Z'a - m, by which the area's effects enter its error. */
@@ -218,27 +214,32 @@ final class GeneralMse {
     }
 
     private double[] loading(int area, double[] a) {
-      int width = covariance.numRows;
-      double[] loading = new double[2 * width];
-      for (int k = 0; k < width; k++) {
+      double[] loading = new double[covariance.numRows];
+      for (int k = 0; k < loading.length; k++) {
         double[] column = design.expected().columns()[k];
         loading[k] = unsampled.columns()[k][area] - sample.dot(area, a, column);
       }
+      return loading;
+    }
+
+    /** Returns the covariance of the coefficients with an area's own error. */
+    private double[] crossed(int area, double[] a) {
+      double[] crossed = new double[influence.length];
       for (int k = 0; k < influence.length; k++) {
-        loading[width + k] =
+        crossed[k] =
             v.unitForm(area, influence[k], a)
                 + Matrices.form(
                     design.zTotals(area, influence[k]),
                     v.variances.effects(),
                     missedEffects(area, a));
         for (int cluster = clusters.start(area); cluster < clusters.end(area); cluster++) {
-          loading[width + k] +=
+          crossed[k] +=
               v.variances.cluster()
                   * clusters.sum(cluster, influence[k])
                   * missedCluster(cluster, a);
         }
       }
-      return loading;
+      return crossed;
     }
 
     /** The unsampled units' linkage errors sum to minus those of the sampled ones. */

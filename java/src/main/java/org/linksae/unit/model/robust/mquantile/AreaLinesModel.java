@@ -1,6 +1,7 @@
 package org.linksae.unit.model.robust.mquantile;
 
 import java.util.Arrays;
+import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.linksae.data.Sample;
@@ -8,6 +9,7 @@ import org.linksae.data.Settings;
 import org.linksae.linkage.MismatchModel;
 import org.linksae.numeric.NewVectors;
 import org.linksae.resampling.Execution;
+import org.linksae.unit.model.ParameterBlock;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.UnitModel;
 import org.linksae.unit.model.robust.MQuantileRegression;
@@ -60,6 +62,13 @@ public record AreaLinesModel(
     }
     MismatchMixture mixture = mixture(design, parameters, null, execution);
     return new AreaLinesFit(design, mixture, null, ensemble, options, execution);
+  }
+
+  @Override
+  public List<ParameterBlock> blocks(UnitDesign design) {
+    return List.of(
+        new ParameterBlock("lines", grid.length * (design.expected().width() + 1)),
+        new ParameterBlock("mixtures", ParameterBlock.REST));
   }
 
   private Ensemble lines(

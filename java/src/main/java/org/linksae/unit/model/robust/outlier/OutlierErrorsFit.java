@@ -1,11 +1,13 @@
 package org.linksae.unit.model.robust.outlier;
 
+import java.util.List;
 import org.linksae.data.Settings;
 import org.linksae.data.UnitData;
 import org.linksae.numeric.NewVectors;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.model.ErrorModel;
 import org.linksae.unit.model.NormalErrors;
+import org.linksae.unit.model.ParameterBlock;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.UnitModel;
 import org.linksae.unit.model.Variances;
@@ -42,6 +44,12 @@ public final class OutlierErrorsFit extends RobustFit {
           UnitDesign design, double[] start, Settings settings, Execution execution) {
         return new OutlierErrorsFit(
             design, new OutlierEm(design.sample(), start, false, settings, execution), options);
+      }
+
+      @Override
+      public List<ParameterBlock> blocks(UnitDesign design) {
+        return ParameterBlock.coefficientsAnd(
+            design, "area_variance", "unit_variance", "outlier_variance", "outlier_share");
       }
 
       @Override

@@ -1,4 +1,4 @@
-package org.linksae.unit.error.robust;
+package org.linksae.unit.model.robust;
 
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -13,8 +13,6 @@ import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.RandomStream;
 import org.linksae.unit.model.ErrorModel;
-import org.linksae.unit.model.robust.LinkWeights;
-import org.linksae.unit.model.robust.ResidualVariances;
 
 /**
  * The residuals of the bounded block bootstrap, which adapts Chambers and Chandra (2013). Area and
@@ -22,7 +20,7 @@ import org.linksae.unit.model.robust.ResidualVariances;
  * deviations and centred. An area takes all its unit errors from one random donor area, each in
  * proportion to the probability that its link is right.
  */
-final class BoundedBlocks implements ErrorModel {
+public final class BoundedBlocks implements ErrorModel {
   /** A sum of more errors than this is drawn as a normal with their mean and variance. */
   private static final int LONGEST_SUM = 100;
 
@@ -32,7 +30,7 @@ final class BoundedBlocks implements ErrorModel {
   private final Pool effects;
   private final List<Pool> donors = new ArrayList<>();
 
-  BoundedBlocks(
+  public BoundedBlocks(
       Sample sample,
       double[] residuals,
       LinkWeights links,

@@ -1,4 +1,4 @@
-package org.linksae.unit.error.robust;
+package org.linksae.unit.model.robust;
 
 import java.util.Arrays;
 import java.util.Optional;
@@ -7,6 +7,7 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.jspecify.annotations.Nullable;
 import org.linksae.data.Covariates;
+import org.linksae.data.JointError;
 import org.linksae.data.Sample;
 import org.linksae.linkage.ExchangeableDesign;
 import org.linksae.numeric.Matrices;
@@ -14,19 +15,13 @@ import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.unit.model.ManyCovariates;
 import org.linksae.unit.model.PopulationMeans;
-import org.linksae.unit.model.robust.Expansion;
-import org.linksae.unit.model.robust.Influence;
-import org.linksae.unit.model.robust.LocalCorrection;
-import org.linksae.unit.model.robust.RateError;
-import org.linksae.unit.model.robust.ResidualVariances;
-import org.linksae.unit.model.robust.RobustFit;
 
 /**
  * The MSE of a robust predictor from its first-order expansion, in the manner of Chambers et al.
  * (2014). The error of an area's estimate is F ((g - 1) u + sum a_j e_j) + L'(b - beta), less the
  * predicted units' own errors. F is the predicted share of the area, and g = sum a_j.
  */
-final class Linearisation {
+public final class Linearisation {
   private final RobustFit fit;
   private final PopulationMeans population;
   private final Covariates predicted;
@@ -43,7 +38,7 @@ final class Linearisation {
   /** By unit, under exchangeable errors. */
   private final double[] linkageVariances;
 
-  Linearisation(RobustFit fit, PopulationMeans population) {
+  public Linearisation(RobustFit fit, PopulationMeans population) {
     this.fit = fit;
     this.population = population;
     predicted = population.predicted(fit);
@@ -74,16 +69,52 @@ final class Linearisation {
     linkageVariances = design == null ? new double[0] : design.variances(fit.coefficients());
   }
 
-  DMatrixRMaj coefficientCovariance() {
+  public DMatrixRMaj coefficientCovariance() {
     return rates == null
         ? coefficients.covariance
         : CommonOps_DDRM.add(coefficients.covariance, rates.addedCovariance, null);
   }
 
-  /** Returns the MSE over the distribution of the area effects. */
-  double[] mse() {
+  /**
+   * Returns the joint error over the distribution of the area effects. The areas share the
+   * coefficients and the bias that outliers leave. Given the effects, their errors are taken to
+   * have the same correlations.
+   */
+  public JointError error(boolean conditional) {
     double sampledBias = sampledBias();
     double unsampledBias = squaredBias(fit.marginalResiduals());
+    double[] mse = mse(sampledBias, unsampledBias);
+    double[] none = new double[mse.length];
+    double[] biases = new double[mse.length];
+    Arrays.setAll(
+        biases,
+        area ->
+            population.predictedShare(fit, area)
+                * Math.sqrt(sample.count(area) > 0 ? sampledBias : unsampledBias));
+    JointError shared =
+        JointError.linear(none, this::loading, this::crossed, coefficientCovariance())
+            .plus(JointError.of(none, biases));
+    double[] variances = shared.variances();
+    return shared
+        .plus(JointError.of(byArea(area -> mse[area] - variances[area])))
+        .scaledTo(conditional ? conditionalMse() : mse);
+  }
+
+  /** Returns the covariance of the coefficients with an area's own error. */
+  private double[] crossed(int area) {
+    double[] crossed = new double[coefficients.inverse.numRows];
+    if (sample.count(area) > 0) {
+      double[] scores = coefficients.contrastTotal(area, effect.share());
+      Vectors.scale(coefficients.dispersion, scores);
+      Vectors.addScaled(
+          (gain(area) - 1) * model.areaVariance(), coefficients.effectLoading(area), scores);
+      Matrices.multiply(coefficients.inverse, scores, crossed);
+      Vectors.scale(population.predictedShare(fit, area), crossed);
+    }
+    return crossed;
+  }
+
+  private double[] mse(double sampledBias, double unsampledBias) {
     return byArea(
         area -> {
           double share = population.predictedShare(fit, area);
@@ -107,7 +138,7 @@ final class Linearisation {
   }
 
   /** Returns the squared bias that the predictions for all sampled areas share. */
-  double sampledBias() {
+  public double sampledBias() {
     double[] corrected = fit.residuals();
     for (int area = 0; area < sample.areaCount(); area++) {
       double shift = fit.localShift(area);
@@ -141,7 +172,7 @@ final class Linearisation {
    * Returns the MSE given the area effects: (38) of Salvati et al. (2021). Its bias term takes each
    * area's effect to be the area's mean residual, unshrunk.
    */
-  double[] conditionalMse() {
+  private double[] conditionalMse() {
     Optional<IntToDoubleFunction> offered = fit.conditionalMse(population);
     if (offered.isPresent()) {
       return byArea(area -> offered.get().applyAsDouble(area) + otherTerms(area, loading(area)));
@@ -171,7 +202,7 @@ final class Linearisation {
   }
 
   /** Returns the sampling variance of an area's MSE, from the area variance and the scatter. */
-  double mseVariance(int area, double mse) {
+  public double mseVariance(int area, double mse) {
     double missed = Math.pow(population.predictedShare(fit, area) * (gain(area) - 1), 2);
     double fromUnits = Math.max(0, mse - missed * model.areaVariance());
     return missed * missed * model.areaVarianceVariance()

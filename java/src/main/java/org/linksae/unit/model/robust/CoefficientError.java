@@ -1,4 +1,4 @@
-package org.linksae.unit.error.robust;
+package org.linksae.unit.model.robust;
 
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
@@ -8,8 +8,6 @@ import org.linksae.numeric.Cholesky;
 import org.linksae.numeric.Matrices;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
-import org.linksae.unit.model.robust.Expansion;
-import org.linksae.unit.model.robust.ResidualVariances;
 
 /**
  * The error of robust coefficients to first order: H^-1 sum c_j (s_j u + e_j), with c_j = x_j -

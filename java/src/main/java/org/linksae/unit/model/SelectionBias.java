@@ -1,17 +1,15 @@
-package org.linksae.unit.error;
+package org.linksae.unit.model;
 
 import java.util.Arrays;
-import java.util.function.IntToDoubleFunction;
+import java.util.Optional;
 import java.util.stream.IntStream;
-import org.linksae.data.AreaEstimates;
 import org.linksae.data.Clusters;
 import org.linksae.data.Covariates;
+import org.linksae.data.JointError;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitData;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
-import org.linksae.unit.model.FittedModel;
-import org.linksae.unit.model.SampleDraw;
 
 /**
  * The bias that informative survey weights leave in predicted area effects. A weighted mean of n
@@ -163,20 +161,24 @@ public record SelectionBias(double gap, double[] biases, double[] variances, dou
     return cover;
   }
 
-  /** As {@link Intervals#of} for the means of areas and groups, with these terms in their MSEs. */
-  AreaEstimates intervals(
-      double[] means, double[] mse, IntToDoubleFunction mseVariance, UnitData data, double level) {
+  /** Returns what selection adds to the error of the areas' means, if anything. */
+  public Optional<JointError> error(UnitData data) {
     if (biases.length == 0) {
-      return Intervals.of(means, mse, mseVariance, level);
+      return Optional.empty();
     }
-    double[] byArea = new double[biases.length];
-    Arrays.setAll(byArea, area -> data.unsampledShare(area) * biases[area]);
-    double[] shared = data.domains().extend(byArea);
-    Arrays.setAll(byArea, area -> data.unsampledShare(area) * variances[area]);
-    double[] total = data.domains().extendIndependent(byArea);
-    Arrays.setAll(total, at -> mse[at] + total[at] + shared[at] * shared[at]);
-    return Intervals.of(
-        means, total, at -> mseVariance.applyAsDouble(at) + noise * Math.pow(shared[at], 4), level);
+    double[] open = new double[biases.length];
+    Arrays.setAll(open, data::unsampledShare);
+    return Optional.of(
+        JointError.of(NewVectors.product(variances, open), NewVectors.product(biases, open)));
+  }
+
+  /** Returns the variance that the estimated bias gives to the MSE of each area and group. */
+  public double[] mseVariances(UnitData data) {
+    double[] shared =
+        error(data)
+            .map(error -> data.domains().extend(error.shared()[0]))
+            .orElseGet(() -> new double[data.domains().count()]);
+    return Arrays.stream(shared).map(bias -> noise * bias * bias * bias * bias).toArray();
   }
 
   /**

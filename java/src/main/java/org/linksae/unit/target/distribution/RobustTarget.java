@@ -1,36 +1,58 @@
-package org.linksae.unit.error.robust;
+package org.linksae.unit.target.distribution;
 
 import java.util.Arrays;
+import java.util.function.Consumer;
 import java.util.function.DoubleUnaryOperator;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.linksae.data.DrawOrder;
+import org.linksae.data.MseMethod;
 import org.linksae.data.Sample;
 import org.linksae.data.Settings;
 import org.linksae.data.UnitData;
+import org.linksae.numeric.Lazy;
 import org.linksae.numeric.NewVectors;
 import org.linksae.resampling.Execution;
+import org.linksae.unit.model.MeanError;
 import org.linksae.unit.model.PopulationMeans;
 import org.linksae.unit.model.SampleDraw;
+import org.linksae.unit.model.robust.BoundedBlocks;
+import org.linksae.unit.model.robust.Linearisation;
 import org.linksae.unit.model.robust.ResidualVariances;
 import org.linksae.unit.model.robust.RobustFit;
 import org.linksae.unit.robust.RobustOptions;
 import org.linksae.unit.target.AreaMeans;
+import org.linksae.unit.target.Layout;
 import org.linksae.unit.target.Target;
-import org.linksae.unit.target.distribution.DistributionTargets;
-import org.linksae.unit.target.distribution.UnitRows;
 
-/** Chooses what a robust fit predicts, and the populations that its bootstraps draw. */
-final class RobustTargets {
-  record Drawing(SampleDraw draw, Target<? super RobustFit> target) {}
+/**
+ * What a robust fit predicts: the areas' means, with any quantiles and shares as extras. It chooses
+ * the populations that the bootstraps draw.
+ */
+public final class RobustTarget implements Target<RobustFit> {
+  private record Drawing(SampleDraw draw, Errors<RobustFit> errors) {}
 
   private final RobustFit fit;
   private final PopulationMeans population;
   private final UnitData data;
+  private final Linearisation linearisation;
+  private final Settings settings;
+  private final Execution execution;
+  private final Supplier<Drawing> drawing;
 
   /** The population's units, if more than means are wanted. */
   private final @Nullable UnitRows rows;
 
-  RobustTargets(RobustFit fit, PopulationMeans population) {
+  /** Takes settings whose MSE method is resolved. */
+  public RobustTarget(
+      RobustFit fit,
+      PopulationMeans population,
+      Linearisation linearisation,
+      Settings settings,
+      Execution execution) {
+    this.linearisation = linearisation;
+    this.settings = settings;
+    this.execution = execution;
     this.fit = fit;
     this.population = population;
     data = population.data();
@@ -42,19 +64,45 @@ final class RobustTargets {
             .filter(units -> wanted)
             .map(units -> new UnitRows(data, units.rows(), units.area()))
             .orElse(null);
+    drawing =
+        new Lazy<>(
+            () ->
+                settings.mse() == MseMethod.BLOCK_BOOTSTRAP
+                    ? fromBlocks()
+                    : onRawScale(SampleDraw.of(fit, data)));
   }
 
-  double[] estimate(Execution execution) {
-    return rows == null
-        ? AreaMeans.of(fit, population, execution)
-        : new DistributionTargets(population, rows, fit.options()).estimate(fit, execution);
+  @Override
+  public Layout layout() {
+    int points = fit.options().probabilities().length + fit.options().thresholds().length;
+    return Layout.ofMeans(data.domains(), points * data.areaCount());
   }
 
-  Drawing fromModel() {
-    return onRawScale(SampleDraw.of(fit, data));
+  @Override
+  public void forEachPart(Consumer<Part<RobustFit>> action) {
+    double[] estimates =
+        rows == null
+            ? AreaMeans.of(fit, population, execution)
+            : new DistributionTargets(population, rows, fit.options()).estimate(fit, execution);
+    action.accept(Part.whole(layout(), estimates, () -> drawing.get().errors, execution));
   }
 
-  Drawing fromBlocks(Settings settings, Execution execution) {
+  @Override
+  public SampleDraw draw() {
+    return drawing.get().draw;
+  }
+
+  @Override
+  public MeanError formula() {
+    return new MeanError.Linear(linearisation.error(settings.mse() == MseMethod.CONDITIONAL));
+  }
+
+  @Override
+  public double mseVariance(int place, double mse) {
+    return place < data.areaCount() ? linearisation.mseVariance(place, mse) : 0;
+  }
+
+  private Drawing fromBlocks() {
     DrawOrder order = DrawOrder.of(data, fit.coefficients());
     if (!fit.options().logBootstrap()) {
       return onRawScale(
@@ -86,7 +134,7 @@ final class RobustTargets {
 
   private Drawing onRawScale(SampleDraw draw) {
     return rows == null
-        ? new Drawing(draw, AreaMeans.drawnFrom(fit, population, draw.order()))
+        ? new Drawing(draw, AreaMeans.drawnFrom(fit, population, draw.order())::of)
         : ofUnits(draw, rows, data.sample(), fit.coefficients());
   }
 

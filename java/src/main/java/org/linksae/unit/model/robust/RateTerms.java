@@ -1,4 +1,4 @@
-package org.linksae.unit.error.robust;
+package org.linksae.unit.model.robust;
 
 import java.util.HashMap;
 import java.util.Map;
@@ -7,8 +7,6 @@ import org.ejml.dense.row.CommonOps_DDRM;
 import org.linksae.data.Sample;
 import org.linksae.numeric.Matrices;
 import org.linksae.numeric.Vectors;
-import org.linksae.unit.model.robust.Influence;
-import org.linksae.unit.model.robust.RateError;
 
 /** What estimated rates add to the variances of coefficients and estimates, by the delta method. */
 final class RateTerms {

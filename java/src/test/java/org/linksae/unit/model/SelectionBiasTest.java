@@ -1,4 +1,4 @@
-package org.linksae.unit.error;
+package org.linksae.unit.model;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -11,7 +11,6 @@ import org.linksae.data.UnitTerms;
 import org.linksae.linkage.Linkage;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.Survey;
-import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.normal.general.GeneralModel;
 
 class SelectionBiasTest {

@@ -1,4 +1,4 @@
-package org.linksae.unit.error.robust;
+package org.linksae.unit.error;
 
 import java.util.List;
 import java.util.Locale;
@@ -7,14 +7,14 @@ import org.linksae.data.Notice;
 import org.linksae.data.UnitData;
 
 /** Guards against a bootstrap whose populations never hold what the real one may. */
-final class LeastErrors {
+public final class LeastErrors {
   private LeastErrors() {}
 
   /**
    * Returns shares, by threshold and area, with no less error than a sample of n can support. It
    * misses a tail of probability 1 / (n + 1) on average, and at most that of Clopper and Pearson.
    */
-  static AreaEstimates ofShares(AreaEstimates shares, UnitData data, double level) {
+  public static AreaEstimates ofShares(AreaEstimates shares, UnitData data, double level) {
     int size = data.sample().size();
     double missed = 1.0 / (size + 1);
     double most = -Math.expm1(Math.log((1 - level) / 2) / size);
@@ -35,11 +35,11 @@ final class LeastErrors {
   }
 
   /** Warns if the bias that the areas share exceeds all the error that a bootstrap found. */
-  static List<Notice> ofMeans(AreaEstimates means, double squaredBias, UnitData data) {
+  public static List<Notice> ofMeans(double[] mse, double squaredBias, UnitData data) {
     double found = 0;
     double bias = 0;
     for (int area = 0; area < data.areaCount(); area++) {
-      found += means.mse()[area];
+      found += mse[area];
       bias += Math.pow(data.unsampledShare(area), 2) * squaredBias;
     }
     return bias > found

@@ -1,9 +1,8 @@
-package org.linksae.unit.error.robust;
+package org.linksae.unit.model.robust;
 
 import java.util.Arrays;
 import org.linksae.data.UnitData;
 import org.linksae.linkage.ExchangeableDesign;
-import org.linksae.unit.model.robust.RateError;
 
 /** The binomial error of audited exchangeable rates, with eta = lambda (Salvati et al., 2021). */
 final class AuditError implements RateError {

@@ -1,4 +1,4 @@
-package org.linksae.unit.error.robust;
+package org.linksae.unit.target.distribution;
 
 import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
@@ -14,7 +14,6 @@ import org.linksae.resampling.Execution;
 import org.linksae.unit.model.robust.MQuantileRegression;
 import org.linksae.unit.model.robust.RobustFit;
 import org.linksae.unit.robust.PopulationUnits;
-import org.linksae.unit.target.distribution.UnitRows;
 
 /**
  * The log-log regression from which the block bootstrap draws on the log scale. It takes the log of
