@@ -205,7 +205,7 @@ ebp_engine_call <- function(units, linkage, settings, predicted) {
   arrays <- list(
     unit_weights = units$unit_weights, predicted = if (!is.null(predicted)) which(predicted)
   )
-  threshold <- settings[["threshold"]]
+  threshold <- if (indicators$calls_r) poverty_line(settings, units$records$y, record_weights(units))
   reply <- withCallingHandlers(
     serving_indicators(indicators, threshold, function(answer) {
       unit_engine_call("Ebp", units, linkage, settings, arrays, answer = answer, runs = runs)

@@ -72,6 +72,11 @@ sample_threshold <- function(threshold, y, weights) {
   }
 }
 
+# The line that the engine uses, which is the sample's own where `options` give none.
+poverty_line <- function(options, y, weights) {
+  engine_call("Threshold", options, list(y = y, weights = weights))$threshold
+}
+
 warn_of_remote_threshold <- function(threshold, y) {
   # A line below 1 and below every response is likely meant as a share.
   least <- max(min(y) / 10, min(y, 1))

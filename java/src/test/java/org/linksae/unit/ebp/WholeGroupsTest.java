@@ -9,7 +9,6 @@ import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.linksae.LinksaeException;
-import org.linksae.data.AreaEstimates;
 import org.linksae.data.Covariates;
 import org.linksae.data.MseMethod;
 import org.linksae.data.Sample;
@@ -21,6 +20,7 @@ import org.linksae.resampling.RandomStream;
 
 class WholeGroupsTest {
   private static final int[] GROUPS = {0, 0, 0, 1, 1, 1};
+  private static final int FIRST_GROUP = GROUPS.length;
   private static final Execution SERIAL = Execution.on(1);
 
   private static Census census(int areas, int size) {
@@ -29,48 +29,44 @@ class WholeGroupsTest {
   }
 
   /** The log responses have a standard deviation of 0.5 and no area effects. */
-  private static Ebp ebp(ToDoubleFunction<RandomStream> errors) {
+  private static EbpResult estimate(ToDoubleFunction<RandomStream> errors, Census census) {
     Census sampled = census(6, 100);
     RandomStream random = new RandomStream(1, 0);
     double[] y =
         IntStream.range(0, 600)
             .mapToDouble(k -> Math.exp(errors.applyAsDouble(random) / 2))
             .toArray();
-    return Ebp.of(
+    return Ebp.estimate(
         Sample.of(y, sampled.covariates(), sampled.area()),
         NewVectors.filled(6, 1000),
+        census.rows(),
         Linkage.correct(),
         EbpOptions.of(
                 List.of(Indicator.of(Indicator.Kind.GINI)),
                 Transformation.of(Transformation.Family.LOG, 0))
-            .withDraws(20),
-        Settings.defaults().withReplicates(20));
+            .withDraws(20)
+            .withGroups(GROUPS),
+        Settings.defaults().withReplicates(20),
+        SERIAL);
   }
 
   @Test
   void aGroupNeedsAllItsAreas() {
-    Ebp ebp = ebp(RandomStream::nextGaussian);
-    EbpFit fit = ebp.fit(SERIAL);
-    assertEquals(MseMethod.BOOTSTRAP, fit.status().mseMethod());
+    EbpResult result = estimate(RandomStream::nextGaussian, census(6, 1000));
+    assertEquals(MseMethod.BOOTSTRAP, result.fit().status().mseMethod());
     // The log-normal Gini coefficient is 2 Phi(0.5 / sqrt(2)) - 1.
-    assertEquals(
-        0.276,
-        ebp.predictGroups(fit.refits(), census(3, 1000), GROUPS, SERIAL).estimate()[0],
-        0.02);
+    assertEquals(0.276, result.estimates().estimate()[FIRST_GROUP], 0.02);
     assertThrows(
-        LinksaeException.class,
-        () -> ebp.predictGroups(fit.refits(), census(4, 1000), GROUPS, SERIAL));
+        LinksaeException.class, () -> estimate(RandomStream::nextGaussian, census(4, 1000)));
   }
 
   @Test
   void theWildBootstrapShowsTheBiasOfAGroup() {
-    Ebp ebp = ebp(random -> 1 + Math.log(1 - random.nextDouble()));
-    EbpFit fit = ebp.fit(SERIAL);
-    assertEquals(MseMethod.WILD, fit.status().mseMethod());
-    AreaEstimates groups = ebp.predictGroups(fit.refits(), census(6, 1000), GROUPS, SERIAL);
+    EbpResult result = estimate(random -> 1 + Math.log(1 - random.nextDouble()), census(6, 1000));
+    assertEquals(MseMethod.WILD, result.fit().status().mseMethod());
     // The responses are roots of uniform values, whose Gini coefficient is 1/5.
-    double bias = groups.estimate()[0] - 0.2;
+    double bias = result.estimates().estimate()[FIRST_GROUP] - 0.2;
     assertTrue(bias > 0.04);
-    assertEquals(1, Math.sqrt(groups.mse()[0]) / bias, 0.3);
+    assertEquals(1, Math.sqrt(result.estimates().mse()[FIRST_GROUP]) / bias, 0.3);
   }
 }

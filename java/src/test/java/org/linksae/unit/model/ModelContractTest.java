@@ -30,7 +30,7 @@ import org.linksae.resampling.Execution;
 import org.linksae.resampling.RandomStream;
 import org.linksae.unit.LikelihoodModels;
 import org.linksae.unit.Survey;
-import org.linksae.unit.model.blend.Candidates;
+import org.linksae.unit.model.blend.BlendedModel;
 import org.linksae.unit.model.normal.intercept.BayesFit;
 import org.linksae.unit.model.outcome.OutcomeSurvey;
 import org.linksae.unit.model.quadrature.QuadratureFit;
@@ -129,7 +129,7 @@ class ModelContractTest {
             has("EACH_ORDER"));
       }
       if (has("IN_AREA")) {
-        return Candidates.mixture(
+        return BlendedModel.mixture(
             new InAreaDesign(survey.sample(), survey.auto(MixtureLinkage.overall(), 0, false)),
             false);
       }

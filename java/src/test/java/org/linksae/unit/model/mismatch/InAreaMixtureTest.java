@@ -18,7 +18,7 @@ import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.Survey;
 import org.linksae.unit.model.UnitDesign;
-import org.linksae.unit.model.blend.Candidates;
+import org.linksae.unit.model.blend.BlendedModel;
 import org.linksae.unit.model.quadrature.QuadratureFit;
 
 /**
@@ -37,7 +37,7 @@ class InAreaMixtureTest {
   private final InAreaDesign links = new InAreaDesign(survey.sample(), linkage);
   private final Sample sample = links.sample();
   private final QuadratureFit fit =
-      Candidates.mixture(links, false)
+      BlendedModel.mixture(links, false)
           .at(
               UnitDesign.of(sample, linkage, UnitTerms.none()),
               NewVectors.joined(
