@@ -154,7 +154,7 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
   call <- match.call()
   wanted <- read_indicators(indicators)
   totals <- type_option(type)
-  if (totals$totals) check_totals(wanted)
+  check_totals(wanted, type)
   check_column_name(population_weights, "population_weights", optional = TRUE)
   settings <- c(
     common_settings(mse, B, level, seed, control, ebp_mse_methods),
@@ -180,10 +180,10 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
     if (needs_area_means(linkage)) units <- with_area_means(units)
     units$indicators <- wanted
     # Groups and blends need every area.
-    predicted <- if (is.null(group) && !is_auto(linkage)) units$population$chosen
-    reply <- ebp_engine_call(units, linkage, settings, predicted)
+    if (is.null(group) && !is_auto(linkage)) units$predicted <- units$population$chosen
+    reply <- ebp_engine_call(units, linkage, settings)
     warn_of_remote_threshold(settings[["threshold"]], units$records$y)
-    units$areas <- units$areas[predicted %||% TRUE, ]
+    units$areas <- units$areas[units[["predicted"]] %||% TRUE, ]
     reply <- explain_unbounded(reply, units, wanted)
     fit <- new_ebp_fit(call, reply, units, linkage, settings)
     fit <- without_false_certainty(fit, wanted, !is.null(call$indicators %||% threshold))
@@ -198,16 +198,15 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
 
 ebp_mse_methods <- c("auto", "bootstrap", "wild", "none")
 
-ebp_engine_call <- function(units, linkage, settings, predicted) {
+ebp_engine_call <- function(units, linkage, settings) {
   indicators <- units$indicators
   errors <- if (settings$mse == "none") 0 else length(indicators$names) * settings$replicates
   runs <- population_runs(units, errors_an_area = errors)
-  arrays <- list(
-    unit_weights = units$unit_weights, predicted = if (!is.null(predicted)) which(predicted)
-  )
-  threshold <- if (indicators$calls_r) poverty_line(settings, units$records$y, record_weights(units))
+  arrays <- list(unit_weights = units$unit_weights)
+  if (!is.null(units[["predicted"]])) arrays$predicted <- which(units$predicted)
+  line <- if (indicators$calls_r) poverty_line(settings, units$records$y, record_weights(units))
   reply <- withCallingHandlers(
-    serving_indicators(indicators, threshold, function(answer) {
+    serving_indicators(indicators, line, function(answer) {
       unit_engine_call("Ebp", units, linkage, settings, arrays, answer = answer, runs = runs)
     }),
     linksae_error = function(error) explain_whole_groups(error, units)
@@ -230,8 +229,8 @@ explain_whole_groups <- function(error, units) {
   }
 }
 
-check_totals <- function(indicators) {
-  if (!all(indicators$additive)) {
+check_totals <- function(indicators, type) {
+  if (type == "total" && !all(indicators$additive)) {
     abort(
       "Totals exist only for the mean and the poverty indicators, not for ",
       some(indicators$names[!indicators$additive]), ". Estimate those in a call of their own."

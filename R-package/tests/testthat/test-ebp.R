@@ -212,7 +212,7 @@ test_that("threads and the parts of the census change nothing", {
   limit <- namespace$most_part_errors
   withr::defer(utils::assignInNamespace("most_part_errors", limit, "linksae"))
   utils::assignInNamespace("most_part_errors", 50, "linksae")
-  expect_gt(length(namespace$census_parts(case$census$area, 2, 14)), 2)
+  expect_gt(sum(namespace$run_loads(case$census$area, 2, 12, NULL)), 2)
   parts <- list(run(3, group = "region"), run(3, indicators = list("gini", spread = sd)))
   expect_equal(parts, whole, tolerance = 1e-12)
 })

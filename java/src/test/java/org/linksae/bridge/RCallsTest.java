@@ -22,11 +22,11 @@ class RCallsTest {
   }
 
   @Test
-  void aQuestionIsPackedWithItsLengths() throws InterruptedException {
+  void aQuestionIsPackedWithItsTopicAndLengths() throws InterruptedException {
     CompletableFuture<?> work =
         start(() -> calls.ask(new double[] {7, 8}, new double[0], new double[] {9}));
     double[] packed = calls.exchange(new double[0], LONG_TURN);
-    assertArrayEquals(new double[] {3, 2, 0, 1, 7, 8, 9}, Arrays.copyOf(packed, 7));
+    assertArrayEquals(new double[] {1, 3, 2, 0, 1, 7, 8, 9}, Arrays.copyOf(packed, 8));
     assertEquals(0, calls.exchange(new double[] {1}, LONG_TURN).length);
     work.join();
   }
@@ -40,7 +40,7 @@ class RCallsTest {
     double[] question = first;
     while (question.length > 0) {
       assertSame(first, question);
-      question = calls.exchange(new double[] {2 * question[2]}, LONG_TURN);
+      question = calls.exchange(new double[] {2 * question[3]}, LONG_TURN);
     }
     work.join();
     for (int k = 0; k < answers.length; k++) {
