@@ -3,6 +3,7 @@ library(linksae)
 source("tests/validation/helper-studies.R")
 source("tests/validation/helper-populations.R")
 source("tests/validation/helper-tables.R")
+source("tests/validation/helper-joint.R")
 
 # Many designs are those of the tests.
 for (helper in c("designs", "register", "clusters", "glmm", "hard-designs")) {
