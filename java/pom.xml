@@ -3,7 +3,7 @@
   <modelVersion>4.0.0</modelVersion>
   <groupId>org.linksae</groupId>
   <artifactId>linksae</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <name>linksae</name>
   <description>Small area estimation for linked survey and register data</description>
   <licenses>

@@ -44,8 +44,8 @@
 #'   \item{`unassessed`}{Where there are any, the labels of the areas whose MSE must not be trusted,
 #'     as when they only pass for fully enumerated. They are never flagged as reliable.}
 #'   \item{`notes`}{A character vector of the warnings and messages that the fit gave.}
-#'   \item{`call`, `formula`, `level`, `format_version`}{The call, its formula and interval level,
-#'     and the version of this layout.}
+#'   \item{`call`, `formula`, `level`, `version`, `format_version`}{The call, its formula and
+#'     interval level, and the versions of linksae and of this layout. Cite the former.}
 #' }
 #'
 #' @param x,object A fit of class `linksae`.
@@ -99,7 +99,8 @@ new_fit <- function(estimator, title, call, reply, areas, settings, ...) {
     replicates = if (reply$replicates > 0L) {
       list(run = reply$replicates, failed = reply$failed_replicates, seed = settings$seed)
     },
-    notes = character(), call = call, level = settings$level, format_version = fit_format_version
+    notes = character(), call = call, level = settings$level, format_version = fit_format_version,
+    version = unname(getNamespaceVersion("linksae"))
   )
   fit[...names()] <- list(...)
   warn_of_trouble(fit)

@@ -108,7 +108,7 @@ model_sheet <- function(fit, cv_limits) {
       "reliable up to a CV of ", percent_labels(cv_limits[1L]), ", use with caution up to ",
       percent_labels(cv_limits[2L])
     ),
-    Software = paste("linksae", getNamespaceVersion("linksae")),
+    Software = paste("linksae", fit[["version"]] %||% "0.1.0"),
     stats::setNames(notes, rep("Note", length(notes)))
   )
   numbers <- function(item, values, error = NA_real_) {

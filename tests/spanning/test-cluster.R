@@ -58,6 +58,20 @@ shares_of <- function(code) {
   shares
 }
 
+test_that("each bootstrap of a blend reaches the workers", {
+  for (estimator in list(sae_eblup, sae_ebp)) {
+    blend <- function(...) {
+      estimator(income ~ tax_income, linked_survey, "district", linked_register,
+                linkage = link_auto(), mse = "bootstrap", B = 20, seed = 1,
+                control = sae_control(...))$estimates
+    }
+    expected <- blend()
+    shares <- with_workers(shares_of(expect_identical(blend(future = TRUE), expected)))
+    # Two workers for the uncorrected fit, and two for the corrected one.
+    expect_gte(length(shares), 4)
+  }
+})
+
 test_that("a lost worker is an error, never a partial result, and stops the other", {
   skip_on_os("windows")
   with_workers({

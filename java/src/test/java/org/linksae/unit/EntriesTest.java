@@ -12,8 +12,11 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.linksae.LinksaeException;
+import org.linksae.data.AreaEstimates;
 import org.linksae.data.Covariates;
+import org.linksae.data.FittedState;
 import org.linksae.data.MseMethod;
+import org.linksae.data.PopulationRows;
 import org.linksae.data.Sample;
 import org.linksae.data.Settings;
 import org.linksae.data.UnitData;
@@ -31,7 +34,9 @@ import org.linksae.unit.eblup.Eblup;
 import org.linksae.unit.eblup.EblupFit;
 import org.linksae.unit.eblup.EblupOptions;
 import org.linksae.unit.eblup.Likelihood;
+import org.linksae.unit.ebp.Ebp;
 import org.linksae.unit.ebp.EbpOptions;
+import org.linksae.unit.ebp.EbpResult;
 import org.linksae.unit.ebp.Indicator;
 import org.linksae.unit.ebp.Transformation;
 import org.linksae.unit.mquantile.MQuantile;
@@ -48,13 +53,13 @@ class EntriesTest {
   private static final Execution SERIAL = Execution.on(1);
   private static final Settings SETTINGS = Settings.defaults().withReplicates(20);
   private static final Survey SURVEY = new Survey(30, false, 0, false);
+  private static final EbpOptions MEAN =
+      EbpOptions.of(
+          List.of(Indicator.of(Indicator.Kind.MEAN)),
+          Transformation.of(Transformation.Family.NONE, 0));
 
   static Stream<UnitEstimator<?>> estimators() {
     RobustOptions local = RobustOptions.defaults().withCorrection(Correction.LOCAL, 3);
-    EbpOptions mean =
-        EbpOptions.of(
-            List.of(Indicator.of(Indicator.Kind.MEAN)),
-            Transformation.of(Transformation.Family.NONE, 0));
     return Stream.of(
         (data, linkage, settings, execution) ->
             Eblup.fit(data, linkage, Likelihood.REML, settings, execution),
@@ -65,7 +70,7 @@ class EntriesTest {
                 data, linkage, MQuantileOptions.defaults().withRobust(local), settings, execution),
         (data, linkage, settings, execution) ->
             OutlierMixture.fit(data, linkage, OutlierOptions.defaults(), settings, execution),
-        new EbpEstimator(mean, null).over(SURVEY.register, SURVEY.registerArea));
+        new EbpEstimator(MEAN, null).over(SURVEY.register, SURVEY.registerArea));
   }
 
   private static EblupFit eblup(EblupOptions options, Likelihood likelihood, Settings settings) {
@@ -93,6 +98,32 @@ class EntriesTest {
             SETTINGS,
             SERIAL);
     assertEquals(fit.coefficients().values()[0] + 1, other.coefficients().values()[0], 1e-6);
+  }
+
+  @ParameterizedTest
+  @MethodSource("estimators")
+  void aFittedStateIsTakenInPlaceOfAFit(UnitEstimator<?> estimator) {
+    UnitFit fit = estimator.fit(SURVEY.data(), Linkage.correct(), SETTINGS, SERIAL);
+    String first = fit.state().names().iterator().next();
+    double[] moved = fit.state().get(first);
+    moved[0] += 1;
+    Settings given = SETTINGS.withFitted(fit.state().with(first, moved));
+    assertEquals(
+        fit.coefficients().values()[0] + 1,
+        estimator.fit(SURVEY.data(), Linkage.correct(), given, SERIAL).coefficients().values()[0],
+        1e-6);
+    Settings foreign = SETTINGS.withFitted(FittedState.NONE.with("slope", 1));
+    assertThrows(
+        LinksaeException.class,
+        () -> estimator.fit(SURVEY.data(), Linkage.correct(), foreign, SERIAL));
+  }
+
+  @ParameterizedTest
+  @MethodSource("estimators")
+  void theJointErrorHoldsTheMses(UnitEstimator<?> estimator) {
+    AreaEstimates estimates =
+        estimator.fit(SURVEY.data(), Linkage.correct(), SETTINGS, SERIAL).estimates();
+    assertArrayEquals(estimates.mse(), estimates.jointError().orElseThrow().variances(), 1e-10);
   }
 
   @ParameterizedTest
@@ -188,6 +219,49 @@ class EntriesTest {
     assertEquals(Survey.RATE, fit.mismatch().orElseThrow().parameters().values()[0], 0.06);
     assertEquals(1, Vectors.sum(fit.blendWeights()), 1e-12);
     assertEquals(linked.y.length + 3, fit.fitted().length);
+  }
+
+  private static EbpResult blendedMeans(Survey linked, PopulationRows census) {
+    return Ebp.estimate(
+        linked.sample(),
+        NewVectors.filled(linked.y.length / Survey.SAMPLED, Survey.SIZE),
+        census,
+        linked.auto(MixtureLinkage.overall(), 0, false),
+        MEAN,
+        SETTINGS,
+        SERIAL);
+  }
+
+  @Test
+  void theBlendedBestPredictorUndoesWrongLinksInAnyRuns() {
+    Survey linked = new Survey(80, true, 0, false);
+    PopulationRows inTwoRuns =
+        action -> {
+          for (int parity = 0; parity < 2; parity++) {
+            int own = parity;
+            int[] rows = NewVectors.which(linked.registerArea.length, row -> row % 2 == own);
+            action.accept(
+                PopulationRows.Run.of(
+                    linked.register.pick(rows), NewVectors.pick(linked.registerArea, rows)));
+          }
+        };
+    double[] blended = blendedMeans(linked, inTwoRuns).estimates().estimate();
+    PopulationRows whole = PopulationRows.Run.of(linked.register, linked.registerArea);
+    assertArrayEquals(blendedMeans(linked, whole).estimates().estimate(), blended, 1e-8);
+    double[] right = plainMeans(new Survey(80, false, 0, false));
+    assertTrue(squaredGap(blended, right) < squaredGap(plainMeans(linked), right) / 2);
+  }
+
+  private static double[] plainMeans(Survey survey) {
+    return Eblup.fit(survey.data(), Linkage.correct(), Likelihood.REML, SETTINGS, SERIAL)
+        .estimates()
+        .estimate();
+  }
+
+  private static double squaredGap(double[] first, double[] second) {
+    double[] gap = first.clone();
+    Vectors.addScaled(-1, second, gap);
+    return Vectors.dot(gap, gap);
   }
 
   @Test

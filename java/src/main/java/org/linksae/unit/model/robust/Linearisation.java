@@ -269,15 +269,16 @@ public final class Linearisation {
             * Matrices.form(loading, coefficients.inverse, common);
   }
 
-  /** What the estimated area variance adds through the gain: g3 of Prasad and Rao (1990). */
+  /**
+   * What the estimated area variance adds through the gain: g3 of Prasad and Rao (1990). A large
+   * area's gain is steep near a variance of zero, but between 0 and 1 it varies by 1/4 at most.
+   */
   private double gainVariance(int area) {
     if (gainSlopes[area] == 0) {
       return 0;
     }
     double noise = coefficients.dispersion / scores.gain(sample.start(area), sample.end(area));
-    return gainSlopes[area]
-        * gainSlopes[area]
-        * model.areaVarianceVariance()
+    return Math.min(0.25, gainSlopes[area] * gainSlopes[area] * model.areaVarianceVariance())
         * (model.areaVariance() + noise);
   }
 
