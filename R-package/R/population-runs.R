@@ -18,7 +18,9 @@ population_runs <- function(units, cell = NULL, errors_an_area = 0, together = F
       run.multipliers = part$multipliers, run.cluster = units[["clusters"]]$of_row[part$rows]
     )
   }
-  loads <- function(key) run_loads(key, ncol(units$design$x), errors_an_area, population$stored)
+  # A row takes about four numbers beside its covariates.
+  width <- ncol(units$design$x) + 4L
+  loads <- function(key) run_loads(key, width, errors_an_area, population$stored)
   if ((together && is.null(population$source)) || sum(loads(area)) <= 1) {
     return(list(arrays = arrays(reader(list(seq_along(area)))())))
   }
