@@ -24,6 +24,7 @@ with_inputs <- function(fit, frame, units, reply) {
   if (NROW(whole) > nrow(sample)) {
     fit$inputs$whole_sample <- some_columns(whole, c(units$columns, incomplete_column))
   }
+  fit$r_squared <- r_squared(fit, reply[["r_squared"]])
   fit
 }
 

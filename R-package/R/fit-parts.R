@@ -106,19 +106,19 @@ sample_means <- function(fit) {
   if (is.null(fit[["sample"]]) || length(identifiers(fit)) > 1L) {
     return(NULL)
   }
-  sample <- fit$sample
-  sample$weight <- sample_weights(fit)
-  sample <- as_cluster_means(sample, fit)
-  weights <- if (!is.null(sample[["weight"]])) "weight"
-  means <- suppressWarnings(sae_direct(response ~ 1, sample, "area", weights, strata = "area"))
-  means <- means$estimates
-  rows <- match_rows(means["area"], fit$estimates, "fit")
-  size <- fit$estimates$N[rows]
-  scale <- if (holds_totals(fit)) size else 1
-  data.frame(
-    area = means$area, estimate = scale * means$estimate,
-    variance = scale^2 * (1 - fit$estimates$n[rows] / size) * means$mse
-  )
+  areas <- index_labels(fit$sample$area)
+  means <- engine_call("SampleMeans", list(totals = holds_totals(fit)), list(
+    y = fit$sample$response, area = areas$code, weights = sample_weights(fit),
+    cluster = if (!is.null(fit[["clusters"]])) sample_clusters(fit),
+    sizes = as.double(fit$estimates$N)[match_rows(list(area = areas$value), fit$estimates, "fit")]
+  ))
+  data.frame(area = areas$value, means)
+}
+
+# The row of the fit's `clusters` for each row of its `sample`.
+sample_clusters <- function(fit) {
+  labels <- table_column(fit$inputs$sample, fit$inputs$arguments$cluster, "data", "`cluster`")
+  match_rows(list(area = fit$sample$area, cluster = labels), fit$clusters, "fit")
 }
 
 # The survey weights of the rows of the fit's `sample`, or NULL.

@@ -1,26 +1,26 @@
 # The share of the response's variance that a nested error model explains.
 
-# Returns the `marginal` and `conditional` R squared of Nakagawa and Schielzeth (2013) on the
-# model's scale, or NULL where the fit has none.
-r_squared <- function(fit) {
-  effects <- fit[["area_effects"]]
-  if (!fit$estimator %in% c("eblup", "ebp") || is.null(effects) || is.matrix(effects)) {
-    return(NULL)
+# Returns the `marginal` and `conditional` R squared, or NULL where the fit has none. The engine is
+# asked unless they are `known`, as they are for every finished fit of format 3.
+r_squared <- function(fit, known = fit[["r_squared"]]) {
+  shares <- known %||% if (fit$estimator %in% c("eblup", "ebp") && is.vector(fit$area_effects)) {
+    tryCatch(engine_r_squared(fit), linksae_error = function(error) {
+      inform("R squared is left out. ", conditionMessage(error))
+    })
   }
+  c(marginal = shares[[1L]], conditional = shares[[2L]])
+}
+
+engine_r_squared <- function(fit) {
   sample <- fit$sample
-  fixed <- sample$fitted - effects[as.character(sample$area)]
+  fixed <- sample$fitted - unname(fit$area_effects[levels(sample$area)])[sample$area]
+  if (!is.null(fit[["clusters"]])) fixed <- fixed - fit$clusters$effect[sample_clusters(fit)]
   weights <- rep_len(sample_weights(fit) %||% 1, nrow(sample))
-  inputs <- fit[["inputs"]]
-  if (!is.null(fit[["clusters"]])) {
-    cluster <- table_column(inputs$sample, inputs$arguments$cluster, "data", "`cluster`")
-    rows <- match_rows(list(area = sample$area, cluster = cluster), fit$clusters, "fit")
-    fixed <- fixed - fit$clusters$effect[rows]
-  }
   # A record without a link has no covariates of its own.
-  weights[unlinked_rows(inputs$arguments[["linkage"]], inputs$sample)] <- 0
-  explained <- stats::cov.wt(cbind(fixed), weights)$cov[[1L]]
-  random <- sum(fit$variance[names(fit$variance) != "unit"])
-  multipliers <- rep_len(sample[["multiplier"]] %||% 1, nrow(sample))
-  unit <- fit$variance[["unit"]] * stats::weighted.mean(multipliers, weights)
-  c(marginal = explained, conditional = explained + random) / (explained + random + unit)
+  weights[unlinked_rows(fit[["inputs"]]$arguments[["linkage"]], fit$inputs$sample)] <- 0
+  engine_call(
+    "RSquared",
+    list(random = sum(fit$variance[names(fit$variance) != "unit"]), unit = fit$variance[["unit"]]),
+    list(fixed = fixed, weights = weights, multipliers = sample[["multiplier"]])
+  )$r_squared
 }

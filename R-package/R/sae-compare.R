@@ -1,7 +1,7 @@
 #' Compare fits with each other and with direct estimates
 #'
 #' Shows how precise each fit claims to be, how much it gains over the direct estimates, and whether
-#' it agrees with them. To measure errors against a known truth, use [sae_study()].
+#' it agrees with them. To measure errors against a known truth, use [sae_study()]. It needs Java.
 #'
 #' @param ... Fits of class `linksae` for the same areas, best given with names. For `print()` and
 #'   `plot()`, must be empty.
@@ -94,17 +94,14 @@ compare_rows <- function(tables, cv_limit) {
   ))
   rows <- Map(function(name, table) {
     other <- if (name == "direct") NA * direct else direct
-    terms <- (table$estimate - other$estimate)^2 / (table$mse + other$mse)
-    terms <- terms[is.finite(terms)]
-    brown <- if (length(terms) > 0L) sum(terms) else NA_real_
+    test <- engine_call("Brown", list(), lapply(c(table, direct = other), as.double))
     cv <- cv_of(table)
     data.frame(
       fit = name, areas = sum(!is.na(table$estimate)), median_cv = stats::median(cv, na.rm = TRUE),
       reliable = if (all(is.na(cv))) NA_real_ else mean(!is.na(cv) & cv <= cv_limit),
       correlation = correlation[name, match("direct", names(tables))],
       precision_gain = stats::median(other$mse / table$mse, na.rm = TRUE),
-      brown = brown, df = if (is.na(brown)) NA_integer_ else length(terms),
-      p_value = stats::pchisq(brown, length(terms), lower.tail = FALSE)
+      brown = test$brown, df = if (test$df > 0L) test$df else NA_integer_, p_value = test$p_value
     )
   }, names(tables), tables)
   list(summary = do.call(rbind, rows), correlation = correlation)

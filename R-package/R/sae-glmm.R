@@ -189,13 +189,11 @@ new_glmm_fit <- function(call, reply, units, outcome, settings) {
 # The areas' sampled shares, where rows hold several trials and their mean will not do.
 direct_shares <- function(units, type) {
   records <- units$records
-  if (is.null(records$trials)) {
-    return(NULL)
+  if (!is.null(records$trials)) {
+    shares <- engine_call("SampleMeans", list(totals = type == "total"), list(
+      y = records$y, trials = records$trials, area = records$area,
+      sizes = as.double(units$areas$N)[seq_along(units$labels)]
+    ))
+    data.frame(area = units$areas$area, lapply(shares, `[`, seq_len(nrow(units$areas))))
   }
-  areas <- units$areas
-  cases <- group_totals(records$y * records$trials, records$area, length(units$labels))
-  share <- ifelse(areas$n > 0, cases[seq_len(nrow(areas))] / areas$n, NA)
-  scale <- if (type == "total") areas$N else 1
-  variance <- (1 - areas$n / areas$N) * share * (1 - share) / (areas$n - 1)
-  data.frame(area = areas$area, estimate = scale * share, variance = scale^2 * variance)
 }

@@ -37,15 +37,11 @@ sae_moran <- function(fit, neighbours, alternative = c("greater", "less", "two.s
     y = sample$response - sample$fitted + unname(fit$area_effects), x = x,
     variances = sample$variance + fit$variance[["area"]]
   ))
-  moments <- engine_call("Moran", list(areas = nrow(sample)), arrays)$moments
-  z <- (moments[1L] - moments[2L]) / sqrt(moments[3L])
+  test <- engine_call("Moran", list(areas = nrow(sample)), arrays)
   structure(
     list(
-      statistic = c(z = z),
-      p.value = switch(alternative,
-        greater = stats::pnorm(-z), less = stats::pnorm(z), two.sided = 2 * stats::pnorm(-abs(z))
-      ),
-      estimate = stats::setNames(moments, c("Moran's I", "Mean", "Variance")),
+      statistic = c(z = test$z), p.value = test[[alternative]],
+      estimate = stats::setNames(test$moments, c("Moran's I", "Mean", "Variance")),
       alternative = alternative, method = "Moran's test of Fay-Herriot residuals",
       data.name = deparse1(fit$formula)
     ),

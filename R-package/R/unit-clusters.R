@@ -117,22 +117,6 @@ with_cluster_results <- function(fit, units, reply) {
   fit
 }
 
-# Returns a fit's `sample` with a row for each of any clusters: its total `weight` and mean
-# `response`. A direct mean is the same from these, and its variance allows for the clusters.
-as_cluster_means <- function(sample, fit) {
-  if (!is.data.frame(fit[["clusters"]])) {
-    return(sample)
-  }
-  labels <- index_labels(fit$inputs$sample[[as_utf8(named_column(fit, "cluster"))]])
-  key <- cell_key(labels$code, as.integer(sample$area), nlevels(sample$area))
-  weight <- sample[["weight"]] %||% 1
-  totals <- rowsum(cbind(weight, weight * sample$response), key, reorder = FALSE)
-  data.frame(
-    area = sample$area[!duplicated(key)], weight = totals[, 1L],
-    response = totals[, 2L] / totals[, 1L]
-  )
-}
-
 describe_clusters <- function(fit) {
   clusters <- fit[["clusters"]]
   if (is.data.frame(clusters)) {

@@ -1,9 +1,5 @@
 # The clusters of a survey design, where a unit-level model leaves them out.
 
-# Clusters matter if they raise the variance of an area's mean by this factor, beyond doubt.
-least_design_effect <- 1.2
-design_effect_level <- 0.01
-
 # Warns of the first stage that matters. `arguments` is the frame of the estimator's call.
 warn_of_ignored_clusters <- function(fit, arguments) {
   stages <- if (is_survey_design(arguments[["data"]])) design_stages(arguments[["data"]])
@@ -30,12 +26,13 @@ doubt_of_stage <- function(fit, ids, stage, arguments) {
       )
     }
   } else if (max(cluster) > length(unique(area))) {
-    effect <- design_effect(sample$response - sample$fitted, area, cluster)
-    if (effect > least_design_effect) {
+    arrays <- list(residuals = sample$response - sample$fitted, area = area, cluster = cluster)
+    test <- engine_call("IgnoredClusters", list(), arrays)
+    if (test$matters) {
       paste(
         "The survey design has clusters, which the model ignores. Their units are alike: they",
-        "raise the variance of an area's sample mean about", sprintf("%.1f", effect), "times, so",
-        "the MSEs are too small and the intervals too short.",
+        "raise the variance of an area's sample mean about", sprintf("%.1f", test$ratio), "times,",
+        "so the MSEs are too small and the intervals too short.",
         if (exists("cluster", arguments, inherits = FALSE)) {
           "Name their column in `cluster`."
         } else {
@@ -61,22 +58,6 @@ design_stages <- function(design) {
   if (is.data.frame(design$pweights)) design$pweights <- design$pweights[[1L]]
   factors <- stats::weights(design, "analysis") / stats::weights(design, "sampling")
   list(replicates = signif(drop(as.matrix(factors) %*% (2 + sin(seq_len(ncol(factors))))), 9L))
-}
-
-# Returns the F ratio of clusters within areas, or 1 if chance could explain it. The residuals are
-# drawn in at the ends, so that a few wild ones neither hide clusters nor pass for them.
-design_effect <- function(residuals, area, cluster) {
-  limits <- stats::quantile(residuals, c(0.02, 0.98), names = FALSE)
-  residuals <- pmin(pmax(residuals, limits[1L]), limits[2L])
-  means <- function(group) {
-    (group_totals(residuals, group, max(group))[, 1L] / tabulate(group))[group]
-  }
-  degrees <- c(max(cluster) - length(unique(area)), length(cluster) - max(cluster))
-  of_clusters <- means(cluster)
-  squares <- c(sum((of_clusters - means(area))^2), sum((residuals - of_clusters)^2)) / degrees
-  ratio <- squares[1L] / squares[2L]
-  chance <- if (degrees[2L] > 0L) stats::pf(ratio, degrees[1L], degrees[2L], lower.tail = FALSE)
-  if (isTRUE(chance < design_effect_level)) ratio else 1
 }
 
 # Not if the design draws the areas themselves, or clusters that hold several areas.

@@ -42,11 +42,14 @@ test_that("without Java a saved fit still works, and fitting is an error with th
     fit <- readRDS(file.path(folder, "fit.rds"))
     list(
       printed = capture.output(summary(fit)), residuals = residuals(fit),
-      error = tryCatch(update(fit), linksae_error = conditionMessage)
+      error = tryCatch(update(fit), linksae_error = conditionMessage),
+      # Earlier releases did not keep R squared in the fit.
+      older = suppressMessages(summary(replace(fit, "r_squared", NULL)))[-1]
     )
   }, list(folder))
   expect_identical(outcome$printed, capture.output(summary(fit)))
   expect_identical(outcome$residuals, residuals(fit))
+  expect_identical(outcome$older, replace(summary(fit)[-1], "r_squared", list(NULL)))
   expect_match(outcome$error, "Java could not be started.*javareconf")
 })
 

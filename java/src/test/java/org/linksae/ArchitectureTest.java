@@ -32,6 +32,7 @@ class ArchitectureTest {
           "unit",
           "area",
           "register",
+          "diagnostics",
           "study",
           "bridge");
 

@@ -13,5 +13,9 @@ final class MoranTask implements Task {
             request.covariates("x"),
             LatentInputs.neighbours(request));
     reply.numbers("moments", test.statistic(), test.mean(), test.variance());
+    reply.numbers("z", test.z());
+    reply.numbers("greater", test.pGreater());
+    reply.numbers("less", test.pLess());
+    reply.numbers("two.sided", test.pTwoSided());
   }
 }

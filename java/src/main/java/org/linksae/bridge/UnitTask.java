@@ -1,5 +1,6 @@
 package org.linksae.bridge;
 
+import org.linksae.data.UnitData;
 import org.linksae.study.UnitEstimator;
 import org.linksae.unit.UnitFit;
 
@@ -12,13 +13,12 @@ interface UnitTask<F extends UnitFit> extends Task {
 
   @Override
   default void run(Request request, Reply reply) {
+    UnitEstimator<F> estimator = estimator(request);
+    UnitData data = UnitInputs.data(request);
     F fit =
-        estimator(request)
-            .fit(
-                UnitInputs.data(request),
-                UnitInputs.linkage(request),
-                UnitInputs.settings(request),
-                request.execution());
+        estimator.fit(
+            data, UnitInputs.linkage(request), UnitInputs.settings(request), request.execution());
+    RSquaredTask.replyBeside(reply, estimator, data.sample(), fit);
     replyFit(reply, fit);
   }
 

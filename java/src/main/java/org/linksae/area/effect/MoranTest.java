@@ -6,6 +6,7 @@ import org.linksae.LinksaeException;
 import org.linksae.data.Covariates;
 import org.linksae.numeric.Basis;
 import org.linksae.numeric.NewVectors;
+import org.linksae.numeric.Normal;
 import org.linksae.numeric.Vectors;
 
 /**
@@ -58,6 +59,25 @@ public record MoranTest(double statistic, double mean, double variance) {
         mean,
         factor * factor * (2 * traceOfSquare + trace * trace) / (freedom * (freedom + 2))
             - mean * mean);
+  }
+
+  /** Returns the statistic less its mean, over its standard deviation. */
+  public double z() {
+    return (statistic - mean) / Math.sqrt(variance);
+  }
+
+  /** Returns the normal p-value against positive correlation. */
+  public double pGreater() {
+    return Normal.distribution(-z());
+  }
+
+  /** Returns the normal p-value against negative correlation. */
+  public double pLess() {
+    return Normal.distribution(z());
+  }
+
+  public double pTwoSided() {
+    return 2 * Math.min(pGreater(), pLess());
   }
 
   private static double[] standardised(double[] values, double[] variances) {

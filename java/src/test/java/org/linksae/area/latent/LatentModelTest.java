@@ -200,6 +200,10 @@ class LatentModelTest {
     assertEquals(-1.0 / 9, test.mean(), 1e-12);
     // (n^2 S1 - n S2 + 3 S0^2) / (S0^2 (n^2 - 1)), with S0 = S1 = 10 and S2 = 40 on this ring.
     assertEquals((1000 - 400 + 300) / 9900.0 - 1.0 / 81, test.variance(), 1e-12);
+    // From pnorm() in R.
+    assertEquals(0.000758791985017, test.pLess(), 1e-12);
+    assertEquals(1 - test.pLess(), test.pGreater(), 1e-12);
+    assertEquals(2 * test.pLess(), test.pTwoSided(), 1e-12);
   }
 
   @Test
