@@ -32,6 +32,7 @@ estimate_arrays <- function(fit) {
 # Returns the fit with a joint error. One of an older format gets it from a refit, for which
 # `caller` is the frame with the variables of its call.
 with_joint_error <- function(fit, caller) {
+  if (!fit$converged) warn("The fit did not converge, so do not rely on its draws.")
   if (!is.null(fit[["joint_error"]])) {
     return(fit)
   }

@@ -2,8 +2,11 @@
 
 most_labelled_areas <- 60L
 
-plot_estimates <- function(table, level, trim) {
+# `name` and `axis`, the arguments of its scale, say what the column `estimate` holds.
+plot_estimates <- function(table, level, trim, name = "Estimate", caption = NULL,
+                           axis = list(labels = labels_of("estimate"))) {
   table <- table[is.finite(table$estimate), ]
+  if (nrow(table) == 0L) abort("None of these rows has a value to plot.")
   table$order <- table$estimate
   table <- at_edges(table, "estimate", trim, c("lower", "upper"))
   table$cut <- table$cut & table$lower < table$upper
@@ -12,6 +15,7 @@ plot_estimates <- function(table, level, trim) {
   table$kind <- factor(kinds[1L + table$n %in% 0], kinds)
   count <- length(unique(table$area))
   caption <- c(
+    caption,
     if (any(is.finite(table$lower))) paste("Lines are", percent_labels(level), "intervals."),
     if (any(is.finite(table$lower)) && anyNA(table$lower)) "A point without one has no usable MSE.",
     if (any(table$cut)) "Dashed lines go on beyond the scale.",
@@ -19,7 +23,7 @@ plot_estimates <- function(table, level, trim) {
   )
   is_labelled <- count <= most_labelled_areas
   label_size <- if (is_labelled) min(8.8, 330 / count) else 8.8
-  plot <- if (is_labelled) labelled_estimates(table) else ranked_estimates(table)
+  plot <- (if (is_labelled) labelled_estimates else ranked_estimates)(table, name, axis)
   plot + edge_marks(plot$data) + two_colours(kinds) + ggplot2::scale_linetype_identity() +
     plot_frame(plot$labels$x, plot$labels$y, caption) +
     ggplot2::theme(axis.text.y = ggplot2::element_text(size = label_size)) +
@@ -27,7 +31,7 @@ plot_estimates <- function(table, level, trim) {
 }
 
 # Few areas: a row each, in the order of the first panel.
-labelled_estimates <- function(table) {
+labelled_estimates <- function(table, name, axis) {
   text <- clean_text(table$area)
   first <- !duplicated(text)
   table$label <- factor(text, text[first][order(table$order[first])])
@@ -37,26 +41,27 @@ labelled_estimates <- function(table) {
     ) +
     ggplot2::geom_point() +
     ggplot2::scale_y_discrete(limits = levels(table$label)) +
-    plain_axes(y = FALSE) +
+    do.call(ggplot2::scale_x_continuous, axis) +
     facet_by_panel(table, "free_x") +
-    ggplot2::labs(x = "Estimate", y = NULL)
+    ggplot2::labs(x = name, y = NULL)
 }
 
-ranked_estimates <- function(table) {
+ranked_estimates <- function(table, name, axis) {
   table$rank <- stats::ave(
     table$order, table[["panel"]] %||% 1L,
     FUN = function(values) rank(values, ties.method = "first")
   )
   count <- max(table$rank)
+  on_lines <- if (any(is.finite(table$lower))) "grey10"
   ggplot2::ggplot(table, mapped(x = "rank", y = "estimate", colour = "kind")) +
     ggplot2::geom_linerange(
       mapped(ymin = "lower", ymax = "upper", linetype = "line"), table[is.finite(table$lower), ],
       alpha = point_alpha(count) / 2
     ) +
-    ggplot2::geom_point(size = point_size(count) / 2, colour = "grey10") +
-    plain_axes(x = FALSE) +
+    do.call(ggplot2::geom_point, c(list(size = point_size(count) / 2), colour = on_lines)) +
+    do.call(ggplot2::scale_y_continuous, axis) +
     facet_by_panel(table, "free_y") +
-    ggplot2::labs(x = "Areas, in the order of their estimates", y = "Estimate")
+    ggplot2::labs(x = "Areas, from the lowest to the highest", y = name)
 }
 
 plot_direct <- function(table, trim) {

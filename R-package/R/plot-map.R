@@ -16,15 +16,16 @@ map_area_column <- function(fit, map, map_area) {
   found[1L]
 }
 
-plot_map <- function(fit, table, map, map_area, fill, trim) {
+plot_map <- function(fit, table, map, map_area, fill, trim,
+                     name = if (fill == "cv") "CV" else "Estimate") {
   require_package("sf", "A map")
   if (!inherits(map, "sf")) abort("`map` must be an sf layer, not ", shown(map), ".")
-  fill <- check_choice(fill, c("estimate", "cv"), "fill")
   table[[fill]][!is.finite(table[[fill]])] <- NA
   places <- map_places(table, map, map_area_column(fit, map, map_area))
   table <- table[places$area %in% places$shape, ]
   places$area <- places$area[places$area %in% places$shape]
-  scale <- colour_scales(table, fill, trim)
+  limits <- if (fill == "probability") 0:1
+  scale <- if (is.null(limits)) colour_scales(table, fill, trim)
   table <- at_edges(table, fill, trim, by = scale)
   layer <- do.call(rbind, lapply(
     split(seq_len(nrow(table)), table[["panel"]] %||% 1L, drop = TRUE),
@@ -35,7 +36,6 @@ plot_map <- function(fit, table, map, map_area, fill, trim) {
     }
   ))
   labels <- labels_of(fill)
-  name <- if (fill == "cv") "CV" else "Estimate"
   caption <- c(
     if (!is.null(scale)) paste0(name, "s, on a scale for each panel."),
     if (anyNA(layer$value)) "Grey areas have no value.",
@@ -44,7 +44,9 @@ plot_map <- function(fit, table, map, map_area, fill, trim) {
   shapes <- ggplot2::geom_sf(colour = if (nrow(map) > 500L) NA else "white")
   plot <- if (is.null(scale)) {
     ggplot2::ggplot(layer, mapped(fill = "value")) + shapes +
-      ggplot2::scale_fill_viridis_c(name, na.value = "grey80", labels = labels)
+      ggplot2::scale_fill_viridis_c(
+        sub(" ", "\n", name), na.value = "grey80", labels = labels, limits = limits
+      )
   } else {
     with_own_scales(layer, shapes, labels)
   }

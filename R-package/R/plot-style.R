@@ -39,7 +39,7 @@ percent_labels <- function(values) paste0(signif(100 * values, 3L), "%")
 
 # The function that labels a column's values: 300000, not 3e+05.
 labels_of <- function(column, digits = 12L) {
-  if (column == "cv") {
+  if (column %in% c("cv", "probability")) {
     return(percent_labels)
   }
   function(values) format(values, digits = digits, scientific = 6L, trim = TRUE)

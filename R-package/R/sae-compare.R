@@ -129,8 +129,7 @@ print.linksae_comparison <- function(x, digits = 3L, ...) {
 #' @export
 plot.linksae_comparison <- function(x, trim = TRUE, ...) {
   check_call(...)
-  check_flag(trim, "trim")
-  require_package("ggplot2", "Plotting")
+  check_plotting(trim)
   points <- x$estimates
   points$panel <- panel_of(points[seq(2L, match("estimate", names(points)) - 1L)])
   points$kind <- factor(points$fit, unique(points$fit))

@@ -114,7 +114,6 @@ drawable <- function(fit, caller) {
   if (any(doubted)) {
     warn("The MSE is not to be trusted in ", areas(doubted), ", and neither are those draws.")
   }
-  if (!fit$converged) warn("The fit did not converge, so do not rely on its draws.")
   fit
 }
 

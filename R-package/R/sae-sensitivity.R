@@ -106,8 +106,7 @@ print.linksae_sensitivity <- function(x, digits = 3L, ...) {
 #' @export
 plot.linksae_sensitivity <- function(x, trim = TRUE, ...) {
   check_call(...)
-  check_flag(trim, "trim")
-  require_package("ggplot2", "Plotting")
+  check_plotting(trim)
   lines <- x$estimates
   lines$panel <- panel_of(lines[seq(2L, match("estimate", names(lines)) - 1L)])
   lines$line <- seq_len(nrow(lines) / nrow(x$summary))

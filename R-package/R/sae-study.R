@@ -146,8 +146,7 @@ print.linksae_study <- function(x, digits = 3L, ...) {
 plot.linksae_study <- function(x, measures = c("bias", "mse", "mse_ratio", "coverage"),
                                trim = TRUE, ...) {
   check_call(...)
-  check_flag(trim, "trim")
-  require_package("ggplot2", "Plotting")
+  check_plotting(trim)
   for (measure in measures) check_choice(measure, study_measures, "measures")
   titles <- c(
     bias = "Bias", relative_bias = "Relative bias", mse = "MSE", rrmse = "Relative root MSE",

@@ -64,7 +64,11 @@ for (name in names(fits)) {
     expect_output(print(fit), "Areas: [0-9]+")
     expect_output(print(summary(fit)), "MSE: ")
     for (type in setdiff(names(which(plot_types(fit, NULL))), "map")) {
-      expect_silent(suppressMessages(ggplot2::ggplot_build(plot(fit, type))))
+      above <- if (type == "exceedance") fit$estimates$estimate[1]
+      only <- if (!is.null(above)) as.list(identifiers(fit)[1, -1, drop = FALSE])
+      expect_silent(suppressMessages(
+        ggplot2::ggplot_build(plot(fit, type, only = only, threshold = above))
+      ))
     }
     expect_identical(nrow(broom::glance(fit)), 1L)
     expect_identical(nrow(broom::tidy(fit)), nrow(cbind(fit$coefficients %||% fit$estimates)))
