@@ -44,7 +44,7 @@ reference:
   - title: Working with a fit
     contents:
       [linksae-fit, summary.linksae, plot.linksae, predict.linksae, linksae-tidiers, sae_compare,
-       sae_table, sae_export]
+       sae_draws, sae_table, sae_export]
   - title: Studies and sensitivity
     contents: [sae_study, study_model, study_estimator, sae_scramble, sae_sensitivity]
   - title: Settings and data

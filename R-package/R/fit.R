@@ -38,6 +38,7 @@
 #'   \item{`replicates`}{After a bootstrap or a jackknife, a list of the number `run`, the number
 #'     that `failed`, and the `seed`.}
 #'   \item{`log_likelihood`}{A `logLik` object, where the model has a likelihood.}
+#'   \item{`r_squared`}{Where there is one, the numeric vector that [summary.linksae()] shows.}
 #'   \item{`inputs`}{Of a unit-level fit: its parameters, arguments and the columns of the sample
 #'     that it used, for [predict()] and [sae_sensitivity()]. Its layout is not for other use. Like
 #'     `sample`, it holds the respondents' own values, so treat a saved fit as microdata.}

@@ -53,8 +53,9 @@
 #' @section After the fit:
 #' | To | Use |
 #' | --- | --- |
-#' | Check it, or map it | [summary()][summary.linksae], [plot()][plot.linksae] |
+#' | Check it, map it, or show its ranks | [summary()][summary.linksae], [plot()][plot.linksae] |
 #' | Compare fits, or choose covariates | [sae_compare()], [sae_subsets()] |
+#' | Estimate differences, ranks, probabilities or a region | [sae_derive()], [sae_draws()] |
 #' | Apply it to another population | [predict()][predict.linksae] |
 #' | Extract its parts | [fixef()][fixef.linksae], [ranef()][ranef.linksae], [linksae-tidiers] |
 #' | Make it agree with a published figure | [sae_benchmark()] |
