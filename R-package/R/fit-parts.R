@@ -108,8 +108,8 @@ sample_means <- function(fit) {
   }
   areas <- index_labels(fit$sample$area)
   means <- engine_call("SampleMeans", list(totals = holds_totals(fit)), list(
-    y = fit$sample$response, area = areas$code, weights = sample_weights(fit),
-    cluster = if (!is.null(fit[["clusters"]])) sample_clusters(fit),
+    y = fit$sample$response, area = areas$code, trials = fit$sample[["trials"]],
+    weights = sample_weights(fit), cluster = if (!is.null(fit[["clusters"]])) sample_clusters(fit),
     sizes = as.double(fit$estimates$N)[match_rows(list(area = areas$value), fit$estimates, "fit")]
   ))
   data.frame(area = areas$value, means)

@@ -3,12 +3,8 @@
 print.linksae <- function(x, digits = 4L, ...) {
   check_print_call(...)
   print_heading(x, digits)
-  if (!is.null(x$coefficients)) {
-    cat("\nCoefficients:\n")
-    print(x$coefficients, digits = digits)
-  }
+  print_section("Coefficients", x$coefficients, digits)
   print_variance(x, digits)
-  print_limits(x)
   cat("\n")
   filled <- vapply(x$estimates, function(column) !all(is.na(column)), NA)
   print(utils::head(x$estimates[filled]), digits = digits, row.names = FALSE)
@@ -54,27 +50,22 @@ describe_mse <- function(fit) {
   )
 }
 
+print_section <- function(title, values, digits, show = print, ...) {
+  if (length(values) > 0L) {
+    cat("\n", title, ":\n", sep = "")
+    show(values, digits = digits, ...)
+  }
+}
+
+# The parameters other than the coefficients, and any limits that they reached.
 print_variance <- function(fit, digits) {
-  if (length(fit$variance) == 0L) {
-    return(invisible())
-  }
-  cat("\nVariances:\n")
-  print(fit$variance, digits = digits)
-  if (!is.null(fit[["correlation"]])) {
-    cat("\nCorrelations:\n")
-    print(fit$correlation, digits = digits)
-  }
+  print_section("Variances", fit$variance, digits)
+  print_section("Correlations", fit[["correlation"]], digits)
   if (!is.null(fit[["variance_power"]])) {
     power <- signif(fit$variance_power, digits)
     print_wrapped("Power in the unit variance: ", power[[1L]], ", standard error ", power[[2L]])
   }
-  if (!is.null(fit[["area_covariance"]])) {
-    cat("\nCovariance of the area effects:\n")
-    print(fit$area_covariance, digits = digits)
-  }
-}
-
-print_limits <- function(fit) {
+  print_section("Covariance of the area effects", fit[["area_covariance"]], digits)
   limits <- limits_reached(fit)
   if (length(limits) > 0L) cat("\n")
   for (limit in limits) print_wrapped(limit)

@@ -5,41 +5,41 @@ without_notes <- function(expression) {
   suppressMessages(suppressWarnings(expression, "linksae_warning"), "linksae_message")
 }
 
-# Returns the fit's call, after checking that it still gives the fit: the variables that it names
-# may have changed since. `caller` is the frame to evaluate it in.
+# The fit's call, with the formula and seed that it used. `caller` is the frame to evaluate it in.
+own_call <- function(fit, caller) {
+  call <- fit$call
+  if (!is.null(call[["formula"]]) && inherits(fit[["formula"]], "formula")) {
+    call$formula <- `environment<-`(fit$formula, caller)
+  }
+  if ("seed" %in% names(formals(paste0("sae_", fit$estimator))) && is.null(fit[["benchmark"]])) {
+    call$seed <- own_seed(fit)
+  }
+  call
+}
+
+# Returns that call after checking that it still gives the fit: its variables may have changed.
 verified_call <- function(fit, caller) {
   check_not_benchmarked(fit)
-  call <- fit$call
-  call$formula <- stats::formula(fit)
-  environment(call$formula) <- caller
-  call$seed <- own_seed(fit)
-  again <- without_notes(refit(call_without_mse(call), caller))
-  check_unchanged(fit, again)
+  call <- own_call(fit, caller)
+  check_unchanged(fit, without_notes(refit(call_without_mse(call), caller)))
   call
 }
 
 # Returns the fit as this version makes it, after checking that its estimates are the same.
 refitted <- function(fit, caller) {
-  if (!is.null(fit[["inputs"]]) && is.null(fit[["benchmark"]])) {
-    again <- fit_for(fit, own_population(fit, caller))
+  again <- if (!is.null(fit[["inputs"]]) && is.null(fit[["benchmark"]])) {
+    fit_for(fit, own_population(fit, caller))
   } else {
-    call <- fit$call
-    if (!is.null(call[["formula"]]) && inherits(fit[["formula"]], "formula")) {
-      call$formula <- `environment<-`(fit$formula, caller)
-    }
-    if ("seed" %in% names(formals(paste0("sae_", fit$estimator))) && is.null(fit[["benchmark"]])) {
-      call$seed <- own_seed(fit)
-    }
-    again <- refit(call, caller)
+    refit(own_call(fit, caller), caller)
   }
   check_unchanged(fit, again, 1e-6)
   again
 }
 
-own_population <- function(fit, caller) {
+own_population <- function(fit, caller, remedy = NULL) {
   held_population(fit) %||% explaining(
     eval(fit$call$population, caller),
-    "A fit does not contain its population, and it is no longer there. The cause"
+    "A fit does not contain its population, and it is no longer there. ", remedy, "The cause"
   )
 }
 
@@ -64,11 +64,7 @@ relinker <- function(fit, population, caller) {
     return(function(linkage) refit(call, caller, linkage = linkage))
   }
   check_not_benchmarked(fit)
-  population <- population %||% held_population(fit) %||% explaining(
-    eval(fit$call$population, caller),
-    "A fit does not contain its population, and it is no longer there. Give it as `population`. ",
-    "The cause"
-  )
+  population <- population %||% own_population(fit, caller, "Give it as `population`. ")
   check_unchanged(fit, without_notes(fit_for(fit, population, mse = "none")), 1e-6)
   function(linkage) call_again(fit, population, mse = "none", linkage = linkage)
 }

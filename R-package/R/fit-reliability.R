@@ -8,21 +8,15 @@ is_census <- function(table) ((table[["n"]] %||% NA) == (table[["N"]] %||% NA)) 
 # Returns the MSEs of a table of the fit's, with NA for those that say nothing about the error.
 assessed_mse <- function(fit, table = fit$estimates) {
   doubted <- fit[["unassessed"]]
-  census <- is_census(table)
-  unassessed <- FALSE
-  if (length(doubted) > 0L) {
-    # A group's census may consist of areas that only pass for one.
-    if (is.null(table[["area"]])) {
-      census <- FALSE
-    } else {
-      unassessed <- clean_text(table$area) %in% clean_text(doubted)
-    }
-  }
+  of_areas <- !is.null(table[["area"]])
+  is_among <- function(labels) clean_text(table$area) %in% clean_text(labels)
+  unassessed <- if (length(doubted) > 0L && of_areas) is_among(doubted) else FALSE
   by_indicator <- fit[["unassessed_by_indicator"]]
   for (name in names(by_indicator)) {
-    unassessed <- unassessed |
-      (table$indicator == name & clean_text(table$area) %in% by_indicator[[name]])
+    unassessed <- unassessed | (table$indicator == name & is_among(by_indicator[[name]]))
   }
+  # A group's census may consist of areas that only pass for one.
+  census <- is_census(table) & (of_areas || length(doubted) == 0L)
   replace(table$mse, unassessed | !is.finite(table$mse) | (looks_exact(table) & !census), NA)
 }
 

@@ -94,20 +94,11 @@ normality_checks <- function(values) {
 #' @export
 print.summary.linksae <- function(x, digits = 4L, ...) {
   check_print_call(...)
-  section <- function(title, table) {
-    if (!is.null(table)) {
-      cat("\n", title, ":\n", sep = "")
-      print(table, digits = digits)
-    }
-  }
+  section <- function(title, values, ...) print_section(title, values, digits, ...)
   print_heading(x$fit, digits)
   section("Units behind an estimate", x$sizes)
-  if (!is.null(x$coefficients)) {
-    cat("\nCoefficients:\n")
-    stats::printCoefmat(x$coefficients, digits = digits, signif.stars = FALSE)
-  }
+  section("Coefficients", x$coefficients, stats::printCoefmat, signif.stars = FALSE)
   print_variance(x$fit, digits)
-  print_limits(x$fit)
   section("R squared", x$r_squared)
   logistic <- !is.null(x$fit$linkage$coefficients)
   section(if (logistic) "Log odds of a wrong link" else "Share of wrong links", x$rates)

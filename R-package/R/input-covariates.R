@@ -21,12 +21,8 @@ check_not_numbers <- function(values, column, terms, table_name) {
   in_response <- column %in% computed_with(response)
   is_computed <- in_response && is.call(response) && is.null(constants_in(response, is.character))
   if (is_computed || looks_like_numbers(values)) {
-    abort_as_text(
-      values, column, table_name,
-      if (!in_response) {
-        paste0("; or, if these are categories, write factor(", column, ") in the formula")
-      }
-    )
+    advice <- paste0("; or, if these are categories, write factor(", column, ") in the formula")
+    abort_as_text(values, column, table_name, if (!in_response) advice)
   }
 }
 

@@ -83,11 +83,9 @@ read_response <- function(frame, table_name) {
 }
 
 model_offset <- function(frame) {
-  if (is.null(attr(attr(frame, "terms"), "offset")) && !"(offset)" %in% names(frame)) {
-    return(NULL)
+  if (!is.null(attr(attr(frame, "terms"), "offset")) || "(offset)" %in% names(frame)) {
+    as.double(explaining(stats::model.offset(frame), "The offset cannot be used"))
   }
-  offset <- explaining(stats::model.offset(frame), "The offset cannot be used")
-  if (!is.null(offset)) as.double(offset)
 }
 
 as_model_variable <- function(values, name) {
@@ -117,14 +115,12 @@ check_finite <- function(frame, table, table_name, bounded = character()) {
     values <- unclass(frame[[name]])
     may_be_infinite <- is.double(values) && !name %in% bounded
     if (if (may_be_infinite) is.finite(sum(values)) else !anyNA(values)) next
-    rows <- which(rowSums(!is.finite(as.matrix(values))) > 0)
-    if (length(rows) > 0L) {
-      abort(
-        code(name), " is missing or infinite in ", listed_rows(table, rows), " of ",
-        code(table_name), ". Correct those values, or change the formula.",
-        if (table_name == "population" && anyNA(values)) " sae_eblup() has `missing_covariates`."
-      )
-    }
+    refuse_rows(
+      table, which(rowSums(!is.finite(as.matrix(values))) > 0),
+      code(name), " is missing or infinite in {rows} of ", code(table_name),
+      ". Correct those values, or change the formula.",
+      if (table_name == "population" && anyNA(values)) " sae_eblup() has `missing_covariates`."
+    )
   }
 }
 
@@ -145,9 +141,6 @@ term_widths <- function(terms, frame) {
 # Counts the model's columns before R tries to allocate them.
 check_width <- function(terms, frame) {
   widths <- term_widths(terms, frame)
-  if (length(widths) == 0L) {
-    return(invisible())
-  }
   if (sum(widths) + 1 > most_model_columns) {
     abort(
       "The formula gives ", counted(sum(widths) + 1, "column"), ", and the limit is ",

@@ -116,12 +116,10 @@ typed_labels <- function(values, text) {
 # Indexes a column in which every row needs a label.
 required_labels <- function(table, column, table_name, role) {
   labels <- index_labels(table_column(table, column, table_name, role))
-  if (anyNA(labels$code)) {
-    abort(
-      code(column), " is missing in ", listed_rows(table, which(is.na(labels$code))), " of ",
-      code(table_name), ". Fill it in, or remove them."
-    )
-  }
+  refuse_rows(
+    table, if (anyNA(labels$code)) which(is.na(labels$code)),
+    code(column), " is missing in {rows} of ", code(table_name), ". Fill it in, or remove them."
+  )
   warn_of_lookalikes(labels, column, table_name)
   labels
 }

@@ -46,9 +46,6 @@ unnamed_codes <- function(codes, labels, column, terms) {
 
 # Returns the values in use whose label says that they are missing.
 labelled_codes <- function(numbers, labels) {
-  if (is.null(names(labels))) {
-    return(numeric())
-  }
   codes <- labels[grepl(missing_label_pattern, lower_case(names(labels)), perl = TRUE)]
   unname(codes[!is.na(codes) & codes %in% numbers])
 }

@@ -36,11 +36,13 @@ new_table <- function(columns, height = length(columns[[1L]]), ...) {
   columns
 }
 
+bound_rows <- function(tables) do.call(rbind, c(tables, make.row.names = FALSE))
+
 # Says which columns are numbers with no class, labels or dimensions. Most checks pass those by.
 are_plain_numbers <- function(columns) vapply(unclass(columns), is.vector, NA, "numeric")
 
 empty_rows <- function(table) {
-  if (has_full_numeric_column(table)) {
+  if (!is.na(Position(function(column) is.numeric(column) && !anyNA(column), unclass(table)))) {
     return(integer())
   }
   numeric <- vapply(table, is.numeric, NA)
@@ -51,17 +53,8 @@ empty_rows <- function(table) {
   rows
 }
 
-has_full_numeric_column <- function(table) {
-  for (column in table) {
-    if (is.numeric(column) && !anyNA(column)) {
-      return(TRUE)
-    }
-  }
-  FALSE
-}
-
 is_blank <- function(values) {
-  if (!is.character(values) && !is.factor(values)) {
+  if (!is_categorical(values)) {
     return(is.na(values))
   }
   distinct <- unique(values)
@@ -162,7 +155,7 @@ flag_column <- function(table, column, argument, meaning) {
 
 as_numbers <- function(values, column, table_name) {
   values <- plain_values(values)
-  if (is.character(values) || is.factor(values)) abort_as_text(values, column, table_name)
+  if (is_categorical(values)) abort_as_text(values, column, table_name)
   if (NCOL(values) != 1L || is.complex(values)) {
     abort(code(column), " in ", code(table_name), " must be one column of numbers.")
   }
@@ -171,16 +164,13 @@ as_numbers <- function(values, column, table_name) {
 
 abort_as_text <- function(values, column, table_name, alternative = "") {
   text <- stats::na.omit(clean_text(unique(values)))
+  start <- paste(code(column), "in", code(table_name), "holds text where numbers are needed")
   if (length(text) > 0L && !any(grepl(number_pattern, text, perl = TRUE))) {
-    abort(
-      code(column), " in ", code(table_name), " holds text where numbers are needed: ", some(text),
-      ". Give a column of numbers", alternative, "."
-    )
+    abort(start, ": ", some(text), ". Give a column of numbers", alternative, ".")
   }
   unreadable <- text[is.na(suppressWarnings(as.double(text)))]
   abort(
-    code(column), " in ", code(table_name), " holds text where numbers are needed, such as ",
-    some(utils::head(c(unreadable, setdiff(text, unreadable)), 3L)), ". Convert it to numbers, ",
+    start, ", such as ", some(utils::head(union(unreadable, text), 3L)), ". Convert it to numbers, ",
     "minding decimal commas, thousands separators and codes for missing values", alternative, "."
   )
 }
@@ -217,6 +207,11 @@ missing_rows <- function(values) {
     return(integer())
   }
   which(if (is.matrix(values)) rowSums(is.na(values)) > 0 else is_blank(values))
+}
+
+# Stops if there are any such `rows`, with a message in which {rows} stands for their list.
+refuse_rows <- function(table, rows, ...) {
+  if (length(rows) > 0L) abort(sub("{rows}", listed_rows(table, rows), paste0(...), fixed = TRUE))
 }
 
 # For messages: 2 rows (7, 12), numbered as in the user's table. Rows of a database have no numbers,

@@ -1,20 +1,12 @@
 # The cells (area by block) within which link_exchangeable() lets links be exchanged.
 
-exchangeable_request <- function(linkage, units, area_means) {
+exchangeable_request <- function(linkage, units) {
   blocks <- read_blocks(linkage$block, units)
-  count <- length(blocks$labels$text)
-  key <- if (count == 1L) units$area else cell_key(units$area, blocks$sample, count)
-  indexed <- index_integers(key)
-  keys <- indexed$value
-  cells <- list(
-    of_row = indexed$code,
-    area = as.integer((keys - 1) %/% count + 1), block = as.integer((keys - 1) %% count + 1)
-  )
-  cells$count <- tabulate(cells$of_row, length(keys))
+  cells <- index_cells(units$area, blocks$sample, length(blocks$labels$text))
   summary <- if (is.null(blocks$population)) {
-    cells_from_areas(units, cells, area_means)
+    cells_from_areas(units, cells)
   } else {
-    cells_from_population(units, cells, keys, blocks)
+    cells_from_population(units, cells, blocks)
   }
   rates <- rate_table(linkage, units$area_column)
   list(
@@ -36,7 +28,18 @@ cell_key <- function(area, block, block_count) {
   (area - 1L) * block_count + block
 }
 
-# Returns the blocks' `labels`, and their codes in the `sample` and, if it has them, `population`.
+# Numbers the pairs of area and block that occur. Returns the cell `of_row`, and each cell's `key`,
+# `area`, `block` and `count` of rows.
+index_cells <- function(area, block, block_count) {
+  cells <- index_integers(if (block_count == 1L) area else cell_key(area, block, block_count))
+  before <- cells$value - 1
+  list(
+    of_row = cells$code, key = cells$value, area = as.integer(before %/% block_count + 1),
+    block = as.integer(before %% block_count + 1), count = tabulate(cells$code)
+  )
+}
+
+# Returns the blocks' `labels`, their codes in the `sample`, and any cell keys in the `population`.
 read_blocks <- function(block, units) {
   if (is.null(block)) {
     return(list(labels = list(text = "all"), sample = 1L))
@@ -58,14 +61,14 @@ read_blocks <- function(block, units) {
       code(block), ". It must cover the sampled units too."
     )
   }
-  list(labels = labels, sample = places[sampled$code], population = labels$code)
+  keys <- cell_key(units$population$areas$code, labels$code, length(labels$text))
+  list(labels = labels, sample = places[sampled$code], population = keys)
 }
 
-cells_from_population <- function(units, cells, keys, blocks) {
+cells_from_population <- function(units, cells, blocks) {
   population <- units$population
-  group <- match(
-    cell_key(population$areas$code, blocks$population, length(blocks$labels$text)), keys
-  )
+  keys <- cells$key
+  group <- match(blocks$population, keys)
   sizes <- check_sizes(
     group_sizes(population, group, length(keys)), cells$count,
     paste(units$labels[cells$area], blocks$labels$text[cells$block], sep = ", "),
@@ -81,18 +84,18 @@ cells_from_population <- function(units, cells, keys, blocks) {
 }
 
 # Each cell takes its area's means and spread, and its block's share of the whole sample.
-cells_from_areas <- function(units, cells, area_means) {
+cells_from_areas <- function(units, cells) {
   population <- units$population
   area_size <- units$areas$N[cells$area]
   share <- group_totals(cells$count, cells$block, max(cells$block))[cells$block] / sum(cells$count)
   size <- pmax(area_size * share, cells$count, pmin(2, area_size))
   products <- if (has_unit_rows(population)) {
-    by_area <- population_products(units$design, population, population$areas$code, area_means)
+    by_area <- population_products(units$design, population, population$areas$code, units$means)
     by_area[cells$area, , drop = FALSE] * size / area_size
   }
   list(
-    size = size, x = area_means$x[cells$area, , drop = FALSE],
-    offset = area_means$offset[cells$area], products = products,
+    size = size, x = units$means$x[cells$area, , drop = FALSE],
+    offset = units$means$offset[cells$area], products = products,
     multipliers = mean_multipliers(population, population$areas$code, nrow(units$areas))[cells$area]
   )
 }

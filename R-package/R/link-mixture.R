@@ -43,33 +43,25 @@ safe_rows <- function(table, safe) {
 record_rates <- function(table, column) {
   values <- numeric_column(table, column, "data", "`match_probability`")
   # Linkage software rounds, and can pass 1 by a hair.
-  invalid <- which(values < -1e-9 | values > 1 + 1e-9)
-  if (length(invalid) > 0L) {
-    abort(
-      "`match_probability` must lie between 0 and 1, but ", code(column), " does not in ",
-      listed_rows(table, invalid), ". Give a percentage as a fraction, or a score in `predictors`."
-    )
-  }
+  refuse_rows(
+    table, which(values < -1e-9 | values > 1 + 1e-9),
+    "`match_probability` must lie between 0 and 1, but ", code(column), " does not in {rows}. ",
+    "Give a percentage as a fraction, or a score in `predictors`."
+  )
   if (all(values < 1e-9)) abort(code(column), " gives no link a chance of being right.")
   pmin(pmax(1 - values, 0), 1 - 1e-12)
 }
 
 mixture_result <- function(linkage, request, reply) {
-  by_record <- !is.null(linkage[["match_probability"]])
   result <- list(
-    model = linkage$model, mismatch = if (by_record) reply$row_mismatch else linkage$mismatch,
-    estimated = is.null(linkage$mismatch) && !by_record,
+    model = linkage$model, mismatch = linkage$mismatch %||% reply$row_mismatch,
+    estimated = is.null(linkage$mismatch) && is.null(linkage[["match_probability"]]),
     block = linkage$block, safe = linkage$safe, match_probability = reply$match_probability
   )
   if (result$estimated) {
-    parameters <- stats::setNames(reply$rate_parameters, request$names)
     result$std_error <- stats::setNames(reply$rate_errors, request$names)
-    if (is.null(linkage$predictors)) {
-      result$mismatch <- parameters
-    } else {
-      result$mismatch <- reply$row_mismatch
-      result$coefficients <- parameters
-    }
+    name <- if (is.null(linkage$predictors)) "mismatch" else "coefficients"
+    result[[name]] <- stats::setNames(reply$rate_parameters, request$names)
   }
   result
 }

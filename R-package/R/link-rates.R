@@ -103,25 +103,16 @@ find_rates <- function(rates, areas, area, blocks, block) {
   }
   found <- match(wanted, given)
   if (anyNA(found)) {
-    lacking <- which(is.na(found))
+    cells <- cbind(
+      if (!is.null(rates$area)) paste0("area \"", areas$text[area], "\""),
+      if (!is.null(rates$block)) paste0("block \"", blocks$text[block], "\"")
+    )
+    lacking <- apply(unique(cells[is.na(found), , drop = FALSE]), 1L, paste, collapse = " in ")
     abort(
-      "`mismatch` has no rate for ",
-      some(unique(cell_names(
-        if (!is.null(rates$area)) areas$text[area[lacking]],
-        if (!is.null(rates$block)) blocks$text[block[lacking]]
-      )), quote = ""),
-      ". Give one for each that the sample has."
+      "`mismatch` has no rate for ", some(lacking, ""), ". Give one for each that the sample has."
     )
   }
   found
-}
-
-cell_names <- function(area, block) {
-  paste0(
-    if (!is.null(area)) paste0("area \"", area, "\""),
-    if (!is.null(area) && !is.null(block)) " in ",
-    if (!is.null(block)) paste0("block \"", block, "\"")
-  )
 }
 
 # The areas of the sample and the population, as index_labels() would give them.

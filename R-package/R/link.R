@@ -162,15 +162,12 @@ predictor_terms <- function(linkage, table) {
 
 # Returns the `options` and `arrays` that describe a linkage model to the engine.
 linkage_request <- function(linkage, units) {
-  if (is_exchangeable(linkage)) {
-    units$fitted[["linked"]] %||% exchangeable_request(linkage, units, units$means)
-  } else if (is_auto(linkage)) {
-    units$fitted[["linked"]] %||% auto_request(linkage, units)
-  } else if (is_mixture(linkage)) {
-    mixture_request(linkage, units)
-  } else {
-    list(options = list(linkage = "none"))
-  }
+  units$fitted[["linked"]] %||% switch(linkage$model %||% "none",
+    exchangeable = exchangeable_request(linkage, units),
+    auto = auto_request(linkage, units),
+    mixture = mixture_request(linkage, units),
+    none = list(options = list(linkage = "none"))
+  )
 }
 
 # Adds a fit's `linkage` to a reply and, as `linked`, a request that describes the population which
@@ -186,13 +183,10 @@ with_linkage <- function(reply, linkage, request, units) {
 
 # Returns the `linkage` element of a fit.
 linkage_result <- function(linkage, request, reply) {
-  if (is_mixture(linkage)) {
-    mixture_result(linkage, request, reply)
-  } else if (is_auto(linkage)) {
-    auto_result(linkage, request, reply)
-  } else if (is_exchangeable(linkage)) {
-    unclass(linkage)
-  } else {
-    list(model = "none", mismatch = 0)
-  }
+  switch(linkage$model %||% "none",
+    exchangeable = unclass(linkage),
+    auto = auto_result(linkage, request, reply),
+    mixture = mixture_result(linkage, request, reply),
+    none = list(model = "none", mismatch = 0)
+  )
 }

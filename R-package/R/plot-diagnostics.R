@@ -21,10 +21,8 @@ thinning_caption <- function(count) {
 
 normal_quantiles <- function(values) stats::qqnorm(values, plot.it = FALSE)$x
 
-diagnostic_points <- function(count) {
-  ggplot2::geom_point(
-    colour = plot_colours[["blue"]], alpha = point_alpha(count), size = point_size(count)
-  )
+diagnostic_points <- function(count, colour = plot_colours[["blue"]]) {
+  ggplot2::geom_point(colour = colour, alpha = point_alpha(count), size = point_size(count))
 }
 
 plot_residuals <- function(fit, trim) {
@@ -120,9 +118,7 @@ plot_lines <- function(lines, covariate, trim) {
     intercept = drop(lines$coefficients[drawn, others, drop = FALSE] %*% means)
   )
   ggplot2::ggplot(points, mapped(x = "x", y = "y")) +
-    ggplot2::geom_point(
-      colour = plot_colours[["grey"]], alpha = point_alpha(nrow(x)), size = point_size(nrow(x))
-    ) +
+    diagnostic_points(nrow(x), plot_colours[["grey"]]) +
     ggplot2::geom_abline(
       mapped(slope = "slope", intercept = "intercept", colour = "order"), fitted
     ) +

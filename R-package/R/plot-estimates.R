@@ -67,13 +67,10 @@ ranked_estimates <- function(table, name, axis) {
 plot_direct <- function(table, trim) {
   table <- table[is.finite(table$direct) & is.finite(table$estimate), ]
   table <- at_edges(table, c("direct", "estimate"), trim)
-  count <- length(unique(table$area))
   ggplot2::ggplot(table, mapped(x = "direct", y = "estimate")) +
     ggplot2::geom_abline(colour = plot_colours[["grey"]]) +
     ggplot2::geom_blank(mapped(x = "estimate", y = "direct")) +
-    ggplot2::geom_point(
-      colour = plot_colours[["blue"]], alpha = point_alpha(count), size = point_size(count)
-    ) +
+    diagnostic_points(length(unique(table$area))) +
     edge_marks(table) +
     plain_axes() +
     facet_by_panel(table) +

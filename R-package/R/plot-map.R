@@ -1,9 +1,5 @@
-# The column of `map` that holds the areas: `map_area`, or else the one named as in the fit's data.
-map_area_column <- function(fit, map, map_area) {
-  if (!is.null(map_area)) {
-    table_column(map, check_column_name(map_area, "map_area"), "map", "`map_area`")
-    return(map_area)
-  }
+# The column of `map` that holds the areas by default: the one named as in the fit's data.
+map_area_column <- function(fit, map) {
   used <- fit[["area_column"]] %||% named_column(fit, "area") %||% "area"
   found <- intersect(c(used, "area"), names(map))
   if (length(found) == 0L) {
@@ -21,7 +17,8 @@ plot_map <- function(fit, table, map, map_area, fill, trim,
   require_package("sf", "A map")
   if (!inherits(map, "sf")) abort("`map` must be an sf layer, not ", shown(map), ".")
   table[[fill]][!is.finite(table[[fill]])] <- NA
-  places <- map_places(table, map, map_area_column(fit, map, map_area))
+  column <- check_column_name(map_area %||% map_area_column(fit, map), "map_area")
+  places <- map_places(table, map, column)
   table <- table[places$area %in% places$shape, ]
   places$area <- places$area[places$area %in% places$shape]
   limits <- if (fill == "probability") 0:1
@@ -62,7 +59,14 @@ map_places <- function(table, map, column) {
   shapes <- index_labels(table_column(map, column, "map", "`map_area`"))
   areas <- index_labels(table$area)
   places <- match_labels(shapes, areas, column)
-  check_map_areas(shapes, areas, places)
+  if (all(is.na(places))) {
+    abort(
+      "`map` and the fit have no area in common: the labels are ", some(shapes$text), " in one ",
+      "and ", some(areas$text), " in the other. Name the right column in `map_area`."
+    )
+  }
+  absent <- areas$text[!seq_along(areas$text) %in% places]
+  if (length(absent) > 0L) warn("`map` has no shape for ", listed(absent, "area"), " of the fit.")
   list(area = areas$code, shape = places[shapes$code])
 }
 
@@ -118,16 +122,4 @@ with_own_scales <- function(layer, shapes, labels) {
       vjust = 1, size = 2.8, check_overlap = TRUE, inherit.aes = FALSE
     ) +
     ggplot2::scale_fill_viridis_c(limits = 0:1, na.value = "grey80", guide = "none")
-}
-
-check_map_areas <- function(shapes, areas, places) {
-  if (all(is.na(places))) {
-    abort(
-      "`map` and the fit have no area in common: the labels are ", some(shapes$text),
-      " in one and ",
-      some(areas$text), " in the other. Name the right column in `map_area`."
-    )
-  }
-  absent <- areas$text[!seq_along(areas$text) %in% places]
-  if (length(absent) > 0L) warn("`map` has no shape for ", listed(absent, "area"), " of the fit.")
 }

@@ -106,17 +106,12 @@ check_plotting <- function(trim) {
 }
 
 warn_of_idle_arguments <- function(type, given) {
-  used <- switch(type,
-    estimates = ,
-    ranks = "only",
-    exceedance = c("only", "threshold", "map", if (given[["map"]]) "map_area"),
-    direct = ,
-    time = ,
-    cv = c("direct", "only"),
-    lines = "covariate",
-    map = c("map", "map_area", "fill", "only")
+  users <- list(
+    direct = c("direct", "cv", "time"), map = c("map", "exceedance"), fill = "map",
+    map_area = c("map", if (given[["map"]]) "exceedance"), threshold = "exceedance",
+    only = c("estimates", "ranks", "exceedance", "direct", "cv", "time", "map"), covariate = "lines"
   )
-  idle <- setdiff(names(which(given)), used)
+  idle <- Filter(function(name) !type %in% users[[name]], names(which(given)))
   if (length(idle) > 0L) warn("A plot of type \"", type, "\" does not use ", code(idle), ".")
 }
 

@@ -55,16 +55,12 @@ sae_compare <- function(..., direct = NULL, cv_limit = 0.2) {
   }
   panels <- split(seq_len(nrow(keys)), panel_of(keys) %||% 1L)
   parts <- lapply(panels, function(rows) compare_rows(lapply(tables, `[`, rows, ), cv_limit))
-  summary <- do.call(rbind, c(lapply(parts, `[[`, "summary"), make.row.names = FALSE))
+  summary <- bound_rows(lapply(parts, `[[`, "summary"))
   converged <- vapply(fits, `[[`, NA, "converged")
   summary$reliable[summary$fit %in% names(fits)[!converged]] <- NA
   correlation <- lapply(parts, `[[`, "correlation")
-  estimates <- do.call(rbind, c(
-    Map(
-      function(name, table) cbind(fit = name, keys, table, cv = cv_of(table)), names(tables), tables
-    ),
-    make.row.names = FALSE
-  ))
+  named <- function(name, table) cbind(fit = name, keys, table, cv = cv_of(table))
+  estimates <- bound_rows(Map(named, names(tables), tables))
   several <- length(keys) > 1L
   if (several) summary <- cbind(panel = rep(names(panels), each = length(tables)), summary)
   structure(
@@ -117,10 +113,8 @@ print.linksae_comparison <- function(x, digits = 3L, ...) {
     "`reliable` is the share of areas with a CV of at most ", percent_labels(x$cv_limit), "."
   )
   print(x$summary, digits = digits, row.names = FALSE)
-  if (is.matrix(x$correlation)) {
-    cat("\nCorrelations of the estimates:\n")
-    print(round(x$correlation, digits))
-  }
+  correlation <- if (is.matrix(x$correlation)) round(x$correlation, digits)
+  print_section("Correlations of the estimates", correlation, NULL)
   invisible(x)
 }
 

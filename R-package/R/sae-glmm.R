@@ -148,9 +148,8 @@ donor_cells <- function(units, linkage) {
   has_blocks <- is_exchangeable(linkage) && any(linkage$block %in% names(units$population$table))
   if (has_blocks && is.null(units$fitted[["parameters"]])) {
     blocks <- read_blocks(linkage$block, units)
-    count <- length(blocks$labels$text)
-    keys <- sort(unique(cell_key(units$area, blocks$sample, count)))
-    match(cell_key(units$population$areas$code, blocks$population, count), keys, 0L)
+    cells <- index_cells(units$area, blocks$sample, length(blocks$labels$text))
+    match(blocks$population, cells$key, 0L)
   }
 }
 
@@ -182,18 +181,10 @@ new_glmm_fit <- function(call, reply, units, outcome, settings) {
   fit$sample$expected <- in_record_order(reply$expected, units)
   fit$sample$sd <- sqrt(in_record_order(reply$response_variances, units))
   fit$sample$trials <- units$records$trials
-  fit$direct <- direct_shares(units, type)
-  fit
-}
-
-# The areas' sampled shares, where rows hold several trials and their mean will not do.
-direct_shares <- function(units, type) {
-  records <- units$records
-  if (!is.null(records$trials)) {
-    shares <- engine_call("SampleMeans", list(totals = type == "total"), list(
-      y = records$y, trials = records$trials, area = records$area,
-      sizes = as.double(units$areas$N)[seq_along(units$labels)]
-    ))
-    data.frame(area = units$areas$area, lapply(shares, `[`, seq_len(nrow(units$areas))))
+  if (!is.null(outcome$trials)) {
+    shares <- sample_means(fit)
+    rows <- match_rows(units$areas["area"], shares, "fit")
+    fit$direct <- list2DF(c(units$areas["area"], shares[rows, -1L]))
   }
+  fit
 }

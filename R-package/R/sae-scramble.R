@@ -58,12 +58,8 @@ rate_cells <- function(table, table_name, linkage, area) {
   }
   areas <- labels(area, "area")
   blocks <- labels(linkage$block, "block")
-  key <- cell_key(areas$code, blocks$code, length(blocks$text))
-  keys <- sort(unique(key))
-  first <- match(keys, key)
+  cells <- index_cells(areas$code, blocks$code, length(blocks$text))
   rates <- rate_table(linkage, area)
-  list(
-    cell = match(key, keys), mismatch = rates$values,
-    cell_rate = find_rates(rates, areas, areas$code[first], blocks, blocks$code[first])
-  )
+  found <- find_rates(rates, areas, cells$area, blocks, cells$block)
+  list(cell = cells$of_row, mismatch = rates$values, cell_rate = found)
 }

@@ -74,8 +74,7 @@ refit_at_rate <- function(rate, fit, relink) {
   }
   warnings <- character()
   refit <- withCallingHandlers(
-    relink(linkage),
-    linksae_message = function(message) invokeRestart("muffleMessage"),
+    suppressMessages(relink(linkage), "linksae_message"),
     linksae_warning = function(warning) {
       warnings <<- c(warnings, conditionMessage(warning))
       invokeRestart("muffleWarning")

@@ -60,7 +60,7 @@ sae_study <- function(estimators, design = study_model(), replicates = 500, leve
     }
     study_tables(reply, number, names(estimators)[number], design, replicates)
   })
-  stacked <- function(name) do.call(rbind, c(lapply(tables, `[[`, name), make.row.names = FALSE))
+  stacked <- function(name) bound_rows(lapply(tables, `[[`, name))
   structure(
     list(
       summary = stacked("summary"), areas = stacked("areas"), parameters = stacked("parameters"),
