@@ -44,23 +44,18 @@ read_reply <- function(descriptions, numbers, take_long_entry, labels) {
       numeric()
     }
     text <- entries[4L, entry]
-    switch(entries[2L, entry],
+    value <- switch(entries[2L, entry],
       error = abort(fill_labels(text, values, labels)),
       warning = warn(fill_labels(text, values, labels)),
-      reply[[entries[1L, entry]]] <- as_reply_type(entries[2L, entry], values, text)
+      double = values,
+      integer = as.integer(values),
+      logical = values != 0,
+      matrix = matrix(values, ncol = as.integer(text)),
+      text = text
     )
+    if (entries[2L, entry] != "warning") reply[[entries[1L, entry]]] <- value
   }
   reply
-}
-
-as_reply_type <- function(kind, values, text) {
-  switch(kind,
-    double = values,
-    integer = as.integer(values),
-    logical = values != 0,
-    matrix = matrix(values, ncol = as.integer(text)),
-    text = text
-  )
 }
 
 fill_labels <- function(text, indexes, labels) {

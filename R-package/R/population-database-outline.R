@@ -50,7 +50,7 @@ averaged_columns <- function(source, needs) {
       all(source$types[[column]] %in% number_types)
   }, NA)
   calls <- term_calls(terms)
-  quantity <- vapply(calls, function(call) any(free_names(call) %in% averaged), NA)
+  quantity <- uses_of(calls, averaged) > 0L
   coding <- attr(terms, "factors") > 0L
   if (all(are_numbers) && all(vapply(calls, is_linear, NA, averaged)) &&
         (length(coding) == 0L || all(colSums(coding & quantity) <= 1L))) {
@@ -141,11 +141,7 @@ new_outline <- function(source, ids, stored) {
 # Rows in a database have no numbers, so listed_rows() names their `areas`.
 stored_table <- function(columns, areas) {
   count <- length(areas)
-  structure(
-    as.list(columns),
-    row.names = c(NA, -count), class = "data.frame", rows = seq_len(count), count = count,
-    areas = areas
-  )
+  new_table(as.list(columns), count, rows = seq_len(count), count = count, areas = areas)
 }
 
 # Returns the first place of each of `rows` in `reference`. Both are lists of columns.

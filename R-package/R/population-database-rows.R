@@ -108,11 +108,11 @@ model_columns <- function(design, source) {
 
 # Returns a run as population_rows() does, and keeps what check_stored_rows() needs of it.
 stored_part <- function(design, source, run) {
-  units <- population_frame(design, run$table, source$rows_are_means)
-  if (!isTRUE(source$state$checked)) keep_witnesses(design, source, run$table, units$frame)
-  units$size <- run$size
-  for (name in names(source$values)) units[[name]] <- source$values[[name]]$read(run$table)
-  part <- population_rows(design, units, seq_along(run$rows))
+  rows <- population_frame(design, run$table, source$rows_are_means)
+  if (!isTRUE(source$state$checked)) keep_witnesses(design, source, run$table, rows$frame)
+  rows$size <- run$size
+  for (name in names(source$values)) rows[[name]] <- source$values[[name]]$read(run$table)
+  part <- population_rows(design, rows, seq_along(run$rows))
   part$rows <- run$rows
   rownames(part$x) <- NULL
   part

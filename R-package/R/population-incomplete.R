@@ -138,8 +138,7 @@ with_two_groups <- function(units, columns) {
 
 # Which columns of the model matrix need none of these columns of the data.
 complete_columns <- function(design, columns) {
-  calls <- term_calls(design$terms)
-  affected <- vapply(calls, function(call) any(free_names(call) %in% columns), NA)
+  affected <- uses_of(term_calls(design$terms), columns) > 0L
   if (any(affected[attr(design$terms, "offset")])) {
     abort("The offset is missing for some units of `population`. Make it a covariate.")
   }

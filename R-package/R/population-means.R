@@ -2,8 +2,8 @@
 # means of its columns only if it is linear in them; any other must be supplied under its own name.
 
 # Returns the `variables` of the model frame and the `columns` of the model matrix that the
-# population supplies. A variable that only supplied columns need is filled with zeros. The
-# factors in `shares` vary within a row too, so no term may join one to another such or to a mean.
+# population supplies. A variable that only supplied columns need gets any value. The factors in
+# `shares` vary within a row too, so no term may join one to another such or to a mean.
 ready_made <- function(design, terms, table, shares = NULL) {
   calls <- term_calls(terms)
   # A column by itself is linear in its values.
@@ -12,18 +12,18 @@ ready_made <- function(design, terms, table, shares = NULL) {
   }
   frame <- design$frame[setdiff(seq_along(design$frame), attr(design$terms, "response"))]
   averaged <- names(design$values)[vapply(design$values, is_averaged, NA)]
-  quantity <- vapply(calls, function(call) any(free_names(call) %in% averaged), NA) &
-    !vapply(calls, is_call_to, NA, category_makers)
-  split <- vapply(calls, function(call) any(free_names(call) %in% shares), NA)
-  joined <- vapply(calls, function(call) sum(free_names(call) %in% c(averaged, shares)) > 1L, NA)
+  quantity <- uses_of(calls, averaged) > 0L & !vapply(calls, is_call_to, NA, category_makers)
+  split <- uses_of(calls, shares) > 0L
+  joined <- uses_of(calls, c(averaged, shares)) > 1L
   curved <- (quantity & !vapply(calls, is_linear, NA, averaged)) | (split & joined)
   named <- curved & names(frame) %in% names(table) & vapply(frame, is_averaged_column, NA)
   lacking <- curved & !named
   offsets <- seq_along(frame) %in% attr(terms, "offset")
   if (any(lacking & offsets)) abort_needs_means(names(frame)[lacking & offsets])
-  variables <- lapply(names(frame)[named], numeric_column, table = table,
-                      table_name = "population", role = "the formula")
-  names(variables) <- names(frame)[named]
+  given <- function(names) {
+    lapply(stats::setNames(nm = names), numeric_column, table = table, "population", "the formula")
+  }
+  variables <- given(names(frame)[named])
   coding <- attr(terms, "factors") > 0L
   if (length(coding) == 0L) {
     return(list(variables = variables))
@@ -32,13 +32,12 @@ ready_made <- function(design, terms, table, shares = NULL) {
   columns <- colnames(design$x)[attr(design$x, "assign") %in% which(whole)]
   if (!all(columns %in% names(table))) abort_needs_means(setdiff(columns, names(table)))
   unused <- (quantity | curved) & !named & !offsets & rowSums(coding[, !whole, drop = FALSE]) == 0L
-  variables[names(frame)[unused]] <- lapply(frame[unused], placeholder, nrow(table))
-  list(
-    variables = variables,
-    columns = sapply(columns, numeric_column, table = table, table_name = "population",
-                     role = "the formula", simplify = FALSE)
-  )
+  variables[names(frame)[unused]] <- lapply(frame[unused], column_rows, rep(1L, nrow(table)))
+  list(variables = variables, columns = given(columns))
 }
+
+# How many of these columns each of the calls uses.
+uses_of <- function(calls, names) vapply(calls, function(call) sum(free_names(call) %in% names), 0)
 
 is_averaged <- function(values) !is_categorical(values) && !is.logical(values)
 
@@ -53,7 +52,7 @@ is_linear <- function(expression, averaged) {
     return(TRUE)
   }
   arguments <- as.list(expression)[-1L]
-  varies <- vapply(arguments, function(argument) any(free_names(argument) %in% averaged), NA)
+  varies <- uses_of(arguments, averaged) > 0L
   allowed <- switch(function_name(expression),
     "+" = , "-" = , "(" = , I = , offset = , as.numeric = , as.double = TRUE,
     "*" = sum(varies) == 1L,
@@ -61,14 +60,6 @@ is_linear <- function(expression, averaged) {
     FALSE
   )
   allowed && all(vapply(arguments, is_linear, NA, averaged))
-}
-
-# Stands in for a variable whose model columns are all supplied.
-placeholder <- function(values, count) {
-  if (is.factor(values)) {
-    return(values[rep(1L, count)])
-  }
-  if (is.matrix(values)) values[rep(1L, count), , drop = FALSE] else double(count)
 }
 
 abort_needs_means <- function(columns) {

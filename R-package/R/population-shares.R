@@ -71,13 +71,11 @@ level_shares <- function(table, columns, factor, sample, used) {
   shares <- do.call(cbind, lapply(columns, function(column) {
     values <- replace(numeric_column(table, column, "population", "`shares`"), !used, 0)
     invalid <- which(is.na(values) | values < 0 | values > 1 + 1e-9)
-    if (length(invalid) > 0L) {
-      abort(
-        code(column), " must be a share from 0 to 1, but is ", some(values[invalid], quote = ""),
-        " in ", listed_rows(table, invalid), " of `population`.",
-        if (any(values > 1, na.rm = TRUE)) " Divide percentages by 100, and counts by the size."
-      )
-    }
+    refuse_rows(
+      table, invalid, code(column), " must be a share from 0 to 1, but is ",
+      some(values[invalid], quote = ""), " in {rows} of `population`.",
+      if (any(values > 1, na.rm = TRUE)) " Divide percentages by 100, and counts by the size."
+    )
     values
   }))
   rest <- unnamed_level(names(columns), table_column(sample, factor, "data", "`shares`"), factor)
@@ -86,13 +84,10 @@ level_shares <- function(table, columns, factor, sample, used) {
   }
   totals <- replace(rowSums(shares), !used, 1)
   off <- which(abs(totals - 1) > most_share_rounding + 1e-9)
-  if (length(off) > 0L) {
-    abort(
-      "The shares of ", code(factor), " must sum to 1, but sum to ",
-      some(signif(totals[off], 3L), quote = ""), " in ", listed_rows(table, off),
-      " of `population`."
-    )
-  }
+  refuse_rows(
+    table, off, "The shares of ", code(factor), " must sum to 1, but sum to ",
+    some(signif(totals[off], 3L), quote = ""), " in {rows} of `population`."
+  )
   shares / totals
 }
 

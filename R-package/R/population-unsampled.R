@@ -35,9 +35,8 @@ with_sampled_units <- function(population, area, needs) {
       column_rows(own[[column]], c(seq_len(nrow(own)), of_area))
     }
   })
-  population$table <- structure(
-    list2DF(table), rows = c(attr(own, "rows"), attr(added, "rows")), count = attr(own, "count")
-  )
+  rows <- c(attr(own, "rows"), attr(added, "rows"))
+  population$table <- new_table(table, rows = rows, count = attr(own, "count"))
   population$size <- if (!is.null(population$size)) c(population$size, rep(1, nrow(added)))
   population$added <- added
   population
@@ -73,12 +72,12 @@ append_labels <- function(values, sampled, column) {
 
 # Returns the `frame` of the added units, and as `supplied` their values of these model columns.
 added_frame <- function(design, added, supplied) {
-  units <- population_frame(design, added, FALSE, table_name = "data")
+  part <- population_frame(design, added, FALSE, table_name = "data")
   if (length(supplied) > 0L) {
-    x <- population_rows(design, units, seq_len(nrow(added)))$x
-    units$supplied <- lapply(stats::setNames(nm = supplied), function(name) unname(x[, name]))
+    x <- population_rows(design, part, seq_len(nrow(added)))$x
+    part$supplied <- lapply(stats::setNames(nm = supplied), function(name) unname(x[, name]))
   }
-  units
+  part
 }
 
 # Appends `second` to `first`: values of one kind, or lists or frames of them. Factors must agree in
@@ -89,11 +88,10 @@ append_values <- function(first, second) {
   }
   if (is.list(first)) {
     joined <- Map(append_values, first, second[names(first)])
-    if (!is.data.frame(first)) {
-      return(joined)
+    if (is.data.frame(first)) {
+      joined <- new_table(joined, nrow(first) + nrow(second), terms = attr(first, "terms"))
     }
-    rows <- c(NA, -(nrow(first) + nrow(second)))
-    return(structure(joined, row.names = rows, class = "data.frame", terms = attr(first, "terms")))
+    return(joined)
   }
   if (is.matrix(first)) {
     return(rbind(first, second, deparse.level = 0L))

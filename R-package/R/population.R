@@ -100,13 +100,9 @@ without_empty_rows <- function(population, area) {
 # Whether the spread of the covariates between units is known.
 has_unit_rows <- function(population) population$source$unit_rows %||% is.null(population$size)
 
-# Adds the element `name`, which `read` gives for the rows of a table from its `column`.
+# Adds the element `name`, which `read` gives for the rows of a table from its `column`; or NULL.
 with_row_values <- function(population, name, column, read) {
-  if (is.null(column)) {
-    return(population)
-  }
-  source <- population$source
-  if (as_utf8(column) %in% names(source$columns)) {
+  if (!is.null(column) && as_utf8(column) %in% names(population$source$columns)) {
     return(with_stored_values(population, name, column, read))
   }
   population[[name]] <- read(population$table)
