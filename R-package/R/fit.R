@@ -110,14 +110,11 @@ new_fit <- function(estimator, title, call, reply, areas, settings, ...) {
 
 # Builds the fit of a unit-level model, from read_unit_data() and unit_engine_call().
 new_unit_fit <- function(estimator, title, call, reply, units, settings, ...) {
-  sampled <- which(tabulate(units$records$area) > 0L)
   fit <- new_fit(
     estimator, title, call, reply, by_indicator(units$areas, units[["indicators"]]), settings,
     coefficients = stats::setNames(reply$coefficients, units$design$names),
     vcov = named_square(reply$vcov, units$design$names),
-    area_effects = if (!is.null(reply$area_effects)) {
-      stats::setNames(reply$area_effects[sampled], units$labels[sampled])
-    },
+    area_effects = if (!is.null(reply$area_effects)) of_sampled_areas(reply$area_effects, units),
     sample = sample_table(units, reply),
     formula = portable_formula(units$design$terms), type = if (settings$totals) "total" else "mean",
     ...
@@ -125,6 +122,11 @@ new_unit_fit <- function(estimator, title, call, reply, units, settings, ...) {
   fit$groups <- reply[["groups"]]
   fit$members <- reply[["members"]]
   fit
+}
+
+of_sampled_areas <- function(values, units) {
+  sampled <- which(tabulate(units$records$area) > 0L)
+  stats::setNames(values[sampled], units$labels[sampled])
 }
 
 area_title <- function(settings, ...) {
@@ -178,9 +180,6 @@ new_log_likelihood <- function(value, parameters, observations) {
 
 # The last guard against a silent NaN.
 check_estimates <- function(reply, areas) {
-  if (reply$mse_method == "none" && all(is.finite(reply$estimate))) {
-    return(invisible())
-  }
   failed <- !is.finite(reply$estimate)
   if (any(failed) && !isTRUE(reply$explains_missing_estimates)) {
     abort(

@@ -157,12 +157,11 @@ sae_eblup <- function(formula, data, area, population, size = NULL, linkage = NU
   settings <- c(type_option(type), common_settings(mse, B, level, seed, control))
   with_notes({
     terms <- read_unit_terms(
-      data, weights, unit_variance, variance_power, list(formula, area, linkage, cluster)
+      data, area, list(formula, linkage), weights, unit_variance, variance_power, cluster
     )
-    terms <- with_cluster_column(terms, cluster, area)
-    check_combination("eblup", linkage, settings$mse, c(
-      term_choices(terms), slopes = !is.null(slopes), hb = method == "HB",
-      two_group = gaps == "two_group", synthetic = gaps == "synthetic", cluster = !is.null(cluster)
+    check_combination("eblup", linkage, settings$mse, terms = terms, c(
+      slopes = !is.null(slopes), hb = method == "HB", two_group = gaps == "two_group",
+      synthetic = gaps == "synthetic"
     ))
     units <- read_eblup_units(
       formula, terms, area, population, size, linkage, slopes, gaps, group, control[["fitted"]]
@@ -170,22 +169,6 @@ sae_eblup <- function(formula, data, area, population, size = NULL, linkage = NU
     fitted_by <- if (is_mixture(linkage)) "ML" else method
     options <- c(settings, method = fitted_by)
     reply <- unit_engine_call("Eblup", units, linkage, options, eblup_arrays(units))
-    fit <- new_eblup_fit(call, reply, units, settings, fitted_by, !is.null(terms$weights))
-    fit <- with_cluster_results(fit, units, reply)
-    with_inputs(with_eblup_options(fit, units, terms, reply), environment(), units, reply)
+    with_inputs(new_eblup_fit(call, reply, units, settings, fitted_by), environment(), units, reply)
   })
-}
-
-new_eblup_fit <- function(call, reply, units, settings, method, weighted) {
-  parameters <- length(reply$coefficients) + choose(length(units$slopes$names) + 2L, 2L) + 1L +
-    units$estimates_power + length(reply$rate_parameters)
-  predictor <- if (method == "HB") "model" else if (weighted) "pseudo-EBLUP" else "EBLUP"
-  new_unit_fit(
-    "eblup", area_title(settings, "the nested error", predictor), call, reply, units, settings,
-    method = if (!is_auto(reply$linkage)) method,
-    variance = stats::setNames(reply$variance, c("area", "unit")),
-    log_likelihood = if (!is.na(reply$log_likelihood)) {
-      new_log_likelihood(reply$log_likelihood, parameters, length(units$area))
-    }
-  )
 }

@@ -161,13 +161,9 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
     indicator_options(wanted, threshold, transform, shift, draws), totals
   )
   with_notes({
-    terms <- read_unit_terms(
-      data, weights, unit_variance, variance_power,
-      list(formula, area, linkage, population_weights, cluster)
-    )
-    terms <- with_cluster_column(terms, cluster, area)
-    choices <- c(term_choices(terms), cluster = !is.null(cluster))
-    check_combination("ebp", linkage, settings$mse, choices)
+    used <- list(formula, linkage, population_weights)
+    terms <- read_unit_terms(data, area, used, weights, unit_variance, variance_power, cluster)
+    check_combination("ebp", linkage, settings$mse, terms = terms)
     units <- read_unit_data(
       formula, NULL, area, population, size, linkage,
       c(terms$columns, population_weights = population_weights),
@@ -188,11 +184,11 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
     fit <- new_ebp_fit(call, reply, units, linkage, settings)
     fit <- without_false_certainty(fit, wanted, !is.null(call$indicators %||% threshold))
     fit <- with_clustered_direct(fit, data, units, wanted, settings)
-    if (warn_of_averaged_census(units, wanted, settings$transform)) {
-      fit$unassessed <- units$population$areas$text
+    # The mean of an untransformed response needs no more than the means of its covariates.
+    fit$unassessed <- if (settings$transform != "none" || any(wanted$kinds != "MEAN")) {
+      doubt_averaged_rows(units, "sae_ebp()", ". For area means alone, use sae_eblup().")
     }
-    fit$variance_power <- power_result(terms, reply)
-    with_inputs(with_cluster_results(fit, units, reply), environment(), units, reply)
+    with_inputs(fit, environment(), units, reply)
   })
 }
 
@@ -289,20 +285,15 @@ weight_totals <- function(population) {
 new_ebp_fit <- function(call, reply, units, linkage, settings) {
   units$records$y <- reply$transformed
   name <- settings$transform
-  parameters <- length(reply$coefficients) + 2L + length(reply$rate_parameters) +
-    units$estimates_power + name %in% estimated_transforms
   transform <- list(name = name, shift = reply$transformation[1L])
   if (name == "box_cox") transform[c("lambda", "scale")] <- as.list(reply$transformation[2:3])
   if (name == "dual") transform$lambda <- reply$transformation[2L]
   if (name %in% estimated_transforms) transform$limit <- reply$transformation_limit
-  fit <- new_unit_fit(
+  fit <- new_nested_fit(
     "ebp", paste0("Area indicators by empirical best prediction (transform: ", name, ")"),
-    call, reply, units, settings,
+    call, reply, units, settings, if (is_auto(linkage)) NA else reply$response_log_likelihood,
+    further = name %in% estimated_transforms,
     method = if (is_mixture(linkage)) "ML" else if (!is_auto(linkage)) "REML",
-    variance = stats::setNames(reply$variance, c("area", "unit")),
-    log_likelihood = if (!is_auto(linkage)) {
-      new_log_likelihood(reply$response_log_likelihood, parameters, length(units$area))
-    },
     threshold = reply$threshold, transform = transform,
     direct = cbind(
       by_indicator(units$areas, units$indicators)[c("area", "indicator")],

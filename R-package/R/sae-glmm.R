@@ -84,11 +84,9 @@ sae_glmm <- function(formula, data, area, population, size = NULL, linkage = NUL
   family <- glmm_family(family)
   settings <- c(type_option(type), common_settings(mse, B, level, seed, control))
   with_notes({
-    terms <- read_unit_terms(data, weights, NULL, 1, list(formula, area, linkage))
+    terms <- read_unit_terms(data, area, list(formula, linkage), weights)
     outcome <- read_outcome(formula, terms$table, family)
-    check_combination("glmm", linkage, settings$mse, c(
-      term_choices(terms), trials = !is.null(outcome$trials)
-    ))
+    check_combination("glmm", linkage, settings$mse, c(trials = !is.null(outcome$trials)), terms)
     units <- read_outcome_units(
       outcome, terms, area, population, size, linkage, group, control[["fitted"]]
     )
@@ -175,9 +173,7 @@ new_glmm_fit <- function(call, reply, units, outcome, settings) {
     )
   )
   fit$case <- outcome$case
-  fit$effect_errors <- stats::setNames(
-    reply$effect_errors[which(tabulate(units$records$area) > 0L)], names(fit$area_effects)
-  )
+  fit$effect_errors <- of_sampled_areas(reply$effect_errors, units)
   fit$sample$expected <- in_record_order(reply$expected, units)
   fit$sample$sd <- sqrt(in_record_order(reply$response_variances, units))
   fit$sample$trials <- units$records$trials

@@ -89,7 +89,6 @@ sae_mq <- function(formula, data, area, population, size = NULL, linkage = NULL,
       formula, data, area, population, size, linkage, group = group, fitted = control[["fitted"]]
     ))
     reply <- robust_engine_call("MQuantile", units, linkage, c(settings, options))
-    sampled <- which(tabulate(units$area) > 0L)
     coefficients <- t(reply$lines)
     dimnames(coefficients) <- list(reply$grid, units$design$names)
     fit <- new_robust_fit(
@@ -98,8 +97,7 @@ sae_mq <- function(formula, data, area, population, size = NULL, linkage = NULL,
         order = reply$grid, coefficients = coefficients, scale = reply$scales,
         points = drawn_points(units$design)
       ),
-      area_orders = stats::setNames(reply$area_orders[sampled], units$labels[sampled]),
-      unit_orders = reply$unit_orders
+      area_orders = of_sampled_areas(reply$area_orders, units), unit_orders = reply$unit_orders
     )
     with_inputs(fit, environment(), units, reply)
   })

@@ -1,18 +1,5 @@
 # The clusters of the two-fold model: read from both tables, and reported in a fit.
 
-# Adds the column that `cluster` names to the result of read_unit_terms().
-with_cluster_column <- function(terms, cluster, area) {
-  check_column_name(cluster, "cluster", optional = TRUE)
-  if (!is.null(cluster) && identical(cluster, area)) {
-    abort(
-      "`cluster` and `area` are both ", code(area), ". Name clusters within the areas, such as ",
-      "villages, or leave `cluster` out."
-    )
-  }
-  terms$columns <- c(terms$columns, cluster = cluster)
-  terms
-}
-
 # A cluster is a label within an area. The population's are numbered first, and then any others of
 # the sample. Returns NULL without `cluster`, and otherwise
 #   arrays  what the engine needs
@@ -101,20 +88,13 @@ warn_of_unmatched_clusters <- function(table, column) {
   }
 }
 
-# Adds the cluster variance and the table `clusters` to a fit.
-with_cluster_results <- function(fit, units, reply) {
-  table <- units[["clusters"]]$table
-  if (is.null(table)) {
-    return(fit)
+# Returns a fit's `clusters` from the `table` of read_clusters(), or NULL.
+cluster_results <- function(table, reply) {
+  if (!is.null(table)) {
+    # A cluster of unlinked records has no effect if the correction for links failed.
+    effects <- reply$cluster_effects[table$code]
+    cbind(table[names(table) != "code"], effect = replace(effects, is.na(effects), 0))
   }
-  fit$variance <- append(fit$variance, c(cluster = reply$cluster_variance), after = 1L)
-  # A cluster of unlinked records has no effect if the correction for links failed.
-  effects <- reply$cluster_effects[table$code]
-  fit$clusters <- cbind(table[names(table) != "code"], effect = replace(effects, is.na(effects), 0))
-  if (!is.null(fit$log_likelihood)) {
-    attr(fit$log_likelihood, "df") <- attr(fit$log_likelihood, "df") + 1L
-  }
-  fit
 }
 
 describe_clusters <- function(fit) {

@@ -15,11 +15,11 @@ NULL
 accepted_combinations <- new.env(parent = emptyenv())
 
 # Has the engine, which holds the one table, refuse options that do not go together. `used` says
-# which of them are in use.
-check_combination <- function(estimator, linkage, mse, used = logical()) {
+# which of them are in use, beside the `terms` of read_unit_terms().
+check_combination <- function(estimator, linkage, mse, used = logical(), terms = NULL) {
   model <- if (inherits(linkage, "linksae_linkage")) c(linkage$model, linkage$area_effect)
   named <- c(model, setdiff(mse, "auto"))
-  used <- c(names(which(used)), named[named %in% combining_values])
+  used <- c(terms$choices, names(which(used)), named[named %in% combining_values])
   key <- paste(c(estimator, used), collapse = ",")
   if (length(used) > 0L && is.null(accepted_combinations[[key]])) {
     engine_call("Choices", list(used = key), list())

@@ -50,17 +50,21 @@ eblup_arrays <- function(units) {
   )
 }
 
-# Adds the elements that only some options give.
-with_eblup_options <- function(fit, units, terms, reply) {
-  fit$variance_power <- power_result(terms, reply)
-  if (is.null(units$slopes)) {
-    return(fit)
-  }
+new_eblup_fit <- function(call, reply, units, settings, method) {
+  weighted <- !is.null(units[["weights"]])
+  predictor <- if (method == "HB") "model" else if (weighted) "pseudo-EBLUP" else "EBLUP"
   names <- c("(Intercept)", units$slopes$names)
-  effects <- reply$effects[tabulate(units$area, nrow(reply$effects)) > 0L, , drop = FALSE]
-  fit$area_effects <- structure(effects, dimnames = list(names(fit$area_effects), names))
-  fit$area_covariance <- named_square(reply$effect_covariance, names)
-  if (units$estimates_power && !is.null(terms$power)) {
+  fit <- new_nested_fit(
+    "eblup", area_title(settings, "the nested error", predictor), call, reply, units, settings,
+    reply$log_likelihood, further = choose(length(names) + 1L, 2L) - 1L,
+    method = if (!is_auto(reply$linkage)) method
+  )
+  if (!is.null(units$slopes)) {
+    effects <- reply$effects[tabulate(units$area, nrow(reply$effects)) > 0L, , drop = FALSE]
+    fit$area_effects <- structure(effects, dimnames = list(names(fit$area_effects), names))
+    fit$area_covariance <- named_square(reply$effect_covariance, names)
+  }
+  if (!is.null(units[["unmarked"]])) {
     fit$variance[["unit_incomplete"]] <- fit$variance[["unit"]] * exp(reply$variance_power[1L])
   }
   fit

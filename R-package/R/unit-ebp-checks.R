@@ -25,19 +25,18 @@ averaged_covariates <- function(units) {
   Filter(function(name) isTRUE(is_averaged(name)), names(extremes$frame))
 }
 
-# Returns whether `population` holds means that the indicators cannot do with, and warns if so. The
-# mean of an untransformed response needs no more.
-warn_of_averaged_census <- function(units, indicators, transform) {
-  averaged <- if (transform != "none" || any(indicators$kinds != "MEAN")) averaged_covariates(units)
+# Returns all areas, with a warning, if `population` holds means where `estimator` needs its units.
+doubt_averaged_rows <- function(units, estimator, remedy) {
+  averaged <- averaged_covariates(units)
   if (length(averaged) > 0L) {
     warn(
       "`population` seems to hold means of ", code(averaged), ": the sample's values vary far ",
-      "more within areas than its rows do. sae_ebp() takes the units that `size` counts in a row ",
-      "to be identical, so it misses their spread, and the estimates and MSEs are wrong. ",
-      "Give a row for each unit or each distinct value. For area means alone, use sae_eblup()."
+      "more within areas than its rows do. Means are not enough, since ", estimator, " takes the ",
+      "units that `size` counts in a row to be identical. It misses their spread, and the ",
+      "estimates and MSEs are wrong. Give a row for each unit or each distinct value", remedy
     )
+    units$population$areas$text
   }
-  length(averaged) > 0L
 }
 
 listed_domains <- function(table, rows) {

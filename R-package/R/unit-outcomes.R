@@ -29,14 +29,11 @@ outcome_values <- function(values, name, table, is_binomial) {
   }
   y <- as_numbers(values, name, "data")
   invalid <- which(y != 0 & y != 1)
-  if (length(invalid) > 0L) {
-    abort(
-      code(name), " must be 0 or 1, but is ", some(unique(y[invalid]), quote = "", most = 3L),
-      " in ", listed_rows(table, invalid), " of `data`. Say which value is a case, as in I(", name,
-      " == ", max(y[invalid]), "); write shares as cbind(cases, others); or for counts give ",
-      "family = poisson."
-    )
-  }
+  refuse_rows(
+    table, invalid, code(name), " must be 0 or 1, but is ", some(unique(y[invalid]), "", 3L),
+    " in {rows} of `data`. Say which value is a case, as in I(", name, " == ", max(y[invalid]),
+    "); write shares as cbind(cases, others); or for counts give family = poisson."
+  )
   list(y = y)
 }
 
@@ -72,17 +69,15 @@ whole_counts <- function(values, name, table) {
   )
   for (fault in names(faults)) {
     rows <- which(faults[[fault]])
-    if (length(rows) > 0L) {
-      abort(
-        code(name), " must hold counts, but is ", fault, " in ", listed_rows(table, rows),
-        " of `data`, such as ", signif(counts[rows[1L]], 7L), ". ",
-        if (fault == "fractional") {
-          "Give whole numbers, with any exposure in an offset and any survey weights in `weights`."
-        } else {
-          "Correct those values, or set them to NA."
-        }
-      )
-    }
+    refuse_rows(
+      table, rows, code(name), " must hold counts, but is ", fault, " in {rows} of `data`, such ",
+      "as ", signif(counts[rows[1L]], 7L), ". ",
+      if (fault == "fractional") {
+        "Give whole numbers, with any exposure in an offset and any survey weights in `weights`."
+      } else {
+        "Correct those values, or set them to NA."
+      }
+    )
   }
   round(counts)
 }
@@ -99,16 +94,8 @@ read_outcome_units <- function(outcome, terms, area, population, size, linkage, 
   units$records$trials <- outcome$trials[rows]
   check_both_outcomes(units$design$y, outcome)
   if (!is.null(outcome$trials)) units <- with_trial_counts(units)
-  averaged <- averaged_covariates(units)
-  if (length(averaged) > 0L) {
-    warn(
-      "`population` seems to hold means of ", code(averaged), ", and means are not enough here. ",
-      "sae_glmm() takes the units that `size` counts in a row to be identical, so it misses their ",
-      "spread, and the estimates and MSEs are wrong. Give a row for each unit or each distinct ",
-      "value, or group the covariate into classes in both tables."
-    )
-    units$unassessed <- units$population$areas$text
-  }
+  remedy <- ", or group the covariate into classes in both tables."
+  units$unassessed <- doubt_averaged_rows(units, "sae_glmm()", remedy) %||% units[["unassessed"]]
   with_unit_terms(units, terms)
 }
 

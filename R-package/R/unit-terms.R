@@ -1,27 +1,28 @@
 # Survey weights, unit variances and random slopes, for unit-level estimators.
 
 # Checks the arguments that add terms to the model. Returns the sample as `table`, without its rows
-# of weight zero, and the `columns` that the terms need of it. `wanted` holds the other arguments
-# that name its columns.
-read_unit_terms <- function(data, weights, unit_variance, variance_power, wanted) {
+# of weight zero, the `columns` that the terms need of it, and the `choices` that they stand for in
+# check_combination(). `wanted` holds the other arguments that name its columns.
+read_unit_terms <- function(data, area, wanted, weights, unit_variance = NULL, variance_power = 1,
+                            cluster = NULL) {
   check_column_name(weights, "weights", optional = TRUE)
   check_column_name(unit_variance, "unit_variance", optional = TRUE)
   if (!is.null(variance_power)) check_number(variance_power, "variance_power", "NULL or a number")
   if (is.null(unit_variance) && !isTRUE(variance_power == 1)) {
     abort("`variance_power` needs `unit_variance`: the column of which it is a power.")
   }
-  sample <- read_weighted_sample(data, weights, list(wanted, unit_variance))
+  check_column_name(cluster, "cluster", optional = TRUE)
+  if (!is.null(cluster) && identical(cluster, area)) {
+    abort(
+      "`cluster` and `area` are both ", code(area), ". Name clusters within the areas, such as ",
+      "villages, or leave `cluster` out."
+    )
+  }
+  sample <- read_weighted_sample(data, weights, list(area, wanted, unit_variance, cluster))
+  columns <- c(weights = sample$weights, unit_variance = unit_variance, cluster = cluster)
   list(
-    table = sample$table, columns = c(weights = sample$weights, unit_variance = unit_variance),
-    weights = sample$weights, unit_variance = unit_variance, power = variance_power
-  )
-}
-
-# Says which of the terms are in use, for check_combination().
-term_choices <- function(terms) {
-  c(
-    weights = !is.null(terms$weights), unit_variance = !is.null(terms$unit_variance),
-    power = is.null(terms$power)
+    table = sample$table, columns = columns, weights = sample$weights, power = variance_power,
+    unit_variance = unit_variance, choices = c(names(columns), if (is.null(variance_power)) "power")
   )
 }
 
@@ -32,18 +33,15 @@ positive_column <- function(table, column, table_name, argument) {
   }
   values <- numeric_column(table, column, table_name, code(argument))
   invalid <- which(!is.finite(values) | values <= 0)
-  if (length(invalid) > 0L && column == design_weight_column) {
-    abort(
-      "The survey design has negative or infinite weights in ", listed_rows(table, invalid),
-      ", and the model needs positive ones. Calibrate with `bounds`, or with calfun = \"raking\"."
-    )
-  }
-  if (length(invalid) > 0L) {
-    abort(
-      code(argument), " must be positive, but ", code(column), " is missing, infinite or not ",
-      "positive in ", listed_rows(table, invalid), " of ", code(table_name), "."
-    )
-  }
+  refuse_rows(
+    table, if (column == design_weight_column) invalid,
+    "The survey design has negative or infinite weights in {rows}, and the model needs positive ",
+    "ones. Calibrate with `bounds`, or with calfun = \"raking\"."
+  )
+  refuse_rows(
+    table, invalid, code(argument), " must be positive, but ", code(column), " is missing, ",
+    "infinite or not positive in {rows} of ", code(table_name), "."
+  )
   values
 }
 
@@ -68,9 +66,24 @@ with_unit_terms <- function(units, terms) {
   units
 }
 
-# Returns the `variance_power` element of a fit, where the power was estimated.
-power_result <- function(terms, reply) {
-  if (is.null(terms$power)) stats::setNames(reply$variance_power, c("estimate", "std_error"))
+# Builds the fit of a nested error model with any of its terms. The value of its `likelihood` is NA
+# if there is none, and rests on the usual parameters and so many `further` ones.
+new_nested_fit <- function(estimator, title, call, reply, units, settings, likelihood, further,
+                           ...) {
+  variance <- c(area = reply$variance[1L], cluster = reply[["cluster_variance"]])
+  variance["unit"] <- reply$variance[2L]
+  count <- length(c(reply$coefficients, variance, reply$rate_parameters)) + units$estimates_power
+  fit <- new_unit_fit(
+    estimator, title, call, reply, units, settings, variance = variance, ...,
+    log_likelihood = if (!is.na(likelihood)) {
+      new_log_likelihood(likelihood, count + further, length(units$area))
+    }
+  )
+  if (units$estimates_power && is.null(units[["unmarked"]])) {
+    fit$variance_power <- stats::setNames(reply$variance_power, c("estimate", "std_error"))
+  }
+  fit$clusters <- cluster_results(units[["clusters"]]$table, reply)
+  fit
 }
 
 # Returns the columns of the model matrix whose coefficients vary by area.
