@@ -120,19 +120,8 @@ drawable <- function(fit, caller) {
 # Returns the `names` of the results of `f`, the function that gives the engine its `answer` for a
 # batch of draws, and one that raises the last warning of `f`.
 bind_derivation <- function(f, estimates) {
-  warned <- NULL
-  calling_f <- function(results, what) {
-    withCallingHandlers(
-      tryCatch(results, error = function(error) {
-        abort("`f` failed on ", what, ": ", conditionMessage(error))
-      }),
-      warning = function(warning) {
-        warned <<- conditionMessage(warning)
-        tryInvokeRestart("muffleWarning")
-      }
-    )
-  }
-  first <- calling_f(f(estimates), "the estimates")
+  user <- user_code()
+  first <- user$run(f(estimates), "`f`", " on the estimates")
   check_derived(first, first)
   columns <- unclass(estimates)
   of_draw <- function(draw) f(`class<-`(replace(columns, "estimate", list(draw)), "data.frame"))
@@ -140,11 +129,11 @@ bind_derivation <- function(f, estimates) {
   list(
     names = ifelse(is.na(names) | !nzchar(names), as.character(seq_along(names)), names),
     answer = function(batch) {
-      results <- calling_f(lapply(batch, of_draw), "a draw")
+      results <- user$run(lapply(batch, of_draw), "`f`", " on a draw")
       for (result in results) check_derived(result, first)
       as.double(unlist(results, use.names = FALSE))
     },
-    raise_warning = function() if (!is.null(warned)) warn("`f` warned: ", warned)
+    raise_warning = user$raise_warning
   )
 }
 

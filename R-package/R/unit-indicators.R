@@ -109,7 +109,8 @@ serving_indicators <- function(indicators, threshold, calls) {
     return(calls(NULL))
   }
   functions <- lapply(indicators$functions, bind_to_threshold, threshold)
-  warned <- NULL
+  user <- user_code()
+  who <- paste0("The indicator `", indicators$names, "`")
   # See RIndicator on the Java side.
   result <- calls(function(question) {
     index <- question[[1L]][1L]
@@ -118,21 +119,9 @@ serving_indicators <- function(indicators, threshold, calls) {
         sample_indicator(functions[[index]], question[[at + 1L]], question[[at]])
       }, 0))
     }
-    said <- function(verb, condition) {
-      paste0("The indicator ", code(indicators$names[index]), verb, conditionMessage(condition))
-    }
-    tryCatch(
-      withCallingHandlers(
-        vapply(question[-(1:2)], functions[[index]]$value, 0, question[[2L]]),
-        warning = function(warning) {
-          warned <<- said(" warned: ", warning)
-          tryInvokeRestart("muffleWarning")
-        }
-      ),
-      error = function(error) abort(said(" failed: ", error))
-    )
+    user$run(vapply(question[-(1:2)], functions[[index]]$value, 0, question[[2L]]), who[index])
   })
-  if (!is.null(warned)) warn(warned)
+  user$raise_warning()
   result
 }
 

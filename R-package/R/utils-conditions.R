@@ -40,6 +40,20 @@ with_notes <- function(fit) {
   result
 }
 
+# For a user's function that is called many times. Returns `run(expression, who, ...)`, whose errors
+# say `who` failed, and `raise_warning()`, which raises only the last of the warnings.
+user_code <- function() {
+  warned <- NULL
+  run <- function(expression, who, ...) {
+    failed <- function(error) abort(who, " failed", ..., ": ", conditionMessage(error))
+    withCallingHandlers(tryCatch(expression, error = failed), warning = function(warning) {
+      warned <<- paste(who, "warned:", conditionMessage(warning))
+      tryInvokeRestart("muffleWarning")
+    })
+  }
+  list(run = run, raise_warning = function() if (!is.null(warned)) warn(warned))
+}
+
 # Turns an error of R's own, raised while it handles the user's input, into one of ours.
 explaining <- function(expression, ...) {
   tryCatch(expression, error = function(error) {
