@@ -15,7 +15,11 @@ chunk_values <- 4e6
 #   shares  the factors whose levels came from shares
 #   given   the population as the user has it, from as_population()
 #   source  for a table in a database, of which `table` is only an outline; see read_outline()
-# `needs` comes from population_needs().
+#   stored  its number of rows behind each row of `table`; `fractional` says if a size is not whole
+# `needs` comes from population_needs(). Later steps add
+#   frame, supplied       with_population_frame(): as from population_frame(), unless they stream
+#   added_rows            with_stored_frame(): the same of the `added` units
+#   weights, multipliers  with_row_values(): each row's weight in indicators and variance multiplier
 read_population <- function(population, area, size, needs) {
   given <- as_population(population)
   shares <- used_shares(given$shares, area, size, needs)

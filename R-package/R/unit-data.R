@@ -1,29 +1,37 @@
 # The data layer of every unit-level estimator: a sample and a population, matched by area.
 
-# Returns the list `units`, which the unit-level code passes round. It has
-#   records      the `table`, `area` and response `y` of the rows of `data` that are used
-#   unlinked     the same of those that found no link, with their `order` among all; or NULL
-#   table        the others
-#   columns      the columns of it that are used, among them `area_column`
+# Returns the list `units`, which the unit-level code passes round; this is all that it may hold.
+# A record is a row of `data` that is used, and all but the `unlinked` ones are the sample.
+#   records      all records in the order of `data`: their `table`, `area` and response `y`
+#   unlinked     the same of those that found no link, and the `order` that puts values of the
+#                sample and then of these into the order of `data`; or NULL
+#   table        the sample's rows
 #   design       their response and model matrix, from model_design()
 #   area         their areas, as indexes into `labels`
-#   labels       the population's areas, then the sampled areas that it lacks
+#   labels       the population's areas as text, then the sampled areas that it lacks
 #   areas        a data frame of `area`, `n` and `N`, for the population's areas
-#   population   from read_population() and with_population_frame(), with its `size_column`
+#   population   see read_population()
+#   columns      the columns of `data` that are used, named by any argument that names them
+#   area_column  the argument `area`
+#   size_column  the argument `size`, or NULL
 #   group        the population's columns that join areas into groups, or NULL
 #   clusters     from read_clusters(), or NULL
-#   unassessed   the areas that only pass for censuses, or NULL
-#   fitted       in a prediction, the earlier fit's `parameters` and `linked` population; or NULL
+#   unassessed   the labels of the areas whose MSE is not to be trusted, or NULL
+#   fitted       in a prediction, the earlier fit's `columns`, `parameters` and `linked` request
 # Later steps add, where an estimator or an option needs them,
-#   means           with_area_means(): each area's `size`, covariate means `x` and `offset`
-#   weights         with_unit_terms(): the linked rows' survey weights, from `weight_column`
-#   multipliers     with_unit_terms(): their variance multipliers, and whether it `estimates_power`
-#   slopes          read_eblup_units(): the random slopes' `names`, `sample` and `means`
-#   unknown_counts  with_synthetic_part(): each area's units without covariates
-#   unmarked        read_eblup_units(): `table` before its gaps were filled
-#   indicators      sae_ebp(): from read_indicators()
-#   unit_weights    sae_ebp(): each record's weight in them
-# and read_outcome_units() gives `records` any `trials`, and the response as `given`.
+#   means            with_area_means(): each area's `size`, covariate means `x` and `offset`
+#   weights          with_unit_terms(): the sample's survey weights; `unlinked` gets its own
+#   weight_column    with_unit_terms(): the column that holds them
+#   multipliers      with_unit_terms(): the sample's multipliers of the unit variance
+#   estimates_power  with_unit_terms(): whether their power is estimated
+#   slopes           read_eblup_units(): the random slopes' `names`, `sample` and `means`
+#   unknown_counts   with_synthetic_part(): each area's units without covariates
+#   unmarked         read_eblup_units(), for two groups: `table` before its gaps were filled
+#   indicators       sae_ebp(): from read_indicators()
+#   unit_weights     sae_ebp(): the weights in them of the sample, and then of the unlinked
+#   predicted        sae_ebp(): which areas the engine predicts, if not all; `areas` is cut to those
+# with_two_groups() widens `design` and `means`, and sets `slopes`, `multipliers` and their power.
+# read_outcome_units() gives `records` the response as `given` and any `trials`, which `n` counts.
 #
 # `columns` names further columns of `data` that must not be missing, by the argument that names
 # them. With `rows_are_means = FALSE`, the units of a population row share its values. A
