@@ -15,7 +15,7 @@ with_inputs <- function(fit, frame, units, reply) {
   fit$inputs <- list(
     arguments = portable(arguments, names(sample)), sample = sample,
     convergence = unclass(frame$control)[c("tolerance", "max_iterations")],
-    contrasts = getOption("contrasts"), columns = units$design$names, 
+    contrasts = getOption("contrasts"), columns = units$design$names,
     parameters = reply_part(reply, "state."), linked = reply[["linked"]],
     population = hold_population(units, arguments[["group"]], fit$estimates$estimate)
   )

@@ -170,8 +170,9 @@ abort_as_text <- function(values, column, table_name, alternative = "") {
   }
   unreadable <- text[is.na(suppressWarnings(as.double(text)))]
   abort(
-    start, ", such as ", some(utils::head(union(unreadable, text), 3L)), ". Convert it to numbers, ",
-    "minding decimal commas, thousands separators and codes for missing values", alternative, "."
+    start, ", such as ", some(utils::head(union(unreadable, text), 3L)), ". Convert it to ",
+    "numbers, minding decimal commas, thousands separators and codes for missing values",
+    alternative, "."
   )
 }
 

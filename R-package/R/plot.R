@@ -47,8 +47,8 @@
 #'   them. By default it is the one that explains most. The others are held at their means.
 #' @param trim `TRUE` or `FALSE`: whether the scale may leave out a few extreme values that would
 #'   take up more than half of it. They are then drawn at its edge, and named in the caption.
-#' @param threshold `NULL`, or for `"exceedance"` a number on the scale of the estimates, such as 0.2
-#'   for a share of 20%. Of several indicators, `only` must pick one.
+#' @param threshold `NULL`, or for `"exceedance"` a number on the scale of the estimates, such as
+#'   0.2 for a share of 20%. Of several indicators, `only` must pick one.
 #' @param ... Must be empty.
 #' @return A `ggplot` object, to which you can add layers, scales and themes.
 #' @seealso [summary.linksae()] and [sae_compare()]; [sae_derive()] for ranks and probabilities as

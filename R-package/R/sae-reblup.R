@@ -110,7 +110,8 @@ sae_reblup <- function(formula, data, area, population, size = NULL, linkage = N
   options <- reblup_options(
     correction, k, k_correction, quantiles, thresholds, bootstrap_scale, k_variance, linkage, mse
   )
-  settings <- c(type_option(type), common_settings(mse, B, level, seed, control, reblup_mse_methods))
+  settings <- common_settings(mse, B, level, seed, control, reblup_mse_methods)
+  settings <- c(type_option(type), settings)
   with_notes({
     units <- with_area_means(read_unit_data(
       formula, data, area, population, size, linkage, group = group, fitted = control[["fitted"]]

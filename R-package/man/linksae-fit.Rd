@@ -78,6 +78,8 @@ each area tells them apart by columns between \code{area} and \code{n}, such as 
 \code{\link[=sae_draws]{sae_draws()}} and \code{\link[=sae_derive]{sae_derive()}}. Its layout is not for other use.}
 \item{\code{groups}}{With \code{group}, a data frame like \code{estimates} with a row for each \code{group} of
 areas.}
+\item{\code{members}}{With groups or changes, the weights by which they follow from \code{estimates}, for
+\code{\link[=sae_benchmark]{sae_benchmark()}}. Its layout is not for other use.}
 \item{\code{direct}}{Where the fit keeps them, a data frame of the direct estimates, which use an
 area's own data alone: their \code{area}, \code{estimate} and \code{variance}.}
 \item{\code{coefficients}, \code{vcov}}{A numeric vector named as by \code{\link[=lm]{lm()}}, and its covariance matrix.}
@@ -99,14 +101,15 @@ limits that the model sets to an area's value.}
 \item{\code{replicates}}{After a bootstrap or a jackknife, a list of the number \code{run}, the number
 that \code{failed}, and the \code{seed}.}
 \item{\code{log_likelihood}}{A \code{logLik} object, where the model has a likelihood.}
+\item{\code{r_squared}}{Where there is one, the numeric vector that \code{\link[=summary.linksae]{summary.linksae()}} shows.}
 \item{\code{inputs}}{Of a unit-level fit: its parameters, arguments and the columns of the sample
 that it used, for \code{\link[=predict]{predict()}} and \code{\link[=sae_sensitivity]{sae_sensitivity()}}. Its layout is not for other use. Like
 \code{sample}, it holds the respondents' own values, so treat a saved fit as microdata.}
 \item{\code{unassessed}}{Where there are any, the labels of the areas whose MSE must not be trusted,
 as when they only pass for fully enumerated. They are never flagged as reliable.}
 \item{\code{notes}}{A character vector of the warnings and messages that the fit gave.}
-\item{\code{call}, \code{formula}, \code{level}, \code{format_version}}{The call, its formula and interval level,
-and the version of this layout.}
+\item{\code{call}, \code{formula}, \code{level}, \code{version}, \code{format_version}}{The call, its formula and
+interval level, and the versions of linksae and of this layout. Cite the former.}
 }
 }
 

@@ -69,8 +69,9 @@ how much the estimates depend on the assumed rate.
 \section{After the fit}{
 \tabular{ll}{
    To \tab Use \cr
-   Check it, or map it \tab \link[=summary.linksae]{summary()}, \link[=plot.linksae]{plot()} \cr
+   Check it, map it, or show its ranks \tab \link[=summary.linksae]{summary()}, \link[=plot.linksae]{plot()} \cr
    Compare fits, or choose covariates \tab \code{\link[=sae_compare]{sae_compare()}}, \code{\link[=sae_subsets]{sae_subsets()}} \cr
+   Estimate differences, ranks, probabilities or a region \tab \code{\link[=sae_derive]{sae_derive()}}, \code{\link[=sae_draws]{sae_draws()}} \cr
    Apply it to another population \tab \link[=predict.linksae]{predict()} \cr
    Extract its parts \tab \link[=fixef.linksae]{fixef()}, \link[=ranef.linksae]{ranef()}, \link{linksae-tidiers} \cr
    Make it agree with a published figure \tab \code{\link[=sae_benchmark]{sae_benchmark()}} \cr

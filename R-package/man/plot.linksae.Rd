@@ -14,6 +14,7 @@
   only = NULL,
   covariate = NULL,
   trim = TRUE,
+  threshold = NULL,
   ...
 )
 }
@@ -23,6 +24,12 @@
 \item{type}{A string. A type that does not apply to the fit is an error that lists those that do.
 \describe{
 \item{\code{"estimates"}}{The estimates in order, with their intervals.}
+\item{\code{"ranks"}}{Each area's rank, from 1 for the lowest estimate, with an interval for its
+true rank at the fit's \code{level}. Each interval holds by itself, and comes from the draws of
+\code{\link[=sae_draws]{sae_draws()}} with a fixed seed. Areas are ranked within their panel, among all that have
+a usable MSE, whichever of them \code{only} picks.}
+\item{\code{"exceedance"}}{The probability that each area's true value lies above \code{threshold}:
+the share of its draws that would. With \code{map}, a map of these.}
 \item{\code{"direct"}}{The estimates against the direct ones. They should scatter about the
 diagonal, and vary less.}
 \item{\code{"cv"}}{The distribution of the coefficients of variation, beside that of the direct
@@ -48,7 +55,8 @@ one, unless that would leave one of them flat.}
 own direct estimates or, for a unit-level model, the means of its sample, with any
 survey weights.}
 
-\item{map}{\code{NULL}, or an \code{sf} layer with a row for each area. Giving one implies \code{type = "map"}.}
+\item{map}{\code{NULL}, or an \code{sf} layer with a row for each area. Giving one implies \code{type = "map"},
+and a \code{threshold} implies \code{"exceedance"}.}
 
 \item{map_area}{A string: the column of \code{map} that holds the area. By default it has the name
 that the fit's data used.}
@@ -63,6 +71,9 @@ them. By default it is the one that explains most. The others are held at their 
 \item{trim}{\code{TRUE} or \code{FALSE}: whether the scale may leave out a few extreme values that would
 take up more than half of it. They are then drawn at its edge, and named in the caption.}
 
+\item{threshold}{\code{NULL}, or for \code{"exceedance"} a number on the scale of the estimates, such as 0.2
+for a share of 20\%. Of several indicators, \code{only} must pick one.}
+
 \item{...}{Must be empty.}
 }
 \value{
@@ -70,6 +81,7 @@ A \code{ggplot} object, to which you can add layers, scales and themes.
 }
 \description{
 Draws a fit's estimates, a map of them, or a check of its model. It needs the package ggplot2.
+Ranks, probabilities and the means of a unit-level sample also need Java.
 }
 \examples{
 \dontshow{if (requireNamespace("ggplot2", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
@@ -78,8 +90,11 @@ fit <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register
 )
 plot(fit)
 plot(fit, "links")
+plot(fit, "ranks")
+plot(fit, "exceedance", threshold = 35)
 \dontshow{\}) # examplesIf}
 }
 \seealso{
-\code{\link[=summary.linksae]{summary.linksae()}} and \code{\link[=sae_compare]{sae_compare()}}.
+\code{\link[=summary.linksae]{summary.linksae()}} and \code{\link[=sae_compare]{sae_compare()}}; \code{\link[=sae_derive]{sae_derive()}} for ranks and probabilities as
+a table.
 }

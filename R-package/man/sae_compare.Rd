@@ -51,7 +51,7 @@ each \code{panel}. \code{plot()} returns a ggplot of the distributions of the CV
 }
 \description{
 Shows how precise each fit claims to be, how much it gains over the direct estimates, and whether
-it agrees with them. To measure errors against a known truth, use \code{\link[=sae_study]{sae_study()}}.
+it agrees with them. To measure errors against a known truth, use \code{\link[=sae_study]{sae_study()}}. It needs Java.
 }
 \examples{
 naive <- sae_eblup(income ~ tax_income, linked_survey, "district", linked_register)

@@ -25,6 +25,8 @@ sae_mq(
   bootstrap_scale = c("raw", "log"),
   residual_scale = c("median", "weighted"),
   mixture_fit = c("central", "each_order"),
+  type = "mean",
+  group = NULL,
   ...
 )
 }
@@ -85,6 +87,13 @@ each unit.}
 \item{mixture_fit}{A string, for \code{\link[=link_mixture]{link_mixture()}}: \code{"central"} for one mixture, fitted at order
 0.5 with a kernel density for the wrong links, or \code{"each_order"}, whose default \code{grid} is 0.02,
 0.05, ..., 0.98.}
+
+\item{type}{A string: whether to estimate each area's \code{"mean"} or its \code{"total"}.}
+
+\item{group}{\code{NULL}, or a string: a column of \code{population} that joins whole areas into groups.
+The fit then has a data frame \code{groups}, like \code{estimates}, whose MSE allows for the coefficients
+that the areas share. A character vector names several levels of geography, which need not be
+nested; \code{groups} then starts with the \code{level}, and its labels are text.}
 
 \item{...}{Must be empty.}
 }

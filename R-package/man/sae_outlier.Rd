@@ -18,6 +18,8 @@ sae_outlier(
   level = 0.95,
   seed = NULL,
   control = sae_control(),
+  type = "mean",
+  group = NULL,
   ...
 )
 }
@@ -54,6 +56,13 @@ the number of units in each row. Numeric covariates then hold those units' means
 from them if the call simulates anything, so that \code{\link[=set.seed]{set.seed()}} applies.}
 
 \item{control}{The result of \code{\link[=sae_control]{sae_control()}}.}
+
+\item{type}{A string: whether to estimate each area's \code{"mean"} or its \code{"total"}.}
+
+\item{group}{\code{NULL}, or a string: a column of \code{population} that joins whole areas into groups.
+The fit then has a data frame \code{groups}, like \code{estimates}, whose MSE allows for the coefficients
+that the areas share. A character vector names several levels of geography, which need not be
+nested; \code{groups} then starts with the \code{level}, and its labels are text.}
 
 \item{...}{Must be empty.}
 }

@@ -23,6 +23,8 @@ sae_reblup(
   thresholds = NULL,
   bootstrap_scale = c("raw", "log"),
   k_variance = NULL,
+  type = "mean",
+  group = NULL,
   ...
 )
 }
@@ -79,6 +81,13 @@ each unit.}
 \item{k_variance}{\code{NULL} for \code{k}, or a positive number: Huber's constant in the equations of the
 variances. The coefficients and area effects keep \code{k}. A common choice is 2, which makes the
 variances more efficient and less robust.}
+
+\item{type}{A string: whether to estimate each area's \code{"mean"} or its \code{"total"}.}
+
+\item{group}{\code{NULL}, or a string: a column of \code{population} that joins whole areas into groups.
+The fit then has a data frame \code{groups}, like \code{estimates}, whose MSE allows for the coefficients
+that the areas share. A character vector names several levels of geography, which need not be
+nested; \code{groups} then starts with the \code{level}, and its labels are text.}
 
 \item{...}{Must be empty.}
 }

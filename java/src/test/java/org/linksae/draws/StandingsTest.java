@@ -51,7 +51,8 @@ class StandingsTest {
     for (int row = 0; row < 200; row++) {
       expected[row] = set[row] < 0 || row == 7 ? NaN : 1;
       for (int other = 0; other < 200; other++) {
-        expected[row] += other != 7 && set[other] == set[row] && values[other] < values[row] ? 1 : 0;
+        expected[row] +=
+            other != 7 && set[other] == set[row] && values[other] < values[row] ? 1 : 0;
       }
     }
     AreaEstimates ranks = ranks(estimates(values, JointError.of(own)), set);
@@ -71,7 +72,8 @@ class StandingsTest {
     AreaEstimates positive = estimates.withRange(Range.of(0, Double.POSITIVE_INFINITY));
     LogNormalDistribution lognormal =
         new LogNormalDistribution(-Math.log(5) / 2, Math.sqrt(Math.log(5)));
-    assertEquals(1 - lognormal.cumulativeProbability(3), Standings.exceedance(positive, 3)[0], 1e-9);
+    assertEquals(
+        1 - lognormal.cumulativeProbability(3), Standings.exceedance(positive, 3)[0], 1e-9);
     assertEquals(1, Standings.exceedance(positive, 0)[0]);
   }
 
