@@ -71,8 +71,8 @@ them. By default it is the one that explains most. The others are held at their 
 \item{trim}{\code{TRUE} or \code{FALSE}: whether the scale may leave out a few extreme values that would
 take up more than half of it. They are then drawn at its edge, and named in the caption.}
 
-\item{threshold}{\code{NULL}, or for \code{"exceedance"} a number on the scale of the estimates, such as 0.2
-for a share of 20\%. Of several indicators, \code{only} must pick one.}
+\item{threshold}{\code{NULL}, or for \code{"exceedance"} a number on the scale of the estimates, such as
+0.2 for a share of 20\%. Of several indicators, \code{only} must pick one.}
 
 \item{...}{Must be empty.}
 }
