@@ -1,58 +1,42 @@
-# Which variances of direct estimates can be believed, and what stands in for the others.
+# The engine's direct estimates, and the wording of what it could not give.
 
-# Returns the reply with its errors mended, and the `unassessed` areas. A reply may say which areas
-# are `one_cluster`, which are `too_small` for its indicator, and which are `enumerated`.
-mend_direct_errors <- function(reply, units, type, level) {
-  counts <- tabulate(units$areas$code)
-  flat <- is_flat(reply, units, type)
-  exact <- flat & (reply$enumerated %||% FALSE)
-  single <- counts == 1L & !exact
-  clustered <- (reply$one_cluster %||% FALSE) & !single & !exact
-  small <- (reply$too_small %||% FALSE) & !single & !clustered & !exact
-  lacking <- single | clustered | small
-  failed <- !(is.finite(reply$mse) & reply$mse >= 0) & !flat & !lacking
-  lacks_variance <- function(areas, ...) {
-    if (any(areas)) {
-      warn("There is no variance for ", listed(units$areas$text[areas], "area"), ", because ", ...)
+# `direct` is from direct_from_table() or direct_from_design(). `values` has a row for each unit and
+# a column for each indicator of these `kinds`, whose `estimates` are by default its means or totals.
+# The reply has a row for each area and kind, and a matrix of `verdicts`: see DirectErrors in Java.
+direct_engine_call <- function(direct, values, kinds, type, level, estimates = NULL) {
+  units <- direct$units
+  arrays <- c(
+    list(area = units$areas$code, weights = units$weights, values = values), direct$arrays,
+    if (!is.null(direct$design)) design_arrays(direct, values, kinds, type == "total")
+  )
+  arrays$estimates <- estimates %||% arrays$estimates
+  options <- list(kinds = paste(kinds, collapse = ","), totals = type == "total", level = level)
+  reply <- engine_call("Direct", options, arrays)
+  reply$verdicts <- matrix(strsplit(reply$verdict_names, ",")[[1L]][reply$verdicts], length(kinds))
+  c(reply, weighted = direct$weighted)
+}
+
+# Reports the verdicts on one indicator, and returns the labels of the areas that are unassessed.
+report_verdicts <- function(verdicts, direct, y, type) {
+  areas <- direct$units$areas$text
+  causes <- c(
+    ONE_UNIT = "a variance needs at least two sampled units. sae_smooth() can supply one.",
+    ONE_CLUSTER = paste(
+      "the sample there is one cluster, and a variance needs two.", "sae_smooth() can supply one."
+    ),
+    TOO_SMALL = "the sample there is too small for this indicator.",
+    FAILED = if (is.null(direct$design)) {
+      "a unit is alone in its stratum. Merge such strata with others."
+    } else {
+      "the survey package gives none, or a negative one. sae_smooth() can supply one."
     }
-  }
-  remedy <- " sae_smooth() can supply one."
-  lacks_variance(single, "a variance needs at least two sampled units.", remedy)
-  lacks_variance(clustered, "the sample there is one cluster, and a variance needs two.", remedy)
-  lacks_variance(small, "the sample there is too small for this indicator.")
-  lacks_variance(
-    failed,
-    reply$failure %||% "a unit is alone in its stratum. Merge such strata with others."
   )
-  flat <- flat & !exact & !lacking
-  reply$mse[flat | exact] <- 0
-  reply$mse[lacking | failed | (flat & type != "proportion")] <- NA
-  if (type == "proportion") reply <- with_proportion_intervals(reply, units, level)
-  report_flat_areas(units$areas$text[flat], type, units$y)
-  reply$mse[exact] <- 0
-  for (name in c("lower", "upper")) {
-    reply[[name]][exact] <- reply$estimate[exact]
-    reply[[name]][is.na(reply$mse)] <- NA
+  for (verdict in intersect(names(causes), verdicts)) {
+    lacking <- listed(areas[verdicts == verdict], "area")
+    warn("There is no variance for ", lacking, ", because ", causes[[verdict]])
   }
-  reply$unassessed <- units$areas$text[flat | is.na(reply$mse)]
-  reply
-}
-
-# Whether a variance is zero but for rounding, which goes by the size of the area's responses.
-is_flat <- function(reply, units, type) {
-  scale <- as.vector(rowsum(abs(units$y * units$weights), units$areas$code))
-  if (type != "total") scale <- scale / abs(reply$sizes)
-  (abs(reply$mse) <= (1e-12 * scale)^2) %in% TRUE
-}
-
-with_proportion_intervals <- function(reply, units, level) {
-  sums <- rowsum(cbind(1, abs(units$weights), units$weights^2), units$areas$code)
-  arrays <- list(
-    estimate = reply$estimate, mse = reply$mse, degrees = as.double(reply$degrees),
-    units = as.vector(sums[, 1L]), kish_sizes = as.vector(sums[, 2L]^2 / sums[, 3L])
-  )
-  intervals <- engine_call("ProportionIntervals", list(level = level), arrays)
-  replace(reply, estimate_columns, intervals[estimate_columns])
+  report_flat_areas(areas[verdicts == "FLAT"], type, y)
+  areas[!verdicts %in% c("MEASURED", "EXACT")]
 }
 
 report_flat_areas <- function(areas, type, y) {

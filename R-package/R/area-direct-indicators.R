@@ -23,18 +23,20 @@ direct_indicators_fit <- function(call, direct, indicators, threshold, type, set
   options$threshold <- sample_threshold(threshold, units$y, weights)
   line <- engine_call("Threshold", options, list(y = units$y, weights = weights))$threshold
   warn_of_remote_threshold(options[["threshold"]], units$y)
-  replies <- direct_indicator_replies(direct, indicators, line, type, settings)
-  check_direct_totals(replies[[1L]], units, type)
-  reply <- c(replies[[1L]][c("sizes", "weighted")], explains_missing_estimates = TRUE)
-  reply[estimate_columns] <- lapply(estimate_columns, interleaved, replies)
+  reply <- direct_indicators_call(direct, indicators, line, type, settings)
+  estimates <- matrix(reply$estimate, length(indicators$names))
+  unassessed <- for_each_indicator(indicators$names, function(index) {
+    warn_of_missing_indicator(estimates[index, ], units, indicators$functions[[index]], line)
+    own_type <- if (indicators$kinds[index] == "HEAD_COUNT" && type != "total") "proportion"
+    report_verdicts(reply$verdicts[index, ], direct, reply$values[, index], own_type %||% type)
+  })
+  check_direct_totals(reply, direct, type)
+  reply$explains_missing_estimates <- TRUE
   fit <- new_direct_fit(call, "indicators", units, reply, type, settings, indicators)
   fit$threshold <- line
-  fit$unassessed_by_indicator <- lapply(replies, `[[`, "unassessed")
+  fit$unassessed_by_indicator <- unassessed
   fit
 }
-
-# Returns a column of the indicators' replies, by area and then by indicator.
-interleaved <- function(column, replies) c(do.call(rbind, lapply(replies, `[[`, column)))
 
 check_indicator_weights <- function(indicators, weights, area) {
   if (any(weights < 0) && !all(indicators$additive)) {
@@ -52,8 +54,8 @@ check_indicator_weights <- function(indicators, weights, area) {
   }
 }
 
-# Returns a reply for each indicator, named by it, as from mend_direct_errors().
-direct_indicator_replies <- function(direct, indicators, threshold, type, settings) {
+# Returns direct_engine_call() of the indicators, with their linearised `values`.
+direct_indicators_call <- function(direct, indicators, threshold, type, settings) {
   units <- direct$units
   totals <- type == "total"
   counts <- rep_len(units$unit_weights %||% 1, length(units$y))
@@ -65,26 +67,10 @@ direct_indicator_replies <- function(direct, indicators, threshold, type, settin
     options <- indicator_request(indicators, threshold)
     engine_call("DirectIndicators", options, arrays, answer = answer)
   })
-  too_small <- rowsum(0 + !is.finite(linear$values), units$areas$code) > 0
-  values <- lapply(seq_along(indicators$names), function(index) {
-    own <- replace(linear$values[, index], too_small[units$areas$code, index], 0)
-    if (totals) counts * own else own
-  })
-  types <- ifelse(indicators$kinds == "HEAD_COUNT" & !totals, "proportion", type)
-  replies <- direct$means(values, types)
-  for_each_indicator(indicators$names, function(index) {
-    reply <- replies[[index]]
-    if (!totals) reply$estimate <- linear$estimates[, index]
-    reply$too_small <- unname(too_small[, index])
-    warn_of_missing_indicator(reply$estimate, units, indicators$functions[[index]], threshold)
-    units$y <- values[[index]]
-    reply <- mend_direct_errors(reply, units, types[index], settings$level)
-    reply$mse[is.na(reply$estimate)] <- NA
-    if (!indicators$kinds[index] %in% c("MEAN", "GINI", "QUANTILE", "FUNCTION")) {
-      reply$lower <- pmax(reply$lower, pmin(0, reply$estimate))
-    }
-    reply
-  })
+  values <- if (totals) counts * linear$values else linear$values
+  estimates <- if (!totals) c(t(linear$estimates))
+  reply <- direct_engine_call(direct, values, indicators$kinds, type, settings$level, estimates)
+  c(reply, list(values = values))
 }
 
 warn_of_missing_indicator <- function(estimate, units, own, threshold) {
@@ -142,11 +128,11 @@ with_clustered_direct <- function(fit, data, units, indicators, settings) {
   variances <- function() {
     direct <- direct_from_design(
       ~y, with_variables(design, list2DF(columns)), c(area = "area", population_weights = "counts"),
-      "mean", settings
+      "mean"
     )
-    replies <- direct_indicator_replies(direct, indicators, fit$threshold, "mean", settings)
-    places <- match(areas, direct$units$areas$value)
-    interleaved("mse", lapply(replies, function(reply) list(mse = reply$mse[places])))
+    direct$variances_only <- TRUE
+    reply <- direct_indicators_call(direct, indicators, fit$threshold, "mean", settings)
+    c(matrix(reply$mse, length(indicators$names))[, match(areas, direct$units$areas$value)])
   }
   variance <- tryCatch(without_notes(variances()), linksae_error = function(error) {
     inform("The direct estimates have no variance. ", conditionMessage(error))

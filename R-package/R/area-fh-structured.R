@@ -64,49 +64,27 @@ structured_fh_fit <- function(call, formulas, data, columns, layout, covariance,
   responses <- Map(read_structured_data, formulas, list(rows), columns, list(layout), list(others))
   for (response in responses) note_transformed_response(response$design$terms[[2L]])
   if (length(responses) > 1L) names(responses) <- response_names(responses)
-  arrays <- list(covariances = sampling_covariances(covariance, responses))
-  for (index in seq_along(responses)) {
-    design <- responses[[index]]$design
-    arrays[paste0(c("y", "precision", "x", "x"), index, c("", "", "", "_offset"))] <-
-      list(design$y, census_precision(responses[[index]]), design$x, design$offset)
-  }
+  arrays <- stats::setNames(
+    lapply(responses, response_arrays), paste0("response", seq_along(responses))
+  )
+  arrays <- unlist(arrays, recursive = FALSE)
+  arrays$covariances <- sampling_covariances(covariance, responses)
   layout$weights <- group_weights(responses[[1L]], layout$group)
   options <- c(settings, model, responses = length(responses))
   reply <- naming_responses(
     latent_engine_call("Structured", options, arrays, responses, layout), responses, model
   )
-  cells <- by_response(lapply(responses, function(response) {
-    cbind(response$areas, y = response$design$y, census = is_exact_census(response))
-  }))
-  reply <- blank_mse(reply, which(!is.na(cells$y) & is.na(reply$response)))
-  for (part in c("estimate", "lower", "upper")) {
-    known <- cells$census & !is.na(reply[[part]])
-    reply[[part]][known] <- cells$y[known]
-  }
-  reply$mse[cells$census] <- 0 * reply$mse[cells$census]
-  reply$direct_variance[cells$census] <- 0
   observed <- list2DF(list(
     response = reply$response, fitted = reply$fitted, variance = reply$sampling_variance,
-    direct = cells$y, direct_variance = reply$direct_variance
+    direct = c(do.call(rbind, lapply(responses, function(response) response$design$y))),
+    direct_variance = reply$direct_variance
   ))
   title <- fh_title(model)
   if (length(responses) > 1L) title <- sub("Fay", "multivariate Fay", title, fixed = TRUE)
   new_latent_fit(
     "fh", title, call, reply, responses, layout, observed, settings,
-    method = model$method, transform = model$transform, interval = model$interval,
-    range = fh_range(model)
+    method = model$method, transform = model$transform, interval = model$interval
   )
-}
-
-is_exact_census <- function(response) {
-  is_census(response$areas) & response$precision %in% 0 & !is.na(response$design$y)
-}
-
-# A census informs its neighbours and other times, so it enters with a variance next to nothing.
-census_precision <- function(response) {
-  precision <- response$precision
-  least <- min(precision[which(precision > 0)], Inf)
-  replace(precision, is_exact_census(response) & is.finite(least), 1e-7 * least)
 }
 
 check_structured_choices <- function(count, layout, covariance, model, settings) {

@@ -5,28 +5,24 @@ fh_methods <- c(
 )
 
 fh_engine_call <- function(areas, covariate_variance, model, settings) {
-  design <- areas$design
-  arrays <- c(
-    list(y = design$y, precision = areas$precision, x = design$x, x_offset = design$offset),
-    covariate_error_arrays(covariate_variance, areas)
-  )
+  arrays <- c(response_arrays(areas), covariate_error_arrays(covariate_variance, areas))
   options <- c(settings, model, structural = identical(model$errors, "structural"))
   options$method <- sub("-", "_", model$method, fixed = TRUE)
-  run <- function(...) {
-    labels <- list(areas = areas$labels, columns = design$names)
-    engine_call("FayHerriot", replace(options, ...names(), list(...)), arrays, labels)
-  }
   is_chain <- model$method == "HB" && model$effective_sizes && model$transform == "none"
   if (is_chain || model$interval == "bootstrap") {
-    check_heap(8 * settings$replicates * length(design$y))
+    check_heap(8 * settings$replicates * length(arrays$y))
   }
-  if (model$interval != "bootstrap" || !settings$mse %in% c("jackknife", "bootstrap")) {
-    return(run())
-  }
-  # An engine call holds one replicate loop. The second call repeats the warnings of the first.
-  limits <- run(mse = "none")[c("lower", "upper")]
-  reply <- suppressWarnings(run(interval = "normal"), classes = "linksae_warning")
-  replace(reply, names(limits), limits)
+  labels <- list(areas = areas$labels, columns = areas$design$names)
+  engine_call("FayHerriot", options, arrays, labels)
+}
+
+# See AreaInputs on the Java side.
+response_arrays <- function(areas) {
+  design <- areas$design
+  c(
+    list(y = design$y, precision = areas$precision, x = design$x, x_offset = design$offset),
+    if (any(areas$areas$n > 0L, na.rm = TRUE)) lapply(areas$areas[c("n", "N")], as.double)
+  )
 }
 
 new_fh_fit <- function(call, reply, areas, model, settings) {
@@ -35,7 +31,6 @@ new_fh_fit <- function(call, reply, areas, model, settings) {
   # Mostly every area is sampled and used, and then nothing needs copying.
   of_used <- function(values) if (length(used) < length(design$y)) values[used] else values
   of_sampled <- function(values) if (anyNA(design$y)) values[!is.na(design$y)] else values
-  reply <- without_false_zeros(reply, areas)
   likelihood <- function(value) {
     if (!is.na(value)) new_log_likelihood(value, length(design$names) + 1L, length(used))
   }
@@ -61,27 +56,13 @@ new_fh_fit <- function(call, reply, areas, model, settings) {
     )),
     log_likelihood = likelihood(reply$log_likelihood),
     ml_log_likelihood = likelihood(reply$ml_log_likelihood),
-    transform = model$transform, interval = model$interval, range = fh_range(model),
+    transform = model$transform, interval = model$interval, range = reply$range,
     model_matrix = matrix(
       if (length(used) < length(design$y)) design$x[used, ] else design$x, length(used),
       dimnames = list(NULL, design$names)
     ),
     formula = portable_formula(design$terms), area_column = areas$column
   )
-}
-
-# A sampling variance of zero is believed of a fully enumerated area, or where no size speaks
-# against it and the estimate is not that of a sample with no cases or only cases.
-without_false_zeros <- function(reply, areas) {
-  zero <- which(reply$mse == 0)
-  if (length(zero) == 0L) {
-    return(reply)
-  }
-  zero <- setdiff(zero, reply$used)
-  n <- areas$areas$n[zero]
-  believed <- ifelse(is.na(n), !areas$design$y[zero] %in% c(0, 1), n >= areas$areas$N[zero])
-  doubted <- zero[!believed %in% TRUE]
-  if (length(doubted) > 0L) blank_mse(reply, doubted) else reply
 }
 
 fh_title <- function(model) {
@@ -94,16 +75,6 @@ fh_title <- function(model) {
     },
     if (!is.null(model$errors)) paste0(" with ", model$errors, " covariate errors")
   )
-}
-
-fh_range <- function(model) {
-  if (model$transform == "log") {
-    c(0, Inf)
-  } else if (model$transform != "none" || model$effective_sizes) {
-    c(0, 1)
-  } else {
-    c(-Inf, Inf)
-  }
 }
 
 note_transformed_response <- function(response) {

@@ -85,10 +85,13 @@ new_latent_fit <- function(estimator, title, call, reply, responses, layout, obs
     log_likelihood = likelihood(reply$log_likelihood),
     ml_log_likelihood = likelihood(reply$ml_log_likelihood),
     formula = if (length(formulas) == 1L) formulas[[1L]] else unname(formulas),
-    area_column = areas$column, ...
+    area_column = areas$column, range = reply$range, ...
   )
   gained <- c(parameters[names(parameters) != "count"], contrast_results(reply, responses))
   fit[names(gained)] <- gained
+  if (length(reply$tables) > 0L) {
+    fit$members <- lapply(reply$tables, contrast_members, keys, length(responses))
+  }
   if (!is.null(layout$time)) check_common_movement(fit$sample, layout$time)
   fit
 }
@@ -139,17 +142,15 @@ lasting_effects <- function(reply, areas, responses) {
   stats::setNames(values[!duplicated(areas$area$code)], areas$area$text)
 }
 
-# Returns the tables of groups and changes. One that rests on an estimate without an MSE has none.
+# Returns the tables of groups and changes.
 contrast_results <- function(reply, responses) {
   count <- length(responses)
-  unknown <- matrix(is.na(reply$mse), ncol = count, byrow = TRUE)
   done <- 0L
   lapply(reply$tables, function(table) {
     rows <- done + seq_len(count * length(table$lengths))
     done <<- done + length(rows)
     values <- reply$contrasts[rows, , drop = FALSE]
     owner <- rep(seq_along(table$lengths), table$lengths)
-    if (any(unknown)) values[t(rowsum(unknown[table$rows, ] + 0, owner)) > 0, -1L] <- NA
     keys <- by_response(lapply(responses, function(response) {
       if (count > 1L) table$keys$n <- c(rowsum(response$areas$n[table$rows], owner))
       table$keys
@@ -160,4 +161,13 @@ contrast_results <- function(reply, responses) {
     # A change may be near zero however well it is known, so it has no CV.
     result[names(result) != "cv" | is.null(keys[["from"]])]
   })
+}
+
+# Returns the `keys` of the estimates that add up to each `row` of a table, with their `weight`.
+contrast_members <- function(table, keys, responses) {
+  each_response <- function(rows) c(outer(seq_len(responses), (rows - 1L) * responses, `+`))
+  list2DF(c(lapply(keys, `[`, each_response(table$rows)), list(
+    row = each_response(rep(seq_along(table$lengths), table$lengths)),
+    weight = rep(table$weights, each = responses)
+  )))
 }

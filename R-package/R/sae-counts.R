@@ -195,6 +195,6 @@ new_counts_fit <- function(call, reply, areas, layout, family, settings) {
   }
   new_latent_fit(
     "counts", title, call, reply, list(areas), layout, observed, settings,
-    method = "ML", family = family, range = c(0, if (family == "binomial") 1 else Inf)
+    method = "ML", family = family
   )
 }

@@ -46,6 +46,14 @@
 #'   Kish's effective sample size \eqn{m}. Its `mse` is \eqn{q (1 - q) / (m + 4)}, where
 #'   \eqn{q = (m p + 2) / (m + 4)} (Agresti and Coull, 1998).
 #'
+#' @section Several areas at once:
+#' Errors go together where strata, clusters or calibration cut across areas, and between an area's
+#' indicators. [sae_draws()] and [sae_derive()] have these covariances, as from
+#' `survey::svyby(covmat = TRUE)`, for data frames, strata, clusters in any stages, and replicate
+#' weights. With calibration, two phases or `pps`, they have them up to 500 estimates, and up to ten
+#' million estimates times sampled units. Beyond that the correlations are those of the strata and
+#' clusters alone, and the draws warn: convert the design to replicate weights before calibrating.
+#'
 #' @param formula A formula that gives the response: `~y` or `y ~ 1`. A condition such as
 #'   `~I(income < 900)` counts as 0 and 1, as does a column of "yes" and "no".
 #' @param data A data frame with a row for each sampled unit, or a design of the survey package,
@@ -68,6 +76,7 @@
 #'   `weighted_by` is the column of weights as a string, `"(weights)"` for those of a design, or
 #'   `NULL`. With `indicators` there is a row for each area and `indicator`, the number `threshold`,
 #'   and in place of `unassessed` a list `unassessed_by_indicator` of the same for each.
+#'   `joint_error_approximate` is `TRUE` where the draws lack part of the design's covariances.
 #' @references Korn, E. L. and Graubard, B. I. (1998). Confidence intervals for proportions with
 #'   small expected number of positive counts estimated from survey data. *Survey Methodology* 24,
 #'   193-201.
@@ -105,11 +114,13 @@ sae_direct <- function(formula, data, area, weights = NULL, type = "mean", strat
   with_notes({
     is_design <- is_survey_design(data)
     read <- if (is_design) direct_from_design else direct_from_table
-    direct <- read(formula, data, columns, type, settings)
+    direct <- read(formula, data, columns, type)
     fit <- if (is.null(wanted)) {
-      reply <- direct$means(list(direct$units$y), type)[[1L]]
-      check_direct_totals(reply, direct$units, type)
-      reply <- mend_direct_errors(reply, direct$units, type, level)
+      y <- direct$units$y
+      kind <- if (type == "proportion") "HEAD_COUNT" else "MEAN"
+      reply <- direct_engine_call(direct, matrix(y), kind, type, settings$level)
+      check_direct_totals(reply, direct, type)
+      reply$unassessed <- report_verdicts(reply$verdicts, direct, y, type)
       new_direct_fit(call, paste0(type, "s"), direct$units, reply, type, settings)
     } else {
       direct_indicators_fit(call, direct, wanted, threshold, type, settings)
@@ -119,9 +130,9 @@ sae_direct <- function(formula, data, area, weights = NULL, type = "mean", strat
   })
 }
 
-# This and direct_from_design() return the `units`, and a function `means(values, types)`. That
-# takes a list of vectors by unit with the type of each, and returns a reply for each.
-direct_from_table <- function(formula, data, columns, type, settings) {
+# This and direct_from_design() return the `units`, whether they are `weighted`, any `design`, and
+# the `arrays` that tell the engine how they were drawn.
+direct_from_table <- function(formula, data, columns, type) {
   weighted <- "weights" %in% names(columns)
   table <- read_weighted_sample(data, if (weighted) columns[["weights"]], NULL)$table
   for (name in names(columns)) table_column(table, columns[[name]], "data", code(name))
@@ -140,22 +151,11 @@ direct_from_table <- function(formula, data, columns, type, settings) {
   }
   weights <- column("weights", numeric_column)
   units$weights <- weights %||% rep(1, length(units$y))
-  arrays <- list(
-    area = units$areas$code, weights = units$weights,
-    stratum = column("strata", required_labels)$code %||% rep(1L, length(units$y))
-  )
-  mean_of <- function(y, type) {
-    reply <- engine_call("Direct", c(settings, totals = type == "total"), c(list(y = y), arrays))
-    if (type == "proportion") {
-      firsts <- !duplicated(arrays$area + length(reply$sizes) * as.double(arrays$stratum))
-      reply$degrees <- tabulate(arrays$area) - tabulate(arrays$area[firsts])
-    }
-    c(reply, weighted = weighted)
-  }
-  list(units = units, means = function(values, types) Map(mean_of, values, types))
+  stratum <- column("strata", required_labels)$code %||% rep(1L, length(units$y))
+  list(units = units, weighted = weighted, arrays = list(stratum = stratum))
 }
 
-direct_from_design <- function(formula, design, columns, type, settings) {
+direct_from_design <- function(formula, design, columns, type) {
   if (any(c("weights", "strata") %in% names(columns))) {
     abort("A survey design has its own weights and strata. Leave them out.")
   }
@@ -163,68 +163,17 @@ direct_from_design <- function(formula, design, columns, type, settings) {
   for (name in names(columns)) table_column(sample$table, columns[[name]], "data", code(name))
   units <- read_direct_units(formula, sample$table, columns, type)
   units$weights <- units$table[[design_weight_column]]
-  common <- list(
-    sizes = as.vector(rowsum(units$weights, units$areas$code)), weighted = TRUE,
-    failure = "the survey package gives none, or a negative one. sae_smooth() can supply one."
-  )
+  enumerated <- logical(length(units$areas$text))
   if (knows_certainty(sample$design)) {
     dropped <- !attr(sample$table, "rows") %in% attr(units$table, "rows")
     incomplete <- index_labels(column_rows(sample$table[[columns[["area"]]]], dropped))$text
-    common$enumerated <- !units$areas$text %in% incomplete &
+    enumerated <- !units$areas$text %in% incomplete &
       as.vector(rowsum(abs(units$weights - 1), units$areas$code)) < 1e-6
   }
-  completed <- function(reply) {
-    margin <- stats::qnorm((1 + settings$level) / 2) * sqrt(abs(reply$mse))
-    c(reply, list(lower = reply$estimate - margin, upper = reply$estimate + margin), common)
-  }
-  list(units = units, means = function(values, types) {
-    lapply(design_estimates(sample$design, units, values, types), completed)
-  })
-}
-
-# Takes each area as a domain of the design, as survey::svyby() does. All `types` are totals, or
-# none is.
-design_estimates <- function(design, units, values, types) {
-  rows <- attr(units$table, "rows")
-  count <- attr(units$table, "count")
-  names(values) <- paste0("y", seq_along(values))
-  formula <- stats::reformulate(names(values))
-  design <- with_variables(design, list2DF(lapply(values, replace, x = double(count), list = rows)))
-  totals <- types[1L] == "total"
-  statistic <- if (totals) survey::svytotal else survey::svymean
-  remarks <- list()
-  estimate <- function(rows, area) {
-    withCallingHandlers(
-      {
-        domain <- subset(design, replace(logical(count), rows, TRUE))
-        result <- statistic(formula, domain)
-        degrees <- if ("proportion" %in% types) survey::degf(domain) else NA
-        # A total varies with the clusters drawn, even if one holds the area's sample.
-        one_cluster <- !totals && is_one_cluster(design, rows, domain)
-        c(degrees, one_cluster, rbind(stats::coef(result), diag(as.matrix(stats::vcov(result)))))
-      },
-      warning = function(warning) {
-        remarks[[area]] <<- conditionMessage(warning)
-        invokeRestart("muffleWarning")
-      }
-    )
-  }
-  results <- explaining(
-    unname(mapply(estimate, split(rows, units$areas$code), units$areas$text)),
-    "The survey package could not use the design"
+  list(
+    units = units, weighted = TRUE, design = sample$design,
+    arrays = list(enumerated = as.integer(enumerated))
   )
-  # A domain commonly has one cluster in some stratum, and its variance allows for that.
-  remarks <- remarks[!grepl("only one PSU in this subset", unlist(remarks), fixed = TRUE)]
-  remarks[units$areas$text[results[2L, ] == 1]] <- NULL
-  if (length(remarks) > 0L) {
-    warn("The survey package warns in ", listed(names(remarks), "area"), ": ", remarks[[1L]])
-  }
-  lapply(seq_along(values), function(index) {
-    list(
-      estimate = results[2L * index + 1L, ], mse = results[2L * index + 2L, ],
-      degrees = results[1L, ], one_cluster = results[2L, ] == 1
-    )
-  })
 }
 
 # Returns the complete rows as `table`, with their response `y`, their `areas` and the `formula`.
@@ -263,9 +212,9 @@ weights_are_sizes <- function(reply, units) {
   reply$weighted && isTRUE(all(reply$sizes >= tabulate(units$areas$code) * (1 - 1e-9)))
 }
 
-check_direct_totals <- function(reply, units, type) {
-  if (type == "total" && !isTRUE(all(reply$enumerated %||% FALSE))) {
-    warn_of_scaled_weights(units$weights, !weights_are_sizes(reply, units))
+check_direct_totals <- function(reply, direct, type) {
+  if (type == "total" && !all(direct$arrays$enumerated %||% 0L)) {
+    warn_of_scaled_weights(direct$units$weights, !weights_are_sizes(reply, direct$units))
   }
 }
 
@@ -281,6 +230,7 @@ new_direct_fit <- function(call, what, units, reply, type, settings, indicators 
   new_fit(
     "direct", paste("Direct estimates of area", what), call, c(reply, status), areas, settings,
     type = type, range = if (type == "proportion") c(0, 1) else c(-Inf, Inf),
-    formula = units$formula, unassessed = reply$unassessed
+    formula = units$formula, unassessed = reply$unassessed,
+    joint_error_approximate = reply$approximate
   )
 }

@@ -114,6 +114,12 @@ drawable <- function(fit, caller) {
   if (any(doubted)) {
     warn("The MSE is not to be trusted in ", areas(doubted), ", and neither are those draws.")
   }
+  if (isTRUE(fit[["joint_error_approximate"]])) {
+    warn(
+      "The draws have each MSE of the survey design, but not all of its covariances, so do not ",
+      "rely on sums over many areas. Replicate weights have them all: see ?sae_direct."
+    )
+  }
   if (!fit$converged) warn("The fit did not converge, so do not rely on its draws.")
   fit
 }

@@ -1,5 +1,6 @@
 package org.linksae.bridge;
 
+import java.util.Arrays;
 import org.linksae.area.fh.AreaData;
 import org.linksae.area.fh.CovariateErrors;
 import org.linksae.area.fh.FayHerriot;
@@ -14,12 +15,7 @@ import org.linksae.area.fh.VarianceMethod;
 final class FayHerriotTask implements Task {
   @Override
   public void run(Request request, Reply reply) {
-    AreaData data =
-        new AreaData(
-            request.doubles("y"),
-            request.doubles("precision"),
-            request.flag("effective_sizes"),
-            request.covariates("x"));
+    AreaData data = AreaInputs.data(request, "");
     FayHerriotModel model =
         FayHerriotModel.of(request.choice("method", VarianceMethod.class))
             .withTransform(request.choice("transform", Transform.class))
@@ -52,7 +48,11 @@ final class FayHerriotTask implements Task {
     reply.numbers("area_effects", used.effects());
     reply.numbers("shrinkage", used.shrinkage());
     reply.numbers("shrinkage_variance", used.shrinkageVariance());
-    reply.numbers("direct_variance", data.variances());
+    double[] variances = data.variances();
+    Arrays.stream(fit.falseZeros()).forEach(area -> variances[area] = Double.NaN);
+    reply.numbers("direct_variance", variances);
+    reply.flag("explains_missing_mse", fit.falseZeros().length > 0);
+    AreaInputs.range(fit.estimates().range(), reply);
     reply.numbers("log_likelihood", fit.logLikelihood());
     reply.numbers("ml_log_likelihood", fit.fullLogLikelihood());
     model.robustness().ifPresent(robust -> reply.numbers("weights", robust.weights(fit)));

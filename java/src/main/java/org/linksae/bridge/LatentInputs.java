@@ -66,6 +66,7 @@ final class LatentInputs {
 
   static void reply(LatentFit fit, Reply reply) {
     reply.estimates(fit.estimates());
+    AreaInputs.range(fit.estimates().range(), reply);
     AreaEstimates contrasts = fit.contrasts();
     reply.columns(
         "contrasts",

@@ -15,16 +15,10 @@ import org.linksae.area.latent.StructuredFayHerriot;
 final class StructuredTask implements Task {
   @Override
   public void run(Request request, Reply reply) {
-    boolean effectiveSizes = request.flag("effective_sizes");
+
     List<AreaData> responses =
         IntStream.rangeClosed(1, request.integer("responses"))
-            .mapToObj(
-                k ->
-                    new AreaData(
-                        request.doubles("y" + k),
-                        request.doubles("precision" + k),
-                        effectiveSizes,
-                        request.covariates("x" + k)))
+            .mapToObj(k -> AreaInputs.data(request, "response" + k + "."))
             .toList();
     double[][] covariances =
         responses.size() > 1 ? request.columns("covariances") : new double[0][];
@@ -39,6 +33,7 @@ final class StructuredTask implements Task {
             effects, LatentInputs.contrasts(request), request.settings(), request.execution());
     LatentInputs.reply(fit, reply);
     StructuredFayHerriot.Observed observed = structured.observed();
+    reply.flag("explains_missing_mse", true);
     reply.numbers("response", observed.values());
     reply.numbers("sampling_variance", observed.variances());
     reply.numbers("direct_variance", observed.directVariances());

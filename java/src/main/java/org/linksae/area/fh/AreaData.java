@@ -1,10 +1,12 @@
 package org.linksae.area.fh;
 
+import java.util.Optional;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import org.linksae.Internal;
 import org.linksae.LinksaeException;
 import org.linksae.data.Covariates;
+import org.linksae.data.Range;
 
 /**
  * A direct estimate, its precision and the covariates of each area. An estimate of NaN marks an
@@ -12,13 +14,28 @@ import org.linksae.data.Covariates;
  *
  * @param precision the sampling variances or, if {@code effectiveSizes}, the sample sizes of
  *     proportions divided by their design effects
+ * @param sizes which show whether a sampling variance of zero is that of a census
  */
 public record AreaData(
-    double[] direct, double[] precision, boolean effectiveSizes, Covariates covariates) {
+    double[] direct,
+    double[] precision,
+    boolean effectiveSizes,
+    Covariates covariates,
+    Optional<Sizes> sizes) {
+  /** Each area's sample size and population size, NaN where it is not known. */
+  public record Sizes(double[] sample, double[] population) {}
+
   public AreaData {
     LinksaeException.require(
         direct.length == precision.length && direct.length == covariates.rows(),
         "The estimates, their variances and the covariates differ in length.");
+    LinksaeException.require(
+        sizes.stream()
+            .allMatch(
+                given ->
+                    given.sample().length == direct.length
+                        && given.population().length == direct.length),
+        "The estimates and the sizes differ in length.");
     covariates.requireFinite("areas");
     refuse(
         direct,
@@ -45,6 +62,11 @@ public record AreaData(
     }
   }
 
+  public AreaData(
+      double[] direct, double[] precision, boolean effectiveSizes, Covariates covariates) {
+    this(direct, precision, effectiveSizes, covariates, Optional.empty());
+  }
+
   public static AreaData of(double[] direct, double[] variances, Covariates covariates) {
     return new AreaData(direct, variances, false, covariates);
   }
@@ -52,6 +74,32 @@ public record AreaData(
   public static AreaData ofProportions(
       double[] direct, double[] effectiveSizes, Covariates covariates) {
     return new AreaData(direct, effectiveSizes, true, covariates);
+  }
+
+  /** Adds each area's sample size and population size, NaN where it is not known. */
+  public AreaData withSizes(double[] sample, double[] population) {
+    return new AreaData(
+        direct, precision, effectiveSizes, covariates, Optional.of(new Sizes(sample, population)));
+  }
+
+  /** Returns whether the sizes show that an area was fully enumerated. */
+  @Internal
+  public boolean isEnumerated(int area) {
+    return sizes.isPresent() && sizes.get().sample()[area] >= sizes.get().population()[area];
+  }
+
+  /** Without a sample size, only an estimate of no cases or only cases speaks against a census. */
+  boolean mayBeEnumerated(int area) {
+    boolean hasSize = sizes.isPresent() && !Double.isNaN(sizes.get().sample()[area]);
+    return hasSize || Double.isNaN(direct[area])
+        ? isEnumerated(area)
+        : direct[area] != 0 && direct[area] != 1;
+  }
+
+  /** Returns the limits of the true values under a model on this scale. */
+  @Internal
+  public Range range(Transform transform) {
+    return effectiveSizes && transform == Transform.NONE ? Range.of(0, 1) : transform.range();
   }
 
   /** Returns the sampling variance of an area's direct estimate. */

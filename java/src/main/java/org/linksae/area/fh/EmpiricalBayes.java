@@ -5,8 +5,10 @@ import java.util.List;
 import java.util.function.IntToDoubleFunction;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.FitStatus;
+import org.linksae.data.JointError;
 import org.linksae.data.MseMethod;
 import org.linksae.data.Settings;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Normal;
 import org.linksae.resampling.Execution;
 import org.linksae.resampling.Replicates;
@@ -57,13 +59,14 @@ final class EmpiricalBayes {
   }
 
   Inference infer() {
+    double[] analytic =
+        settings.mse() == MseMethod.NONE ? AreaEstimates.noMse(scale.size()) : analyticMse();
     Replicates.Means mse =
         switch (settings.mse()) {
           case JACKKNIFE -> new Resampling(scale, fitter, linking, execution).jackknifeMse();
           case BOOTSTRAP ->
               new Resampling(scale, fitter, linking, execution).bootstrapMse(settings);
-          case NONE -> new Replicates.Means(AreaEstimates.noMse(scale.size()), 0);
-          default -> new Replicates.Means(analyticMse(), 0);
+          default -> new Replicates.Means(analytic, 0);
         };
     int replicates =
         settings.mse() == MseMethod.JACKKNIFE
@@ -77,14 +80,32 @@ final class EmpiricalBayes {
             replicates,
             mse.failures(),
             List.of());
+    AreaEstimates estimates = backTransform(mse.values());
     return new Inference(
-        backTransform(mse.values()),
+        settings.mse() == MseMethod.NONE
+            ? estimates
+            : estimates.withJointError(jointError(analytic)),
         linking.regression(),
         scale,
         predictions.value(),
         predictions.shrinkage(),
         shrinkageVariance,
         status);
+  }
+
+  /**
+   * The analytic correlations serve a resampled MSE too, since they are free of noise. Under ADM,
+   * all shrinkage factors err together.
+   */
+  private JointError jointError(double[] analytic) {
+    double[][] factors =
+        SharedError.ofCoefficients(scale, linking.regression(), predictions.shrinkage());
+    if (model.method() != VarianceMethod.ADM) {
+      return SharedError.within(analytic, factors);
+    }
+    double[] residuals = NewVectors.difference(scale.response(), predictions.synthetic());
+    Arrays.setAll(residuals, area -> residuals[area] * Math.sqrt(shrinkageVariance[area]));
+    return SharedError.within(analytic, factors, residuals);
   }
 
   private double[] analyticMse() {

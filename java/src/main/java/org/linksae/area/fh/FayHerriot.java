@@ -6,6 +6,7 @@ import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Coefficients;
 import org.linksae.data.FitStatus;
+import org.linksae.data.JointError;
 import org.linksae.data.MseMethod;
 import org.linksae.data.Notice;
 import org.linksae.data.Settings;
@@ -180,8 +181,13 @@ public final class FayHerriot {
         area ->
             regression.areaVariance() + regression.predictionVariance(scale.covariates(), area));
     special.keepExact(scale.exact());
+    int[] falseZeros = special.blankFalseZeros(scale);
+    AreaEstimates bounded = estimates.withRange(data.range(model.transform()));
     return new FayHerriotFit(
-        estimates,
+        fit.estimates()
+            .jointError()
+            .map(joint -> bounded.withJointError(asMended(joint, scale, bounded.mse())))
+            .orElse(bounded),
         Coefficients.from(scale.basis(), regression.coefficients(), regression.covariance()),
         regression.areaVariance(),
         used(fit),
@@ -193,7 +199,18 @@ public final class FayHerriot {
             status.mseMethod(),
             status.replicates(),
             status.failedReplicates(),
-            notices));
+            notices),
+        falseZeros);
+  }
+
+  /** Brings a joint error to the final MSEs, unless those are the ones that it was made from. */
+  private JointError asMended(JointError joint, ModelScale scale, double[] mse) {
+    boolean isPlain =
+        settings.mse() == MseMethod.ANALYTIC
+            && model.transform() == Transform.NONE
+            && !data.effectiveSizes()
+            && scale.exact().length == 0;
+    return isPlain ? joint : joint.scaledTo(mse);
   }
 
   /** Both intervals need a positive A, so they start from the estimate of Li and Lahiri (2010). */

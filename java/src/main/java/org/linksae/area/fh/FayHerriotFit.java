@@ -11,6 +11,7 @@ import org.linksae.data.FitStatus;
  * @param logLikelihood what the method maximised, less any adjustment; NaN if there is none
  * @param fullLogLikelihood the maximum of the full likelihood, by which to compare covariates; NaN
  *     with covariate errors or with sampling variances that depend on the model
+ * @param falseZeros the areas that have no MSE, because a variance of zero is not believed of them
  */
 public record FayHerriotFit(
     AreaEstimates estimates,
@@ -19,7 +20,27 @@ public record FayHerriotFit(
     Used used,
     double logLikelihood,
     double fullLogLikelihood,
-    FitStatus status) {
+    FitStatus status,
+    int[] falseZeros) {
+  public FayHerriotFit(
+      AreaEstimates estimates,
+      Coefficients coefficients,
+      double areaVariance,
+      Used used,
+      double logLikelihood,
+      double fullLogLikelihood,
+      FitStatus status) {
+    this(
+        estimates,
+        coefficients,
+        areaVariance,
+        used,
+        logLikelihood,
+        fullLogLikelihood,
+        status,
+        new int[0]);
+  }
+
   /**
    * The areas to which the model was fitted: those with a positive sampling variance.
    *

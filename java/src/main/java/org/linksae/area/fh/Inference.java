@@ -6,7 +6,7 @@ import org.linksae.data.FitStatus;
 /**
  * What any way of fitting gives. The arrays are by area and on the model's scale.
  *
- * @param estimates on the original scale
+ * @param estimates on the original scale, but with any joint error on the model's
  * @param scale the data, with the sampling variances that the fit settled on
  */
 record Inference(

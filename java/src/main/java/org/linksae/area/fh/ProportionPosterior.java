@@ -1,5 +1,6 @@
 package org.linksae.area.fh;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -7,10 +8,12 @@ import org.apache.commons.math3.stat.descriptive.rank.Percentile;
 import org.ejml.data.DMatrixRMaj;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.FitStatus;
+import org.linksae.data.JointError;
 import org.linksae.data.MseMethod;
 import org.linksae.data.Notice;
 import org.linksae.data.Settings;
 import org.linksae.numeric.Matrices;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 
@@ -32,6 +35,9 @@ final class ProportionPosterior {
   private final RunningMoments areaVariance = new RunningMoments(1);
   private final float[][] draws;
 
+  /** The coefficients and then the root of A, in the sweeps of the draws. */
+  private final double[][] parameterDraws;
+
   private ProportionPosterior(ModelScale scale, double[] sizes, int sweeps) {
     this.scale = scale;
     this.sizes = sizes;
@@ -41,6 +47,7 @@ final class ProportionPosterior {
     coefficients = new RunningMoments(scale.used().width());
     products = new DMatrixRMaj(scale.used().width(), scale.used().width());
     draws = new float[scale.size()][sweeps / THINNING];
+    parameterDraws = new double[scale.used().width() + 1][sweeps / THINNING];
   }
 
   static Inference infer(
@@ -76,7 +83,9 @@ final class ProportionPosterior {
     }
     for (int k = 0; k < products.numRows; k++) {
       coefficients.add(k, chain.coefficients()[k]);
+      parameterDraws[k][sweep / THINNING] = chain.coefficients()[k];
     }
+    parameterDraws[products.numRows][sweep / THINNING] = Math.sqrt(chain.areaVariance());
     Matrices.addOuter(1.0 / sweeps, chain.coefficients(), products);
     areaVariance.add(0, chain.areaVariance());
     batchMeans[sweep / (sweeps / BATCHES)] += chain.areaVariance() * BATCHES / sweeps;
@@ -107,13 +116,41 @@ final class ProportionPosterior {
                         + Math.round(effective)
                         + " independent draws, so the results depend on the seed. Raise B."));
     return new Inference(
-        estimates,
+        settings.mse() == MseMethod.NONE
+            ? estimates
+            : estimates.withJointError(jointError(variance)),
         new Regression(areaVariance.means(sweeps)[0], centre, products),
         scale.withVariance(sampling),
         mean,
         factors.means(sweeps),
         factors.variances(sweeps),
         FitStatus.of(true, sweeps, settings, 0, notices));
+  }
+
+  /** The areas are independent given the parameters, so they share their regressions on those. */
+  private JointError jointError(double[] variance) {
+    int count = sweeps / THINNING;
+    List<double[]> basis = new ArrayList<>(List.of(NewVectors.filled(count, 1)));
+    for (double[] values : parameterDraws) {
+      double before = Vectors.dot(values, values);
+      basis.forEach(
+          earlier -> Vectors.addScaled(-Vectors.dot(earlier, values) / count, earlier, values));
+      double left = Vectors.dot(values, values);
+      if (left > 1e-20 * before) {
+        Vectors.scale(Math.sqrt(count / left), values);
+        basis.add(values);
+      }
+    }
+    double[][] factors = new double[basis.size() - 1][draws.length];
+    double[] kept = new double[count];
+    for (int area = 0; area < draws.length; area++) {
+      float[] stored = draws[area];
+      Arrays.setAll(kept, draw -> stored[draw]);
+      for (int k = 0; k < factors.length; k++) {
+        factors[k][area] = Vectors.dot(basis.get(k + 1), kept) / count;
+      }
+    }
+    return SharedError.within(variance, factors);
   }
 
   private void setQuantiles(AreaEstimates estimates, double level) {

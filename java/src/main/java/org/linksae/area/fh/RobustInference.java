@@ -6,6 +6,7 @@ import java.util.function.IntFunction;
 import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.FitStatus;
+import org.linksae.data.JointError;
 import org.linksae.data.MseMethod;
 import org.linksae.data.Notice;
 import org.linksae.data.Settings;
@@ -71,6 +72,7 @@ final class RobustInference {
     double z = Normal.quantile(0.5 + settings.level() / 2);
     double[] estimate = new double[scale.size()];
     double[] mse = AreaEstimates.noMse(scale.size());
+    double[] modelMse = new double[scale.size()];
     Limits limits = Limits.missing(scale.size());
     for (int area = 0; area < estimate.length; area++) {
       execution.checkpoint();
@@ -81,6 +83,7 @@ final class RobustInference {
         continue;
       }
       NormalMixture truth = parts(area);
+      modelMse[area] = truth.moments(Transform.NONE).squaredErrorOf(value);
       if (bootstrap) {
         truth.means()[0] = value;
         truth.variances()[0] = drawn.values()[area];
@@ -96,8 +99,11 @@ final class RobustInference {
     if (model.interval() == IntervalMethod.AUTO) {
       Arrays.stream(doubted).forEach(area -> holdRegression(limits, area, z));
     }
+    AreaEstimates estimates = limits.around(estimate, mse, model.transform());
     return new Inference(
-        limits.around(estimate, mse, model.transform()),
+        settings.mse() == MseMethod.NONE
+            ? estimates
+            : estimates.withJointError(jointError(modelMse)),
         linking.regression(),
         scale,
         predictions.value(),
@@ -110,6 +116,19 @@ final class RobustInference {
             bootstrap ? settings.replicates() : 0,
             drawn.failures(),
             doubted.length == 0 ? List.of() : List.of(doubt(doubted))));
+  }
+
+  /** An area's value follows the coefficients by its mean B over the two kinds of effect. */
+  private JointError jointError(double[] mse) {
+    double variance = effects.regular().areaVariance();
+    double[] shrinkage = new double[scale.size()];
+    for (int area = 0; area < shrinkage.length; area++) {
+      double outlying = effects.probability(scale, area);
+      shrinkage[area] =
+          (1 - outlying) * scale.shrinkage(area, variance)
+              + outlying * scale.shrinkage(area, variance + effects.excess());
+    }
+    return SharedError.within(mse, SharedError.ofCoefficients(scale, effects.regular(), shrinkage));
   }
 
   /** Draws regular effects only, and so gives each area's MSE if it is no outlier. */

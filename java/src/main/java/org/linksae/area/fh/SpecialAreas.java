@@ -9,6 +9,7 @@ import org.linksae.data.AreaEstimates;
 import org.linksae.data.MseMethod;
 import org.linksae.data.Notice;
 import org.linksae.data.Settings;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Normal;
 
 /** Mends the estimates of areas to which the model's own error does not apply. */
@@ -34,8 +35,8 @@ public final class SpecialAreas {
     this.notices = notices;
   }
 
-  /** Gives the areas whose sampling variance is zero their direct estimates. */
-  public void keepExact(int[] areas) {
+  /** Gives these areas their direct estimates, without error. */
+  public void keepDirect(int[] areas) {
     for (int area : areas) {
       double direct = data.direct()[area];
       estimates.estimate()[area] = direct;
@@ -43,12 +44,37 @@ public final class SpecialAreas {
       estimates.lower()[area] = Double.isNaN(estimates.lower()[area]) ? Double.NaN : direct;
       estimates.upper()[area] = estimates.lower()[area];
     }
+  }
+
+  /** Does the same, with a notice, for the areas whose sampling variance is zero. */
+  public void keepExact(int[] areas) {
+    keepDirect(areas);
     if (areas.length > 0) {
       notices.add(
           Notice.of(
               "The sampling variance is zero in {areas}. They keep their direct estimates and are left out of the fit. Unless they were fully enumerated, their error is unknown: smooth the variances first, with sae_smooth().",
               areas));
     }
+  }
+
+  /** Takes away the MSEs and intervals of these areas. */
+  public void blank(int[] areas) {
+    for (int area : areas) {
+      estimates.mse()[area] = Double.NaN;
+      estimates.lower()[area] = Double.NaN;
+      estimates.upper()[area] = Double.NaN;
+    }
+  }
+
+  /** Blanks and returns the areas outside the fit whose MSE is zero, though they are no census. */
+  int[] blankFalseZeros(ModelScale scale) {
+    int[] areas =
+        NewVectors.which(
+            scale.size(),
+            area ->
+                estimates.mse()[area] == 0 && !scale.isUsed(area) && !data.mayBeEnumerated(area));
+    blank(areas);
+    return areas;
   }
 
   /**

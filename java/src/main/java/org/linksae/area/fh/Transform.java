@@ -1,6 +1,7 @@
 package org.linksae.area.fh;
 
 import org.linksae.Internal;
+import org.linksae.data.Range;
 
 /** The scale on which the model holds. */
 public enum Transform {
@@ -38,5 +39,11 @@ public enum Transform {
       case LOGIT -> 1 / (1 + Math.exp(-value));
       case ARCSINE -> Math.pow(Math.sin(Math.max(0, Math.min(Math.PI / 2, value))), 2);
     };
+  }
+
+  /** Returns the values that the inverse can take. */
+  @Internal
+  public Range range() {
+    return Range.of(invert(Double.NEGATIVE_INFINITY), invert(Double.POSITIVE_INFINITY));
   }
 }

@@ -2,6 +2,7 @@ package org.linksae.area.latent;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.linksae.area.fh.Transform;
@@ -9,6 +10,7 @@ import org.linksae.area.fh.ValueMoments;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Coefficients;
 import org.linksae.data.FitStatus;
+import org.linksae.data.JointError;
 import org.linksae.data.MseMethod;
 import org.linksae.data.Notice;
 import org.linksae.data.Settings;
@@ -37,6 +39,9 @@ final class LatentSolution {
   private final Execution execution;
   private int failures;
 
+  /** The cells' joint error on the model's scale, which {@link #estimates} completes. */
+  private Optional<JointError> jointError;
+
   LatentSolution(
       LatentModel model,
       Outcomes outcomes,
@@ -56,6 +61,10 @@ final class LatentSolution {
     conditional = given.variances();
     leading = smoother.predictionVariances(List.of());
     covariance = smoother.fixed().covariance;
+    jointError =
+        settings.mse() == MseMethod.NONE
+            ? Optional.empty()
+            : Optional.of(LeadingError.of(smoother, conditional));
   }
 
   /**
@@ -79,6 +88,10 @@ final class LatentSolution {
     TargetErrors errors =
         errors(contrasts.stream().map(contrast -> contrast.times(slopes)).toList());
     failures = errors.failures();
+    // What estimating the parameters adds counts as each cell's own.
+    double[] added = new double[cells];
+    Arrays.setAll(added, cell -> Math.max(0, errors.mse()[cell] - leading[cell]));
+    jointError = jointError.map(joint -> joint.plus(JointError.of(added)));
     double[] estimate = Contrast.extend(values, contrasts);
     double z = Normal.quantile(0.5 + settings.level() / 2);
     AreaEstimates result =
@@ -135,8 +148,12 @@ final class LatentSolution {
                 .from(peak.point(), VALUE_TOLERANCE)
                 .value()
             : peak.value();
+    AreaEstimates ofCells =
+        estimates.pick(IntStream.range(0, cells).toArray()).withRange(transform.range());
     return new LatentFit(
-        estimates.pick(IntStream.range(0, cells).toArray()),
+        jointError
+            .map(joint -> ofCells.withJointError(joint.scaledTo(ofCells.mse())))
+            .orElse(ofCells),
         estimates.pick(IntStream.range(cells, estimates.estimate().length).toArray()),
         coefficients,
         IntStream.range(0, model.effects.size())

@@ -59,7 +59,8 @@ final class Smoother {
             new Lazy<>(() -> new FixedPart(this)));
   }
 
-  private double[] precision(EffectParameters parameters, CellWeights weights) {
+  /** Returns H, by slot. */
+  double[] precision(EffectParameters parameters, CellWeights weights) {
     double[] values = new double[model.pattern.slotCount()];
     for (int k = 0; k < model.fields; k++) {
       model

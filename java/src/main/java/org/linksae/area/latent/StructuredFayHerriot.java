@@ -29,9 +29,14 @@ import org.linksae.resampling.Execution;
 
 /**
  * The Fay-Herriot model with a sum of effects, for one response or several. With several, each
- * effect has a free covariance matrix between them.
+ * effect has a free covariance matrix between them. A row whose sampling variance is zero is exact
+ * if its sizes show a census. Otherwise it is left out, and neither it nor its contrasts have an
+ * MSE.
  */
 public final class StructuredFayHerriot {
+  /** A census informs the other rows, so it enters with this share of the least variance. */
+  private static final double CENSUS_VARIANCE = 1e-7;
+
   private final DirectEstimates data;
   private final Transform transform;
   private final boolean restricted;
@@ -47,8 +52,32 @@ public final class StructuredFayHerriot {
     rows = data.responses().get(0).direct().length;
     scales =
         data.responses().stream()
-            .map(one -> ModelScale.of(one, one.covariates(), transform))
+            .map(one -> ModelScale.of(withCensuses(one), one.covariates(), transform))
             .toList();
+  }
+
+  private static int[] censuses(AreaData data) {
+    return NewVectors.which(
+        data.direct().length,
+        row ->
+            data.precision()[row] == 0
+                && !Double.isNaN(data.direct()[row])
+                && data.isEnumerated(row));
+  }
+
+  private static AreaData withCensuses(AreaData data) {
+    int[] censuses = censuses(data);
+    if (censuses.length == 0) {
+      return data;
+    }
+    double least =
+        Arrays.stream(data.precision())
+            .filter(value -> value > 0 && Double.isFinite(value))
+            .min()
+            .orElse(0);
+    double[] variances = data.precision().clone();
+    Arrays.stream(censuses).forEach(row -> variances[row] = CENSUS_VARIANCE * least);
+    return AreaData.of(data.direct(), variances, data.covariates());
   }
 
   /**
@@ -88,6 +117,7 @@ public final class StructuredFayHerriot {
    * The data by cell, as the model sees them.
    *
    * @param values on the model's scale, as are the variances; NaN where a cell is not used
+   * @param directVariances on the original scale; NaN where a cell is not used
    */
   @Internal
   public record Observed(double[] values, double[] variances, double[] directVariances) {}
@@ -97,7 +127,9 @@ public final class StructuredFayHerriot {
     double[] values = byCell(a -> scales.get(a).response());
     double[] variances = byCell(a -> scales.get(a).variance());
     Arrays.setAll(values, cell -> Double.isFinite(variances[cell]) ? values[cell] : Double.NaN);
-    return new Observed(values, variances, byCell(a -> data.responses().get(a).variances()));
+    double[] direct = byCell(a -> data.responses().get(a).variances());
+    Arrays.setAll(direct, cell -> Double.isNaN(values[cell]) ? Double.NaN : direct[cell]);
+    return new Observed(values, variances, direct);
   }
 
   @Internal
@@ -131,11 +163,26 @@ public final class StructuredFayHerriot {
           scales.get(a),
           NewVectors.pick(solution.predictor, cells),
           row -> solution.leading[cells[row]]);
+      special.keepDirect(censuses(data.responses().get(a)));
       special.keepExact(scales.get(a).exact());
+      special.blank(scales.get(a).exact());
       estimates.put(cells, own);
     }
+    blankContrasts(estimates, contrasts);
     double shift = scales.stream().mapToDouble(scale -> scale.basis().logDeterminantShift()).sum();
     return solution.report(estimates, coefficients(solution), shift, notices);
+  }
+
+  /** A contrast of a cell without an MSE has none. */
+  private void blankContrasts(AreaEstimates estimates, List<Contrast> contrasts) {
+    for (int k = 0; k < contrasts.size(); k++) {
+      if (Double.isNaN(contrasts.get(k).applyTo(estimates.mse()))) {
+        int target = rows * responses + k;
+        estimates.mse()[target] = Double.NaN;
+        estimates.lower()[target] = Double.NaN;
+        estimates.upper()[target] = Double.NaN;
+      }
+    }
   }
 
   private double samplingCovariance(int row, int a, int b) {
@@ -149,9 +196,9 @@ public final class StructuredFayHerriot {
 
   private double[] exactValues(int response) {
     double[] values = NewVectors.filled(rows, Double.NaN);
-    for (int row : scales.get(response).exact()) {
-      values[row] = data.responses().get(response).direct()[row];
-    }
+    AreaData own = data.responses().get(response);
+    IntStream.concat(Arrays.stream(scales.get(response).exact()), Arrays.stream(censuses(own)))
+        .forEach(row -> values[row] = own.direct()[row]);
     return values;
   }
 

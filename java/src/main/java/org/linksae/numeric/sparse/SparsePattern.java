@@ -100,6 +100,15 @@ public final class SparsePattern {
     return slots;
   }
 
+  /** Gives the pair of nodes of each slot, in the order of the slots. */
+  public void forEachSlot(Pairs pairs) {
+    for (int column = 0; column < order.length; column++) {
+      for (int slot = starts[column]; slot < starts[column + 1]; slot++) {
+        pairs.add(order[rows[slot]], order[column]);
+      }
+    }
+  }
+
   /** Adds {@code factor * x x'} to a matrix, as far as it has slots. */
   void addOuter(double factor, double[] x, double[] values) {
     double[] placed = NewVectors.pick(x, order);
