@@ -22,6 +22,9 @@ import org.linksae.numeric.Vectors;
  */
 @Internal
 public final class DesignError {
+  /** This share of a variance is rounding noise. */
+  private static final double NEGLIGIBLE = 1e-18;
+
   private final DirectSample sample;
   private final int width;
   private final DMatrixRMaj[] blocks;
@@ -141,7 +144,11 @@ public final class DesignError {
       from = to;
     }
     for (int area : areas) {
-      steps.add(new Bridges.Step(counts[area], rowsOf(area).toArray(), means[area].clone()));
+      if (isCentred(area, factor)) {
+        absent += counts[area];
+      } else {
+        steps.add(new Bridges.Step(counts[area], rowsOf(area).toArray(), means[area].clone()));
+      }
       counts[area] = 0;
       Arrays.fill(means[area], 0);
     }
@@ -149,6 +156,17 @@ public final class DesignError {
       steps.add(new Bridges.Step(absent, new int[0], new double[0]));
     }
     bridges.add(steps, factor);
+  }
+
+  /** The scores of a mean add up to zero, so an area within one stratum is tied to no other. */
+  private boolean isCentred(int area, double factor) {
+    for (int k = 0; k < width; k++) {
+      double between = factor * counts[area] * means[area][k] * means[area][k];
+      if (!(between <= NEGLIGIBLE * blocks[area].get(k, k))) {
+        return false;
+      }
+    }
+    return true;
   }
 
   /** Welford's update, which overwrites the totals. */

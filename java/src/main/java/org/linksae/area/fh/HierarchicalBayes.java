@@ -2,14 +2,12 @@ package org.linksae.area.fh;
 
 import java.util.Arrays;
 import java.util.List;
-import org.apache.commons.math3.stat.descriptive.rank.Percentile;
 import org.ejml.data.DMatrixRMaj;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.FitStatus;
 import org.linksae.data.MseMethod;
 import org.linksae.data.Settings;
 import org.linksae.numeric.Matrices;
-import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Normal;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
@@ -45,11 +43,8 @@ final class HierarchicalBayes {
     double[] fitted = new double[size];
     double[] shrinkage = new double[size];
     double[] shrinkageVariance = new double[size];
-    double[] variance = new double[size];
-    double[] weightOfRegression = new double[size];
-    double[] throughA = new double[size];
-    double[] scores = settings.mse() == MseMethod.NONE ? new double[0] : shrinkageScores();
     Regression parameters = parameters();
+    PosteriorError joint = new PosteriorError(scale, posterior, parameters);
     Limits limits = Limits.missing(size);
     double z = Normal.quantile(0.5 + settings.level() / 2);
     for (int area = 0; area < size; area++) {
@@ -67,9 +62,7 @@ final class HierarchicalBayes {
       estimate[area] = original.mean();
       if (settings.mse() != MseMethod.NONE) {
         mse[area] = original.variance();
-        variance[area] = value.variance();
-        weightOfRegression[area] = weightOfRegression(area, mixture, parameters);
-        throughA[area] = Vectors.dot(scores, mixture.means());
+        joint.add(area, mixture, value.variance());
         limits.set(area, value.mean(), z * Math.sqrt(value.variance()));
         if (model.interval() == IntervalMethod.AUTO) {
           limits.lower()[area] = mixture.quantile(0.5 - settings.level() / 2, limits.lower()[area]);
@@ -78,48 +71,14 @@ final class HierarchicalBayes {
       }
     }
     AreaEstimates estimates = limits.around(estimate, mse, model.transform());
-    if (settings.mse() != MseMethod.NONE) {
-      double[][] factors = SharedError.ofCoefficients(scale, parameters, weightOfRegression);
-      estimates = estimates.withJointError(SharedError.within(variance, factors, throughA));
-    }
     return new Inference(
-        estimates,
+        settings.mse() == MseMethod.NONE ? estimates : estimates.withJointError(joint.build()),
         parameters,
         scale,
         fitted,
         shrinkage,
         shrinkageVariance,
         FitStatus.of(true, weights.length, settings, 0, List.of()));
-  }
-
-  /** Returns the B at which B^2 x' Var(b) x is the posterior mean of g2. */
-  private double weightOfRegression(int area, NormalMixture mixture, Regression parameters) {
-    double g2 = 0;
-    for (int k = 0; k < weights.length; k++) {
-      double areaVariance = nodes.get(k).areaVariance();
-      g2 +=
-          weights[k]
-              * (mixture.variances()[k] - areaVariance * scale.shrinkage(area, areaVariance));
-    }
-    return g2 > 0
-        ? Math.min(1, Math.sqrt(g2 / parameters.predictionVariance(scale.covariates(), area)))
-        : 0;
-  }
-
-  /**
-   * All predictors move with A, and nearly in proportion to a typical area's B. Returns that B at
-   * each node, standardised and times the node's weight: a product with it is a covariance.
-   */
-  private double[] shrinkageScores() {
-    double typical = new Percentile().evaluate(scale.used().variance(), 50);
-    double[] scores =
-        nodes.stream().mapToDouble(node -> typical / (typical + node.areaVariance())).toArray();
-    double mean = Vectors.dot(weights, scores);
-    Arrays.setAll(scores, k -> scores[k] - mean);
-    double[] weighted = NewVectors.product(scores, weights);
-    double deviation = Math.sqrt(Vectors.dot(weighted, scores));
-    Vectors.scale(deviation > 0 ? 1 / deviation : 0, weighted);
-    return weighted;
   }
 
   private ValueMoments shrinkage(int area) {

@@ -1,6 +1,5 @@
 package org.linksae.area.fh;
 
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -130,24 +129,15 @@ final class ProportionPosterior {
   /** The areas are independent given the parameters, so they share their regressions on those. */
   private JointError jointError(double[] variance) {
     int count = sweeps / THINNING;
-    List<double[]> basis = new ArrayList<>(List.of(NewVectors.filled(count, 1)));
-    for (double[] values : parameterDraws) {
-      double before = Vectors.dot(values, values);
-      basis.forEach(
-          earlier -> Vectors.addScaled(-Vectors.dot(earlier, values) / count, earlier, values));
-      double left = Vectors.dot(values, values);
-      if (left > 1e-20 * before) {
-        Vectors.scale(Math.sqrt(count / left), values);
-        basis.add(values);
-      }
-    }
-    double[][] factors = new double[basis.size() - 1][draws.length];
+    List<double[]> scores =
+        SharedError.centredScores(NewVectors.filled(count, 1.0 / count), List.of(parameterDraws));
+    double[][] factors = new double[scores.size()][draws.length];
     double[] kept = new double[count];
     for (int area = 0; area < draws.length; area++) {
       float[] stored = draws[area];
       Arrays.setAll(kept, draw -> stored[draw]);
       for (int k = 0; k < factors.length; k++) {
-        factors[k][area] = Vectors.dot(basis.get(k + 1), kept) / count;
+        factors[k][area] = Vectors.dot(scores.get(k), kept);
       }
     }
     return SharedError.within(variance, factors);
