@@ -11,7 +11,7 @@ read_direct_indicators <- function(indicators, threshold, population_weights, ty
     abort("With `indicators`, `type` is \"mean\" or \"total\". The head count is a proportion.")
   }
   wanted <- read_indicators(indicators)
-  if (type == "total") check_totals(wanted)
+  check_totals(wanted, type)
   wanted
 }
 

@@ -64,10 +64,7 @@ structured_fh_fit <- function(call, formulas, data, columns, layout, covariance,
   responses <- Map(read_structured_data, formulas, list(rows), columns, list(layout), list(others))
   for (response in responses) note_transformed_response(response$design$terms[[2L]])
   if (length(responses) > 1L) names(responses) <- response_names(responses)
-  arrays <- stats::setNames(
-    lapply(responses, response_arrays), paste0("response", seq_along(responses))
-  )
-  arrays <- unlist(arrays, recursive = FALSE)
+  arrays <- numbered_arrays(lapply(responses, response_arrays), "response")
   arrays$covariances <- sampling_covariances(covariance, responses)
   layout$weights <- group_weights(responses[[1L]], layout$group)
   options <- c(settings, model, responses = length(responses))

@@ -25,6 +25,11 @@ response_arrays <- function(areas) {
   )
 }
 
+# Joins lists of arrays, under names such as "stage2.cluster".
+numbered_arrays <- function(parts, prefix) {
+  unlist(stats::setNames(parts, sprintf("%s%d", prefix, seq_along(parts))), recursive = FALSE)
+}
+
 new_fh_fit <- function(call, reply, areas, model, settings) {
   design <- areas$design
   used <- reply$used

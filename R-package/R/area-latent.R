@@ -85,7 +85,7 @@ new_latent_fit <- function(estimator, title, call, reply, responses, layout, obs
     log_likelihood = likelihood(reply$log_likelihood),
     ml_log_likelihood = likelihood(reply$ml_log_likelihood),
     formula = if (length(formulas) == 1L) formulas[[1L]] else unname(formulas),
-    area_column = areas$column, range = reply$range, ...
+    area_column = areas$column, ..., range = reply$range
   )
   gained <- c(parameters[names(parameters) != "count"], contrast_results(reply, responses))
   fit[names(gained)] <- gained

@@ -19,7 +19,7 @@ effect_inputs <- function(effects, areas) {
   list(
     names = names(terms),
     options = c(effects = length(terms), stats::setNames(lapply(terms, `[[`, "options"), parts)),
-    arrays = unlist(stats::setNames(lapply(terms, `[[`, "arrays"), parts), recursive = FALSE)
+    arrays = numbered_arrays(lapply(terms, `[[`, "arrays"), "effect")
   )
 }
 

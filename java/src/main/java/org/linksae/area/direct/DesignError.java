@@ -15,10 +15,10 @@ import org.linksae.numeric.Matrices;
 import org.linksae.numeric.Vectors;
 
 /**
- * The joint error of direct estimates under a design. A stratum of n clusters, which are the share
- * f of its population, adds (1 - f) n / (n - 1) times the scatter of the clusters' scores, times
- * the f of the stages above. The clusters that lie in one area scatter about their own mean, which
- * ties only that area's quantities. The rest is between groups of clusters: see {@link Bridges}.
+ * The joint error of direct estimates under a design. A stratum adds the scatter of its clusters'
+ * scores, times its {@link Stage#factor}. The clusters that lie in one area scatter about their own
+ * mean, which ties only that area's quantities. The rest is between groups of clusters: see {@link
+ * Bridges}.
  */
 @Internal
 public final class DesignError {
@@ -45,7 +45,7 @@ public final class DesignError {
     means = new double[sample.areas][width];
   }
 
-  /** A stratum with one cluster adds nothing. */
+  /** The clusters of each stratum must have equal chances. */
   public static JointError ofStages(DirectSample sample, List<Stage> stages) {
     DesignError error = new DesignError(sample);
     int[] byArea = Stage.sorted(IntStream.range(0, sample.area.length).toArray(), sample.area);
@@ -57,11 +57,8 @@ public final class DesignError {
         int to = runEnd(units, from, units.length, stage.stratum());
         int unit = units[from];
         double drawn = stage.drawn()[unit];
-        double factor = (1 - stage.fraction(unit)) * drawn / (drawn - 1);
-        for (Stage above : stages.subList(0, level)) {
-          factor *= above.fraction(unit);
-        }
-        if (drawn > 1 && factor > 0) {
+        double factor = Stage.factor(stages, level, unit);
+        if (factor > 0) {
           error.addStratum(Arrays.copyOfRange(units, from, to), stage.cluster(), drawn, factor);
         }
         from = to;

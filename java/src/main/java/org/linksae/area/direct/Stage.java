@@ -1,6 +1,7 @@
 package org.linksae.area.direct;
 
 import java.util.Arrays;
+import java.util.List;
 import java.util.stream.IntStream;
 import org.linksae.Internal;
 import org.linksae.numeric.NewVectors;
@@ -27,9 +28,45 @@ public record Stage(int[] stratum, int[] cluster, double[] drawn, double[] popul
         NewVectors.filled(stratum.length, Double.POSITIVE_INFINITY));
   }
 
-  /** Returns the share of the clusters of a unit's stratum that were drawn. */
-  double fraction(int unit) {
+  public Stage pick(int[] units) {
+    return new Stage(
+        NewVectors.pick(stratum, units),
+        NewVectors.pick(cluster, units),
+        NewVectors.pick(drawn, units),
+        NewVectors.pick(population, units));
+  }
+
+  /** Returns whether the clusters of each stratum were all equally likely to be drawn. */
+  public boolean hasEqualChances() {
+    int[] last = new int[Arrays.stream(stratum).max().orElse(-1) + 1];
+    for (int unit = 0; unit < stratum.length; unit++) {
+      last[stratum[unit]] = unit;
+    }
+    return IntStream.range(0, stratum.length)
+        .allMatch(unit -> Math.abs(fraction(unit) - fraction(last[stratum[unit]])) < 1e-9);
+  }
+
+  boolean areTogether(int unit, int other) {
+    return stratum[unit] == stratum[other] && cluster[unit] == cluster[other];
+  }
+
+  /** Returns the chance f that a unit's cluster was drawn. */
+  private double fraction(int unit) {
     return Math.min(1, drawn[unit] / population[unit]);
+  }
+
+  /**
+   * Returns what the squared deviation of a unit's cluster counts for: (1 - f) n / (n - 1), times
+   * the f of the stages above. A stratum with one cluster counts for nothing.
+   */
+  static double factor(List<Stage> stages, int level, int unit) {
+    Stage stage = stages.get(level);
+    double count = stage.drawn[unit];
+    double factor = count > 1 ? (1 - stage.fraction(unit)) * count / (count - 1) : 0;
+    for (int above = 0; above < level; above++) {
+      factor *= stages.get(above).fraction(unit);
+    }
+    return factor;
   }
 
   /** Returns the units in the order of this key, and otherwise as they were. */

@@ -20,7 +20,8 @@ final class SharedError {
   /** Returns the factors B x' R, where R R' = Var(b). Their squares add up to g2. */
   static double[][] ofCoefficients(ModelScale scale, Regression regression, double[] shrinkage) {
     double[][] factors =
-        Matrices.combine(CovarianceRoot.of(regression.covariance()).vectors(), scale.covariates().columns());
+        Matrices.combine(
+            CovarianceRoot.of(regression.covariance()).vectors(), scale.covariates().columns());
     for (double[] factor : factors) {
       Observations.times(factor, shrinkage, factor);
     }
