@@ -48,11 +48,8 @@
 #'
 #' @section Several areas at once:
 #' Errors go together where strata, clusters or calibration cut across areas, and between an area's
-#' indicators. [sae_draws()] and [sae_derive()] have these covariances, as from
-#' `survey::svyby(covmat = TRUE)`, for data frames, strata, clusters in any stages, and replicate
-#' weights. With calibration, two phases or `pps`, they have them up to 500 estimates, and up to ten
-#' million estimates times sampled units. Beyond that the correlations are those of the strata and
-#' clusters alone, and the draws warn: convert the design to replicate weights before calibrating.
+#' indicators. [sae_draws()] and [sae_derive()] have the design's covariances, or else they warn.
+#' For them a fit keeps sums by cluster and stratum, some of which may be of a single unit.
 #'
 #' @param formula A formula that gives the response: `~y` or `y ~ 1`. A condition such as
 #'   `~I(income < 900)` counts as 0 and 1, as does a column of "yes" and "no".

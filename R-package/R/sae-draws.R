@@ -117,7 +117,7 @@ drawable <- function(fit, caller) {
   if (isTRUE(fit[["joint_error_approximate"]])) {
     warn(
       "The draws have each MSE of the survey design, but not all of its covariances, so do not ",
-      "rely on sums over many areas. Replicate weights have them all: see ?sae_direct."
+      "rely on sums over many areas. A design with replicate weights would give them all."
     )
   }
   if (!fit$converged) warn("The fit did not converge, so do not rely on its draws.")

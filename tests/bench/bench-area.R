@@ -16,10 +16,23 @@ for (warm in c(31, 1000)) {
   )
 }
 
+fit <- sae_fh(bench_formula, counties[1:3000, ], "area", "v")
+report(
+  "2,000 draws of 3,000 areas", seconds(sae_draws(fit, 2000)),
+  "as many values from `rnorm`", seconds(rnorm(6e6), 5, 1)
+)
+
 # Linear time makes this ratio 10; the rest is room for the cache.
 many <- bench_areas(1e5)
 tenth <- many[1:1e4, ]
 report(
   "Fay-Herriot, 100,000 areas", seconds(sae_fh(bench_formula, many, "area", "v"), 7, 3),
   "10,000 areas", seconds(sae_fh(bench_formula, tenth, "area", "v"))
+)
+
+fit <- sae_fh(bench_formula, many[1:85000, ], "area", "v")
+report(
+  "The largest of 85,000 areas, from 2,000 draws",
+  seconds(sae_derive(fit, function(table) max(table$estimate)), 3, 1),
+  "as many values from `rnorm`", seconds(for (draw in 1:2000) rnorm(85000), 1, 0)
 )

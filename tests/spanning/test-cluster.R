@@ -24,7 +24,7 @@ test_that("one thread, many threads and two worker processes give the same bits"
   intervals <- function(...) {
     areas <- transform(linked_truth, variance = 1:30 / 3)
     sae_fh(mean_income ~ 1, areas, "district", "variance",
-           interval = "bootstrap", seed = 1, control = sae_control(...))$estimates
+           mse = "bootstrap", interval = "bootstrap", seed = 1, control = sae_control(...))$estimates
   }
   expected <- bootstrap(150, threads = 1)
   expect_identical(bootstrap(150, threads = 3), expected)

@@ -1,6 +1,7 @@
 # Differences, ratios and ranks from the joint errors of the area-level models.
 
 # A grid whose pairs of neighbours lie side by side in its rows. Every fifth pair has no data.
+# Returns a function that gives the derived_errors() of one replicate.
 joint_area_design <- function(side, covariance, effects = NULL, family = NULL) {
   links <- grid_links(side)
   rows <- effect_rows(side^2)
@@ -18,29 +19,18 @@ joint_area_design <- function(side, covariance, effects = NULL, family = NULL) {
     rows$y <- replace(rpois(nrow(rows), rows$size * rate), hidden, NA)
     list(fit = sae_counts(y ~ x + offset(log(size)), rows, "area", family, effects), truth = rate)
   }
-  list(
-    once = once,
-    quantities = function(values) {
-      c(values[first] - values[first + 1], values[first] / values[first + 1], rank(values))
-    },
-    classes = c(
-      ifelse(unsampled, "unsampled", "neighbours"), rep("ratios", length(first)),
-      rep("ranks", nrow(rows))
+  quantities <- function(values) {
+    differences <- values[first] - values[first + 1]
+    list(
+      "Differences with data" = differences[!unsampled],
+      "Differences without" = differences[unsampled],
+      Ratios = values[first] / values[first + 1], Ranks = rank(values)
     )
-  )
-}
-
-joint_area_calibration <- function(design, runs) {
-  sums <- Reduce(`+`, lapply(seq_len(runs), function(run) {
-    drawn <- suppressMessages(suppressWarnings(design$once()))
-    truth <- design$quantities(drawn$truth)
-    derived <- suppressWarnings(
-      sae_derive(drawn$fit, function(table) design$quantities(table$estimate), n = 399)
-    )
-    covered <- derived$lower <= truth & truth <= derived$upper
-    rowsum(cbind(derived$mse, (derived$estimate - truth)^2, covered, 1), design$classes)
-  }))
-  data.frame(ratio = sqrt(sums[, 1] / sums[, 2]), coverage = sums[, 3] / sums[, 4])
+  }
+  function() {
+    drawn <- suppressMessages(suppressWarnings(once()))
+    derived_errors(drawn$fit, drawn$truth, quantities, 399)
+  }
 }
 
 joint_area_designs <- local({
@@ -61,23 +51,9 @@ add_study(
   on data from their own models. Maps are grids of 81 areas, or of 16 of which 12 have data. They
   are cut into pairs of neighbours, and every fifth pair has no data. An area expects about ten
   cases. There are 500 replicates. The cells are the calibration of the differences within the pairs
-  with data and without, and of all pairs' ratios, and then the percentage of the intervals of the
-  areas' ranks that hold the true rank, which must be at least 93.",
-  seconds = 150, cases = joint_area_designs,
-  measure = function(design) seeded(1, joint_area_calibration(design, family_replicates)),
-  table = function(results) {
-    c(
-      list(Design = names(results)),
-      calibration_columns(results, c(
-        "Differences with data" = "neighbours", "Differences without" = "unsampled",
-        Ratios = "ratios"
-      )),
-      list(Ranks = fixed(100 * sapply(results, function(result) result["ranks", "coverage"]), 1))
-    )
-  },
-  outside = function(results) {
-    ranks <- sapply(results, function(result) result["ranks", "coverage"])
-    others <- lapply(results, function(result) result[rownames(result) != "ranks", ])
-    union(uncalibrated(others), names(results)[!(ranks >= 0.93)])
-  }
+  with data and without, of all pairs' ratios, and of the areas' ranks, whose intervals must cover at
+  least 93%.",
+  seconds = 130, cases = joint_area_designs,
+  measure = function(once) derived_calibration(seeded(1, replicate(500, once(), FALSE))),
+  table = quantity_columns, outside = uncalibrated_quantities
 )

@@ -29,6 +29,7 @@ test_that("strata, stages, subsets and replicates have the covariances of svyby(
     banded(survey::svydesign(~ dnum + snum, fpc = ~ fpc1 + fpc2, data = apiclus2)),
     banded(survey::svydesign(~ dnum + snum, weights = ~pw, data = apiclus2)),
     survey::as.svrepdesign(by_cluster), survey::as.svrepdesign(by_stratum, mse = TRUE),
+    survey::calibrate(survey::as.svrepdesign(by_cluster), ~api99, c(6194, 3914069)),
     seeded(1, survey::as.svrepdesign(by_stratum, "bootstrap", replicates = 3))
   )
   for (design in designs) expect_like_svyby(design)
@@ -37,6 +38,7 @@ test_that("strata, stages, subsets and replicates have the covariances of svyby(
 test_that("other designs have the covariances of the areas' parts of a total", {
   designs <- list(
     calibrated, survey::svydesign(~1, fpc = ~pi, data = schools, pps = "brewer"),
+    survey::svydesign(~1, fpc = ~pi, data = schools, pps = survey::HR(), variance = "YG"),
     survey::svydesign(~1, fpc = ~pi, data = schools, pps = survey::HR()),
     survey::twophase(
       list(~id, ~id), list(~stype, ~stype), list(~pi, NULL), subset = ~ I(id %% 5 < 3),
@@ -48,11 +50,42 @@ test_that("other designs have the covariances of the areas' parts of a total", {
     expect_equal(sum(stored_covariance(fit)), c(vcov(survey::svytotal(~api00, design))))
     expect_false(sae_direct(~api00, design, "band")$joint_error_approximate)
   }
-  units <- calibrated$variables
+})
+
+# The covariances of the bands' means, from those of their totals and sizes.
+ratio_covariance <- function(design) {
+  units <- model.frame(design)
   parts <- model.matrix(~ band - 1, units)
-  totals <- survey::svytotal(unname(cbind(parts * units$api00, parts)), calibrated)
+  totals <- survey::svytotal(unname(cbind(parts * units$api00, parts)), design)
   slopes <- cbind(diag(1 / coef(totals)[5:8]), diag(-coef(totals)[1:4] / coef(totals)[5:8]^2))
-  expect_covariances(sae_direct(~api00, calibrated, "band"), slopes %*% vcov(totals) %*% t(slopes))
+  slopes %*% vcov(totals) %*% t(slopes)
+}
+
+test_that("calibrated and raked designs have the covariances of ratios of totals", {
+  types <- data.frame(stype = c("E", "H", "M"), Freq = c(4421, 755, 1018))
+  growth <- data.frame(sch.wide = c("No", "Yes"), Freq = c(1072, 5122))
+  stages <- banded(survey::svydesign(~ dnum + snum, fpc = ~ fpc1 + fpc2, data = apiclus2))
+  designs <- list(
+    calibrated, subset(calibrated, enroll > 300), survey::postStratify(calibrated, ~stype, types),
+    survey::rake(by_cluster, list(~stype, ~sch.wide), list(types, growth)),
+    survey::calibrate(subset(stages, api99 > 550), ~api99, c(4000, 2.9e6))
+  )
+  for (design in designs) {
+    fit <- sae_direct(~api00, design, "band")
+    expect_covariances(fit, ratio_covariance(design))
+    expect_false(fit$joint_error_approximate)
+  }
+})
+
+test_that("a stratum taken whole, or a lone cluster, keeps the total's variance", {
+  withr::local_options(survey.lonely.psu = "adjust")
+  units <- transform(schools, fpc = ifelse(stype == "H", 50, fpc), lone = paste(stype, id == 1))
+  whole <- survey::svydesign(~1, strata = ~stype, fpc = ~fpc, data = units)
+  lonely <- survey::svydesign(~1, strata = ~lone, weights = ~pw, data = units)
+  for (design in list(whole, survey::as.svrepdesign(whole), lonely)) {
+    fit <- sae_direct(~api00, design, "stype", type = "total")
+    expect_equal(sum(stored_covariance(fit)), c(vcov(survey::svytotal(~api00, design))))
+  }
 })
 
 test_that("an area's indicators go together", {
@@ -84,13 +117,18 @@ test_that("the joint error grows with the areas and strata, not with the units",
   expect_lt(numbers(2000, 40), 1.1 * numbers(100, 4))
 })
 
-test_that("draws warn where a calibrated design is too large for its covariances", {
-  units <- data.frame(area = 1:101, x = cos(1:1010), w = 5)
-  units$y <- 10 + units$x + sin(7 * 1:1010)
-  design <- survey::calibrate(survey::svydesign(~1, weights = ~w, data = units), ~x, c(5050, 0))
-  own <- c("mean", "gini", "median", "head_count", "poverty_gap")
-  fit <- suppressMessages(suppressWarnings(
-    sae_direct(~y, design, "area", indicators = own, threshold = 10)
-  ))
-  expect_match(capture_warnings(sae_draws(fit, 5, seed = 1)), "not all of its covar", all = FALSE)
+test_that("many areas of a calibrated design add up to what it knows", {
+  units <- data.frame(area = 1:520, x = cos(1:2080), w = 5)
+  units$y <- 10 + 3 * units$x + sin(7 * 1:2080)
+  design <- survey::calibrate(survey::svydesign(~1, weights = ~w, data = units), ~x, c(10400, 0))
+  fit <- sae_direct(~y, design, "area", type = "total")
+  expect_identical(dim(fit$joint_error$shared), c(520L, 512L))
+  # The replicates give a variance a standard error of 6%. Independent areas would be far off.
+  expect_between(sum(stored_covariance(fit)) / c(vcov(survey::svytotal(~y, design))), 0.8, 1.2)
+  expect_silent(sae_draws(fit, 5, seed = 1))
+})
+
+test_that("draws warn where the covariances are not the design's own", {
+  sparse <- survey::calibrate(by_cluster, ~api99, c(6194, 3914069), sparse = TRUE)
+  warned(sae_draws(sae_direct(~api00, sparse, "band"), 5, seed = 1), "not all of its covariances")
 })

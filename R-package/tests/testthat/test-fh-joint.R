@@ -45,6 +45,9 @@ test_that("the chain's correlations are near those of the linear model for propo
   apart <- upper.tri(diag(36))
   expect_gt(cor(correlations[[1]][apart], correlations[[2]][apart]), 0.9)
   expect_between(sum(correlations[[1]]) / sum(correlations[[2]]), 0.8, 1.25)
+  unsampled <- is.na(shares$y)
+  expect_between(sum(correlations[[1]][unsampled, !unsampled]) /
+                   sum(correlations[[2]][unsampled, !unsampled]), 0.8, 1.25)
 })
 
 test_that("every form has its MSEs in its joint error, and draws within its range", {

@@ -1,6 +1,5 @@
 package org.linksae.area.direct;
 
-import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
@@ -14,12 +13,12 @@ import org.linksae.resampling.RandomStream;
 /**
  * The joint error of direct estimates under a calibrated design, which ties every area to every
  * other. With the scores Z, the {@link Calibration} C and the {@link ClusterNoise} R, it is F F'
- * for F = (R C Z)'. A few rows keep that matrix. Many keep F times fixed vectors of random signs,
- * as replicate weights would, and each its exact variance.
+ * for F = (R C Z)'. A few rows keep that matrix. Many keep F times {@link BalancedSigns}, as
+ * replicate weights would, and each its exact variance.
  */
 @Internal
 public final class CalibratedError {
-  private static final int MOST_FACTORS = 500;
+  private static final int MOST_FACTORS = 512;
 
   private final DirectSample sample;
   private final int[] places;
@@ -49,12 +48,15 @@ public final class CalibratedError {
       execution.forEach(rows, row -> covariance[row] = errors(loadings(row)::get));
       return DesignError.ofCovariance(new DMatrixRMaj(covariance));
     }
-    double[][] factors = new double[Math.min(MOST_FACTORS, JointError.mostReplicates(rows))][];
+    int count = Integer.highestOneBit(Math.min(MOST_FACTORS, 2 * JointError.mostReplicates(rows)));
+    List<BalancedSigns> signs =
+        stages.stream().map(stage -> new BalancedSigns(areasOf(stage), count)).toList();
+    double[][] factors = new double[count][];
     execution.forEach(
-        factors.length,
+        count,
         k -> {
           RandomStream random = new RandomStream(0, k);
-          factors[k] = errors(level -> signs(stages.get(level).size(), random));
+          factors[k] = errors(level -> signs.get(level).of(k, random));
         });
     double[] variances = new double[rows];
     execution.forEach(
@@ -63,10 +65,13 @@ public final class CalibratedError {
     return JointError.of(new double[rows], factors).scaledTo(variances);
   }
 
-  private static double[] signs(int count, RandomStream random) {
-    double[] signs = new double[count];
-    Arrays.setAll(signs, at -> random.nextLong() < 0 ? -1 : 1);
-    return signs;
+  /** Returns an area of each cluster, which is the first if it has no unit of the sample. */
+  private int[] areasOf(ClusterNoise stage) {
+    int[] areas = new int[stage.size()];
+    for (int unit = 0; unit < places.length; unit++) {
+      areas[stage.cluster[places[unit]]] = sample.area[unit];
+    }
+    return areas;
   }
 
   /** Returns a row of F, by stage. */

@@ -12,7 +12,7 @@ import java.util.stream.IntStream;
  */
 final class ClusterNoise {
   /** By unit. */
-  private final int[] cluster;
+  final int[] cluster;
 
   /** By cluster. */
   private final int[] stratum;

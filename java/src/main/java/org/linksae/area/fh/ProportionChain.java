@@ -59,11 +59,17 @@ final class ProportionChain {
       if (scale.isUsed(area)) {
         moveArea(area);
       } else {
-        theta[area] = Math.max(0, Math.min(1, synthetic[area] + deviation * random.nextGaussian()));
+        theta[area] = random.nextGaussian();
       }
     }
     drawParameters();
     moveJointly();
+    // An area without sample takes its value last, so that it goes with this sweep's parameters.
+    for (int area : order) {
+      if (!scale.isUsed(area)) {
+        theta[area] = Math.max(0, Math.min(1, synthetic[area] + deviation * theta[area]));
+      }
+    }
   }
 
   /**
