@@ -114,6 +114,12 @@ drawable <- function(fit, caller) {
   if (any(doubted)) {
     warn("The MSE is not to be trusted in ", areas(doubted), ", and neither are those draws.")
   }
+  if (isTRUE(fit[["joint_error_approximate"]])) {
+    warn(
+      "The draws have each MSE of the survey design, but not all of its covariances, so do not ",
+      "rely on sums over many areas. A design with replicate weights would give them all."
+    )
+  }
   fit
 }
 

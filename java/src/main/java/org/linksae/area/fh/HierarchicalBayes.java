@@ -43,6 +43,8 @@ final class HierarchicalBayes {
     double[] fitted = new double[size];
     double[] shrinkage = new double[size];
     double[] shrinkageVariance = new double[size];
+    Regression parameters = parameters();
+    PosteriorError joint = new PosteriorError(scale, posterior, parameters);
     Limits limits = Limits.missing(size);
     double z = Normal.quantile(0.5 + settings.level() / 2);
     for (int area = 0; area < size; area++) {
@@ -60,6 +62,7 @@ final class HierarchicalBayes {
       estimate[area] = original.mean();
       if (settings.mse() != MseMethod.NONE) {
         mse[area] = original.variance();
+        joint.add(area, mixture, value.variance());
         limits.set(area, value.mean(), z * Math.sqrt(value.variance()));
         if (model.interval() == IntervalMethod.AUTO) {
           limits.lower()[area] = mixture.quantile(0.5 - settings.level() / 2, limits.lower()[area]);
@@ -67,9 +70,10 @@ final class HierarchicalBayes {
         }
       }
     }
+    AreaEstimates estimates = limits.around(estimate, mse, model.transform());
     return new Inference(
-        limits.around(estimate, mse, model.transform()),
-        parameters(),
+        settings.mse() == MseMethod.NONE ? estimates : estimates.withJointError(joint.build()),
+        parameters,
         scale,
         fitted,
         shrinkage,
