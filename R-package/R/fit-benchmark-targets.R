@@ -1,6 +1,6 @@
 # Matching the groups, weights and targets of sae_benchmark() to the rows of a fit's estimates.
 
-# Returns a value for each row of the estimates, whose areas are the indexed labels `areas`.
+# Returns a value for each row of the estimates, whose areas are the indexed labels `areas`; or NA.
 values_by_area <- function(given, areas, name) {
   if (is.data.frame(given) && length(given) == 2L) {
     table <- as_table(given, name)
@@ -14,41 +14,70 @@ values_by_area <- function(given, areas, name) {
       "its value."
     )
   }
-  given <- as_plain_column(given, name)
+  if (!is.atomic(given) || NCOL(given) != 1L) abort(code(name), " must hold plain values.")
+  if (is.array(given)) given <- as.vector(given)
   first <- match(seq_along(labels$text), labels$code)
-  conflicting <- which(given != given[first[labels$code]])
+  usual <- given[first[labels$code]]
+  conflicting <- which(given != usual | (is.na(given) != is.na(usual) & !is.na(labels$code)))
   if (length(conflicting) > 0L) {
     abort(
       code(name), " has several values for ",
       listed(labels$text[unique(labels$code[conflicting])], "area"), ". Give one for each."
     )
   }
-  values <- given[first[match_labels(areas, labels, "area")]]
-  if (any(is_blank(values))) {
-    abort(code(name), " has no value for ", listed(areas$text[is_blank(values)], "area"), ".")
-  }
-  values[areas$code]
+  given[first[match_labels(areas, labels, "area")]][areas$code]
 }
 
-as_plain_column <- function(values, name) {
-  if (!is.atomic(values) || NCOL(values) != 1L) abort(code(name), " must hold plain values.")
-  if (is.array(values)) as.vector(values) else values
-}
-
-# Returns the targets as a `table`, and each estimate's `place` in it, or NA to leave it alone.
-read_targets <- function(target, fit, groups) {
-  estimates <- fit$estimates
+# Returns a list of margins as read_targets() gives them, with names if `target` is a list.
+read_benchmark_margins <- function(target, group, fit, areas) {
   keys <- lapply(identifiers(fit)[-1L], index_labels)
-  table <- targets_table(target, !is.null(groups))
-  keys <- keys[
-    names(keys) %in% names(table) | vapply(keys, function(key) length(key$text) > 1L, NA)
-  ]
-  if (!all(names(keys) %in% names(table))) {
+  varying <- names(keys)[label_counts(keys) > 1L]
+  margins <- if (is.list(target) && !is.data.frame(target)) {
+    Map(margin_groups(target, group, names(keys)), target, names(target), f = function(...) {
+      read_targets(..., keys = keys, areas = areas, needed = intersect(varying, "indicator"))
+    })
+  } else {
+    list(read_targets(group, target, "group", keys, areas, varying))
+  }
+  forgotten <- setdiff(varying, unlist(lapply(margins, function(margin) names(margin$table))))
+  if (length(forgotten) > 0L) {
+    abort("The fit's estimates differ by ", code(forgotten), ", so a margin needs that column.")
+  }
+  margins
+}
+
+# Returns `group` as a list with an element, perhaps NULL, for each margin.
+margin_groups <- function(target, group, columns) {
+  names <- names(target)
+  if (!length(target) %in% 1:2 || length(setdiff(names, "")) < length(target)) {
+    abort("A list in `target` must hold two margins, each with a name of its own.")
+  }
+  if (is.data.frame(group)) {
+    group <- lapply(stats::setNames(nm = intersect(names(group)[-1L], names)), function(name) {
+      list2DF(as.list(group)[c(names(group)[1L], name)])
+    })
+  }
+  lacking <- setdiff(names[!vapply(target, is.data.frame, NA)], c(columns, names(group)))
+  if (length(lacking) > 0L) abort("`group` needs a column or element ", code(lacking), ".")
+  lapply(stats::setNames(nm = names), function(name) as.list(group)[[name]])
+}
+
+# Returns the targets as a `table`, and each estimate's `place` in it, or 0 to leave it alone. They
+# go by the `group`, which may be called `name`, and by at least the `needed` of the `keys`.
+read_targets <- function(group, target, name, keys, areas, needed) {
+  groups <- if (!is.null(group)) index_labels(values_by_area(group, areas, "group"))
+  table <- targets_table(target, if (!is.null(groups)) "group" else intersect(name, names(keys)))
+  if (!is.null(groups) && !"group" %in% names(table)) names(table)[names(table) == name] <- "group"
+  if (is.null(groups) == "group" %in% names(table)) {
+    abort("Give both the argument `group` and a column `group` in `target`, or neither.")
+  }
+  if (!all(needed %in% names(table))) {
     abort(
       "The fit has several estimates for each area, so `target` must be a data frame with the ",
-      "columns ", code(c(names(keys), if (!is.null(groups)) "group", "target")), "."
+      "columns ", code(c(needed, if (!is.null(groups)) "group", "target")), "."
     )
   }
+  keys <- keys[names(keys) %in% names(table)]
   keys$group <- groups
   wanted <- Map(function(key, name) target_codes(table, name, key), keys, names(keys))
   held <- lapply(keys, `[[`, "code")
@@ -56,42 +85,39 @@ read_targets <- function(target, fit, groups) {
   if (anyDuplicated(joined(wanted, nrow(table)))) {
     abort("`target` has several values for the same estimates. Give one, or say which in `group`.")
   }
-  place <- match(joined(held, nrow(estimates)), joined(wanted, nrow(table)))
+  place <- match(joined(held, length(areas$code)), joined(wanted, nrow(table)), 0L)
   if (any(tabulate(place, nrow(table)) == 0L)) {
     abort("`target` has a combination of ", code(names(keys)), " that the fit lacks.")
   }
-  series <- joined(held[names(held) != "group"], nrow(estimates))
-  forgotten <- is.na(place) & series %in% series[!is.na(place)]
-  if (any(forgotten)) {
-    abort(
-      "`target` has no value for ", listed(groups$text[unique(groups$code[forgotten])], "group"),
-      "."
+  series <- joined(held[names(held) != "group"], length(place))
+  left <- place == 0L & series %in% series[place > 0L]
+  if (any(left)) {
+    untargeted <- groups$text[sort(unique(groups$code[left]))]
+    inform(
+      if (name == "group") "Benchmarking" else paste("The margin", code(name)), " leaves ",
+      listed(areas$text[unique(areas$code[left])], "area"), " alone.",
+      if (anyNA(groups$code[left])) " `group` has no value for some or all of them.",
+      if (length(untargeted) > 0L) paste0(" No target names ", listed(untargeted, "group"), ".")
     )
   }
-  check_averaged_indicators(unique(estimates[["indicator"]][!is.na(place)]))
   list(table = list2DF(as.list(table)[c(names(keys), "target")]), place = place)
 }
 
-targets_table <- function(target, has_groups) {
-  if (!is.data.frame(target)) {
-    if (!is.numeric(target) || length(target) == 0L) {
-      abort("`target` must be numbers or a data frame, not ", shown(target), ".")
-    }
-    if (has_groups && is.null(names(target))) {
-      abort("With `group`, name each `target` by its group.")
-    }
-    if (!has_groups && length(target) > 1L) abort("Several targets need `group`.")
-    target <- list2DF(
-      c(if (has_groups) list(group = names(target)), list(target = as.double(target)))
-    )
-  } else {
+# The names of a vector of targets are the labels of the `column`, if there is one.
+targets_table <- function(target, column) {
+  if (is.data.frame(target)) {
     target <- as_table(target, "target")
     target$target <- numeric_column(target, "target", "target", "the help page")
+  } else if (!is.numeric(target) || length(target) == 0L) {
+    abort("`target` must be numbers or a data frame, not ", shown(target), ".")
+  } else if (length(column) == 0L) {
+    if (length(target) > 1L) abort("Several targets need `group`.")
+    target <- list2DF(list(target = as.double(target)))
+  } else {
+    if (is.null(names(target))) abort("In a vector, name each `target` by its ", code(column), ".")
+    target <- list2DF(stats::setNames(list(names(target), as.double(target)), c(column, "target")))
   }
   if (!all(is.finite(target$target))) abort("Every `target` must be a finite number.")
-  if (has_groups != "group" %in% names(target)) {
-    abort("Give both the argument `group` and a column `group` in `target`, or neither.")
-  }
   target
 }
 

@@ -13,7 +13,7 @@ new_joint_error <- function(reply, areas) {
 # joint error's rows, or in another order.
 estimate_arrays <- function(fit) {
   joint <- fit[["joint_error"]]
-  arrays <- joint[names(joint) != "keys"]
+  arrays <- as.list(joint[names(joint) != "keys"])
   keys <- identifiers(fit)
   if (!is.null(joint) && !identical(as.list(keys), joint$keys)) {
     arrays$rows <- if (identical(names(keys), names(joint$keys))) {
@@ -38,11 +38,24 @@ with_joint_error <- function(fit, caller) {
   if (all(is.na(fit$estimates$mse))) {
     abort("The fit has no MSE, so there is nothing to draw from. Fit it again with one.")
   }
-  again <- tryCatch(without_notes(refitted(fit, caller)), linksae_error = function(error) {
+  # Its call names a fit, which may since have become another.
+  if (!is.null(fit[["benchmark"]])) {
     abort(
-      "This fit was saved by an earlier version of linksae, which kept no joint error. Load the ",
-      "data of its call under their old names, or fit the model again. ", conditionMessage(error)
+      "This benchmarked fit has no joint error, as its model's fit had none or was saved by an ",
+      "earlier version of linksae. Fit the model again, and benchmark that fit."
     )
-  })
-  replace(fit, "joint_error", again["joint_error"])
+  }
+  if (isTRUE(fit$format_version < 3L)) {
+    again <- tryCatch(without_notes(refitted(fit, caller)), linksae_error = function(error) {
+      abort(
+        "This fit was saved by an earlier version of linksae, which kept no joint error. Load the ",
+        "data of its call under their old names, or fit the model again. ", conditionMessage(error)
+      )
+    })
+    fit["joint_error"] <- list(again[["joint_error"]])
+  }
+  if (is.null(fit[["joint_error"]])) {
+    abort("The fit has no joint error. Fit the model again with an MSE, and read its messages.")
+  }
+  fit
 }

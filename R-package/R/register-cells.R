@@ -7,6 +7,12 @@ result_columns <- c(
   "area", "n", "N", "estimate", "mse", "cv", "lower", "upper", "variance", "share", "count", "rate"
 )
 
+# Of the estimators whose range is the same in every fit.
+register_ranges <- list(
+  rates = c(0, Inf), life_expectancy = c(0, Inf), dual_system = c(0, Inf), coverage = c(0, Inf),
+  progressive = c(0, 1), misclassification = c(0, 1), linkage_quality = c(0, 1)
+)
+
 check_column_names <- function(value, name, optional = FALSE) {
   explaining(value, code(name), " must be column names in quotes")
   if (optional && is.null(value)) {

@@ -86,13 +86,19 @@ check_margins_agree <- function(first, second) {
 # The engine sees areas by categories, a category being a combination of the other classifications.
 margin_arrays <- function(margins, proxy) {
   area <- names(proxy$labels)[1L]
-  arrays <- lapply(seq_along(margins), function(k) {
-    keys <- names(margins[[k]]$labels)
-    parts <- list(
-      totals = margins[[k]]$values, by_area = as.integer(area %in% keys),
+  numbered(lapply(margins, function(margin) {
+    keys <- names(margin$labels)
+    list(
+      totals = margin$values, by_area = as.integer(area %in% keys),
       groups = margin_places(proxy$labels[-1L], setdiff(keys, area))
     )
-    stats::setNames(parts, paste0(names(parts), k))
+  }))
+}
+
+# Joins lists of arrays for the engine. Each name gains the number of its list.
+numbered <- function(lists) {
+  arrays <- lapply(seq_along(lists), function(k) {
+    stats::setNames(lists[[k]], paste0(names(lists[[k]]), k))
   })
   unlist(arrays, recursive = FALSE)
 }

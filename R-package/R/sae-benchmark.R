@@ -1,7 +1,7 @@
 #' Make area estimates agree with a published figure
 #'
 #' Adjusts the estimates of any fit so that their weighted mean, or their sum, is a target, overall
-#' or within each group of areas.
+#' or within each group of areas. It can meet two crossed sets of targets at once.
 #'
 #' `"ratio"` multiplies a group's estimates by one factor, and `"difference"` adds one amount.
 #' `"mse"` shares the gap in proportion to weight times MSE, so that reliable estimates move least,
@@ -11,6 +11,26 @@
 #' expected loss if the target adds nothing to the fit's data, as when it is the same survey's
 #' national estimate. An exact target from another source removes error, so the MSE is then too
 #' large. A large adjustment is a sign that the model or the target is wrong.
+#'
+#' The fit's `groups` and `changes` move with their areas, under the same rule, and [sae_derive()]
+#' counts the adjustments too. An area that has no group, or whose group has no target, keeps its
+#' estimate, MSE and interval, with a message.
+#'
+#' @section Shares and other bounded values:
+#' Estimates and intervals stay in the range that the fit knows, such as 0 to 1 for a head count. An
+#' estimate that would leave it stops at the limit, and the others share what is left of the gap. A
+#' target that cannot be met within the range is an error. With an MSE, a fit may know a narrower
+#' range for each area, such as that it has at least the cases that its sample found.
+#'
+#' @section Two margins:
+#' To meet, say, the figures of regions and those of town and country, give `target` as a named list
+#' of two targets, and `group` a column or element of each name. The ratio method then rakes, and
+#' the others add a term for each margin. The margins must agree on the overall figure to nine
+#' digits, so scale rounded figures first. An area that one margin leaves out moves with the other.
+#'
+#' A margin may also go by a column of `estimates`, such as `cohort`, and then needs no `group`:
+#' `list(region = c(north = 0.011, south = 0.013), cohort = c(young = 0.002, old = 0.04))`. Each
+#' margin runs over the columns that only the other has, which `indicator` must not be.
 #'
 #' @section Several estimates for each area:
 #' If the fit's `estimates` have columns such as `indicator` or `time`, `target` must be a data
@@ -22,20 +42,23 @@
 #' @param fit A fit of class `linksae` that is not yet benchmarked.
 #' @param target The figure to meet. A number; with `group`, a numeric vector named by group; or a
 #'   data frame with the columns `target`, `group` if there are groups, and any that identify an
-#'   estimate.
+#'   estimate. Or a named list of two of these, for two margins.
 #' @param method A string: `"ratio"`, `"difference"` or `"mse"`.
 #' @param group `NULL`, or each area's group: a vector named by area, or a data frame of two
-#'   columns, the area and its group.
-#' @param weights `NULL`, one number for equal weights, or each area's weight in either form that
-#'   `group` takes. By default totals have weight 1, and means the fit's `N`, or its sum of
-#'   `population_weights`.
+#'   columns, the area and its group. For two margins, a list of these with their names, or a data
+#'   frame of the area and then a column with each name.
+#' @param weights `NULL`, one number for equal weights, or each area's weight as a named vector or
+#'   a data frame of two columns. By default totals have weight 1, and means the fit's `N`, or its
+#'   sum of `population_weights`.
 #' @param type A string: whether a target is a `"mean"` or a `"total"`. `NULL` stands for what the
 #'   fit estimates. For [sae_fh()] that is taken to be means, so give `"total"` if they are totals.
 #' @param ... Must be empty.
-#' @return The fit with adjusted `estimates` and this `call`; its other elements still describe the
-#'   model, but it loses any `groups`, `changes`, `quantiles` and `distribution`. It gains
-#'   `benchmark`, a list of the `method` and `type`, the `targets` (a data frame with each value
-#'   `before`), the `adjustment` of each row of `estimates`, and the `model_call`.
+#' @return The fit with this `call`, and with adjusted `estimates`, `groups`, `changes` and
+#'   `group_changes`. Its other elements still describe the model. With a warning, it loses any
+#'   `quantiles` and `distribution`, and the groups and changes of a fit saved by linksae 0.1.0. It
+#'   gains `benchmark`, a list of the `method` and `type`, the `targets` (a data frame with each
+#'   value `before`, or a list of them for two margins), the `adjustment` of each row of
+#'   `estimates`, and the `model_call`.
 #' @references Wang, J., Fuller, W. A. and Qu, Y. (2008). Small area estimation under a restriction.
 #'   *Survey Methodology*, 34, 29-36.
 #' @seealso `vignette("area-level")`
@@ -45,6 +68,12 @@
 #' adjusted <- sae_benchmark(fit, national)
 #' adjusted$benchmark$targets
 #' weighted.mean(adjusted$estimates$estimate, adjusted$estimates$N)
+#'
+#' districts <- data.frame(district = fit$estimates$area, region = c("north", "south"))
+#' districts$kind <- ifelse(fit$estimates$N > median(fit$estimates$N), "town", "country")
+#' totals <- fit$estimates$N * adjusted$estimates$estimate
+#' margins <- lapply(districts[c("region", "kind")], function(group) tapply(totals, group, sum))
+#' sae_benchmark(fit, margins, "mse", districts, type = "total")$benchmark$targets
 #' @export
 sae_benchmark <- function(fit, target, method = "ratio", group = NULL, weights = NULL,
                           type = NULL, ...) {
@@ -65,22 +94,23 @@ sae_benchmark <- function(fit, target, method = "ratio", group = NULL, weights =
   with_notes({
     estimates <- fit_element(fit, "estimates", "estimates")
     areas <- index_labels(estimates$area)
-    groups <- if (!is.null(group)) index_labels(values_by_area(group, areas, "group"))
-    targets <- read_targets(target, fit, groups)
-    rows <- which(!is.na(targets$place))
+    margins <- read_benchmark_margins(target, group, fit, areas)
+    rows <- which(Reduce(`|`, lapply(margins, function(margin) margin$place > 0L)))
+    check_averaged_indicators(unique(estimates[["indicator"]][rows]))
+    # Rows that were relabelled or added have no joint error, but can still be benchmarked.
+    own <- tryCatch(estimate_arrays(fit), linksae_error = \(...) estimate_arrays(fit["estimates"]))
+    tables <- following_tables(fit)
     arrays <- c(
-      lapply(estimates[rows, c("estimate", "mse", "lower", "upper")], as.double),
-      list(
-        weights = benchmark_weights(fit, weights, areas)[rows], group = targets$place[rows],
-        targets = targets$table$target
-      )
+      own, known_range(fit), list(weights = benchmark_weights(fit, weights, areas, rows)),
+      numbered(tables),
+      numbered(lapply(margins, function(one) list(targets = one$table$target, groups = one$place)))
     )
-    options <- list(method = method, sums = type == "total", level = fit$level %||% 0.95)
-    reply <- engine_call("Benchmark", options, arrays, list(areas = areas$text[areas$code[rows]]))
-    targets$table$before <- reply$before
-    benchmarked_fit(
-      fit, call, list(method = method, type = type, targets = targets$table), rows, reply
-    )
+    reply <- engine_call("Benchmark", list(
+      method = method, sums = type == "total", level = fit$level %||% 0.95,
+      shares = any(c("indicator", "category") %in% names(estimates))
+    ), arrays, list(areas = areas$text[areas$code]))
+    fit <- benchmarked_fit(fit, call, list(method = method, type = type), margins, rows, reply)
+    with_moved_tables(fit, names(tables), reply, rows)
   })
 }
 
@@ -93,76 +123,64 @@ default_weights <- function(fit, type) {
   if (holds_totals(fit) || (type == "total" && fit$estimator == "fh")) 1 else fit[["weight_totals"]]
 }
 
-benchmark_weights <- function(fit, weights, areas) {
+# Returns a weight for each estimate. Only these `rows` need one.
+benchmark_weights <- function(fit, weights, areas, rows) {
   if (is_number(weights) && is.null(names(weights))) {
     return(rep(as.double(weights), length(areas$code)))
   }
-  if (!is.null(weights)) {
-    return(as_numbers(values_by_area(weights, areas, "weights"), "weights", "sae_benchmark()"))
+  values <- if (is.null(weights)) {
+    rep_len(as.double(fit$estimates[["N"]] %||% NA), length(areas$code))
+  } else {
+    as_numbers(values_by_area(weights, areas, "weights"), "weights", "sae_benchmark()")
   }
-  sizes <- as.double(fit$estimates[["N"]] %||% rep(NA, length(areas$code)))
-  if (anyNA(sizes)) {
+  if (anyNA(values[rows])) {
+    lacking <- listed(areas$text[unique(areas$code[rows][is.na(values[rows])])], "area")
+    if (!is.null(weights)) abort("`weights` has no value for ", lacking, ".")
     abort(
-      "The fit has no population size `N` for ",
-      listed(areas$text[unique(areas$code[is.na(sizes)])], "area"),
+      "The fit has no population size `N` for ", lacking,
       ". Give `weights`, or name a complete column in the estimator's `size`."
     )
   }
-  sizes
+  values
 }
 
-benchmarked_fit <- function(fit, call, benchmark, rows, reply) {
+# The range of each estimate, as far as a fit tells it without a joint error.
+known_range <- function(fit) {
+  range <- fit[["range"]] %||% register_ranges[[fit$estimator]] %||% c(-Inf, Inf)
+  kinds <- rep_len(as.character(fit$estimates[["indicator"]] %||% ""), nrow(fit$estimates))
+  # An indicator may have a name of the user's own.
+  given <- as.list(fit[["inputs"]]$arguments[["indicators"]] %||% fit$call[["indicators"]])
+  renamed <- kinds %in% setdiff(names(given), "")
+  kinds[renamed] <- as.character(given)[match(kinds[renamed], names(given))]
+  units <- fit[["weight_totals"]][clean_text(fit$estimates$area)] %||% fit$estimates[["N"]]
+  whole <- if (holds_totals(fit)) ifelse(is.na(units), Inf, units) else 1
+  list(
+    least = ifelse(kinds %in% setdiff(additive_indicators, "mean"), 0, range[1L]),
+    most = ifelse(kinds == "head_count", as.double(whole), range[2L])
+  )
+}
+
+benchmarked_fit <- function(fit, call, benchmark, margins, rows, reply) {
   before <- fit$estimates
-  range <- fit[["range"]] %||% c(-Inf, Inf)
-  warn_of_leaving_range(before[rows, ], reply$estimate, range)
-  reply$lower <- pmax(reply$lower, pmin(range[1L], reply$estimate))
-  reply$upper <- pmin(reply$upper, pmax(range[2L], reply$estimate))
   adjusted <- estimates_table(list(), reply)
-  fit$estimates[rows, names(adjusted)] <- adjusted
+  fit$estimates[names(adjusted)] <- adjusted
+  fit["joint_error"] <- list(new_joint_error(reply, before))
   warn_of_broken_shares(before, fit$estimates)
-  benchmark$adjustment <- fit$estimates$estimate - before$estimate
-  fit$benchmark <- c(benchmark, list(model_call = fit$call))
-  warn_of_large_adjustment(benchmark, before[rows, ], reply$estimate)
-  stale <- intersect(side_tables, names(Filter(Negate(is.null), fit)))
-  if (length(stale) > 0L) {
-    warn(
-      "The fit's ", code(stale), " would contradict the benchmarked estimates, and are left out."
-    )
-    fit[stale] <- NULL
-  }
+  targets <- lapply(margins, `[[`, "table")
+  reached <- split(reply$before, rep(seq_along(targets), vapply(targets, nrow, 0L)))
+  targets <- Map(cbind, targets, before = reached)
+  fit$benchmark <- c(benchmark, list(
+    targets = if (is.null(names(targets))) targets[[1L]] else targets,
+    adjustment = reply$estimate - before$estimate, model_call = fit$call
+  ))
   fit$call <- call
   fit$title <- paste0(fit$title, " (benchmarked by ", benchmark$method, ")")
-  fit$notes <- c(fit$notes, if (all(is.na(reply$mse))) {
+  fit$notes <- c(fit$notes, if (all(is.na(reply$mse[rows]))) {
     "The benchmarked estimates have no MSE, because the fit had none."
   } else {
     "The MSE includes the squared adjustment, as for a target from the same survey."
   })
   fit
-}
-
-warn_of_large_adjustment <- function(benchmark, before, adjusted) {
-  targets <- benchmark$targets
-  far <- abs(targets$target - targets$before) > abs(targets$before) / 2
-  shifts <- abs(adjusted - before$estimate) / sqrt(before$mse)
-  if (any(far) && !isTRUE(max(0, shifts, na.rm = !all(is.na(shifts))) < 3)) {
-    warn(
-      "The target ", signif(targets$target[far][1L], 6L), " is far from the estimates' ",
-      benchmark$type, " of ", signif(targets$before[far][1L], 6L), ". Check its units, and `type`."
-    )
-  }
-}
-
-warn_of_leaving_range <- function(before, adjusted, range) {
-  if (all(before$estimate >= 0)) range[1L] <- max(0, range[1L])
-  is_share <- any(c("indicator", "category") %in% names(before)) && all(before$estimate <= 1)
-  if (is_share) range[2L] <- 1
-  outside <- adjusted < range[1L] | adjusted > range[2L]
-  if (any(outside)) {
-    warn(
-      "Benchmarking moved ", listed(unique(before$area[outside]), "area"), " outside the range ",
-      range[1L], " to ", range[2L], ". Check the target, or try another method."
-    )
-  }
 }
 
 warn_of_broken_shares <- function(before, after) {

@@ -80,7 +80,6 @@ test_that("several estimates for each area are adjusted one series at a time", {
   after <- sae_benchmark(shares, targets, "difference", regions)$estimates
   expect_equal(weighted.mean(after$estimate[21:40], areas$size * (areas$region == "s")), 0.6)
   warned(sae_benchmark(shares, targets, "ratio", regions), "no longer sum to 1")
-  expect_refusal(sae_benchmark(shares, targets[-1, ], group = regions), "no value for 1 group")
 })
 
 test_that("what cannot be benchmarked is refused", {
@@ -91,7 +90,6 @@ test_that("what cannot be benchmarked is refused", {
   expect_refusal(sae_benchmark(fit, c(1, 2)), "need `group`")
   expect_refusal(sae_benchmark(fit, 11, group = regions), "name each")
   expect_refusal(sae_benchmark(fit, c(n = 1, n = 2, s = 1), group = regions), "several values")
-  expect_refusal(sae_benchmark(fit, c(n = 1, s = 1), group = regions[-4, ]), "1 area \\(\"4\"")
   expect_refusal(sae_benchmark(fit, 11, weights = areas$size), "named by area")
   expect_refusal(sae_benchmark(fit, 11, weights = c("1" = 1, "1" = 2)), "several values")
   expect_refusal(sae_benchmark(fit, 11, weights = -1), "negative")
@@ -103,4 +101,122 @@ test_that("what cannot be benchmarked is refused", {
   )
   expect_refusal(sae_benchmark(sae_benchmark(fit, 11), 12), "already benchmarked")
   warned(warned(sae_benchmark(fit, 1, "difference"), "outside the range 0 to Inf"), "far from")
+})
+
+test_that("areas without a group or a target stay as they are", {
+  regions <- transform(areas[c("area", "region")], region = replace(region, 1, NA))[-3, ]
+  expect_message(
+    adjusted <- sae_benchmark(fit, c(n = 11), group = regions),
+    "leaves 12 areas.*no value for some.*No target names 1 group \\(\"s\"\\)"
+  )
+  moved <- seq(5, 19, 2)
+  expect_identical(adjusted$estimates[-moved, ], before[-moved, ])
+  expect_equal(weighted.mean(adjusted$estimates$estimate[moved], areas$size[moved]), 11)
+  fit$estimates[2, c("estimate", "N")] <- NA
+  again <- suppressMessages(sae_benchmark(fit, c(n = 11), group = regions))
+  expect_equal(again$estimates[-2, ], adjusted$estimates[-2, ])
+  expect_refusal(sae_benchmark(fit, c(north = 11), group = regions), "have only")
+})
+
+crossed <- transform(areas[c("area", "region")], kind = rep(c("a", "b", "b", "c", "a"), 4))
+crossed_sums <- function(values) {
+  lapply(crossed[-1], function(group) tapply(values * areas$size, group, sum))
+}
+
+test_that("two margins give the dense least-squares solution, or the raked one", {
+  margins <- crossed_sums(areas$truth)
+  design <- areas$size * cbind(crossed$region == "n", outer(crossed$kind, c("a", "b", "c"), "=="))
+  gaps <- crossprod(design, areas$truth - before$estimate)
+  moved <- function(method) sae_benchmark(fit, margins, method, crossed, type = "total",
+                                          weights = areas[c("area", "size")])
+  for (method in c("difference", "mse")) {
+    reach <- design * if (method == "mse") before$mse else 1 / areas$size
+    expect_equal(moved(method)$benchmark$adjustment,
+                 drop(reach %*% solve(crossprod(design, reach), gaps)))
+  }
+  raked <- before$estimate
+  for (name in rep(names(margins), 200)) {
+    raked <- raked * as.vector((margins[[name]] / crossed_sums(raked)[[name]])[crossed[[name]]])
+  }
+  adjusted <- moved("ratio")
+  expect_equal(adjusted$estimates$estimate, raked)
+  expect_equal(adjusted$benchmark$targets$kind$before, as.vector(crossed_sums(before$estimate)$kind))
+  margins$kind <- 1.001 * margins$kind
+  expect_refusal(moved("ratio"), "contradict each other.*scale one")
+  expect_refusal(sae_benchmark(fit, unname(margins), group = crossed), "name of its own")
+  expect_refusal(sae_benchmark(fit, margins, group = crossed[1:2]), "column or element `kind`")
+})
+
+test_that("a margin may go by a column of the estimates", {
+  cells <- seeded(1, mortality_case(12, ages = c(0, 40, 70)))
+  rates <- sae_rates(cells, "town", "age", "deaths", "years")
+  cells$region <- c("east", "west")[cells$town %% 2 + 1]
+  pooled <- function(events, by) tapply(events, by, sum) / tapply(cells$years, by, sum)
+  margins <- function(events) lapply(list(region = cells$region, cohort = cells$age), pooled,
+                                     events = events)
+  towns <- cells[c("town", "region")]
+  after <- sae_benchmark(rates, margins(cells$deaths), group = towns)$estimates
+  expect_equal(margins(after$estimate * after$N), margins(cells$deaths))
+  expect_refusal(sae_benchmark(rates, margins(cells$deaths)[1], group = towns), "differ by `cohort`")
+})
+
+test_that("a share, its interval and its draws stay between 0 and 1", {
+  poverty <- sae_ebp(income ~ log(tax_income), linked_survey, "district", linked_register,
+                     indicators = c(poor = "head_count"), threshold = 15, B = 20, seed = 1)
+  shares <- poverty$estimates
+  gap <- 1.5 * min(shares$estimate)
+  target <- weighted.mean(shares$estimate, shares$N) - gap
+  to_target <- function(fit, ...) suppressWarnings(sae_benchmark(fit, ...))
+  for (method in c("ratio", "mse", "difference")) {
+    adjusted <- to_target(poverty, target, method)
+    after <- adjusted$estimates
+    expect_between(c(after$lower, after$upper, sae_draws(adjusted, 200, 1)), 0, 1)
+    expect_equal(weighted.mean(after$estimate, after$N), target)
+  }
+  cut <- function(shift) pmax(0, shares$estimate - shift)
+  shift <- uniroot(function(at) weighted.mean(cut(at), shares$N) - target, 0:1, tol = 1e-13)$root
+  expect_gt(shift, gap)
+  expect_equal(after$estimate, cut(shift))
+  poverty$joint_error <- NULL
+  expect_equal(to_target(poverty, target, "difference")$estimates, after)
+  expect_refusal(to_target(poverty, 1.2), "no more than 1\\.")
+})
+
+test_that("groups and derived sums gain the square of their own adjustment", {
+  register <- transform(linked_register, region = ifelse(district < "D15", "n", "s"))
+  for (type in c("mean", "total")) {
+    model <- sae_eblup(income ~ tax_income, linked_survey, "district", register,
+                       group = "region", type = type)
+    wanted <- setNames(model$groups$estimate * c(1.02, 0.97), c("n", "s"))
+    adjusted <- sae_benchmark(model, wanted, "mse", unique(register[c("district", "region")]))
+    expect_equal(adjusted$groups$estimate, unname(wanted))
+    expect_equal(adjusted$groups$mse, model$groups$mse + unname(wanted - model$groups$estimate)^2)
+  }
+  # A common shift cancels in a difference, and adds up in a sum.
+  shifted <- sae_benchmark(model, 1.03 * sum(model$estimates$estimate), "difference")
+  derived <- lapply(list(model, shifted), sae_derive, n = 10000, seed = 1, f = function(table) {
+    c(table$estimate[1] - table$estimate[2], sum(table$estimate))
+  })
+  gained <- c(0, sum(shifted$benchmark$adjustment)^2)
+  expect_gt(gained[2], derived[[1]]$mse[2])
+  expect_between(derived[[2]]$mse / (derived[[1]]$mse + gained), 0.94, 1.06)
+
+  model$groups <- model$groups[2:1, ]
+  lost <- warned(sae_benchmark(model, sum(wanted)), "`groups` gets NA in 2 rows")
+  expect_true(all(is.na(lost$groups$estimate)))
+  model$members <- NULL
+  expect_null(warned(sae_benchmark(model, sum(wanted)), "`groups` would contradict")$groups)
+})
+
+test_that("a fit without its joint error gives the right draws, or says what to do", {
+  as_saved <- function(fit) replace(fit, c("joint_error", "format_version"), list(NULL, 2L))
+  mse <- "analytic"
+  model <- sae_coverage(seeded(1, coverage_case()), "town", "register", "direct", "variance",
+                        mse = mse)
+  expect_identical(sae_draws(as_saved(model), 5, 1), sae_draws(model, 5, 1))
+  total <- 1.01 * sum(model$estimates$estimate)
+  expect_refusal(sae_draws(as_saved(sae_benchmark(model, total))), "benchmark that fit")
+  expect_refusal(sae_draws(sae_benchmark(as_saved(model), total)), "benchmark that fit")
+  mse <- "none"
+  expect_refusal(sae_draws(as_saved(model)), "has no joint error. Fit the model again with an MSE")
 })

@@ -16,11 +16,6 @@ test_that("means and totals are never mixed", {
   )
 })
 
-test_that("benchmarking drops what it would contradict", {
-  grouped <- update(means, population = cbind(linked_register, all = "all"), group = "all")
-  expect_null(warned(sae_benchmark(grouped, 34), "`groups` would contradict")$groups)
-})
-
 test_that("indicators are benchmarked with their own weights", {
   weigh <- function(table) cbind(table, members = ifelse(table$district < "D10", 5, 1), all = "all")
   fit <- sae_ebp(income ~ log(tax_income), weigh(linked_survey), "district", weigh(linked_register),

@@ -1,16 +1,18 @@
 package org.linksae.area.benchmark;
 
 import java.util.Arrays;
-import java.util.function.IntToDoubleFunction;
-import java.util.stream.IntStream;
+import java.util.List;
+import java.util.function.IntPredicate;
 import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
-import org.linksae.numeric.Normal;
+import org.linksae.data.Range;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 
 /**
  * Moves estimates so that their weighted mean or sum in each group is its target. Every method adds
- * r (target - mean) / (weighted mean of r), for its own r (Wang, Fuller and Qu, 2008).
+ * r (target - mean) / (weighted mean of r), for its own r (Wang, Fuller and Qu, 2008). An estimate
+ * that would leave its range stops at the limit, and the others share what is left of the gap.
  */
 public final class Benchmark {
   private Benchmark() {}
@@ -29,7 +31,7 @@ public final class Benchmark {
    * What the estimates must agree with.
    *
    * @param values one for each group
-   * @param groups each estimate's index into them
+   * @param groups each estimate's index into them, or -1 if it has no target
    * @param sums whether they are weighted sums, and not weighted means
    */
   public record Targets(double[] values, int[] groups, double[] weights, boolean sums) {}
@@ -38,104 +40,98 @@ public final class Benchmark {
   public record Result(AreaEstimates estimates, double[] before) {}
 
   /**
-   * The MSE grows by the squared adjustment, as a posterior expected loss does. The interval moves
-   * with the estimate, and widens as the root of the MSE.
+   * The MSE grows by the squared adjustment, as a posterior expected loss does, and any joint error
+   * by the adjustments' products. The interval moves with the estimate, and widens as the root of
+   * the MSE. An estimate without a target stays as it is.
    */
   public static Result adjust(AreaEstimates given, Targets wanted, Method method, double level) {
-    double[] weights = wanted.weights();
-    int[] groups = wanted.groups();
-    double[] targets = wanted.values();
+    return adjust(given, List.of(wanted), method, level);
+  }
+
+  /**
+   * Meets one margin of targets, or two crossed ones with the same weights at once. The result has
+   * the groups of both end to end.
+   */
+  public static Result adjust(
+      AreaEstimates given, List<Targets> margins, Method method, double level) {
+    check(given, margins);
+    int[] rows = targetedRows(margins);
+    checkRows(given, margins.get(0).weights(), rows, method);
+    List<GroupSums> sums = margins.stream().map(GroupSums::of).toList();
+    AreaEstimates bounded = given.withRange(rangeKeptBy(given));
+    double[] moved = new GapSharing(bounded, margins.get(0).weights(), method).meet(sums, rows);
+    return new Result(
+        Adjustment.of(bounded, moved, level),
+        sums.stream().flatMapToDouble(one -> Arrays.stream(one.of(given.estimate()))).toArray());
+  }
+
+  static int[] targetedRows(List<Targets> margins) {
+    return NewVectors.which(
+        margins.get(0).groups().length,
+        row -> margins.stream().anyMatch(margin -> margin.groups()[row] >= 0));
+  }
+
+  /** As in draws, a limit that its estimate has passed by more than rounding is none. */
+  private static Range rangeKeptBy(AreaEstimates given) {
     double[] estimate = given.estimate();
-    int count = estimate.length;
+    Range kept = new Range(new double[estimate.length], new double[estimate.length]);
+    for (int row = 0; row < estimate.length; row++) {
+      double slack = 1e-12 * Math.abs(estimate[row]);
+      double least = given.range().least(row);
+      double most = given.range().most(row);
+      kept.least()[row] = estimate[row] < least - slack ? Double.NEGATIVE_INFINITY : least;
+      kept.most()[row] = estimate[row] > most + slack ? Double.POSITIVE_INFINITY : most;
+    }
+    return kept;
+  }
+
+  private static void check(AreaEstimates given, List<Targets> margins) {
     LinksaeException.require(
-        weights.length == count && groups.length == count && Vectors.allFinite(targets),
-        "Each estimate needs a weight, and a group with a finite target.");
-    LinksaeException.refuse(
-        count,
+        margins.size() == 1 || margins.size() == 2, "Give one margin of targets, or two.");
+    int count = given.estimate().length;
+    for (Targets margin : margins) {
+      LinksaeException.require(
+          margin.weights().length == count
+              && margin.groups().length == count
+              && Arrays.stream(margin.groups()).allMatch(at -> at < margin.values().length)
+              && Vectors.allFinite(margin.values()),
+          "Each estimate needs a weight, and a group with a finite target.");
+      LinksaeException.require(
+          Arrays.equals(margin.weights(), margins.get(0).weights()),
+          "Both margins need the same weights.");
+    }
+  }
+
+  private static void checkRows(AreaEstimates given, double[] weights, int[] rows, Method method) {
+    double[] estimate = given.estimate();
+    refuse(
+        rows,
         row -> !(weights[row] >= 0 && Double.isFinite(weights[row])),
         "The weight is missing, infinite or negative in {areas}.");
-    LinksaeException.refuse(
-        count,
+    refuse(
+        rows,
         row -> !Double.isFinite(estimate[row]),
         "There is no estimate for {areas}, so the others cannot be made to meet a target.");
-    double[] shares = shares(given, weights, method);
-    double[] total = sums(weights, row -> 1, groups, targets.length);
-    if (wanted.sums()) {
-      Arrays.fill(total, 1);
-    }
-    double[] before = sums(weights, row -> estimate[row], groups, targets.length);
-    double[] shared = sums(weights, row -> shares[row], groups, targets.length);
-    Arrays.setAll(before, group -> before[group] / total[group]);
-    LinksaeException.refuse(
-        count,
-        row -> shared[groups[row]] == 0,
-        "Nothing can be adjusted in {areas}: their weights, or what the method shares the gap by, are all zero. Check the weights, or use the difference method.");
-    if (method == Method.RATIO) {
-      LinksaeException.refuse(
-          count,
-          row -> targets[groups[row]] / before[groups[row]] < 0,
-          "The target and the estimates differ in sign in {areas}, so a ratio would turn them over. Use the difference method.");
-    }
-    AreaEstimates moved =
-        new AreaEstimates(
-            new double[count], new double[count], new double[count], new double[count]);
-    double z = Normal.quantile(0.5 + level / 2);
-    for (int row = 0; row < count; row++) {
-      int group = groups[row];
-      double change = shares[row] / shared[group] * total[group] * (targets[group] - before[group]);
-      move(given, moved, row, change, z);
-    }
-    return new Result(moved, before);
-  }
-
-  private static double[] shares(AreaEstimates given, double[] weights, Method method) {
-    int count = weights.length;
     if (method == Method.MSE) {
-      LinksaeException.refuse(
-          count,
-          row -> !(given.mse()[row] >= 0),
-          "This method needs an MSE, and there is none for {areas}. Refit with one, or use the ratio or difference method.");
+      refuse(
+          rows,
+          row -> !(given.mse()[row] >= 0 && Double.isFinite(given.mse()[row])),
+          "This method needs an MSE, and there is none for {areas}. Refit with one, or use the "
+              + "ratio or difference method.");
     }
-    if (method == Method.RATIO && Arrays.stream(given.estimate()).anyMatch(value -> value > 0)) {
-      LinksaeException.refuse(
-          count,
-          row -> given.estimate()[row] < 0,
-          "The ratio method needs estimates of one sign, but they are negative in {areas}. Use the difference method.");
+    if (method == Method.RATIO && Arrays.stream(rows).anyMatch(row -> estimate[row] > 0)) {
+      refuse(
+          rows,
+          row -> estimate[row] < 0,
+          "The ratio method needs estimates of one sign, but they are negative in {areas}. Use the "
+              + "difference method.");
     }
-    return IntStream.range(0, count)
-        .mapToDouble(
-            row ->
-                switch (method) {
-                  case RATIO -> given.estimate()[row];
-                  case DIFFERENCE -> 1;
-                  case MSE -> weights[row] * given.mse()[row];
-                })
-        .toArray();
   }
 
-  private static void move(
-      AreaEstimates given, AreaEstimates moved, int row, double change, double z) {
-    double estimate = given.estimate()[row];
-    double mse = given.mse()[row];
-    double stretch = Math.sqrt(1 + change * change / mse);
-    moved.estimate()[row] = estimate + change;
-    moved.mse()[row] = mse + change * change;
-    moved.lower()[row] =
-        estimate
-            + change
-            - (mse == 0 ? z * Math.abs(change) : stretch * (estimate - given.lower()[row]));
-    moved.upper()[row] =
-        estimate
-            + change
-            + (mse == 0 ? z * Math.abs(change) : stretch * (given.upper()[row] - estimate));
-  }
-
-  private static double[] sums(
-      double[] weights, IntToDoubleFunction values, int[] groups, int count) {
-    double[] sums = new double[count];
-    for (int row = 0; row < weights.length; row++) {
-      sums[groups[row]] += weights[row] * values.applyAsDouble(row);
+  private static void refuse(int[] rows, IntPredicate atFault, String message) {
+    int[] faults = Arrays.stream(rows).filter(atFault).toArray();
+    if (faults.length > 0) {
+      throw new LinksaeException(message, faults);
     }
-    return sums;
   }
 }
