@@ -59,15 +59,8 @@ warn_of_lost_zeros <- function(counts, places, labels, count) {
   }
 }
 
-# Returns the cells with more deaths than chance allows at the highest rate of any age: one for each
-# person-year, or in a group shorter than two years, two for each of its widths.
-impossible_deaths <- function(cells, starts, count, exposure) {
-  places <- which(cells$counts > cells$exposures)
-  places <- places[cells$exposures[places] > 0]
-  rates <- pmax(1, 2 / diff(c(starts, Inf)))[(places - 1L) %% length(starts) + 1L]
-  # Person-years from a mid-year count can miss one person who died.
-  most <- stats::qpois(1e-6, rates * (cells$exposures[places] + 1), lower.tail = FALSE)
-  places <- places[cells$counts[places] > most]
+# The engine finds the `places` with more deaths than chance allows.
+warn_of_impossible_deaths <- function(places, cells, count, exposure) {
   if (length(places) > 0L) {
     warn(
       code(count), " is more than ", code(exposure), " allows in ",
@@ -77,5 +70,4 @@ impossible_deaths <- function(cells, starts, count, exposure) {
       "and that the exposure is not in thousands."
     )
   }
-  places
 }

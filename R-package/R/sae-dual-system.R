@@ -70,7 +70,12 @@ sae_dual_system <- function(data, area, listed, surveyed, matched, overcoverage 
     check_at_most(arrays$matched, arrays$listed, matched, listed, areas$labels)
     check_at_most(arrays$checked, arrays$listed, checked, listed, areas$labels)
     reply <- engine_call("DualSystem", settings, arrays, list(areas = areas$labels[[1L]]$text))
-    dual_system_fit(call, reply, identifying_columns(areas$labels), arrays, settings)
+    register_fit(
+      "dual_system", "Population sizes by dual-system estimation", call,
+      c(reply, explains_missing_estimates = TRUE, explains_missing_mse = TRUE),
+      identifying_columns(areas$labels), list(n = arrays$surveyed, N = NULL), settings,
+      values = c(arrays["listed"], reply[c("chapman", "pooled_variance")])
+    )
   })
 }
 
@@ -82,17 +87,4 @@ zero_where_unsurveyed <- function(table, roles) {
     table[[as_utf8(roles[[role]])]] <- replace(values, unsurveyed & is.na(values), 0)
   }
   table
-}
-
-# A fit is built from finite estimates only, so the areas without one are filled in afterwards.
-dual_system_fit <- function(call, reply, keys, arrays, settings) {
-  lacking <- arrays$matched == 0
-  for (name in intersect(c("estimate", "mse"), names(reply))) reply[[name]][lacking] <- 0
-  fit <- register_fit(
-    "dual_system", "Population sizes by dual-system estimation", call, reply, keys,
-    list(n = arrays$surveyed, N = NULL), settings,
-    values = c(arrays["listed"], reply[c("chapman", "pooled_variance")])
-  )
-  fit$estimates[lacking, c("estimate", "mse", "chapman", "pooled_variance")] <- NA
-  fit
 }

@@ -66,24 +66,17 @@ sae_life_expectancy <- function(data, area, age, count, exposure, by = NULL, at 
     ages <- cells$labels[[last]]
     check_life_table_ages(ages, age)
     groups <- starting_groups(at, ages$start)
-    impossible <- impossible_deaths(cells, ages$start, count, exposure)
     reply <- cohort_engine_call(cells, options, list(ages = ages$start, at = groups))
+    warn_of_impossible_deaths(reply$impossible_cells, cells, count, exposure)
+    if (length(reply$impossible_rows) > 0L) reply <- blank_mse(reply, reply$impossible_rows)
     warn_of_cut_table(ages, age, reply$estimate + ages$start[groups])
     labels <- cells$labels
     names(labels)[last] <- "age"
     cohorts <- cohort_columns(labels)
     labels[[last]]$value <- ages$start[groups]
-    from_then_on <- function(values) {
-      later <- outer(groups, seq_along(ages$start), "<=")
-      as.vector(later %*% matrix(values, length(ages$start)))
-    }
-    if (length(impossible) > 0L) {
-      reply <- blank_mse(reply, from_then_on(tabulate(impossible, length(cells$counts))) > 0)
-    }
     fit <- cohort_fit(
       "life_expectancy", "Life expectancy", call, reply, identifying_columns(labels),
-      list(n = NULL, N = from_then_on(cells$exposures)), options, cells, cohorts,
-      list(count = from_then_on(cells$counts))
+      list(n = NULL, N = reply$exposures), options, cells, cohorts, list(count = reply$counts)
     )
     fit$cohorts$start_age <- rep_len(ages$start, nrow(fit$cohorts))
     fit

@@ -153,6 +153,9 @@ spree_fit <- function(method, call, reply, proxy, survey, settings) {
   } else {
     reply[c("direct_estimate", "departure")] <- list(NULL, NA)
   }
+  if (reply$mse_method != "none" && is.null(reply[["joint.own"]])) {
+    inform("The table has too many cells to keep the joint error that sae_derive() needs.")
+  }
   totals <- by_cell(reply$totals)
   share <- reply$estimate / totals
   if (anyNA(share)) share[is.na(share)] <- NA

@@ -1,14 +1,17 @@
 package org.linksae.register.composition;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.IntPredicate;
 import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.FitStatus;
+import org.linksae.data.JointError;
 import org.linksae.data.MseMethod;
 import org.linksae.data.Notice;
+import org.linksae.data.Range;
 import org.linksae.data.Settings;
 import org.linksae.numeric.Vectors;
 import org.linksae.register.UnsmoothedEstimates;
@@ -24,6 +27,11 @@ import org.linksae.resampling.Replicates;
  * categories.
  */
 public final class Composition {
+  /** A larger table keeps no joint error, whose replicates would not fit in a heap of 512 MB. */
+  private static final int MOST_JOINT_CELLS = 300_000;
+
+  private record Bootstrap(double[] mse, Optional<JointError> joint, int failures) {}
+
   private final CompositionData data;
   private final CompositionMethod method;
   private final Settings settings;
@@ -60,10 +68,10 @@ public final class Composition {
             ? Optional.of(MultinomialPopulation.of(data, method, estimate, settings, execution))
             : Optional.empty();
     double departure = model.map(drawn -> drawn.departure().rho()).orElse(Double.NaN);
-    Optional<Replicates.Means> mse =
+    Optional<Bootstrap> mse =
         model.filter(drawn -> canBootstrap(drawn, totals)).map(this::bootstrap);
     return new CompositionFit(
-        mse.map(means -> withIntervals(table, means, totals, model.orElseThrow()))
+        mse.map(errors -> withIntervals(table, errors, totals, model.orElseThrow()))
             .orElseGet(() -> Results.withoutMse(table)),
         totals,
         model.map(unused -> direct(totals)),
@@ -76,7 +84,7 @@ public final class Composition {
             estimate.converged(),
             estimate.iterations(),
             settings.withMse(mse.isPresent() ? MseMethod.BOOTSTRAP : MseMethod.NONE),
-            mse.map(Replicates.Means::failures).orElse(0),
+            mse.map(Bootstrap::failures).orElse(0),
             notices));
   }
 
@@ -146,7 +154,9 @@ public final class Composition {
     return !Double.isNaN(model.departure().rho());
   }
 
-  private Replicates.Means bootstrap(MultinomialPopulation model) {
+  private Bootstrap bootstrap(MultinomialPopulation model) {
+    int cells = data.proxy().length;
+    boolean joint = cells <= MOST_JOINT_CELLS;
     Replicates.Replicate replicate =
         (index, random, errors) -> {
           double[] survey = model.draw(random, errors);
@@ -157,19 +167,26 @@ public final class Composition {
           TableEstimate estimate = TableEstimate.of(drawn, method, settings, execution.serial());
           for (int cell = 0; cell < errors.length; cell++) {
             double error = estimate.table()[cell] - errors[cell];
-            errors[cell] = error * error;
+            errors[cell] = joint ? error : error * error;
           }
           return estimate.converged();
         };
-    return new Replicates(settings.replicates(), settings.seed(), execution)
-        .average(data.proxy().length, () -> replicate);
+    Replicates replicates = new Replicates(settings.replicates(), settings.seed(), execution);
+    if (joint) {
+      Replicates.Errors errors = replicates.errors(cells, () -> replicate);
+      return new Bootstrap(errors.mse(), Optional.of(errors.joint()), errors.failures());
+    }
+    Replicates.Means means = replicates.average(cells, () -> replicate);
+    return new Bootstrap(means.values(), Optional.empty(), means.failures());
   }
 
   /** Gamma intervals, for the cell or the rest of its area, whichever is nearer to zero. */
   private AreaEstimates withIntervals(
-      double[] table, Replicates.Means means, double[] totals, MultinomialPopulation model) {
-    int drawn = settings.replicates() - means.failures();
-    double[] mse = EmptyCells.withTheirError(means.values(), table, data, model.departure().rho());
+      double[] table, Bootstrap errors, double[] totals, MultinomialPopulation model) {
+    int drawn = settings.replicates() - errors.failures();
+    double[] mse = errors.mse();
+    EmptyCells empty = new EmptyCells(table, data, model.departure().rho());
+    empty.addTo(mse);
     double[] widened = model.intervalVariances(mse, drawn, settings.level());
     AreaEstimates estimates = AreaEstimates.withNormalIntervals(table, widened, settings.level());
     GammaLimits limits = new GammaLimits(settings.level());
@@ -189,7 +206,17 @@ public final class Composition {
         estimates.upper()[cell] = table[cell] == 0 ? reach : total;
       }
     }
-    return new AreaEstimates(table, mse, estimates.lower(), estimates.upper());
+    // The widened variances are done with, and a table may be too large for a further array.
+    double[] most = widened;
+    Arrays.setAll(most, cell -> totals[cell / data.categories()]);
+    Arrays.setAll(most, cell -> most[cell] > 0 ? most[cell] : Double.POSITIVE_INFINITY);
+    return new AreaEstimates(
+        table,
+        mse,
+        estimates.lower(),
+        estimates.upper(),
+        errors.joint().map(empty::addTo),
+        new Range(new double[] {0}, most));
   }
 
   private UnsmoothedEstimates direct(double[] totals) {

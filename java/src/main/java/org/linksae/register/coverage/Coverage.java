@@ -112,7 +112,11 @@ public record Coverage(
             + "right for a full count, but not for a sample that happened to find no error.",
         Results.areasWith(listed.length, 1, area -> own[area] == 0 && !Double.isNaN(direct[area])));
     return new Coverage(
-        Results.asAsked(estimates, settings),
+        Results.asAsked(
+            estimates,
+            Results.NOT_NEGATIVE,
+            () -> Results.withOneFactor(estimates.mse(), model::slopeLoading),
+            settings),
         bias,
         model.slope(),
         model.slopeVariance(),

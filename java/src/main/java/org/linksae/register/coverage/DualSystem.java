@@ -7,7 +7,9 @@ import java.util.stream.IntStream;
 import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.FitStatus;
+import org.linksae.data.JointError;
 import org.linksae.data.Notice;
+import org.linksae.data.Range;
 import org.linksae.data.Settings;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Normal;
@@ -59,6 +61,7 @@ public record DualSystem(
     AreaEstimates estimates = AreaEstimates.blank(areas);
     double[] chapman = AreaEstimates.noMse(areas);
     double[] pooled = AreaEstimates.noMse(areas);
+    double[] known = new double[areas];
     boolean[] contradicted = new boolean[areas];
     for (int area : estimated) {
       double n = surveyed[area];
@@ -77,7 +80,8 @@ public record DualSystem(
       estimates.estimate()[area] = size;
       estimates.mse()[area] = size * size * relativeVariance;
       // Every valid unit exists, and so does every unlisted one that the survey met.
-      estimates.lower()[area] = Math.max(size / reach, checking > 0 ? n : valid + n - m);
+      known[area] = checking > 0 ? n : valid + n - m;
+      estimates.lower()[area] = Math.max(size / reach, known[area]);
       estimates.upper()[area] = size * reach;
 
       chapman[area] = (n + 1) * (valid + 1) / (m + 1) - 1;
@@ -98,8 +102,13 @@ public record DualSystem(
             + "share is too high there, or some matches are false. The size is taken as the units "
             + "surveyed, which is the least it can be.",
         Results.areasWith(areas, 1, area -> contradicted[area]));
+    // Each estimate rests on its own area's survey alone, so the errors are independent.
     return new DualSystem(
-        Results.asAsked(estimates, settings),
+        Results.asAsked(
+            estimates,
+            new Range(known, Results.NOT_NEGATIVE.most()),
+            () -> JointError.of(estimates.mse().clone()),
+            settings),
         chapman,
         pooled,
         Results.status(true, 0, settings, notices));

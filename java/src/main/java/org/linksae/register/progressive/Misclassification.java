@@ -9,6 +9,7 @@ import org.linksae.data.Settings;
 import org.linksae.numeric.Vectors;
 import org.linksae.register.UnsmoothedEstimates;
 import org.linksae.register.support.Results;
+import org.linksae.register.support.ShareErrors;
 import org.linksae.register.support.ShrunkenShares;
 import org.linksae.resampling.Execution;
 
@@ -43,13 +44,20 @@ public record Misclassification(
             UnsmoothedEstimates.blank(rows),
             new double[rows],
             Results.status(true, 0, settings, List.of()));
-    fit.estimate(0, n11, n01, settings.level(), execution);
-    fit.estimate(1, n10, n00, settings.level(), execution);
-    return new Misclassification(
-        fit.overall, Results.asAsked(fit.estimates, settings), fit.direct, fit.sizes, fit.status);
+    List<ShrunkenShares> shares =
+        List.of(
+            fit.estimate(0, n11, n01, settings.level(), execution),
+            fit.estimate(1, n10, n00, settings.level(), execution));
+    AreaEstimates estimates =
+        Results.asAsked(
+            fit.estimates,
+            Results.SHARE,
+            () -> ShareErrors.ofFirstCategories(fit.estimates.mse(), shares),
+            settings);
+    return new Misclassification(fit.overall, estimates, fit.direct, fit.sizes, fit.status);
   }
 
-  private void estimate(
+  private ShrunkenShares estimate(
       int which, double[] shown, double[] notShown, double level, Execution execution) {
     Results.requireCounts(shown, "counts");
     Results.requireCounts(notShown, "counts");
@@ -67,5 +75,6 @@ public record Misclassification(
       shares.write(0, area, level, estimates, row);
       direct.setShare(row, shown[area], sizes[row]);
     }
+    return shares;
   }
 }

@@ -101,7 +101,11 @@ public record ProgressiveRates(
             + "cut off at 0 or 1. The chances are probably wrong there.",
         Results.areasWith(areas, 1, area -> Math.abs(fit.model.predict(area) - 0.5) > 0.5));
     return new ProgressiveRates(
-        Results.asAsked(estimates, settings),
+        Results.asAsked(
+            estimates,
+            Results.SHARE,
+            () -> Results.withOneFactor(mse, area -> fit.meanLoading(area, actual)),
+            settings),
         direct,
         new Coefficients(
             new double[] {fit.model.slope()}, new double[] {fit.model.slopeVariance()}),

@@ -103,6 +103,13 @@ final class RateCorrection {
         * model.mseVariance(area);
   }
 
+  /** Returns the loading on the error of the mean rate, scaled as the MSE is. */
+  double meanLoading(int area, boolean actual) {
+    return (actual ? actualSlope(area) : 1)
+        * model.slopeLoading(area)
+        * Math.sqrt(underlyingMse(area) / model.mse(area));
+  }
+
   /** Returns the derivative of the actual rate in the underlying one. */
   private double actualSlope(int area) {
     return spread(area) / (underlying(area) * (1 - underlying(area)));

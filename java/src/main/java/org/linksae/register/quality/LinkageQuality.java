@@ -1,15 +1,19 @@
 package org.linksae.register.quality;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Supplier;
 import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.FitStatus;
+import org.linksae.data.JointError;
 import org.linksae.data.MseMethod;
 import org.linksae.data.Settings;
 import org.linksae.numeric.Vectors;
 import org.linksae.register.UnsmoothedEstimates;
 import org.linksae.register.support.Results;
+import org.linksae.register.support.ShareErrors;
 import org.linksae.register.support.ShrunkenShares;
 import org.linksae.resampling.Execution;
 
@@ -47,7 +51,8 @@ public record LinkageQuality(
             shares, outcome, area, counts[outcome][area], settings, area * counts.length + outcome);
       }
     }
-    return quality.asAsked(settings);
+    return quality.asAsked(
+        () -> ShareErrors.ofCategories(quality.estimates, shares, counts.length), settings);
   }
 
   /**
@@ -76,14 +81,17 @@ public record LinkageQuality(
         block -> Vectors.sum(checked[block]) == 0,
         "No link was checked in {columns}, so it has no rate. Merge it with another block.");
     LinkageQuality quality = blank(blocks * checked[0].length, test, settings);
+    List<ShrunkenShares> models = new ArrayList<>();
     for (int block = 0; block < blocks; block++) {
       ShrunkenShares shares = new ShrunkenShares(counts[block], execution);
+      models.add(shares);
       for (int area = 0; area < checked[0].length; area++) {
         execution.checkpoint();
         quality.write(shares, 0, area, wrong[block][area], settings, area * blocks + block);
       }
     }
-    return quality.asAsked(settings);
+    return quality.asAsked(
+        () -> ShareErrors.ofFirstCategories(quality.estimates.mse(), models), settings);
   }
 
   /**
@@ -108,7 +116,7 @@ public record LinkageQuality(
     Arrays.setAll(means, area -> means[area] / sizes[area]);
     double[] none = AreaEstimates.noMse(sizes.length);
     return new LinkageQuality(
-        Results.withoutMse(means),
+        Results.withoutMse(means).withRange(Results.SHARE),
         new UnsmoothedEstimates(none, none),
         sizes,
         none,
@@ -144,8 +152,13 @@ public record LinkageQuality(
     direct.setShare(row, count, sizes[row]);
   }
 
-  private LinkageQuality asAsked(Settings settings) {
+  private LinkageQuality asAsked(Supplier<JointError> error, Settings settings) {
     return new LinkageQuality(
-        Results.asAsked(estimates, settings), direct, sizes, effectiveSizes, test, status);
+        Results.asAsked(estimates, Results.SHARE, error, settings),
+        direct,
+        sizes,
+        effectiveSizes,
+        test,
+        status);
   }
 }

@@ -1,5 +1,6 @@
 package org.linksae.register.rates;
 
+import java.util.Arrays;
 import org.linksae.register.support.VarianceDoubt;
 
 /**
@@ -14,11 +15,25 @@ final class AreaRates {
 
   double effect;
 
+  /** The parts of the error, for {@link RateErrors}. The two scales multiply the loadings. */
+  final double[] loadings;
+
+  double levelScale;
+  double factorScale;
+  final double[] cellVariances;
+
+  /** The derivative of each rate by its pooled one, and the variance of that. */
+  final double[] pooledSlopes;
+
+  final double[] pooledVariances;
+
+  /** The relative variance of the pooled rates' precision-weighted mean. */
+  final double levelVariance;
+
   private final RiskModel model;
   private final CohortTable table;
   private final AreaEffect predictor;
   private final double[] own;
-  private final double[] loadings;
   private final double[] crossings;
   private double shared;
 
@@ -31,6 +46,20 @@ final class AreaRates {
     own = new double[table.cohorts];
     loadings = new double[table.cohorts];
     crossings = new double[table.cohorts];
+    cellVariances = new double[table.cohorts];
+    pooledSlopes = new double[table.cohorts];
+    pooledVariances = new double[table.cohorts];
+    // The error of synthetic rates has the pool's cell factors in another part.
+    Arrays.setAll(
+        pooledVariances,
+        model.method() == Smoothing.Method.SYNTHETIC
+            ? this::poissonVariance
+            : this::pooledVariance);
+    double precision = 0;
+    for (int cohort = 0; cohort < table.cohorts; cohort++) {
+      precision += Math.pow(table.pooledRates[cohort], 2) / pooledVariances[cohort];
+    }
+    levelVariance = 1 / precision;
   }
 
   void compute(int area) {
@@ -47,10 +76,14 @@ final class AreaRates {
   /** Returns the variance of a pooled rate, apart from what the areas' effects give it. */
   private double pooledVariance(int cohort) {
     double rate = table.pooledRates[cohort];
-    double exposure = table.totalExposures[cohort];
-    // A cohort without any event is as uncertain as a cohort with one.
-    return Math.max(rate, 1 / exposure) / exposure
+    return poissonVariance(cohort)
         + rate * rate * model.reference().cell()[cohort] * table.concentrations[cohort];
+  }
+
+  /** A cohort without any event is as uncertain as a cohort with one. */
+  private double poissonVariance(int cohort) {
+    double exposure = table.totalExposures[cohort];
+    return Math.max(table.pooledRates[cohort], 1 / exposure) / exposure;
   }
 
   /**
@@ -69,11 +102,15 @@ final class AreaRates {
     shared =
         uncertainty * level
             + shrinkage * shrinkage * (variances.area() * table.areaConcentration + areaDoubt);
+    factorScale = Math.sqrt(uncertainty * level + shrinkage * shrinkage * areaDoubt);
+    levelScale =
+        shrinkage
+            * Math.sqrt(level * level * levelVariance + variances.area() * table.areaConcentration);
     for (int cohort = 0; cohort < table.cohorts; cohort++) {
       double rate = table.pooledRates[cohort];
       double damping = predictor.damping[cohort];
       double weight = predictor.weights[cohort];
-      double pooled = level * level * pooledVariance(cohort);
+      double pooled = level * level * pooledVariances[cohort];
       double leverage = rate > 0 ? uncertainty * weight / rate : 0;
       loadings[cohort] = rate * damping;
       crossings[cohort] = damping * pooled * leverage;
@@ -85,12 +122,16 @@ final class AreaRates {
       own[cohort] =
           loadings[cohort] * cell * best[cohort]
               + damping * damping * (pooled + rate * rate * cellDoubt);
+      pooledSlopes[cohort] = damping * level;
+      cellVariances[cohort] = Math.max(0, own[cohort] - damping * damping * pooled);
     }
   }
 
   private void synthetic(int area) {
     RiskVariances variances = model.reference();
-    shared = table.contrast(area) * VarianceDoubt.floored(variances.area(), variances.areaError());
+    double areaVariance = VarianceDoubt.floored(variances.area(), variances.areaError());
+    shared = table.contrast(area) * areaVariance;
+    factorScale = Math.sqrt(areaVariance);
     for (int cohort = 0; cohort < table.cohorts; cohort++) {
       double rate = table.pooledRates[cohort];
       rates[cohort] = rate;
@@ -100,18 +141,23 @@ final class AreaRates {
       // The pooled variance holds the concentration's part of the contrast already.
       double spread = table.contrast(area, cohort) * floored - table.concentrations[cohort] * cell;
       own[cohort] = pooledVariance(cohort) + rate * rate * spread;
+      pooledSlopes[cohort] = 1;
+      cellVariances[cohort] = rate * rate * floored;
     }
   }
 
   /** The Poisson variance is taken at the predicted rate: at a count of 0 it would vanish. */
   private void direct(int area) {
     synthetic(area);
+    factorScale = Math.sqrt(shared);
     for (int cohort = 0; cohort < table.cohorts; cohort++) {
       double exposure = table.exposure(area, cohort);
       if (exposure > 0) {
         rates[cohort] = table.count(area, cohort) / exposure;
         own[cohort] = Math.max(best[cohort], 0.5 / table.totalExposures[cohort]) / exposure;
         loadings[cohort] = 0;
+        pooledSlopes[cohort] = 0;
+        cellVariances[cohort] = own[cohort];
       }
     }
   }

@@ -1,6 +1,7 @@
 package org.linksae.register.rates;
 
 import java.util.Arrays;
+import org.linksae.Internal;
 import org.linksae.LinksaeException;
 import org.linksae.numeric.Vectors;
 import org.linksae.register.support.Results;
@@ -74,6 +75,27 @@ public final class CohortTable {
     Results.requireCounts(counts, "counts");
     Results.requireCounts(exposures, "exposures");
     return new CohortTable(counts, exposures, series * seriesLength, seriesLength);
+  }
+
+  /** Returns the sums of a flat table from each of these cohorts to the end of every series. */
+  private double[] fromThenOn(double[] values, int[] at) {
+    double[] sums = new double[values.length / seriesLength * at.length];
+    for (int row = 0; row < sums.length; row++) {
+      int first = row / at.length * seriesLength;
+      sums[row] = Vectors.sum(values, first + at[row % at.length], first + seriesLength);
+    }
+    return sums;
+  }
+
+  /** Returns the events behind each life expectancy. */
+  @Internal
+  public double[] countsFrom(int[] at) {
+    return fromThenOn(counts, at);
+  }
+
+  @Internal
+  public double[] exposuresFrom(int[] at) {
+    return fromThenOn(exposures, at);
   }
 
   /** Returns the count. One without exposure tells nothing of its area's rate, so it is zero. */

@@ -1,10 +1,13 @@
 package org.linksae.register.rates;
 
 import java.util.Arrays;
+import java.util.Comparator;
+import java.util.stream.IntStream;
 import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.Settings;
 import org.linksae.register.UnsmoothedEstimates;
+import org.linksae.register.support.Results;
 import org.linksae.resampling.Execution;
 
 /**
@@ -27,8 +30,33 @@ public final class LifeExpectancy {
       Smoothing smoothing,
       Settings settings,
       Execution execution) {
-    int length = table.seriesLength;
     check(table, ages, at);
+    int[] rising = Arrays.stream(at).sorted().toArray();
+    RateFit fit = atRisingAges(table, ages, rising, smoothing, settings, execution);
+    if (Arrays.equals(at, rising)) {
+      return fit;
+    }
+    int[] order =
+        IntStream.range(0, at.length)
+            .boxed()
+            .sorted(Comparator.comparingInt(k -> at[k]))
+            .mapToInt(k -> k)
+            .toArray();
+    int[] rows = new int[fit.direct().estimate().length];
+    for (int row = 0; row < rows.length; row++) {
+      rows[row - row % at.length + order[row % at.length]] = row;
+    }
+    return fit.pick(rows);
+  }
+
+  private static RateFit atRisingAges(
+      CohortTable table,
+      double[] ages,
+      int[] at,
+      Smoothing smoothing,
+      Settings settings,
+      Execution execution) {
+    int length = table.seriesLength;
     LifeTable life = new LifeTable(ages);
     RiskModel model = RiskModel.fit(table, smoothing, settings, execution);
     if (smoothing.method() == Smoothing.Method.DIRECT) {
@@ -45,6 +73,10 @@ public final class LifeExpectancy {
     double[] gradient = new double[table.cohorts];
     double[] observed = new double[table.cohorts];
     AreaRates rates = new AreaRates(model);
+    RateErrors errors =
+        Results.wantsMse(settings) && rows > 0
+            ? new RateErrors(model, rates, new RowLayout(rows / table.areas, at.length))
+            : null;
     for (int area = 0, row = 0; area < table.areas; area++) {
       execution.checkpoint();
       rates.compute(area);
@@ -60,6 +92,9 @@ public final class LifeExpectancy {
           double atBest = life.expectancy(rates.best, first, group, gradient);
           mse[row] =
               rates.mse(rates.variance(gradient, first + group, open + 1), estimate[row], atBest);
+          if (errors != null) {
+            errors.add(row, gradient, first + group, open + 1);
+          }
           direct.estimate()[row] = life.expectancy(observed, first, group, gradient);
           for (int cohort = first + group; cohort <= open; cohort++) {
             direct.variance()[row] +=
@@ -74,7 +109,10 @@ public final class LifeExpectancy {
     }
     AreaEstimates estimates =
         AreaEstimates.withNormalIntervals(estimate, mse, settings.level())
-            .within(0, Double.POSITIVE_INFINITY);
+            .within(Results.NOT_NEGATIVE);
+    if (errors != null) {
+      estimates = estimates.withJointError(errors.result(mse));
+    }
     return model.result(estimates, direct, effects, settings);
   }
 

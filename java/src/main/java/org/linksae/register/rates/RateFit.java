@@ -2,6 +2,7 @@ package org.linksae.register.rates;
 
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.FitStatus;
+import org.linksae.numeric.NewVectors;
 import org.linksae.register.UnsmoothedEstimates;
 
 /**
@@ -19,4 +20,16 @@ public record RateFit(
     double areaVariance,
     double[] cellVariances,
     double[] areaEffects,
-    FitStatus status) {}
+    FitStatus status) {
+  RateFit pick(int[] rows) {
+    return new RateFit(
+        estimates.pick(rows),
+        new UnsmoothedEstimates(
+            NewVectors.pick(direct.estimate(), rows), NewVectors.pick(direct.variance(), rows)),
+        pooledRates,
+        areaVariance,
+        cellVariances,
+        areaEffects,
+        status);
+  }
+}

@@ -26,6 +26,10 @@ public final class SmoothedRates {
     double[] ones = NewVectors.filled(table.cohorts, 1);
     GammaLimits limits = new GammaLimits(settings.level());
     AreaRates rates = new AreaRates(model);
+    RateErrors errors =
+        Results.wantsMse(settings)
+            ? new RateErrors(model, rates, new RowLayout(table.cohorts, 1))
+            : null;
     for (int area = 0, cell = 0; area < table.areas; area++) {
       execution.checkpoint();
       rates.compute(area);
@@ -39,6 +43,9 @@ public final class SmoothedRates {
         direct.variance()[cell] = count > 0 ? count / exposure / exposure : Double.NaN;
         estimates.estimate()[cell] = rate;
         estimates.mse()[cell] = mse;
+        if (errors != null) {
+          errors.add(cell, ones, cohort, cohort + 1);
+        }
         if (smoothing.method() == Smoothing.Method.DIRECT && exposure > 0) {
           // Jeffreys' interval for a Poisson mean.
           double shape = count + 0.5;
@@ -50,6 +57,9 @@ public final class SmoothedRates {
         }
       }
     }
-    return model.result(estimates, direct, effects, settings);
+    if (errors != null) {
+      estimates = estimates.withJointError(errors.result(estimates.mse()));
+    }
+    return model.result(estimates.withRange(Results.NOT_NEGATIVE), direct, effects, settings);
   }
 }

@@ -175,6 +175,11 @@ public final class RatioModel {
         + rest * rest * (x[area] * x[area] * fit.slopeVariance + free * free * scale[area] * doubt);
   }
 
+  /** Returns the root of g2: the prediction's loading on the error of b, which all areas share. */
+  public double slopeLoading(int area) {
+    return (1 - weight(area)) * x[area] * Math.sqrt(fit.slopeVariance);
+  }
+
   /** Returns the variance that the estimate of s2 gives to the MSE, for Student's intervals. */
   public double mseVariance(int area) {
     double slope = scale[area] * Math.pow((1 - weight(area)) * (1 - leverage(area)), 2);

@@ -3,15 +3,23 @@ package org.linksae.register.support;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntPredicate;
+import java.util.function.IntToDoubleFunction;
+import java.util.function.Supplier;
 import org.linksae.LinksaeException;
 import org.linksae.data.AreaEstimates;
 import org.linksae.data.FitStatus;
+import org.linksae.data.JointError;
 import org.linksae.data.MseMethod;
 import org.linksae.data.Notice;
+import org.linksae.data.Range;
 import org.linksae.data.Settings;
+import org.linksae.numeric.NewVectors;
 
 /** Checks and result parts for the estimators whose only MSE is analytic. */
 public final class Results {
+  public static final Range NOT_NEGATIVE = Range.of(0, Double.POSITIVE_INFINITY);
+  public static final Range SHARE = Range.of(0, 1);
+
   private Results() {}
 
   /** Returns whether the settings ask for an MSE, and refuses any but the analytic one. */
@@ -31,7 +39,23 @@ public final class Results {
 
   /** Returns the estimates, without their MSE and intervals unless the settings ask for those. */
   public static AreaEstimates asAsked(AreaEstimates estimates, Settings settings) {
-    return wantsMse(settings) ? estimates : withoutMse(estimates.estimate());
+    return wantsMse(settings)
+        ? estimates
+        : withoutMse(estimates.estimate()).withRange(estimates.range());
+  }
+
+  /** The same with their range and joint error, which is computed only if it is asked for. */
+  public static AreaEstimates asAsked(
+      AreaEstimates estimates, Range range, Supplier<JointError> error, Settings settings) {
+    return asAsked(wantsMse(settings) ? estimates.withJointError(error.get()) : estimates, settings)
+        .withRange(range);
+  }
+
+  /** Returns the error of estimates that share one factor, and have the rest of their MSE alone. */
+  public static JointError withOneFactor(double[] mse, IntToDoubleFunction loading) {
+    double[] factor = new double[mse.length];
+    Arrays.setAll(factor, loading);
+    return JointError.of(NewVectors.difference(mse, NewVectors.product(factor, factor)), factor);
   }
 
   public static AreaEstimates withoutMse(double[] estimate) {

@@ -118,7 +118,7 @@ public final class ShrunkenShares {
   }
 
   /** Returns whether the category holds none or all of the sample. */
-  private boolean isCertain(int category) {
+  boolean isCertain(int category) {
     return nodes[0].shares[category] == 0 || nodes[0].shares[category] == 1;
   }
 
@@ -144,6 +144,48 @@ public final class ShrunkenShares {
                   + (share - mean) * (share - mean));
     }
     return mse;
+  }
+
+  double overallShare(int category) {
+    double mean = 0;
+    for (int index = 0; index < NODES; index++) {
+      mean += weights[index] * nodes[index].shares[category];
+    }
+    return mean;
+  }
+
+  /** Returns the part of the MSE that comes from the overall share. */
+  double overallVariance(int category, int area) {
+    if (sizes[area] == total) {
+      return mse(category, area);
+    }
+    if (isCertain(category)) {
+      return 1 / ((total + 1) * (total + 1));
+    }
+    double variance = 0;
+    for (int index = 0; index < NODES; index++) {
+      Node node = nodes[index];
+      double overall = node.shares[category];
+      double shrinkage = node.concentration / (sizes[area] + node.concentration);
+      variance +=
+          weights[index] * shrinkage * shrinkage * overall * (1 - overall) / (node.size + 1);
+    }
+    return variance;
+  }
+
+  /** Returns the share's covariance with the standardised shrinkage of an average area. */
+  double concentrationLoading(int category, int area) {
+    double centre = 0;
+    for (int index = 0; index < NODES; index++) {
+      centre += weights[index] * index;
+    }
+    double covariance = 0;
+    double variance = 0;
+    for (int index = 0; index < NODES; index++) {
+      covariance += weights[index] * (index - centre) * share(nodes[index], category, area);
+      variance += weights[index] * (index - centre) * (index - centre);
+    }
+    return variance > 0 && !isCertain(category) ? covariance / Math.sqrt(variance) : 0;
   }
 
   /**
