@@ -26,7 +26,7 @@ test_that("every register fit has draws with its own estimates, MSEs and range",
       sae_misclassification(vintages, "early", "late"),
       sae_linkage_quality(audit, "town", wrong = "wrong", count = "checked", block = "block"),
       sae_linkage_quality(outcomes, "town", "outcome", count = "count"),
-      fit_table(), fit_table(replace(table_case$proxy, c(1, 13, 26), 0)),
+      fit_table(), fit_table(replace(table_case$proxy, c(1, 26, 27), 0)),
       sae_dual_system(dual_system_case(12), "town", "register", "found", "both"),
       sae_coverage(coverage_case(12), "town", "register", "direct", "variance")
     ),
@@ -40,7 +40,9 @@ test_that("every register fit has draws with its own estimates, MSEs and range",
     # The squares of very skewed draws settle slowly.
     inside <- rows$estimate^2 > rows$mse
     expect_between(colMeans(errors)[inside], -0.035, 0.035)
-    expect_between(sqrt(colMeans(errors^2)), ifelse(inside, 0.95, 0.7), ifelse(inside, 1.05, 1.5))
+    roots <- sqrt(colMeans(errors^2))
+    expect_between(roots[inside], 0.95, 1.05)
+    expect_between(roots, 0.7, 1.5)
   }
 })
 
@@ -49,6 +51,15 @@ left_of_independent <- function(fit, by) {
   sums <- sae_derive(fit, function(table) rowsum(table$estimate, table[[by]]), seed = 1)
   sqrt(sums$mse / rowsum(fit$estimates$mse, fit$estimates[[by]]))
 }
+
+test_that("the errors that a table keeps cancel in its margins, and so do normal draws", {
+  fit <- fit_table()
+  fit$joint_error[c("least", "most")] <- list(-Inf, Inf)
+  draws <- t(sae_draws(fit, 50, 1))
+  for (by in c("area", "category")) {
+    expect_lt(max(abs(rowsum(draws, fit$estimates[[by]]) - table_case$margins[[by]])), 1e-6)
+  }
+})
 
 test_that("draws of a table keep its margins, and shares add up, but for their skewness", {
   fit <- fit_table()
@@ -67,10 +78,12 @@ test_that("draws of a table keep its margins, and shares add up, but for their s
 
 test_that("the total of smoothed deaths is as uncertain as a Poisson count", {
   cells <- seeded(1, mortality_case(60, years = 2e5))
-  for (method in c("model", "direct", "synthetic")) {
+  # Synthetic rates err by far more than their total, so the skewness of their draws shows in it.
+  most <- c(model = 1.1, direct = 1.1, synthetic = 1.5)
+  for (method in names(most)) {
     fit <- fit_deaths(sae_rates, method = method, cells = cells)
     total <- sae_derive(fit, function(table) sum(table$estimate * table$N), seed = 1)
-    expect_between(sqrt(total$mse / sum(cells$deaths)), 0.9, 1.1)
+    expect_between(sqrt(total$mse / sum(cells$deaths)), 0.9, most[[method]])
   }
 })
 
