@@ -55,7 +55,10 @@ with_joint_error <- function(fit, caller) {
     fit["joint_error"] <- list(again[["joint_error"]])
   }
   if (is.null(fit[["joint_error"]])) {
-    abort("The fit has no joint error. Fit the model again with an MSE, and read its messages.")
+    abort(
+      "The fit has no joint error. Fit the model again with an MSE",
+      if (fit$estimator == "spree") ", on a table of at most 300,000 cells", "."
+    )
   }
   fit
 }

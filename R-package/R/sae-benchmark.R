@@ -10,11 +10,13 @@
 #' Each MSE grows by the square of the adjustment, and the interval widens with it. That is the
 #' expected loss if the target adds nothing to the fit's data, as when it is the same survey's
 #' national estimate. An exact target from another source removes error, so the MSE is then too
-#' large. A large adjustment is a sign that the model or the target is wrong.
+#' large, most of all for sums of areas. A large adjustment is a sign that the model or the target
+#' is wrong.
 #'
 #' The fit's `groups` and `changes` move with their areas, under the same rule, and [sae_derive()]
-#' counts the adjustments too. An area that has no group, or whose group has no target, keeps its
-#' estimate, MSE and interval, with a message.
+#' counts the adjustments too. Its draws scatter about the target, which is not taken as exact. An
+#' area that has no group, or whose group has no target, keeps its estimate, MSE and interval, with
+#' a message.
 #'
 #' @section Shares and other bounded values:
 #' Estimates and intervals stay in the range that the fit knows, such as 0 to 1 for a head count. An

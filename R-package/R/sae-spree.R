@@ -36,6 +36,9 @@
 #' A cell that is estimated at zero has an MSE of zero only if a margin says that it is empty.
 #' Otherwise its MSE is that of a cell with half a unit of the proxy, or with the survey's share.
 #'
+#' [sae_derive()] works for tables of up to 300,000 cells. Its draws keep each cell's MSE and range,
+#' and so meet the margins only approximately.
+#'
 #' @param data The proxy. A data frame with a row for each cell, where a cell without a row is
 #'   zero; or a table, matrix or array, with the areas in its first dimension.
 #' @param area A string: the column of `data` that holds the area. For a table, `NULL` or the name
