@@ -96,7 +96,8 @@ add_study(
     "Fay-Herriot, exact targets" = benchmarked_areas("mse", source = "truth")
   ),
   measure = function(once) seeded(1, joint_register_calibration(once)),
-  table = joint_register_table, outside = uncalibrated
+  table = joint_register_table, outside = uncalibrated,
+  explained = c("Shares by a logistic model, ratio", "Fay-Herriot, exact targets")
 )
 
 cohort_design <- function(estimator, truth, ...) {
@@ -152,5 +153,6 @@ add_study(
   but its first category or age. Rates are summed with their exposures as weights.",
   seconds = 250, cases = joint_register_designs,
   measure = function(once) seeded(1, joint_register_calibration(once)),
-  table = joint_register_table, outside = uncalibrated
+  table = joint_register_table, outside = uncalibrated,
+  explained = c("Direct rates", "Audit of links")
 )
