@@ -19,16 +19,17 @@ sae_benchmark(
 
 \item{target}{The figure to meet. A number; with \code{group}, a numeric vector named by group; or a
 data frame with the columns \code{target}, \code{group} if there are groups, and any that identify an
-estimate.}
+estimate. Or a named list of two of these, for two margins.}
 
 \item{method}{A string: \code{"ratio"}, \code{"difference"} or \code{"mse"}.}
 
 \item{group}{\code{NULL}, or each area's group: a vector named by area, or a data frame of two
-columns, the area and its group.}
+columns, the area and its group. For two margins, a list of these with their names, or a data
+frame of the area and then a column with each name.}
 
-\item{weights}{\code{NULL}, one number for equal weights, or each area's weight in either form that
-\code{group} takes. By default totals have weight 1, and means the fit's \code{N}, or its sum of
-\code{population_weights}.}
+\item{weights}{\code{NULL}, one number for equal weights, or each area's weight as a named vector or
+a data frame of two columns. By default totals have weight 1, and means the fit's \code{N}, or its
+sum of \code{population_weights}.}
 
 \item{type}{A string: whether a target is a \code{"mean"} or a \code{"total"}. \code{NULL} stands for what the
 fit estimates. For \code{\link[=sae_fh]{sae_fh()}} that is taken to be means, so give \code{"total"} if they are totals.}
@@ -36,14 +37,16 @@ fit estimates. For \code{\link[=sae_fh]{sae_fh()}} that is taken to be means, so
 \item{...}{Must be empty.}
 }
 \value{
-The fit with adjusted \code{estimates} and this \code{call}; its other elements still describe the
-model, but it loses any \code{groups}, \code{changes}, \code{quantiles} and \code{distribution}. It gains
-\code{benchmark}, a list of the \code{method} and \code{type}, the \code{targets} (a data frame with each value
-\code{before}), the \code{adjustment} of each row of \code{estimates}, and the \code{model_call}.
+The fit with this \code{call}, and with adjusted \code{estimates}, \code{groups}, \code{changes} and
+\code{group_changes}. Its other elements still describe the model. With a warning, it loses any
+\code{quantiles} and \code{distribution}, and the groups and changes of a fit saved by linksae 0.1.0. It
+gains \code{benchmark}, a list of the \code{method} and \code{type}, the \code{targets} (a data frame with each
+value \code{before}, or a list of them for two margins), the \code{adjustment} of each row of
+\code{estimates}, and the \code{model_call}.
 }
 \description{
 Adjusts the estimates of any fit so that their weighted mean, or their sum, is a target, overall
-or within each group of areas.
+or within each group of areas. It can meet two crossed sets of targets at once.
 }
 \details{
 \code{"ratio"} multiplies a group's estimates by one factor, and \code{"difference"} adds one amount.
@@ -53,8 +56,34 @@ and those with an MSE of zero not at all (Wang, Fuller and Qu, 2008).
 Each MSE grows by the square of the adjustment, and the interval widens with it. That is the
 expected loss if the target adds nothing to the fit's data, as when it is the same survey's
 national estimate. An exact target from another source removes error, so the MSE is then too
-large. A large adjustment is a sign that the model or the target is wrong.
+large, most of all for sums of areas. A large adjustment is a sign that the model or the target
+is wrong.
+
+The fit's \code{groups} and \code{changes} move with their areas, under the same rule, and \code{\link[=sae_derive]{sae_derive()}}
+counts the adjustments too. Its draws scatter about the target, which is not taken as exact. An
+area that has no group, or whose group has no target, keeps its estimate, MSE and interval, with
+a message.
 }
+\section{Shares and other bounded values}{
+
+Estimates and intervals stay in the range that the fit knows, such as 0 to 1 for a head count. An
+estimate that would leave it stops at the limit, and the others share what is left of the gap. A
+target that cannot be met within the range is an error. With an MSE, a fit may know a narrower
+range for each area, such as that it has at least the cases that its sample found.
+}
+
+\section{Two margins}{
+
+To meet, say, the figures of regions and those of town and country, give \code{target} as a named list
+of two targets, and \code{group} a column or element of each name. The ratio method then rakes, and
+the others add a term for each margin. The margins must agree on the overall figure to nine
+digits, so scale rounded figures first. An area that one margin leaves out moves with the other.
+
+A margin may also go by a column of \code{estimates}, such as \code{cohort}, and then needs no \code{group}:
+\code{list(region = c(north = 0.011, south = 0.013), cohort = c(young = 0.002, old = 0.04))}. Each
+margin runs over the columns that only the other has, which \code{indicator} must not be.
+}
+
 \section{Several estimates for each area}{
 
 If the fit's \code{estimates} have columns such as \code{indicator} or \code{time}, \code{target} must be a data
@@ -70,6 +99,12 @@ national <- weighted.mean(linked_survey$income, linked_survey$weight)
 adjusted <- sae_benchmark(fit, national)
 adjusted$benchmark$targets
 weighted.mean(adjusted$estimates$estimate, adjusted$estimates$N)
+
+districts <- data.frame(district = fit$estimates$area, region = c("north", "south"))
+districts$kind <- ifelse(fit$estimates$N > median(fit$estimates$N), "town", "country")
+totals <- fit$estimates$N * adjusted$estimates$estimate
+margins <- lapply(districts[c("region", "kind")], function(group) tapply(totals, group, sum))
+sae_benchmark(fit, margins, "mse", districts, type = "total")$benchmark$targets
 }
 \references{
 Wang, J., Fuller, W. A. and Qu, Y. (2008). Small area estimation under a restriction.

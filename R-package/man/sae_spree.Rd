@@ -109,6 +109,9 @@ proxy nearly right, \eqn{\rho} is poorly known, and so is the MSE.
 
 A cell that is estimated at zero has an MSE of zero only if a margin says that it is empty.
 Otherwise its MSE is that of a cell with half a unit of the proxy, or with the survey's share.
+
+\code{\link[=sae_derive]{sae_derive()}} works for tables of up to 300,000 cells. Its draws keep each cell's MSE and range,
+and so meet the margins only approximately.
 }
 
 \examples{

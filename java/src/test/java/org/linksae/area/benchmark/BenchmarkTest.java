@@ -4,6 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntToDoubleFunction;
@@ -84,13 +85,12 @@ class BenchmarkTest {
             .map(by -> new Benchmark.Targets(sums(truth, weights, by), by, weights, true))
             .toList();
     AreaEstimates given = AreaEstimates.withNormalIntervals(shares, mse, 0.9).within(0, 1);
-    Benchmark.Method[] methods = Benchmark.Method.values();
-    double[][] feasible = new double[methods.length + 1][];
-    feasible[methods.length] = truth;
+    List<Benchmark.Method> methods = List.of(Benchmark.Method.values());
+    List<double[]> feasible = new ArrayList<>();
     double slack = 1e-8 * Vectors.sum(weights);
     for (Benchmark.Method method : methods) {
       AreaEstimates moved = Benchmark.adjust(given, margins, method, 0.9).estimates();
-      feasible[method.ordinal()] = moved.estimate();
+      feasible.add(moved.estimate());
       for (Benchmark.Targets margin : margins) {
         assertArrayEquals(margin.values(), sums(moved.estimate(), weights, margin.groups()), slack);
       }
@@ -98,8 +98,9 @@ class BenchmarkTest {
         assertTrue(Arrays.stream(values).allMatch(value -> value >= 0 && value <= 1));
       }
     }
+    feasible.add(truth);
     for (Benchmark.Method method : methods) {
-      double[] moved = feasible[method.ordinal()];
+      double[] moved = feasible.get(methods.indexOf(method));
       double[] gradient =
           drawn(
               count,
