@@ -27,7 +27,7 @@ with_moved_tables <- function(fit, names, reply, rows) {
     moved[touched & !seq_len(nrow(table)) %in% fit$members[[name]]$row, ] <- NA
     adjusted <- estimates_table(list(), as.data.frame(moved))
     lost <- sum(is.na(adjusted$estimate) & !is.na(table$estimate))
-    if (lost > 0L) warn(code(name), " gets NA in ", counted(lost, "row"), " that no areas add up to.")
+    if (lost > 0L) warn(code(name), " gets NA in ", counted(lost, "row"), " that no areas sum to.")
     kept <- intersect(names(adjusted), names(table))
     fit[[name]][kept] <- adjusted[kept]
   }

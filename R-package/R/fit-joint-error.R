@@ -1,6 +1,6 @@
 # The joint error of a fit: what it keeps of the engine's reply, and how that goes back.
 
-# Returns the reply's arrays of JointErrors on the Java side, with the `keys` of their rows; or NULL.
+# Returns the reply's arrays of Java's JointErrors, with the `keys` of their rows; or NULL.
 new_joint_error <- function(reply, areas) {
   arrays <- reply_part(reply, "joint.")
   if (length(arrays) == 0L || identical(reply$mse_method, "none")) {
