@@ -220,3 +220,22 @@ test_that("a fit without its joint error gives the right draws, or says what to 
   mse <- "none"
   expect_refusal(sae_draws(as_saved(model)), "has no joint error. Fit the model again with an MSE")
 })
+
+test_that("changes, groups and the groups' changes follow the times that are benchmarked", {
+  rows <- seeded(2, with_estimates(effect_rows(16, 1:3), rep(rnorm(16), each = 3) + rnorm(48), 5))
+  model <- suppressMessages(fit_effects(rows, effect_time("time"), size = "size", group = "group"))
+  middle <- subset(model$estimates, time == 2)
+  target <- data.frame(time = 2, target = weighted.mean(middle$estimate, middle$N) + 0.5)
+  adjusted <- sae_benchmark(model, target, "mse")
+  by_area <- matrix(adjusted$estimates$estimate, 3)
+  sizes <- matrix(adjusted$estimates$N, 3)
+  group <- rows$group[match(middle$area, rows$area)]
+  by_group <- t(rowsum(t(by_area * sizes), group) / rowsum(t(sizes), group))
+  expected <- list(changes = diff(by_area), groups = by_group, group_changes = diff(by_group))
+  for (name in names(expected)) {
+    moved <- c(expected[[name]]) - model[[name]]$estimate
+    expect_gt(max(moved), 0.1)
+    expect_equal(adjusted[[name]]$estimate, c(expected[[name]]))
+    expect_equal(adjusted[[name]]$mse, model[[name]]$mse + moved^2)
+  }
+})

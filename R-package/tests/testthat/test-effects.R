@@ -185,7 +185,7 @@ test_that("a change or group that rests on a doubtful zero variance has no MSE",
 test_that("benchmarking and export keep to the times", {
   fit <- fit_panel(effect_time("time"), size = "size")
   targets <- data.frame(time = c(6, 1), target = c(10, 11))
-  after <- warned(sae_benchmark(fit, targets), "`changes` would contradict")$estimates
+  after <- sae_benchmark(fit, targets)$estimates
   means <- rowsum(after$estimate * after$N, after$time) / rowsum(after$N, after$time)
   expect_equal(means[c("6", "1"), ], c(`6` = 10, `1` = 11))
   files <- sae_export(fit, file.path(withr::local_tempdir(), "a.csv"))
