@@ -180,9 +180,9 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
     reply <- ebp_engine_call(units, linkage, settings)
     warn_of_remote_threshold(settings[["threshold"]], units$records$y)
     units$areas <- units$areas[units[["predicted"]] %||% TRUE, ]
-    reply <- explain_unbounded(reply, units, wanted)
+    reply[c("explains_missing_estimates", "explains_missing_mse")] <- TRUE
     fit <- new_ebp_fit(call, reply, units, linkage, settings)
-    fit <- without_false_certainty(fit, wanted, !is.null(call$indicators %||% threshold))
+    fit <- explain_blanks(fit, wanted, !is.null(call$indicators %||% threshold))
     fit <- with_clustered_direct(fit, data, units, wanted, settings)
     # The mean of an untransformed response needs no more than the means of its covariates.
     fit$unassessed <- if (settings$transform != "none" || any(wanted$kinds != "MEAN")) {

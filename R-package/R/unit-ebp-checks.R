@@ -44,68 +44,40 @@ listed_domains <- function(table, rows) {
   listed(clean_text(unique(table[[kind]][rows])), kind)
 }
 
-# Says why the engine found that an expectation does not exist, and takes its MSE away.
-explain_unbounded <- function(reply, units, indicators) {
+# Says why the engine left an estimate or an MSE blank: see FalseCertainty. Unless the user `asked`
+# for them, the poverty indicators may only have come with the mean, and a note is enough.
+explain_blanks <- function(fit, indicators, asked) {
   reasons <- c(
     QUINTILE_SHARE = paste(
       "the total of the poorest fifth may be zero or less. The ratio needs positive responses, and",
       "a `transform` without a shift."
     ),
-    QUANTILE = if (reply$transformation[2L] < 0) {
+    QUANTILE = if (isTRUE(fit$transform$lambda < 0)) {
       "under a negative Box-Cox power it may be infinite. Try `transform = \"log_shift\"`."
     }
   )
-  blanked <- function(result, table) {
-    kinds <- rep_len(indicators$kinds, length(result$estimate))
-    unbounded <- !is.finite(result$estimate) & kinds %in% names(reasons)
-    for (kind in unique(kinds[unbounded])) {
-      rows <- unbounded & kinds == kind
-      warn(
-        "There is no estimate of ", some(unique(table$indicator[rows])), " for ",
-        listed_domains(table, rows), ", because ", reasons[[kind]]
-      )
+  for (table in fit[intersect(c("estimates", "groups"), names(fit))]) {
+    kinds <- rep_len(indicators$kinds, nrow(table))
+    lacking <- function(what, rows) {
+      paste0("There is no ", what, " of ", some(unique(table$indicator[rows])), " for ",
+             listed_domains(table, rows), ", because ")
     }
-    for (name in intersect(c(estimate_columns, "cv"), names(result))) {
-      result[[name]][unbounded] <- NA
+    for (kind in unique(kinds[is.na(table$estimate)])) {
+      words <- lacking("estimate", is.na(table$estimate) & kinds == kind)
+      if (is.na(reasons[kind])) abort(words, "it is not finite. Check for extreme values.")
+      warn(words, reasons[[kind]])
     }
-    result
-  }
-  if (!is.null(reply[["groups"]])) reply$groups <- blanked(reply$groups, reply$groups)
-  explained <- rep_len(indicators$kinds, length(reply$estimate)) %in% names(reasons)
-  finite <- is.finite(reply$estimate)
-  if (all(finite) || !all(finite | explained)) {
-    return(reply)
-  }
-  reply <- blanked(reply, by_indicator(units$areas, indicators))
-  c(reply, explains_missing_estimates = TRUE, explains_missing_mse = !anyNA(reply$mse[finite]))
-}
-
-# A bootstrap sees no error where every replicate gives the same value, as when the model puts all
-# of an area on one side of the poverty line. Short of a census that is no knowledge, so the MSE and
-# the interval go. For a share, "no error" is less than a thousandth of one unit. Unless the user
-# `asked` for them, the poverty indicators may only have come with the mean, and a note is enough.
-without_false_certainty <- function(fit, indicators, asked) {
-  shares <- indicators$names[indicators$additive & indicators$kinds != "MEAN"]
-  for (part in intersect(c("estimates", "groups"), names(fit))) {
-    table <- fit[[part]]
-    in_units <- sqrt(table$mse) * if (holds_totals(fit)) 1 else table$N
-    exact <- looks_exact(table) | (table$indicator %in% shares & in_units < 1e-3) %in% TRUE
-    rows <- which(exact & !is_census(table))
-    if (length(rows) == 0L) next
-    fit[[part]][rows, c("mse", "cv", "lower", "upper")] <- NA
+    rows <- is.na(table$mse) & !is.na(table$estimate)
+    if (fit$mse_method == "none" || !any(rows)) next
     reason <- paste0(
-      "There is no MSE of ", some(unique(table$indicator[rows])), " for ",
-      listed_domains(table, rows), ", because it has all but ",
-      "the same value in every bootstrap replicate. That does not make the estimate exact",
-      if (any(table$indicator[rows] %in% shares)) {
+      lacking("MSE", rows), "it has all but the same value in every bootstrap replicate. That ",
+      "does not make the estimate exact",
+      if (any(rows & indicators$additive & kinds != "MEAN")) {
         ": it rests on the model's far tail, which puts every unit on one side of the `threshold`"
       },
       "."
     )
     if (asked) warn(reason) else fit$notes <- c(fit$notes, reason)
   }
-  direct <- fit$direct
-  flat <- looks_exact(list(estimate = direct$estimate, mse = direct$variance))
-  fit$direct$variance[flat & !is_census(fit$estimates)] <- NA
   fit
 }

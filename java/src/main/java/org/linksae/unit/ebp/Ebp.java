@@ -94,7 +94,7 @@ public final class Ebp {
     CensusTarget target = ebp.sample.target(driver, scope, execution);
     Prediction prediction = driver.predict(target);
     target.requireComplete();
-    AreaEstimates estimates = prediction.estimates(options.totals());
+    AreaEstimates estimates = ebp.sample.reported(prediction, scope.areas());
     EbpFit fit = ebp.report(driver, estimates, prediction.failures());
     return result(fit, ebp.sample, scope, prediction, options, new double[0][]);
   }
@@ -106,7 +106,9 @@ public final class Ebp {
       Prediction prediction,
       EbpOptions options,
       double[][] blendWeights) {
-    AreaEstimates direct = records.direct(scope.areas());
+    AreaEstimates direct =
+        new FalseCertainty(records.data, scope.areas(), options)
+            .ofDirect(records.direct(scope.areas()));
     return new EbpResult(
         fit.model().estimates(),
         fit,
@@ -178,7 +180,7 @@ public final class Ebp {
             fit,
             leftOut.ofMeans(),
             sizes.length,
-            prediction.estimates(options.totals()),
+            records.reported(prediction, scope.areas()),
             status,
             model.state(linked.design, fit.parameters()));
     return result(

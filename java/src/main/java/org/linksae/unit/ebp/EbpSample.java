@@ -14,6 +14,7 @@ import org.linksae.data.UnitData;
 import org.linksae.numeric.NewVectors;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.error.Driver;
+import org.linksae.unit.error.Prediction;
 import org.linksae.unit.model.ResidualErrors;
 import org.linksae.unit.model.SampleDraw;
 import org.linksae.unit.model.SelectionBias;
@@ -106,6 +107,12 @@ final class EbpSample {
         TransformedFit.areaVarianceVariance(driver.refits()),
         driver.settings(),
         execution);
+  }
+
+  /** Returns a prediction of these areas as the caller gets it. */
+  AreaEstimates reported(Prediction prediction, int[] areas) {
+    return new FalseCertainty(data, areas, options)
+        .ofPredictions(prediction.estimates(options.totals()));
   }
 
   /**
