@@ -104,6 +104,11 @@ study_target <- function(entrant) {
   paste(c(lower_case(kind), detail), collapse = " at ")
 }
 
+# Whether what it estimates is a mean over units, so that areas add up to the nation.
+is_unit_mean <- function(entrant) {
+  lower_case(entrant$options[["kinds"]] %||% "MEAN") %in% additive_indicators
+}
+
 eblup_study_options <- function(method = "REML", linkage, mse) {
   method <- check_choice(method, c("REML", "ML", "HB"), "method")
   mse <- check_choice(mse, c("auto", "analytic", "bootstrap", "none"), "mse")

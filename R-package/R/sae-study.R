@@ -9,7 +9,7 @@
 #' @param design The result of [study_model()] or [study_population()].
 #' @param replicates A whole number: how many samples to draw.
 #' @return A list of class `linksae_study`, with the `design` in words, the number of `replicates`,
-#'   the `seed`, and three data frames.
+#'   the `seed`, and four data frames.
 #'
 #'   `areas` has a row for each estimator and area, and `summary` one for each estimator's sampled
 #'   areas and one for its unsampled areas, pooled; its `areas` says which, and `count` how many.
@@ -23,6 +23,11 @@
 #'   }
 #'   `failures` counts the replicates in which the estimator gave an error or did not converge,
 #'   which its measures leave out, and `warnings` those in which it gave a warning.
+#'
+#'   `nation` has the columns of `summary`, and a row for each estimator. It judges the mean of all
+#'   areas weighted by their sizes, with the MSE and interval that the estimator's `group` gives. A
+#'   bias that all areas share shows most here. It has no rows for a quantile or a measure of
+#'   inequality, which is no such mean.
 #'
 #'   `parameters` has the `mean` estimate of each coefficient, variance and estimated mismatch rate,
 #'   with its `truth` and `relative_bias` where the design knows them.
@@ -46,10 +51,13 @@ sae_study <- function(estimators, design = study_model(), replicates = 500, leve
   replicates <- check_count(replicates, "replicates", least = 2, most = 1e6)
   settings <- common_settings("none", replicates, level, seed, control)
   entrants <- lapply(estimators, entrant_request, design, settings)
+  count <- nrow(design$areas)
+  nation <- is_unit_mean(estimators[[1L]])
+  for (k in seq_along(entrants)) entrants[[k]]$arrays$group <- if (nation) rep(1L, count)
   names(entrants) <- paste0("entrant", seq_along(entrants))
   options <- c(
     settings, design$options, lapply(entrants, `[[`, "options"),
-    list(entrants = length(entrants), coefficients = length(design$truth) - 3L)
+    list(entrants = length(entrants), coefficients = length(design$truth) - 3L, nation = nation)
   )
   arrays <- c(design$arrays, unlist(lapply(entrants, `[[`, "arrays"), recursive = FALSE))
   reply <- engine_call("Study", options, arrays)
@@ -65,7 +73,7 @@ sae_study <- function(estimators, design = study_model(), replicates = 500, leve
     list(
       summary = stacked("summary"), areas = stacked("areas"), parameters = stacked("parameters"),
       design = design$title, replicates = replicates, level = settings$level, seed = settings$seed,
-      format_version = fit_format_version
+      format_version = fit_format_version, nation = stacked("nation")[nation, ]
     ),
     class = "linksae_study"
   )
@@ -119,6 +127,7 @@ study_tables <- function(reply, number, name, design, replicates) {
   )
   list(
     areas = data.frame(estimator = name, design$areas, measures[seq_len(count), ]),
+    nation = data.frame(estimator = name, areas = "nation", count = count, measures[count + 3L, ]),
     summary = summary[sampled > 0L, ], parameters = parameters[!is.na(parameters$mean), ]
   )
 }
@@ -135,6 +144,10 @@ print.linksae_study <- function(x, digits = 3L, ...) {
     rows <- x$summary[x$summary$areas == areas, ]
     cat("\nIn ", counted(rows$count[1L], paste(areas, "area")), ":\n", sep = "")
     print(rows[shown], digits = digits, row.names = FALSE)
+  }
+  if (NROW(x$nation) > 0L) {
+    cat("\nIn the nation:\n")
+    print(x$nation[shown], digits = digits, row.names = FALSE)
   }
   invisible(x)
 }

@@ -48,7 +48,7 @@ take up more than half of it. They are then drawn at its edge, and named in the 
 }
 \value{
 A list of class \code{linksae_study}, with the \code{design} in words, the number of \code{replicates},
-the \code{seed}, and three data frames.
+the \code{seed}, and four data frames.
 
 \code{areas} has a row for each estimator and area, and \code{summary} one for each estimator's sampled
 areas and one for its unsampled areas, pooled; its \code{areas} says which, and \code{count} how many.
@@ -62,6 +62,11 @@ Their measures each come with a Monte Carlo standard error in a column that ends
 }
 \code{failures} counts the replicates in which the estimator gave an error or did not converge,
 which its measures leave out, and \code{warnings} those in which it gave a warning.
+
+\code{nation} has the columns of \code{summary}, and a row for each estimator. It judges the mean of all
+areas weighted by their sizes, with the MSE and interval that the estimator's \code{group} gives. A
+bias that all areas share shows most here. It has no rows for a quantile or a measure of
+inequality, which is no such mean.
 
 \code{parameters} has the \code{mean} estimate of each coefficient, variance and estimated mismatch rate,
 with its \code{truth} and \code{relative_bias} where the design knows them.

@@ -125,3 +125,55 @@ test_that("a study judges an indicator by its own true value", {
   expect_refusal(study_estimator(sae_ebp, indicators = "poverty_gap"), "needs a `threshold`")
   expect_refusal(study_estimator(sae_ebp, indicators = c("mean", "gini")), "one string")
 })
+
+test_that("the nation is judged as a loop over sae_eblup(group = ) judges it", {
+  # One unit of the first area is left out, so there are only four samples.
+  population <- seeded(1, data.frame(area = rep(1:7, c(4, 3:7, 30)), x = rnorm(59), all = 1))
+  population$y <- seeded(2, 5 + population$x + rnorm(7)[population$area] + rnorm(59))
+  fits <- do.call(rbind, lapply(1:4, function(out) {
+    sample <- population[setdiff(1:29, out), ]
+    warned(
+      sae_eblup(y ~ x, sample, "area", population, group = "all", level = 0.5), "fully enumerated"
+    )$groups
+  }))
+  truth <- mean(population$y)
+  design <- study_population(y ~ x, population, "area", setNames(c(3, 3:7, 0), 1:7))
+  pairs <- expand.grid(first = 1:4, second = 1:4)
+  over_pairs <- function(values) (values[pairs$first] + values[pairs$second]) / 2
+  for (seed in 1:5) {
+    study <- sae_study(list(eblup = sae_eblup), design, 2, level = 0.5, seed = seed)
+    drawn <- which.min(abs(over_pairs(fits$estimate - truth) - study$nation$bias))
+    mse <- over_pairs((fits$estimate - truth)^2)[drawn]
+    expect_equal(
+      unlist(study$nation[c("bias", "mse", "mse_ratio", "coverage")], use.names = FALSE),
+      c(
+        over_pairs(fits$estimate - truth)[drawn], mse, sqrt(over_pairs(fits$mse)[drawn] / mse),
+        over_pairs(fits$lower < truth & truth < fits$upper)[drawn]
+      ),
+      tolerance = 1e-6
+    )
+  }
+  expect_named(study$nation, names(study$summary))
+  expect_identical(study$summary$areas, c("sampled", "unsampled"))
+  expect_output(print(study), "In the nation")
+})
+
+test_that("every family has a nation, unless its indicator is no mean", {
+  population <- seeded(1, data.frame(area = rep(1:12, 5 * 4:15), x = rnorm(570)))
+  population$y <- seeded(2, exp(population$x / 2 + rnorm(570, sd = 0.4)))
+  run <- function(formula, ...) {
+    sae_study(list(...), study_population(formula, population, "area", 8, 0.1), 3, seed = 1)
+  }
+  ebp <- function(...) study_estimator(sae_ebp, ..., B = 5)
+  auto <- study_estimator(sae_eblup, linkage = link_auto())
+  for (study in list(
+    run(y ~ x, auto = auto, reblup = sae_reblup, mq = sae_mq, ebp = ebp()),
+    run(y ~ x, poor = ebp(indicators = "head_count", threshold = 1)),
+    run(y > 1 ~ x, glmm = sae_glmm)
+  )) {
+    by_size <- colSums(matrix(study$areas$bias * study$areas$N / 570, 12))
+    expect_equal(study$nation$bias, by_size)
+    expect_true(all(study$nation$mse_ratio > 0))
+  }
+  expect_identical(nrow(run(y ~ x, gini = ebp(indicators = "gini"))$nation), 0L)
+})

@@ -29,7 +29,7 @@ final class StudyTask implements Task {
             .mapToObj(number -> StudyEntrants.read(request.part("entrant" + number)))
             .toList();
     List<Study.Result> results =
-        new Study(design, entrants, request.integer("coefficients"))
+        new Study(design, entrants, request.integer("coefficients"), request.flag("nation"))
             .run(request.integer("replicates"), request.settings().seed(), request.execution());
     for (int number = 1; number <= results.size(); number++) {
       Study.Result result = results.get(number - 1);

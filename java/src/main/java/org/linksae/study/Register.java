@@ -4,6 +4,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
 import org.linksae.data.Covariates;
+import org.linksae.data.Domains;
 import org.linksae.data.Population;
 import org.linksae.linkage.CellMoments;
 import org.linksae.linkage.Cells;
@@ -27,14 +28,19 @@ public final class Register {
     areas = new Groups(area);
   }
 
-  /** Returns the true value of what an estimator estimates in each area. */
+  /**
+   * Returns the true value of what an estimator estimates in each area, then their mean by size.
+   */
   double[] truth(UnitEstimator<?> estimator) {
     return truths.computeIfAbsent(
         estimator,
         key ->
-            IntStream.range(0, areas.count())
-                .mapToDouble(code -> key.trueValue(NewVectors.pick(response, areas.members(code))))
-                .toArray());
+            new Domains(summary.sizes(), new int[areas.count()])
+                .extend(
+                    IntStream.range(0, areas.count())
+                        .mapToDouble(
+                            code -> key.trueValue(NewVectors.pick(response, areas.members(code))))
+                        .toArray()));
   }
 
   Cells cells(LinkageRecipe recipe, int[] cell) {

@@ -19,7 +19,7 @@ public final class Study {
    * One entrant's results over the replicates in which it succeeded.
    *
    * @param measures {@link ErrorMoments#measures} of each area, then of all sampled areas, then of
-   *     all unsampled ones
+   *     all unsampled ones, then of the nation
    * @param parameters the mean and its standard error for each coefficient, the area and unit
    *     variance, and the mismatch rate
    * @param cause why it failed on the first replicate, if it failed on all
@@ -35,15 +35,18 @@ public final class Study {
   /** An entrant's terms: success and warning, then those of each set, then of each parameter. */
   private final int entrantWidth;
 
-  public Study(StudyDesign design, List<Entrant> entrants, int coefficientCount) {
+  /** To judge the nation, every entrant must have one group that holds all areas. */
+  public Study(
+      StudyDesign design, List<Entrant> entrants, int coefficientCount, boolean judgesNation) {
     this.design = design;
     this.entrants = entrants;
     int[] sizes = design.sampleSizes();
-    areaSets = new int[sizes.length + 2][];
+    areaSets = new int[sizes.length + 3][];
     Arrays.setAll(areaSets, area -> new int[] {area});
     areaSets[sizes.length] = IntStream.range(0, sizes.length).filter(a -> sizes[a] > 0).toArray();
     areaSets[sizes.length + 1] =
         IntStream.range(0, sizes.length).filter(a -> sizes[a] == 0).toArray();
+    areaSets[sizes.length + 2] = judgesNation ? new int[] {sizes.length} : new int[0];
     parameterCount = coefficientCount + 3;
     entrantWidth = parameterAt(parameterCount);
   }
