@@ -131,7 +131,8 @@ entrant_request <- function(entrant, design, settings) {
     return(list(options = options))
   }
   table <- design$table
-  if (options$uses_unlinked && is.null(design$options[["unlinked"]])) {
+  missed <- design$options[["unlinked"]] %||% design$arrays[["unlinked_chance"]]
+  if (options$uses_unlinked && is.null(missed)) {
     abort("In a study, `linked` uses the records that the design leaves without a link. Give the ",
           "design `unlinked`.")
   }

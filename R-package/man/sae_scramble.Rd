@@ -12,7 +12,8 @@ sae_scramble(
   block = NULL,
   flag = "wrong_link",
   seed = NULL,
-  ...
+  ...,
+  alike = NULL
 )
 }
 \arguments{
@@ -36,6 +37,9 @@ none.}
 from them if the call simulates anything, so that \code{\link[=set.seed]{set.seed()}} applies.}
 
 \item{...}{Must be empty.}
+
+\item{alike}{\code{NULL} for any wrong partner, or a character vector: the columns of the linking
+keys, in which a wrong partner resembles the right one.}
 }
 \value{
 \code{data}, with the responses moved.
@@ -46,9 +50,26 @@ estimator. Within each area and block, the share \code{mismatch} of the rows pas
 round in a random cycle. The number of such rows is rounded at random, so that its mean is exact;
 a row that is alone in its area and block keeps its response.
 }
+\details{
+When links cross areas, a row keeps its area and gets a response from elsewhere, like a record
+that takes its area from the register. For a record that keeps the survey's own area, move the
+covariates instead: name them in \code{response}.
+}
+\section{Alike partners}{
+
+A linker's wrong partner resembles the right one in the linking keys. With \code{alike}, each wrong
+row takes the values of one of the five rows of its area and block that are nearest on those
+keys, with ties broken at random. So a row's values may be used twice, or not at all.
+
+Partners agree on every key that is a factor, text or logical. A row that agrees with no other
+gives up those keys one by one, from the last. Numbers and dates are standardised, and the
+distance in them is Euclidean.
+}
+
 \examples{
 scrambled <- sae_scramble(mtcars, "mpg", mismatch = 0.25, area = "cyl", seed = 1)
 table(scrambled$wrong_link)
+alike <- sae_scramble(mtcars, "mpg", mismatch = 0.25, alike = c("wt", "hp"), seed = 1)
 }
 \seealso{
 \code{\link[=sae_study]{sae_study()}}, which repeats this over many samples.

@@ -17,7 +17,10 @@ study_model(
   audit_size = NULL,
   selection = 0,
   unlinked = NULL,
-  ...
+  ...,
+  record_area = "register",
+  alike = NULL,
+  unlinked_by = NULL
 )
 
 study_population(
@@ -31,7 +34,10 @@ study_population(
   audit_size = NULL,
   selection = 0,
   unlinked = NULL,
-  ...
+  ...,
+  record_area = "register",
+  alike = NULL,
+  unlinked_by = NULL
 )
 }
 \arguments{
@@ -65,6 +71,18 @@ it has \code{link_auto(linked = "linked")}.}
 
 \item{...}{Must be empty.}
 
+\item{record_area}{A string: which area a record has when its link crosses a border. With
+\code{"register"} it is the partner's, so the response comes from elsewhere. With \code{"survey"} it is
+the respondent's own, so the covariates come from elsewhere.}
+
+\item{alike}{\code{NULL} for any wrong partner, or a character vector: the columns of the linking
+keys, in which a wrong partner resembles the right one. \code{study_model()} has only \code{"x"}.}
+
+\item{unlinked_by}{\code{NULL}, or a string: a column on which finding a link depends, in place of the
+response. The respondent's own value counts. If it holds numbers, \code{s} in \code{unlinked} is that
+column, standardised. Otherwise \code{unlinked} is the share for each of its values, by name, such
+as \code{c(young = 0.5, old = 0.05)}. \code{study_model()} has only \code{"x"}.}
+
 \item{formula}{A formula such as \code{y ~ x}, as for \code{\link[=lm]{lm()}}, without a term for the area.
 \link{linksae-data} says how the data are read.}
 
@@ -87,9 +105,28 @@ The defaults of \code{study_model()} are the design of Fabrizi, Salvati and Slaw
 split evenly into a block for each rate. Linkage models can refer to the population's columns
 \code{"area"} and \code{"block"}.
 }
+\section{Links as a linker makes them}{
+\tabular{ll}{
+   A wrong partner is \tab Arguments \cr
+   anyone in the area \tab none \cr
+   alike, in the area \tab \code{alike} \cr
+   anyone anywhere, and the record takes the partner's area \tab \code{across_areas} \cr
+   alike, anywhere, and it takes the partner's area \tab \code{alike}, \code{across_areas} \cr
+   anyone anywhere, and it keeps its own area \tab \code{across_areas}, \code{record_area = "survey"} \cr
+   alike, anywhere, and it keeps its own area \tab all three \cr
+}
+
+
+A partner always comes from the same block. \code{\link[=sae_scramble]{sae_scramble()}} says who counts as alike.
+}
+
 \examples{
 study_model(outliers = list(unit_mean = 20), sample_size = c(rep(5, 36), rep(0, 4)))
 study_population(mpg ~ wt, mtcars, "cyl", sample_size = 4, mismatch = 0.2)
+study_population(
+  mpg ~ wt + hp, mtcars, "cyl", sample_size = 4, mismatch = 0.2, across_areas = TRUE,
+  record_area = "survey", alike = "wt", unlinked = c(-2, 1), unlinked_by = "hp"
+)
 }
 \references{
 Fabrizi, E., Salvati, N. and Slawski, M. (2024). Accounting for mismatch error in

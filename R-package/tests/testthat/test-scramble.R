@@ -28,3 +28,41 @@ test_that("a seed fixes the result, and nothing is overwritten", {
   expect_refusal(sae_scramble(table, "id", 20), "percentage")
   expect_refusal(sae_scramble(table, "id", c(a = 0.1), block = "block"), "no rate for block \"b\"")
 })
+
+people <- seeded(1, data.frame(
+  area = rep(1:20, each = 200), id = 1:4000, sex = sample(c("f", "m"), 4000, TRUE),
+  age = rnorm(4000), year = sample(1950:1959, 4000, TRUE)
+))
+
+test_that("an alike partner agrees on categories, and is one of the five nearest", {
+  scrambled <- sae_scramble(people, "id", 0.25, "area", alike = c("age", "sex"), seed = 1)
+  expect_equal(as.vector(tapply(scrambled$wrong_link, people$area, mean)), rep(0.25, 20))
+  ranks <- vapply(which(scrambled$wrong_link), function(row) {
+    pool <- setdiff(which(people$area == people$area[row] & people$sex == people$sex[row]), row)
+    match(scrambled$id[row], pool[order(abs(people$age[pool] - people$age[row]))])
+  }, 0L)
+  expect_setequal(ranks, 1:5)
+  expect_between(tabulate(ranks) / 1000, 0.16, 0.24)
+})
+
+test_that("partners that tie come from anywhere, whatever the order of the rows", {
+  people$born <- as.Date(paste0(people$year, "-01-01"))
+  for (key in c("year", "born")) {
+    scrambled <- sae_scramble(people, "id", 0.5, alike = c(key, "sex"), seed = 1)
+    partner <- people[scrambled$id, ]
+    expect_identical(paste(partner$year, partner$sex), paste(people$year, people$sex))
+    expect_between(mean((partner$area == people$area)[scrambled$wrong_link]), 0.03, 0.065)
+  }
+})
+
+test_that("small cells have alike partners at the rate asked, and bad keys are named", {
+  people$pair <- (people$id + 1) %/% 2
+  wrong <- function(area) sae_scramble(people, "id", 0.2, area, alike = "age", seed = 1)$wrong_link
+  expect_between(mean(wrong("pair")), 0.18, 0.22)
+  expect_false(any(wrong("id")))
+  expect_refusal(sae_scramble(people, "id", 0.2, alike = "agee"), "Did you mean `age`")
+  expect_refusal(sae_scramble(people, "id", 0.2, alike = 3), "`alike` must be NULL or name")
+  people[7, c("age", "sex")] <- NA
+  expect_refusal(sae_scramble(people, "id", 0.2, alike = "age"), "`age` is missing.*1 row \\(7")
+  expect_refusal(sae_scramble(people, "id", 0.2, alike = "sex"), "`sex` is missing.*1 row \\(7")
+})

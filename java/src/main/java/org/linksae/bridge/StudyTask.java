@@ -1,12 +1,16 @@
 package org.linksae.bridge;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.linksae.resampling.RandomStream;
 import org.linksae.study.Entrant;
+import org.linksae.study.LinkingKeys;
+import org.linksae.study.MissedLinks;
 import org.linksae.study.PopulationModel;
 import org.linksae.study.Register;
+import org.linksae.study.Scrambler;
 import org.linksae.study.Study;
 import org.linksae.study.StudyDesign;
 
@@ -19,11 +23,10 @@ final class StudyTask implements Task {
         new StudyDesign(
             populations(request, area),
             area,
-            ScrambleTask.scrambler(request),
+            new StudyDesign.Linker(
+                scramblers(request), request.has("samples_respondents"), missed(request)),
             request.integers("sample_size"),
-            new StudyDesign.Dependence(
-                request.has("selection") ? request.number("selection") : 0,
-                request.numbers("unlinked")));
+            request.has("selection") ? request.number("selection") : 0);
     List<Entrant> entrants =
         IntStream.rangeClosed(1, request.integer("entrants"))
             .mapToObj(number -> StudyEntrants.read(request.part("entrant" + number)))
@@ -38,6 +41,34 @@ final class StudyTask implements Task {
       reply.integers("counts" + number, result.failures(), result.warnings());
       reply.text("cause" + number, result.cause());
     }
+  }
+
+  private static Function<Register, Scrambler> scramblers(Request request) {
+    Scrambler scrambler = ScrambleTask.scrambler(request);
+    if (!request.has("alike_in_x")) {
+      return register -> scrambler;
+    }
+    return register ->
+        scrambler.withKeys(
+            new LinkingKeys(new int[0][], new double[][] {PopulationModel.covariate(register)}));
+  }
+
+  private static Optional<MissedLinks> missed(Request request) {
+    if (request.has("unlinked_chance")) {
+      return Optional.of(MissedLinks.given(request.doubles("unlinked_chance")));
+    }
+    double[] line = request.numbers("unlinked");
+    return line.length == 0
+        ? Optional.empty()
+        : Optional.of(MissedLinks.logistic(line[0], line[1], missedBy(request)));
+  }
+
+  private static Function<Register, double[]> missedBy(Request request) {
+    if (request.has("unlinked_by")) {
+      double[] values = request.doubles("unlinked_by");
+      return register -> values;
+    }
+    return request.has("unlinked_by_x") ? PopulationModel::covariate : Register::response;
   }
 
   private static Function<RandomStream, Register> populations(Request request, int[] area) {

@@ -37,7 +37,11 @@ final class Groups {
 
   /** Returns so many of the group's units, in random order. */
   int[] draw(int group, int count, RandomStream random) {
-    int[] units = members(group);
+    return drawFrom(members(group), count, random);
+  }
+
+  /** Returns so many of these units, in random order. Reorders them. */
+  static int[] drawFrom(int[] units, int count, RandomStream random) {
     for (int place = 0; place < count; place++) {
       int other = place + random.nextInt(units.length - place);
       int held = units[other];

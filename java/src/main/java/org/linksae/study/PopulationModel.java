@@ -20,6 +20,11 @@ public record PopulationModel(
     double outlierMean,
     double outlierVariance) {
 
+  /** Returns the x of a population that was drawn here. */
+  public static double[] covariate(Register register) {
+    return register.covariates.columns()[1];
+  }
+
   public Register draw(RandomStream random) {
     double[] effects = new double[areaVariances.length];
     Arrays.setAll(effects, code -> Math.sqrt(areaVariances[code]) * random.nextGaussian());

@@ -43,6 +43,10 @@ public final class Register {
                         .toArray()));
   }
 
+  public double[] response() {
+    return response;
+  }
+
   Cells cells(LinkageRecipe recipe, int[] cell) {
     return cells.computeIfAbsent(recipe, key -> Cells.ofUnits(covariates, cell));
   }

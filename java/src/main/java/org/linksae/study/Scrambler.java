@@ -1,39 +1,60 @@
 package org.linksae.study;
 
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import org.linksae.numeric.Lazy;
 import org.linksae.resampling.RandomStream;
 
-/** Makes linkage errors: in each cell, some units pass their responses round in a random cycle. */
+/**
+ * Makes linkage errors. In each cell, some units pass their links round in a random cycle. With
+ * linking keys, each of them takes one of its {@link Neighbours} instead, which others may take
+ * too.
+ */
 public final class Scrambler {
   private final int size;
   private final Groups cells;
   private final double[] cellRates;
+  private final LinkingKeys keys;
+  private final Supplier<Neighbours> neighbours;
 
   public Scrambler(int[] cell, double[] cellRates) {
-    size = cell.length;
-    cells = new Groups(cell);
-    this.cellRates = cellRates;
+    this(cell.length, new Groups(cell), cellRates, LinkingKeys.NONE);
   }
 
-  /** Returns, for each unit, the unit whose response it gets. */
-  public int[] owners(RandomStream random) {
-    int[] owners = IntStream.range(0, size).toArray();
+  private Scrambler(int size, Groups cells, double[] cellRates, LinkingKeys keys) {
+    this.size = size;
+    this.cells = cells;
+    this.cellRates = cellRates;
+    this.keys = keys;
+    neighbours = new Lazy<>(() -> new Neighbours(cells, size, keys));
+  }
+
+  public Scrambler withKeys(LinkingKeys alike) {
+    return new Scrambler(size, cells, cellRates, alike);
+  }
+
+  /** Returns, for each unit, the unit that it is linked to. */
+  public int[] partners(RandomStream random) {
+    int[] partners = IntStream.range(0, size).toArray();
     for (int cell = 0; cell < cells.count(); cell++) {
       int count = wrongCount(cellRates[cell] * cells.size(cell), random);
-      if (count > 0 && count <= cells.size(cell)) {
-        int[] wrong = cells.draw(cell, count, random);
-        for (int place = 0; place < count; place++) {
-          owners[wrong[place]] = wrong[(place + 1) % count];
+      if (count > 0 && cells.size(cell) > 1) {
+        int[] wrong = cells.draw(cell, Math.min(count, cells.size(cell)), random);
+        for (int place = 0; place < wrong.length; place++) {
+          partners[wrong[place]] =
+              keys.isEmpty()
+                  ? wrong[(place + 1) % wrong.length]
+                  : neighbours.get().draw(wrong[place], 1, random)[0];
         }
       }
     }
-    return owners;
+    return partners;
   }
 
-  /** Rounds at random to a count with this mean. One link cannot be wrong alone, so never to 1. */
-  private static int wrongCount(double mean, RandomStream random) {
+  /** Rounds at random to a count with this mean. A cycle takes two, so there never to 1. */
+  private int wrongCount(double mean, RandomStream random) {
     double uniform = random.nextDouble();
-    if (mean < 2) {
+    if (mean < 2 && keys.isEmpty()) {
       return uniform < mean / 2 ? 2 : 0;
     }
     return (int) (mean + uniform);

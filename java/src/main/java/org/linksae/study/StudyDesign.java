@@ -1,10 +1,12 @@
 package org.linksae.study;
 
 import java.util.Arrays;
+import java.util.Optional;
 import java.util.function.DoubleConsumer;
 import java.util.function.Function;
 import java.util.function.IntConsumer;
 import java.util.function.IntToDoubleFunction;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.linksae.data.Sample;
@@ -23,20 +25,23 @@ public final class StudyDesign {
   private static final double LARGEST_SCORE = 3;
 
   /**
-   * How the fate of a record depends on its response s, standardised over the population.
+   * How records are linked.
    *
-   * @param selection zero for a simple random sample; else each unit is sampled by itself, with a
-   *     chance in proportion to exp(selection s)
-   * @param unlinked empty, or the level and the slope on s of the log odds of finding no link
+   * @param samplesRespondents whether a sampled unit keeps its response and gets its partner's
+   *     covariates; else it keeps its covariates and gets the response. It keeps its area in both.
    */
-  public record Dependence(double selection, double[] unlinked) {}
+  public record Linker(
+      Function<Register, Scrambler> scrambler,
+      boolean samplesRespondents,
+      Optional<MissedLinks> missed) {}
 
-  /** Some sampled units, with the owner of each one's response and its weight. */
-  record Records(int[] units, int[] owners, double[] weights) {
+  /** Some sampled units, with the owners of their responses and the sources of their covariates. */
+  record Records(int[] units, int[] owners, int[] sources, double[] weights) {
     Records pick(int[] rows) {
       return new Records(
           NewVectors.pick(units, rows),
           NewVectors.pick(owners, rows),
+          NewVectors.pick(sources, rows),
           NewVectors.pick(weights, rows));
     }
   }
@@ -52,7 +57,7 @@ public final class StudyDesign {
       return UnitData.of(
           Sample.of(
               response(linked),
-              register.covariates.pick(linked.units),
+              register.covariates.pick(linked.sources),
               NewVectors.pick(register.area, linked.units)),
           register.summary);
     }
@@ -71,27 +76,32 @@ public final class StudyDesign {
       }
       int[] units =
           IntStream.concat(Arrays.stream(linked.units), Arrays.stream(unlinked.units)).toArray();
-      Records all = new Records(units, units, NewVectors.joined(linked.weights, unlinked.weights));
+      Records all =
+          new Records(units, units, units, NewVectors.joined(linked.weights, unlinked.weights));
       return new Draw(register, all, all.pick(new int[0]), auditSeed, entrant.weighted());
     }
   }
 
   private final Function<RandomStream, Register> populations;
-  private final Scrambler scrambler;
+  private final Linker linker;
   private final Groups areas;
   private final int[] sampleSizes;
-  private final Dependence dependence;
+  private final double selection;
 
+  /**
+   * At a selection of zero each area has a simple random sample. Else each unit is sampled by
+   * itself, with a chance in proportion to exp(selection s), where s is its standardised response.
+   */
   public StudyDesign(
       Function<RandomStream, Register> populations,
       int[] area,
-      Scrambler scrambler,
+      Linker linker,
       int[] sampleSizes,
-      Dependence dependence) {
+      double selection) {
     this.populations = populations;
-    this.scrambler = scrambler;
+    this.linker = linker;
     this.sampleSizes = sampleSizes;
-    this.dependence = dependence;
+    this.selection = selection;
     areas = new Groups(area);
   }
 
@@ -101,24 +111,30 @@ public final class StudyDesign {
 
   Draw draw(RandomStream random) {
     Register register = populations.apply(random);
-    int[] owners = scrambler.owners(random);
+    int[] partners = linker.scrambler.apply(register).partners(random);
+    IntUnaryOperator owner = unit -> linker.samplesRespondents ? unit : partners[unit];
     double mean = Vectors.mean(register.response);
     double scale = Math.sqrt(Vectors.variance(register.response));
-    IntToDoubleFunction score = unit -> (register.response[owners[unit]] - mean) / scale;
+    IntToDoubleFunction score = unit -> (register.response[owner.applyAsInt(unit)] - mean) / scale;
     IntStream.Builder sampled = IntStream.builder();
     DoubleStream.Builder weights = DoubleStream.builder();
     for (int area = 0; area < sampleSizes.length; area++) {
       sample(area, score, random, sampled, weights);
     }
     int[] units = sampled.build().toArray();
-    Records all = new Records(units, NewVectors.pick(owners, units), weights.build().toArray());
+    Records all =
+        new Records(
+            units,
+            Arrays.stream(units).map(owner).toArray(),
+            linker.samplesRespondents ? NewVectors.pick(partners, units) : units,
+            weights.build().toArray());
     long auditSeed = random.nextLong();
-    double[] odds = dependence.unlinked;
     boolean[] lost = new boolean[units.length];
-    for (int row = 0; row < units.length && odds.length > 0; row++) {
-      lost[row] =
-          random.nextDouble()
-              < 1 / (1 + Math.exp(-odds[0] - odds[1] * score.applyAsDouble(units[row])));
+    if (linker.missed.isPresent()) {
+      IntToDoubleFunction chance = linker.missed.get().chances(register);
+      for (int row = 0; row < units.length; row++) {
+        lost[row] = random.nextDouble() < chance.applyAsDouble(all.owners[row]);
+      }
     }
     return new Draw(
         register,
@@ -134,7 +150,7 @@ public final class StudyDesign {
       RandomStream random,
       IntConsumer units,
       DoubleConsumer weights) {
-    if (dependence.selection == 0) {
+    if (selection == 0) {
       for (int unit : areas.draw(area, sampleSizes[area], random)) {
         units.accept(unit);
         weights.accept((double) areas.size(area) / sampleSizes[area]);
@@ -145,10 +161,7 @@ public final class StudyDesign {
     double[] sizes =
         Arrays.stream(members)
             .mapToDouble(
-                unit ->
-                    Math.exp(
-                        dependence.selection
-                            * Huber.clip(score.applyAsDouble(unit), LARGEST_SCORE)))
+                unit -> Math.exp(selection * Huber.clip(score.applyAsDouble(unit), LARGEST_SCORE)))
             .toArray();
     double total = Vectors.sum(sizes);
     for (int place = 0; place < members.length; place++) {
