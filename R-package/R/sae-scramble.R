@@ -18,6 +18,18 @@
 #' gives up those keys one by one, from the last. Numbers and dates are standardised, and the
 #' distance in them is Euclidean.
 #'
+#' @section Candidate pairs:
+#' With `candidates`, each row of `data` becomes a survey record with one or more pairs, best first.
+#' A pair has the record's own `response` columns, and all other columns from its candidate. So name
+#' the area in `response` too, if records should keep the survey's own area. Rivals come from the
+#' same area and block, and are alike if `alike` is given. To draw a survey, sample whole records.
+#'
+#' The best pair is wrong with the chance `mismatch`. In half of those cases the true pair is not
+#' among the candidates, or in more if the rate is very high or a record has only one rival. Pairs
+#' have normal scores, which depend only on whether they are true. A pair's probability follows from
+#' its own score: it is right on average, but ignores the rivals, so a record's probabilities need
+#' not add up to 1. Pairs below 0.01 are left out, unless they are a record's best.
+#'
 #' @inheritParams link_exchangeable
 #' @inheritParams sae_eblup
 #' @param data A data frame.
@@ -29,34 +41,63 @@
 #'   none.
 #' @param alike `NULL` for any wrong partner, or a character vector: the columns of the linking
 #'   keys, in which a wrong partner resembles the right one.
-#' @return `data`, with the responses moved.
+#' @param candidates `NULL` for one link in each row, or a whole number from 2 to 100: the most
+#'   candidate pairs that a record can have.
+#' @param record,probability Strings: with `candidates`, the names of the new columns for the
+#'   record, which is its row number in `data`, and for the probability that the pair is true.
+#' @return `data`, with the responses moved; or, with `candidates`, with a row for each pair.
 #' @seealso [sae_study()], which repeats this over many samples.
 #' @examples
 #' scrambled <- sae_scramble(mtcars, "mpg", mismatch = 0.25, area = "cyl", seed = 1)
 #' table(scrambled$wrong_link)
 #' alike <- sae_scramble(mtcars, "mpg", mismatch = 0.25, alike = c("wt", "hp"), seed = 1)
+#' head(sae_scramble(mtcars[1:4], "mpg", 0.25, "cyl", alike = "hp", candidates = 3, seed = 1))
 #' @export
 sae_scramble <- function(data, response, mismatch, area = NULL, block = NULL, flag = "wrong_link",
-                         seed = NULL, ..., alike = NULL) {
+                         seed = NULL, ..., alike = NULL, candidates = NULL, record = "record",
+                         probability = "probability") {
   check_call(..., required = c("data", "response", "mismatch"))
-  check_column_name(flag, "flag", optional = TRUE)
+  added <- c(flag = unname(check_column_name(flag, "flag", optional = TRUE)))
+  if (!is.null(candidates)) {
+    candidates <- check_count(candidates, "candidates", least = 2, most = 100)
+    added[["record"]] <- check_column_name(record, "record")
+    added[["probability"]] <- check_column_name(probability, "probability")
+  } else if (!missing(record) || !missing(probability)) {
+    warn("`record` and `probability` have no effect without `candidates`.")
+  }
+  if (anyDuplicated(added)) abort("`flag`, `record` and `probability` must be different names.")
   table <- as_table(data, "data")
   if (!is.character(response) || length(response) == 0L) {
     abort("`response` must name the columns to move, not ", shown(response), ".")
   }
   for (column in response) table_column(table, column, "data", "`response`")
-  if (isTRUE(flag %in% names(table))) {
-    abort("`data` already has a column ", code(flag), ". Give another name in `flag`, or NULL.")
+  for (role in names(added)[added %in% names(table)]) {
+    abort(
+      "`data` already has a column ", code(added[[role]]), ". Give another name in ", code(role),
+      if (role == "flag") ", or NULL", "."
+    )
   }
   cells <- c(
     scramble_cells(table, "data", mismatch, area, block), linking_keys(table, "data", alike)
   )
   rows <- attr(table, "rows")
-  owner <- seq_len(nrow(data))
-  owner[rows] <- rows[engine_call("Scramble", list(seed = resolve_seed(seed)), cells)$owner]
-  for (column in unique(response)) data[[column]] <- data[[column]][owner]
-  if (!is.null(flag)) data[[flag]] <- owner != seq_along(owner)
-  data
+  options <- c(list(seed = resolve_seed(seed)), candidates = candidates)
+  reply <- engine_call("Scramble", options, cells)
+  linked <- data
+  if (is.null(candidates)) {
+    others <- seq_len(nrow(data))
+    owner <- replace(others, rows, rows[reply$owner])
+  } else {
+    others <- rows[reply$candidate]
+    owner <- rows[reply$owner]
+    linked <- data[others, , drop = FALSE]
+    rownames(linked) <- NULL
+    linked[[record]] <- owner
+    linked[[probability]] <- reply$probability
+  }
+  for (column in unique(response)) linked[[column]] <- data[[column]][owner]
+  if (!is.null(flag)) linked[[flag]] <- owner != others
+  linked
 }
 
 # Returns each row's `cell` and each cell's rate, as the engine's scrambler takes them.

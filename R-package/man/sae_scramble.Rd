@@ -13,7 +13,10 @@ sae_scramble(
   flag = "wrong_link",
   seed = NULL,
   ...,
-  alike = NULL
+  alike = NULL,
+  candidates = NULL,
+  record = "record",
+  probability = "probability"
 )
 }
 \arguments{
@@ -40,9 +43,15 @@ from them if the call simulates anything, so that \code{\link[=set.seed]{set.see
 
 \item{alike}{\code{NULL} for any wrong partner, or a character vector: the columns of the linking
 keys, in which a wrong partner resembles the right one.}
+
+\item{candidates}{\code{NULL} for one link in each row, or a whole number from 2 to 100: the most
+candidate pairs that a record can have.}
+
+\item{record, probability}{Strings: with \code{candidates}, the names of the new columns for the
+record, which is its row number in \code{data}, and for the probability that the pair is true.}
 }
 \value{
-\code{data}, with the responses moved.
+\code{data}, with the responses moved; or, with \code{candidates}, with a row for each pair.
 }
 \description{
 Swaps responses between rows, as wrong links would, so that you can see what they do to an
@@ -66,10 +75,25 @@ gives up those keys one by one, from the last. Numbers and dates are standardise
 distance in them is Euclidean.
 }
 
+\section{Candidate pairs}{
+
+With \code{candidates}, each row of \code{data} becomes a survey record with one or more pairs, best first.
+A pair has the record's own \code{response} columns, and all other columns from its candidate. So name
+the area in \code{response} too, if records should keep the survey's own area. Rivals come from the
+same area and block, and are alike if \code{alike} is given. To draw a survey, sample whole records.
+
+The best pair is wrong with the chance \code{mismatch}. In half of those cases the true pair is not
+among the candidates, or in more if the rate is very high or a record has only one rival. Pairs
+have normal scores, which depend only on whether they are true. A pair's probability follows from
+its own score: it is right on average, but ignores the rivals, so a record's probabilities need
+not add up to 1. Pairs below 0.01 are left out, unless they are a record's best.
+}
+
 \examples{
 scrambled <- sae_scramble(mtcars, "mpg", mismatch = 0.25, area = "cyl", seed = 1)
 table(scrambled$wrong_link)
 alike <- sae_scramble(mtcars, "mpg", mismatch = 0.25, alike = c("wt", "hp"), seed = 1)
+head(sae_scramble(mtcars[1:4], "mpg", 0.25, "cyl", alike = "hp", candidates = 3, seed = 1))
 }
 \seealso{
 \code{\link[=sae_study]{sae_study()}}, which repeats this over many samples.

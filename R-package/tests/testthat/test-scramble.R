@@ -66,3 +66,33 @@ test_that("small cells have alike partners at the rate asked, and bad keys are n
   expect_refusal(sae_scramble(people, "id", 0.2, alike = "age"), "`age` is missing.*1 row \\(7")
   expect_refusal(sae_scramble(people, "id", 0.2, alike = "sex"), "`sex` is missing.*1 row \\(7")
 })
+
+test_that("candidate pairs hold a record's response and its candidates' other columns", {
+  people$y <- -people$id
+  pairs <- sae_scramble(people, "y", 0.2, "area", alike = c("sex", "age"), candidates = 3, seed = 1)
+  expect_named(pairs, c(names(people), "record", "probability", "wrong_link"))
+  expect_identical(pairs$y, people$y[pairs$record])
+  expect_equal(pairs[1:5], people[pairs$id, 1:5], ignore_attr = TRUE)
+  expect_equal(pairs[c("area", "sex")], people[pairs$record, c("area", "sex")], ignore_attr = TRUE)
+  expect_identical(pairs$wrong_link, pairs$id != pairs$record)
+  expect_identical(order(pairs$record, -pairs$probability), seq_len(nrow(pairs)))
+  expect_identical(anyDuplicated(pairs[c("record", "id")]), 0L)
+  expect_setequal(tabulate(pairs$record, 4000), 1:3)
+  expect_between(mean(pairs$wrong_link[!duplicated(pairs$record)]), 0.18, 0.22)
+  expect_between(mean(tapply(pairs$wrong_link, pairs$record, all)), 0.085, 0.12)
+  expect_gt(max(tapply(pairs$probability, pairs$record, sum)), 1.5)
+  calibration <- glm(!wrong_link ~ qlogis(probability), binomial, pairs)
+  expect_between(coef(calibration) - 0:1, -0.1, 0.1)
+})
+
+test_that("pairs can keep the survey's area, and overwrite nothing", {
+  pair <- function(...) sae_scramble(people, c("age", "area"), 0.2, ..., seed = 1)
+  pairs <- pair(candidates = 2, record = "who", probability = "p", flag = NULL)
+  expect_named(pairs, c(names(people), "who", "p"))
+  expect_identical(pairs$area, people$area[pairs$who])
+  expect_gt(mean(people$area[pairs$id] != pairs$area), 0.3)
+  expect_refusal(pair(candidates = 1), "`candidates` must be a whole number from 2")
+  expect_refusal(pair(candidates = 2, record = "id"), "column `id`. Give another name in `record`")
+  expect_refusal(pair(candidates = 2, record = "wrong_link"), "different names")
+  expect_warning(pair(record = "who"), "no effect without `candidates`")
+})

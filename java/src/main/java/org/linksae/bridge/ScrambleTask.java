@@ -1,7 +1,9 @@
 package org.linksae.bridge;
 
 import java.util.Arrays;
+import java.util.List;
 import org.linksae.resampling.RandomStream;
+import org.linksae.study.CandidatePairs.Pair;
 import org.linksae.study.LinkingKeys;
 import org.linksae.study.Scrambler;
 
@@ -9,7 +11,15 @@ import org.linksae.study.Scrambler;
 final class ScrambleTask implements Task {
   @Override
   public void run(Request request, Reply reply) {
-    reply.indexes("owner", scrambler(request).partners(new RandomStream(request.seed(), 0)));
+    RandomStream random = new RandomStream(request.seed(), 0);
+    if (!request.has("candidates")) {
+      reply.indexes("owner", scrambler(request).partners(random));
+      return;
+    }
+    List<Pair> pairs = scrambler(request).pairs(request.integer("candidates"), random);
+    reply.indexes("owner", pairs.stream().mapToInt(Pair::record).toArray());
+    reply.indexes("candidate", pairs.stream().mapToInt(Pair::candidate).toArray());
+    reply.numbers("probability", pairs.stream().mapToDouble(Pair::probability).toArray());
   }
 
   static Scrambler scrambler(Request request) {

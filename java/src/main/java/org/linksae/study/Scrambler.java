@@ -1,5 +1,8 @@
 package org.linksae.study;
 
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.linksae.numeric.Lazy;
@@ -7,7 +10,7 @@ import org.linksae.resampling.RandomStream;
 
 /**
  * Makes linkage errors. In each cell, some units pass their links round in a random cycle. With
- * linking keys, each of them takes one of its {@link Neighbours} instead, which others may take
+ * linking keys, each of them takes one of its {@link Lookalikes} instead, which others may take
  * too.
  */
 public final class Scrambler {
@@ -15,7 +18,7 @@ public final class Scrambler {
   private final Groups cells;
   private final double[] cellRates;
   private final LinkingKeys keys;
-  private final Supplier<Neighbours> neighbours;
+  private final Supplier<Lookalikes> lookalikes;
 
   public Scrambler(int[] cell, double[] cellRates) {
     this(cell.length, new Groups(cell), cellRates, LinkingKeys.NONE);
@@ -26,7 +29,7 @@ public final class Scrambler {
     this.cells = cells;
     this.cellRates = cellRates;
     this.keys = keys;
-    neighbours = new Lazy<>(() -> new Neighbours(cells, size, keys));
+    lookalikes = new Lazy<>(() -> new Lookalikes(cells, size, keys));
   }
 
   public Scrambler withKeys(LinkingKeys alike) {
@@ -44,11 +47,24 @@ public final class Scrambler {
           partners[wrong[place]] =
               keys.isEmpty()
                   ? wrong[(place + 1) % wrong.length]
-                  : neighbours.get().draw(wrong[place], 1, random)[0];
+                  : lookalikes.get().draw(wrong[place], 1, random)[0];
         }
       }
     }
     return partners;
+  }
+
+  /** Returns at most so many pairs for each unit. Its best one is wrong at its cell's rate. */
+  public List<CandidatePairs.Pair> pairs(int most, RandomStream random) {
+    CandidatePairs candidates = new CandidatePairs(lookalikes.get(), most);
+    List<CandidatePairs.Pair> pairs = new ArrayList<>();
+    for (int cell = 0; cell < cells.count(); cell++) {
+      for (int unit : cells.members(cell)) {
+        pairs.addAll(candidates.of(unit, cellRates[cell], random));
+      }
+    }
+    pairs.sort(Comparator.comparingInt(CandidatePairs.Pair::record));
+    return pairs;
   }
 
   /** Rounds at random to a count with this mean. A cycle takes two, so there never to 1. */

@@ -11,11 +11,11 @@ import org.junit.jupiter.api.Test;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.RandomStream;
 
-class NeighboursTest {
+class LookalikesTest {
   private final RandomStream random = new RandomStream(1, 0);
 
-  private static Neighbours of(int[] cell, int[][] categories, double[]... numbers) {
-    return new Neighbours(new Groups(cell), cell.length, new LinkingKeys(categories, numbers));
+  private static Lookalikes of(int[] cell, int[][] categories, double[]... numbers) {
+    return new Lookalikes(new Groups(cell), cell.length, new LinkingKeys(categories, numbers));
   }
 
   private static double[] column(int size, IntToDoubleFunction value) {
@@ -31,7 +31,7 @@ class NeighboursTest {
     double[] rare = column(size, unit -> random.nextInt(20) == 0 ? 1 : 0);
     for (double[][] keys :
         new double[][][] {{smooth}, {years}, {rare}, {years, rare}, {smooth, years, rare}}) {
-      Neighbours neighbours = of(cell, new int[0][], keys);
+      Lookalikes lookalikes = of(cell, new int[0][], keys);
       double[] variances = Arrays.stream(keys).mapToDouble(Vectors::variance).toArray();
       for (int unit : IntStream.range(0, size).toArray()) {
         IntToDoubleFunction distance =
@@ -46,7 +46,7 @@ class NeighboursTest {
                 .sorted()
                 .limit(5)
                 .toArray(),
-            Arrays.stream(neighbours.draw(unit, 5, random))
+            Arrays.stream(lookalikes.draw(unit, 5, random))
                 .filter(other -> other != unit && cell[other] == cell[unit])
                 .distinct()
                 .mapToDouble(distance)
@@ -61,10 +61,10 @@ class NeighboursTest {
   void tiesShareTheLastPlacesEvenly() {
     // Unit 0 has two twins, and six units tie on both sides for the other three places.
     double[] age = {30, 30, 30, 29, 29, 31, 31, 31, 31, 32, 28};
-    Neighbours neighbours = of(new int[age.length], new int[0][], age, new double[age.length]);
+    Lookalikes lookalikes = of(new int[age.length], new int[0][], age, new double[age.length]);
     double[] shares = new double[age.length];
     for (int draw = 0; draw < 40_000; draw++) {
-      shares[neighbours.draw(0, 1, random)[0]] += 1.0 / 40_000;
+      shares[lookalikes.draw(0, 1, random)[0]] += 1.0 / 40_000;
     }
     assertArrayEquals(new double[] {0, .2, .2, .1, .1, .1, .1, .1, .1, 0, 0}, shares, 0.008);
   }
@@ -72,19 +72,19 @@ class NeighboursTest {
   @Test
   void categoriesAreGivenUpFromTheLast() {
     int[][] categories = {{0, 0, 0, 1, 1, 2, 0}, {0, 0, 1, 0, 1, 0, 0}};
-    Neighbours neighbours = of(new int[] {0, 0, 0, 0, 0, 0, 1}, categories);
+    Lookalikes lookalikes = of(new int[] {0, 0, 0, 0, 0, 0, 1}, categories);
     int[][] expected = {{1}, {0}, {0, 1}, {4}, {3}, {0, 1, 2, 3, 4}, {}};
     for (int unit = 0; unit < expected.length; unit++) {
       assertArrayEquals(
-          expected[unit], Arrays.stream(neighbours.draw(unit, 5, random)).sorted().toArray());
+          expected[unit], Arrays.stream(lookalikes.draw(unit, 5, random)).sorted().toArray());
     }
   }
 
   @Test
   void aLargeSortedOrTiedRegisterIsSearched() {
     int size = 300_000;
-    Neighbours sorted = of(new int[size], new int[0][], column(size, unit -> unit));
-    Neighbours tied = of(new int[size], new int[0][], column(size, unit -> unit % 2));
+    Lookalikes sorted = of(new int[size], new int[0][], column(size, unit -> unit));
+    Lookalikes tied = of(new int[size], new int[0][], column(size, unit -> unit % 2));
     for (int unit = 5; unit < size - 5; unit += 7) {
       assertTrue(Math.abs(sorted.draw(unit, 1, random)[0] - unit) <= 3);
       assertEquals(unit % 2, tied.draw(unit, 1, random)[0] % 2);

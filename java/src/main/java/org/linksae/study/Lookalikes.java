@@ -9,9 +9,9 @@ import org.linksae.resampling.RandomStream;
  * a unit that agrees with no other gives up categories from the last. Among those, distance is
  * Euclidean in the standardised numbers.
  */
-final class Neighbours {
+final class Lookalikes {
   /** A wrong partner is one of so many nearest units. */
-  static final int FEW = 5;
+  private static final int FEW = 5;
 
   private final LinkingKeys keys;
   private final double[] scales;
@@ -19,7 +19,7 @@ final class Neighbours {
   /** By unit: the tree in which it looks. */
   private final KeyTree[] trees;
 
-  Neighbours(Groups cells, int size, LinkingKeys keys) {
+  Lookalikes(Groups cells, int size, LinkingKeys keys) {
     this.keys = keys;
     scales =
         Arrays.stream(keys.numbers())
