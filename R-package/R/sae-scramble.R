@@ -65,18 +65,12 @@ sae_scramble <- function(data, response, mismatch, area = NULL, block = NULL, fl
   } else if (!missing(record) || !missing(probability)) {
     warn("`record` and `probability` have no effect without `candidates`.")
   }
-  if (anyDuplicated(added)) abort("`flag`, `record` and `probability` must be different names.")
   table <- as_table(data, "data")
   if (!is.character(response) || length(response) == 0L) {
     abort("`response` must name the columns to move, not ", shown(response), ".")
   }
   for (column in response) table_column(table, column, "data", "`response`")
-  for (role in names(added)[added %in% names(table)]) {
-    abort(
-      "`data` already has a column ", code(added[[role]]), ". Give another name in ", code(role),
-      if (role == "flag") ", or NULL", "."
-    )
-  }
+  check_added_columns(added, table)
   cells <- c(
     scramble_cells(table, "data", mismatch, area, block), linking_keys(table, "data", alike)
   )
@@ -98,6 +92,17 @@ sae_scramble <- function(data, response, mismatch, area = NULL, block = NULL, fl
   for (column in unique(response)) linked[[column]] <- data[[column]][owner]
   if (!is.null(flag)) linked[[flag]] <- owner != others
   linked
+}
+
+# Takes the names of the new columns, by the argument that gives each.
+check_added_columns <- function(added, table) {
+  if (anyDuplicated(added)) abort("`flag`, `record` and `probability` must be different names.")
+  for (role in names(added)[added %in% names(table)]) {
+    abort(
+      "`data` already has a column ", code(added[[role]]), ". Give another name in ", code(role),
+      if (role == "flag") ", or NULL", "."
+    )
+  }
 }
 
 # Returns each row's `cell` and each cell's rate, as the engine's scrambler takes them.

@@ -6,7 +6,11 @@ link_design <- function(across_areas, record_area, alike, unlinked, unlinked_by,
   check_flag(across_areas, "across_areas")
   own_area <- check_choice(record_area, c("register", "survey"), "record_area") == "survey"
   keys <- if (!is.null(table)) linking_keys(table, "population", alike)
-  missed <- missed_links(unlinked, unlinked_by, table)
+  missed <- if (is.null(check_column_name(unlinked_by, "unlinked_by", optional = TRUE))) {
+    missed_by_response(unlinked)
+  } else {
+    missed_by_column(unlinked, unlinked_by, table)
+  }
   list(
     across_areas = across_areas, arrays = c(keys, missed$arrays),
     options = c(
@@ -16,7 +20,7 @@ link_design <- function(across_areas, record_area, alike, unlinked, unlinked_by,
     ),
     wrong = paste0(
       "", if (across_areas) " across areas",
-      if (across_areas && own_area) ", with the survey's own area",
+      if (all(across_areas, own_area)) ", with the survey's own area",
       if (!is.null(alike)) paste(", to partners alike in", toString(alike))
     ),
     missed = paste0(
@@ -26,13 +30,13 @@ link_design <- function(across_areas, record_area, alike, unlinked, unlinked_by,
   )
 }
 
-missed_links <- function(unlinked, by, table) {
-  if (is.null(check_column_name(by, "unlinked_by", optional = TRUE))) {
-    is_share <- is_number(unlinked) && unlinked > 0 && unlinked < 1
-    if (is_share) unlinked <- c(stats::qlogis(unlinked), 0)
-    wanted <- "NULL, a share between 0 and 1, or two numbers"
-    return(list(options = if (!is.null(unlinked)) unlinked_line(unlinked, wanted)))
-  }
+missed_by_response <- function(unlinked) {
+  if (is_number(unlinked) && unlinked > 0 && unlinked < 1) unlinked <- c(stats::qlogis(unlinked), 0)
+  wanted <- "NULL, a share between 0 and 1, or two numbers"
+  list(options = if (!is.null(unlinked)) unlinked_line(unlinked, wanted))
+}
+
+missed_by_column <- function(unlinked, by, table) {
   values <- if (!is.null(table)) numbers_or_labels(by, table, "population", "`unlinked_by`")
   if (is.list(values)) {
     return(list(arrays = list(unlinked_chance = unlinked_shares(unlinked, values, by))))
