@@ -13,6 +13,7 @@ import org.linksae.linkage.ExchangeableLinkage;
 import org.linksae.linkage.Linkage;
 import org.linksae.linkage.MismatchEstimates;
 import org.linksae.linkage.MixtureLinkage;
+import org.linksae.linkage.RivalLinks;
 import org.linksae.linkage.UnlinkedRecords;
 
 /** Unpacks what R's data layer sends for every unit-level estimator. */
@@ -93,6 +94,7 @@ final class UnitInputs {
 
   private static Linkage auto(Request request) {
     AutoLinkage auto = AutoLinkage.of(mixture(request), cells(request), request.indexes("cell"));
+    auto = request.has("rival_row") ? auto.withRivals(rivals(request)) : auto;
     return !request.has("unlinked_y")
         ? auto
         : auto.withUnlinked(
@@ -102,6 +104,15 @@ final class UnitInputs {
                     request.indexes("unlinked_cell"))
                 .withWeights(optional(request, "unlinked_weights"))
                 .withClusters(optionalIndexes(request, "unlinked_cluster")));
+  }
+
+  /** With "pair_probability", that of each row's own pair, R sends the rivals' too. */
+  private static RivalLinks rivals(Request request) {
+    RivalLinks rivals = RivalLinks.of(request.indexes("rival_row"), request.covariates("rival_x"));
+    return request.has("pair_probability")
+        ? rivals.withProbabilities(
+            request.doubles("pair_probability"), request.doubles("rival_probability"))
+        : rivals;
   }
 
   private static Linkage exchangeable(Request request) {
@@ -116,7 +127,9 @@ final class UnitInputs {
 
   private static MixtureLinkage mixture(Request request) {
     MixtureLinkage mixture;
-    if (request.has("mismatch")) {
+    if (request.has("pair_probability")) {
+      mixture = MixtureLinkage.known(rivals(request).mismatch());
+    } else if (request.has("mismatch")) {
       mixture = MixtureLinkage.known(request.doubles("mismatch"));
     } else if (request.has("predictors")) {
       mixture = MixtureLinkage.logistic(request.columns("predictors"));
@@ -133,5 +146,10 @@ final class UnitInputs {
     reply.numbers("rate_errors", mismatch.parameters().standardErrors());
     reply.numbers("row_mismatch", mismatch.mismatch());
     reply.numbers("match_probability", mismatch.matchProbability());
+    reply.numbers("hidden_variance", mismatch.hiddenVariance());
+    mismatch
+        .overall()
+        .ifPresent(
+            rate -> reply.numbers("overall_rate", rate.estimate(), rate.lower(), rate.upper()));
   }
 }

@@ -4,6 +4,7 @@ import java.util.Arrays;
 import org.linksae.LinksaeException;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitTerms;
+import org.linksae.linkage.MismatchEstimates;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.unit.eblup.ClusterEstimates;
@@ -43,7 +44,8 @@ public record RSquared(double marginal, double conditional) {
     double power = terms.estimatesPower() ? fit.terms().orElseThrow().power() : 1;
     double[] multipliers =
         Arrays.stream(terms.multipliers()).map(k -> Math.pow(k, power)).toArray();
-    return of(fixed, terms.weights(), multipliers, random, fit.unitVariance());
+    double hidden = fit.mismatch().map(MismatchEstimates::hiddenVariance).orElse(0.0);
+    return of(fixed, terms.weights(), multipliers, random, fit.unitVariance() + hidden);
   }
 
   /**

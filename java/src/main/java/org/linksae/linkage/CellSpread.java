@@ -49,8 +49,12 @@ final class CellSpread {
   }
 
   double[] at(double[] coefficients) {
+    return at(coefficients, 1);
+  }
+
+  double[] at(double[] coefficients, double ofOffset) {
     double[] withOffset = Arrays.copyOf(coefficients, coefficients.length + 1);
-    withOffset[coefficients.length] = 1;
+    withOffset[coefficients.length] = ofOffset;
     double[] distinct = new double[covariances.length];
     Arrays.setAll(
         distinct, k -> Math.max(0, Matrices.form(withOffset, covariances[k], withOffset)));

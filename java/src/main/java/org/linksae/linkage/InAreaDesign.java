@@ -6,7 +6,6 @@ import org.linksae.Internal;
 import org.linksae.LinksaeException;
 import org.linksae.data.Clustering;
 import org.linksae.data.Covariates;
-import org.linksae.data.DrawOrder;
 import org.linksae.data.Sample;
 import org.linksae.data.UnitTerms;
 import org.linksae.numeric.NewVectors;
@@ -28,6 +27,7 @@ public final class InAreaDesign {
   private final double[] sizes;
   private final Covariates means;
   private final CellSpread spread;
+  private final RivalDesign rivals;
 
   public InAreaDesign(Sample linked, AutoLinkage linkage) {
     UnlinkedRecords unlinked = linkage.unlinked();
@@ -57,6 +57,7 @@ public final class InAreaDesign {
         "The records of {areas} must share one cell.");
     sizes = NewVectors.pick(linkage.cells().summary().sizes(), cellOfArea);
     means = cellMeans.pick(cellOfArea);
+    rivals = new RivalDesign(sample, linkedCount, linkage.rivals());
     MismatchModel asked = linkage.rates().model(sample, unlinked.cell().length);
     hidesRates = asked.parameterCount() > 0 && !differsWithinAreas(cellMeans.pick(cellOfUnit));
     rates =
@@ -130,29 +131,38 @@ public final class InAreaDesign {
     return NewVectors.pick(spread.at(coefficients), cellOfArea);
   }
 
-  /**
-   * Draws wrong links at these rates by unit: such a record gets a normal x'b with its area's mean
-   * and spread.
-   */
-  public LinkageDraw draw(double[] coefficients, double[] mismatch, DrawOrder order) {
-    double[] fit = sample.covariates().predict(coefficients);
-    double[] centres = means.predict(coefficients);
-    double[] spreads = spreads(coefficients);
-    return (random, response, areaTotals) -> {
-      for (int area : order.areas()) {
-        for (int place = sample.start(area); place < sample.end(area); place++) {
-          int unit = order.units()[place];
-          if (!isLinked(unit) || random.nextDouble() < mismatch[unit]) {
-            double error =
-                centres[area] + Math.sqrt(spreads[area]) * random.nextGaussian() - fit[unit];
-            response[unit] += error;
-            // An estimate takes up f times this error. Links only swap responses within an area, so
-            // it may keep just 1 - f of that variance.
-            double f = Math.min(1, sample.count(area) / sizes[area]);
-            areaTotals[area] += error * f * (1 - Math.sqrt(1 - f));
-          }
-        }
-      }
-    };
+  /** Returns the same for a combination of the covariates without any offset. */
+  public double[] spreadsOfColumns(double[] factors) {
+    return NewVectors.pick(spread.at(factors, 0), cellOfArea);
+  }
+
+  /** Returns the mean of that over the records. */
+  public double meanSpread(double[] factors) {
+    double[] spreads = spreadsOfColumns(factors);
+    double sum = 0;
+    for (int area = 0; area < spreads.length; area++) {
+      sum += sample.count(area) * spreads[area];
+    }
+    return sum / sample.size();
+  }
+
+  /** Returns the covariance of two such combinations within the records' areas. */
+  public double meanCovariance(double[] first, double[] second) {
+    return (meanSpread(first)
+            + meanSpread(second)
+            - meanSpread(NewVectors.difference(first, second)))
+        / 2;
+  }
+
+  public double squaredCorrelation(double[] first, double[] second) {
+    return Math.pow(meanCovariance(first, second), 2) / (meanSpread(first) * meanSpread(second));
+  }
+
+  public RivalDesign rivals() {
+    return rivals;
+  }
+
+  public boolean hasUnlinked() {
+    return linkedCount < sample.size();
   }
 }

@@ -111,6 +111,11 @@ final class LogisticRates implements MismatchModel {
   }
 
   @Override
+  public boolean reportsRates() {
+    return false;
+  }
+
+  @Override
   public RateEstimates report(double[] alpha, DMatrixRMaj covariance) {
     double[] original = basis.originalCovariance(covariance);
     double[] errors = new double[alpha.length];

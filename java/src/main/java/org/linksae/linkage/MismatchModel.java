@@ -44,6 +44,11 @@ public interface MismatchModel {
   /** Returns the second derivative of h by eta at the rate h. */
   double curvature(double rate);
 
+  /** Says whether the {@link #report} holds rates, and not coefficients. */
+  default boolean reportsRates() {
+    return true;
+  }
+
   /** Returns the estimates as the user should see them, given the covariance of alpha. */
   RateEstimates report(double[] alpha, DMatrixRMaj covariance);
 }

@@ -138,6 +138,7 @@ public final class Eblup {
     return EblupFit.of(
         fit,
         fit.blends().get(0),
+        settings.level(),
         data.areaCount(),
         prediction.estimates(options.totals()),
         FitStatus.of(fit.outcome(), settings, prediction.failures(), fit.notices()),

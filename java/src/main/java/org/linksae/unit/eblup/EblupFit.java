@@ -22,6 +22,7 @@ import org.linksae.unit.model.Variances;
 import org.linksae.unit.model.blend.Blend;
 import org.linksae.unit.model.blend.BlendedFit;
 import org.linksae.unit.model.blend.Candidate;
+import org.linksae.unit.model.blend.LinkReport;
 
 /**
  * The result of {@link Eblup#fit}.
@@ -89,13 +90,13 @@ public record EblupFit(
   }
 
   /**
-   * Reports a blend. Its coefficients, variances and effects are the candidates' weighted means,
-   * and its links are those of the corrected candidate with the most weight.
+   * Reports a blend. Its coefficients, variances and effects are the candidates' weighted means.
    */
   @Internal
   public static EblupFit of(
       BlendedFit<?> fit,
       Blend blend,
+      double level,
       int areaCount,
       AreaEstimates estimates,
       FitStatus status,
@@ -142,10 +143,6 @@ public record EblupFit(
             records.rowOf(unit) < labelOfRow.length ? byLabel[labelOfRow[records.rowOf(unit)]] : 0;
       }
     }
-    int leading = Math.min(1, fits.size() - 1);
-    for (int index = 2; index < fits.size(); index++) {
-      leading = blend.weights()[index] > blend.weights()[leading] ? index : leading;
-    }
     return new EblupFit(
         estimates,
         Coefficients.from(records.basis(), coefficients, covariance),
@@ -154,7 +151,7 @@ public record EblupFit(
         effects,
         records.toRows(fitted),
         Double.NaN,
-        fits.get(leading).mismatch(),
+        LinkReport.of(fit, blend, level),
         status,
         Optional.empty(),
         fit.parameters(),

@@ -179,6 +179,7 @@ public final class Ebp {
         EblupFit.of(
             fit,
             leftOut.ofMeans(),
+            resolved.level(),
             sizes.length,
             records.reported(prediction, scope.areas()),
             status,

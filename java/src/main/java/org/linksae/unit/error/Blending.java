@@ -16,7 +16,11 @@ import org.linksae.unit.target.Layout;
 /**
  * Predicts any target from a blend, given its candidates' predictions. The MSE is the weighted mean
  * of each one's MSE and squared distance from the blend, which is what allows for the weights
- * having come from the data. In doubt it rises toward the uncorrected fit's.
+ * having come from the data.
+ *
+ * <p>A blend gains on the uncorrected fit no more than their squared distance. If it claims to, its
+ * MSEs rise toward that bound as far as it is in doubt, and its intervals take them to be as
+ * uncertain.
  */
 public final class Blending {
   private final List<Prediction> candidates;
@@ -89,27 +93,51 @@ public final class Blending {
 
   private Prediction prediction(double level) {
     double[] mse = new double[estimate.length];
-    double[] doubted = new double[estimate.length];
-    double[] reach = NewVectors.filled(estimate.length, Normal.quantile(0.5 + level / 2));
-    double[] uncorrected = candidates.get(0).mse();
+    Arrays.setAll(mse, at -> mean(at, candidate -> squaredError(candidate, at)));
+    double[] added = new double[blends.size()];
+    Arrays.setAll(added, kind -> blends.get(kind).doubt() * overclaimed(kind, mse));
+    double[] least = new double[added.length];
+    Arrays.setAll(least, kind -> quantile(level, blends.get(kind).doubt()));
+    double[] reach = new double[estimate.length];
     for (int place = 0; place < mse.length; place++) {
       int at = place;
-      double mixed = mean(at, candidate -> squaredError(candidate, at));
-      doubted[at] = blend(at).doubt() * Math.max(0, uncorrected[at] - mixed);
-      mse[at] = (mixed + doubted[at]) * Math.signum(open[at]);
+      int kind = at % layout.kinds();
+      mse[at] = (mse[at] + added[kind] * candidates.get(0).mse()[at]) * Math.signum(open[at]);
+      reach[at] = least[kind];
       double counted = mean(at, candidate -> candidates.get(candidate).mse()[at] > 0 ? 1 : 0);
       if (counted > 0) {
-        reach[at] = mean(at, candidate -> reach(candidates.get(candidate), at)) / counted;
+        double own = mean(at, candidate -> reach(candidates.get(candidate), at)) / counted;
+        reach[at] = Math.max(reach[at], own);
       }
     }
     return new Prediction(
         layout,
         estimate,
         mse,
-        candidates.get(0).joint().map(unused -> joint(doubted)),
+        candidates.get(0).joint().map(unused -> joint(added)),
         reach,
         reach,
         candidates.stream().mapToInt(Prediction::failures).max().orElseThrow());
+  }
+
+  private static double quantile(double level, double doubt) {
+    return doubt > 0
+        ? Normal.satterthwaiteQuantile(level, 1, doubt * doubt)
+        : Normal.quantile(0.5 + level / 2);
+  }
+
+  /** Returns by what share of the uncorrected MSEs those of the sampled areas pass the bound. */
+  private double overclaimed(int kind, double[] mse) {
+    double claimed = 0;
+    double uncorrected = 0;
+    for (int place = kind; place < layout.ofAreas(); place += layout.kinds()) {
+      double distance = Math.pow(estimate[place] - shifted[0][place], 2);
+      if (open[place] > 0 && open[place] < 1 && Double.isFinite(mse[place] + distance)) {
+        claimed += mse[place] + distance;
+        uncorrected += candidates.get(0).mse()[place];
+      }
+    }
+    return claimed < uncorrected ? 1 - claimed / uncorrected : 0;
   }
 
   private double squaredError(int candidate, int place) {
@@ -127,18 +155,16 @@ public final class Blending {
   /**
    * The same terms as the MSE. A candidate's distance and its shifts are errors that areas share.
    */
-  private JointError joint(double[] doubted) {
+  private JointError joint(double[] added) {
     JointError joint = JointError.of(new double[layout.ofAreas()]);
     for (int index = 0; index < shifted.length; index++) {
       int candidate = index;
-      double[] mse = candidates.get(candidate).mse();
       double[] roots = byArea(place -> Math.sqrt(blend(place).weights()[candidate]));
       double[] factors =
-          byArea(
-              place ->
-                  candidate > 0 || doubted[place] == 0
-                      ? roots[place]
-                      : Math.sqrt(roots[place] * roots[place] + doubted[place] / mse[place]));
+          candidate > 0
+              ? roots
+              : byArea(
+                  place -> Math.sqrt(blend(place).weights()[0] + added[place % layout.kinds()]));
       if (Vectors.maxAbs(factors) == 0) {
         continue;
       }

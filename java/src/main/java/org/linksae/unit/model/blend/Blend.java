@@ -1,6 +1,7 @@
 package org.linksae.unit.model.blend;
 
 import java.util.Arrays;
+import java.util.List;
 import java.util.function.IntFunction;
 import org.linksae.data.FittedState;
 import org.linksae.numeric.NewVectors;
@@ -10,37 +11,83 @@ import org.linksae.numeric.Vectors;
  * How the candidates' estimates are combined. Arrays go by candidate, the uncorrected one first.
  *
  * @param shifts what is added to a candidate's prediction for every unit
- * @param doubt see {@link BlendedFit#doubt}
+ * @param doubt how far, from 0 to 1, the mixtures' own MSEs are not to be believed. They leave out
+ *     a tail, and an uneven scale makes their largest errors far from normal.
  */
 public record Blend(double[] weights, double[] shifts, double[] shiftVariances, double doubt) {
-  /** A mean error d with variance V is shrunk by d^2 / (d^2 + 3 V). */
+  /** A mean error d with variance V is shrunk by d^2 / (d^2 + 3 V), and less beside a tail. */
   private static final double SHIFT_CAUTION = 3;
+
+  private static final double TAIL_RELIEF = 0.8;
+
+  /** The doubt that an evident tail brings, and that of a very uneven scale. */
+  private static final double TAIL_DOUBT = 0.6;
+
+  private static final double TILT_DOUBT = 0.5;
+
+  /** A mixture whose errors are more than so many times narrower needs less support by proxies. */
+  private static final double SHARP = 3;
+
+  /**
+   * What is known beside the proxies.
+   *
+   * @param caution the standard errors by which the uncorrected fit must prove itself
+   * @param unlinkedVariance what records without a link add to the variance of the level
+   */
+  record Known(
+      double caution, double side, double tilt, double sharpness, double unlinkedVariance) {}
+
+  /** A candidate's mean error, and its variance. */
+  private record Bias(double mean, double variance) {
+    static Bias of(double[] proxies, double[] predictions, double[] shares) {
+      double[] errors = NewVectors.difference(proxies, predictions);
+      double mean = Vectors.dot(shares, errors);
+      return new Bias(mean, Vectors.varianceOfMean(errors, shares, mean));
+    }
+
+    double statistic() {
+      return mean == 0 ? 0 : mean / Math.sqrt(variance);
+    }
+  }
+
+  /** Maps so many standard errors to a weight from 0 to 1, which passes 1/2 at two. */
+  static double evidence(double statistic) {
+    return 1 / (1 + Math.pow(2 / statistic, 4));
+  }
 
   /**
    * Takes each record's unbiased proxy of its area's value, and each candidate's prediction without
    * that record. A corrected candidate is shifted by its mean error. Each is then weighted by least
    * squares against the blend of those before it, and so is the blend of all against the
-   * uncorrected fit, whose weight loses {@code caution} standard errors.
+   * uncorrected fit.
    */
-  static Blend of(
-      double[] proxies,
-      double[][] predictions,
-      double[] unitWeights,
-      double caution,
-      double doubt) {
+  static Blend of(double[] proxies, double[][] predictions, double[] unitWeights, Known known) {
     int count = predictions.length;
-    Blend blend = new Blend(new double[count], new double[count], new double[count], doubt);
     if (count == 1) {
-      blend.weights[0] = 1;
-      return blend;
+      return new Blend(new double[] {1}, new double[1], new double[1], 0);
     }
     double[] shares = unitWeights.clone();
     Vectors.scale(1 / Vectors.sum(shares), shares);
-    double[] corrected = blend.shifted(1, proxies, predictions[1], shares);
+    List<Bias> biases =
+        Arrays.stream(predictions).map(one -> Bias.of(proxies, one, shares)).toList();
+    double tail = Math.max(evidence(known.side), evidence(biases.get(1).statistic()));
+    double trust = tail > TAIL_RELIEF ? 1 : Math.max(1, known.sharpness / SHARP);
+    double doubt = Math.max(TAIL_DOUBT * tail, TILT_DOUBT * known.tilt);
+    Blend blend = new Blend(new double[count], new double[count], new double[count], doubt);
+    for (int candidate = 1; candidate < count; candidate++) {
+      Bias bias = biases.get(candidate);
+      double square = Math.pow(bias.statistic() / trust, 2);
+      double kept = 1 / (1 + SHIFT_CAUTION * (1 - TAIL_RELIEF * tail) / square);
+      blend.shifts[candidate] = kept * bias.mean;
+      blend.shiftVariances[candidate] =
+          kept * bias.variance
+              + tail * Math.pow((1 - kept) * bias.mean, 2)
+              + known.unlinkedVariance;
+    }
+    double[] corrected = blend.shifted(1, predictions[1]);
     blend.weights[1] = 1;
     for (int next = 2; next < count; next++) {
-      double[] gap =
-          NewVectors.difference(blend.shifted(next, proxies, predictions[next], shares), corrected);
+      double[] gap = NewVectors.difference(blend.shifted(next, predictions[next]), corrected);
       double weight = weightOf(gap, NewVectors.difference(proxies, corrected), shares, 0);
       Vectors.addScaled(weight, gap, corrected);
       Vectors.scale(1 - weight, blend.weights);
@@ -51,19 +98,13 @@ public record Blend(double[] weights, double[] shifts, double[] shiftVariances, 
             NewVectors.difference(predictions[0], corrected),
             NewVectors.difference(proxies, corrected),
             shares,
-            caution);
+            known.caution * trust);
     Vectors.scale(1 - uncorrected, blend.weights);
     blend.weights[0] = uncorrected;
     return blend;
   }
 
-  private double[] shifted(int candidate, double[] proxies, double[] predictions, double[] shares) {
-    double[] errors = NewVectors.difference(proxies, predictions);
-    double mean = Vectors.dot(shares, errors);
-    double variance = Vectors.varianceOfMean(errors, shares, mean);
-    double kept = mean == 0 ? 0 : mean * mean / (mean * mean + SHIFT_CAUTION * variance);
-    shifts[candidate] = kept * mean;
-    shiftVariances[candidate] = kept * variance;
+  private double[] shifted(int candidate, double[] predictions) {
     return Arrays.stream(predictions).map(prediction -> prediction + shifts[candidate]).toArray();
   }
 
@@ -85,6 +126,15 @@ public record Blend(double[] weights, double[] shifts, double[] shiftVariances, 
       variance += Math.pow(weighted[unit] * (errors[unit] - slope * gaps[unit]) / squares, 2);
     }
     return Math.max(0, Math.min(1, slope - caution * Math.sqrt(variance)));
+  }
+
+  /** Returns the corrected candidate with the most weight, or 0 if there is none. */
+  int leadingCorrection() {
+    int leading = Math.min(1, weights.length - 1);
+    for (int index = 2; index < weights.length; index++) {
+      leading = weights[index] > weights[leading] ? index : leading;
+    }
+    return leading;
   }
 
   /** Returns the same weights for a value that is on another scale. */

@@ -9,7 +9,10 @@ import org.linksae.data.Notice;
 import org.linksae.linkage.InAreaDesign;
 import org.linksae.numeric.FixedPoint;
 import org.linksae.numeric.NewVectors;
+import org.linksae.unit.model.LikelihoodFit;
 import org.linksae.unit.model.Solution;
+import org.linksae.unit.model.mismatch.InAreaMixture;
+import org.linksae.unit.model.mismatch.WrongLinks;
 import org.linksae.unit.model.quadrature.QuadratureFit;
 
 /**
@@ -75,11 +78,24 @@ public record BlendedFit<F extends Solution>(
         candidates.stream().mapToInt(one -> one.fit().outcome().iterations()).max().orElseThrow());
   }
 
-  /**
-   * Returns how far, from 0 to 1, the scale is from even: g^2. The mixtures' own MSEs are then too
-   * small, since their largest errors are not normal.
-   */
-  double doubt() {
+  /** Returns the {@link WrongLinks#side} of the mixture. */
+  double side() {
+    return corrected().isEmpty()
+        ? 0
+        : ((InAreaMixture) ((QuadratureFit) corrected().get(0).likelihood()).units())
+            .others()
+            .held()
+            .side();
+  }
+
+  /** Returns the uncorrected fit's s_e over the mixture's. */
+  double sharpness() {
+    LikelihoodFit mixture = candidates.get(Math.min(1, corrected().size())).likelihood();
+    return Math.sqrt(uncorrected().likelihood().variances().unit() / mixture.variances().unit());
+  }
+
+  /** Returns how far, from 0 to 1, the error scale is from even: g^2. */
+  double tilt() {
     int tilted = indexOf(Candidate.Kind.IN_AREA_SCALED);
     if (tilted < 0) {
       return failed ? 1 : 0;

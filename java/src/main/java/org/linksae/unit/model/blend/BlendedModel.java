@@ -20,6 +20,7 @@ import org.linksae.unit.model.Solution;
 import org.linksae.unit.model.UnitDesign;
 import org.linksae.unit.model.UnitModel;
 import org.linksae.unit.model.mismatch.InAreaMixture;
+import org.linksae.unit.model.quadrature.QuadratureFit;
 import org.linksae.unit.model.quadrature.QuadratureModel;
 
 /**
@@ -131,10 +132,10 @@ public record BlendedModel<F extends Solution>(
     return new BlendedFit<>(links, candidates, failed, List.of());
   }
 
-  /** Puts a tilt of zero before the coefficients that the mixture holds at the end. */
+  /** Puts a tilt of zero before what the mixture holds at the end. */
   private static double[] untilted(LikelihoodFit even) {
     double[] parameters = even.parameters();
-    int free = parameters.length - even.coefficients().length;
+    int free = parameters.length - ((QuadratureFit) even).units().held().length;
     return NewVectors.joined(
         Arrays.copyOf(Arrays.copyOf(parameters, free), free + 1),
         Arrays.copyOfRange(parameters, free, parameters.length));

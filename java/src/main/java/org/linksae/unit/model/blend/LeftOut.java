@@ -5,11 +5,14 @@ import org.linksae.data.Clustering;
 import org.linksae.data.Clusters;
 import org.linksae.data.Sample;
 import org.linksae.linkage.InAreaDesign;
+import org.linksae.linkage.MissingLinks;
+import org.linksae.numeric.Line;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.model.ClusterShares;
 import org.linksae.unit.model.LikelihoodFit;
+import org.linksae.unit.model.mismatch.InAreaMixture;
 import org.linksae.unit.model.quadrature.QuadratureFit;
 
 /**
@@ -39,6 +42,9 @@ public final class LeftOut {
   private final double[][] with;
   private final double[] controls;
 
+  /** The variance that the records without a link add to the proxies' mean. */
+  private final double unlinkedVariance;
+
   /** Takes the response on the candidates' scale and a weight, both for each of all records. */
   public LeftOut(BlendedFit<?> blend, double[] response, double[] weights, Execution execution) {
     this.blend = blend;
@@ -67,7 +73,31 @@ public final class LeftOut {
         }
       }
     }
-    imputeControls();
+    MissingLinks missing =
+        MissingLinks.of(links, NewVectors.difference(response, without[0]), controls, weights);
+    System.arraycopy(missing.controls(), 0, controls, 0, controls.length);
+    unlinkedVariance = missing.variance();
+    if (without.length > 1) {
+      restoreForeign((QuadratureFit) blend.corrected().get(0).likelihood());
+    }
+  }
+
+  /**
+   * A foreign response lacks what sets the record's area apart, so the proxy gets that back. The
+   * proxies' mean stays, since no link changes the mean of all responses.
+   */
+  private void restoreForeign(QuadratureFit fit) {
+    InAreaMixture mixture = (InAreaMixture) fit.units();
+    double[] lacking = new double[controls.length];
+    for (int area = 0; area < sample.areaCount(); area++) {
+      double foreignMean = mixture.others().foreignAreaMean(area);
+      for (int unit = sample.start(area); unit < sample.end(area); unit++) {
+        double chance = links.isLinked(unit) ? mixture.rate(unit) * mixture.modelledForeign() : 0;
+        lacking[unit] = chance * (without[1][unit] - foreignMean);
+      }
+    }
+    double mean = Vectors.dot(weights, lacking) / Vectors.sum(weights);
+    Arrays.setAll(controls, unit -> controls[unit] + mean - lacking[unit]);
   }
 
   private double[] clusterParts(LikelihoodFit fit) {
@@ -130,51 +160,29 @@ public final class LeftOut {
     Vectors.addScaled(1, clusterParts(fit), with[0]);
   }
 
-  /**
-   * An unlinked record's c is predicted from its response, since the chance of a link may depend on
-   * that.
-   */
-  private void imputeControls() {
-    double[] gaps = NewVectors.difference(sample.response(), without[0]);
-    double[] linkedWeights = weights.clone();
-    Arrays.setAll(linkedWeights, unit -> links.isLinked(unit) ? weights[unit] : 0);
-    Line line = Line.of(gaps, controls, linkedWeights);
-    Arrays.setAll(
-        controls,
-        unit -> links.isLinked(unit) ? controls[unit] : line.level + line.slope * gaps[unit]);
-  }
-
-  private record Line(double level, double slope) {
-    static Line of(double[] x, double[] y, double[] weights) {
-      double meanX = Vectors.dot(weights, x) / Vectors.sum(weights);
-      double meanY = Vectors.dot(weights, y) / Vectors.sum(weights);
-      double squares = 0;
-      double products = 0;
-      for (int unit = 0; unit < x.length; unit++) {
-        squares += weights[unit] * (x[unit] - meanX) * (x[unit] - meanX);
-        products += weights[unit] * (x[unit] - meanX) * (y[unit] - meanY);
-      }
-      return new Line(meanY - products / squares * meanX, products / squares);
-    }
-  }
-
   /** Returns the blend for area means on the candidates' scale. */
   public Blend ofMeans() {
     return blend(
-        NewVectors.difference(sample.response(), controls), without, weights, MEAN_CAUTION);
+        NewVectors.difference(sample.response(), controls),
+        without,
+        weights,
+        MEAN_CAUTION,
+        unlinkedVariance);
   }
 
-  private Blend blend(double[] proxies, double[][] predictions, double[] used, double caution) {
+  private Blend blend(
+      double[] proxies, double[][] predictions, double[] used, double caution, double unlinked) {
+    Blend.Known known =
+        new Blend.Known(caution, blend.side(), blend.tilt(), blend.sharpness(), unlinked);
     return clusters.isEmpty()
-        ? Blend.of(proxies, predictions, used, caution, blend.doubt())
+        ? Blend.of(proxies, predictions, used, known)
         : Blend.of(
             clusters.means(proxies, used),
             Arrays.stream(predictions)
                 .map(values -> clusters.means(values, used))
                 .toArray(double[][]::new),
             clusters.sums(used),
-            caution,
-            blend.doubt());
+            known);
   }
 
   /**
@@ -185,7 +193,7 @@ public final class LeftOut {
    * @param estimates by candidate, its estimate in each area
    */
   public Blend ofTerms(double[] terms, double[][] estimates) {
-    double slope = Line.of(sample.response(), terms, weights).slope;
+    double slope = Line.of(sample.response(), terms, weights).slope();
     double[] proxies = terms.clone();
     Vectors.addScaled(-slope, controls, proxies);
     double[][] predictions = new double[without.length][sample.size()];
@@ -199,6 +207,6 @@ public final class LeftOut {
         }
       }
     }
-    return blend(proxies, predictions, used, TERM_CAUTION);
+    return blend(proxies, predictions, used, TERM_CAUTION, slope * slope * unlinkedVariance);
   }
 }

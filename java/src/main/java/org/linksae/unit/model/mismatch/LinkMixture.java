@@ -9,16 +9,25 @@ import org.ejml.dense.row.CommonOps_DDRM;
 import org.linksae.data.Sample;
 import org.linksae.linkage.MismatchEstimates;
 import org.linksae.linkage.MismatchModel;
+import org.linksae.numeric.NewVectors;
+import org.linksae.numeric.Vectors;
 import org.linksae.resampling.Execution;
 import org.linksae.unit.model.UnitDesign;
+import org.linksae.unit.model.quadrature.OwnerMixture;
+import org.linksae.unit.model.quadrature.Owners;
+import org.linksae.unit.model.quadrature.RateSlopes;
 import org.linksae.unit.model.quadrature.UnitDerivatives;
 import org.linksae.unit.model.quadrature.UnitLikelihood;
 
 /**
- * A density (1 - h) phi(y - eta) + h g(y) for a link that is right or, with probability h, wrong.
- * The own parameters are log s_e, then those of the rates, then any that g needs.
+ * A normal response whose link is right or, with probability h, wrong. Its density is a sum of
+ * {@link Bell}s, the first of which is that of the linked unit. The own parameters are log s_e,
+ * then those of the rates, then any others. The last channel is that of the rate.
  */
 abstract class LinkMixture implements UnitLikelihood {
+  /** A product of densities moves into the logarithms before its own leaves this range. */
+  private static final double LONGEST_LOG = 300;
+
   final UnitDesign design;
   final Sample sample;
   final MismatchModel model;
@@ -45,11 +54,145 @@ abstract class LinkMixture implements UnitLikelihood {
     residuals = new double[sample.size()];
   }
 
+  abstract int bellCount();
+
+  /** Returns a term of a prepared unit. */
+  abstract Bell bell(int unit, int term);
+
+  /** Names the parameters in the channels other than the rate's. */
+  abstract void addTerms(int unit, UnitDerivatives out);
+
   /**
-   * Writes about the probability that each of an area's links is right, were its effect over s_e
-   * normal with this mean and variance.
+   * Writes about the probability of each of a unit's terms, were its area's effect over s_e normal
+   * with this mean and variance. Returns that of a right link.
    */
-  abstract void approximateMatches(int area, double effect, double variance, double[] match);
+  double approximate(int unit, double effect, double variance, double[] probabilities) {
+    double top = Double.NEGATIVE_INFINITY;
+    for (int term = 0; term < probabilities.length; term++) {
+      Bell bell = bell(unit, term);
+      probabilities[term] = bell.log(effect) - bell.precision() * variance / 2;
+      top = Math.max(top, probabilities[term]);
+    }
+    double total = 0;
+    double right = 0;
+    for (int term = 0; term < probabilities.length; term++) {
+      probabilities[term] = probabilities[term] == top ? 1 : Math.exp(probabilities[term] - top);
+      total += probabilities[term];
+      right += bell(unit, term).isWrong() ? 0 : probabilities[term];
+    }
+    Vectors.scale(1 / total, probabilities);
+    return right / total;
+  }
+
+  @Override
+  public double logDensity(int from, int to, double[] shifts, double side) {
+    double[] logs = new double[bellCount()];
+    double log = 0;
+    for (int unit = from; unit < to; unit++) {
+      double effect = shifts[unit - from] / scale;
+      double top = Double.NEGATIVE_INFINITY;
+      for (int term = 0; term < logs.length; term++) {
+        Bell bell = bell(unit, term);
+        logs[term] = (bell.residual() - effect) * side > 0 ? bell.peak() : bell.log(effect);
+        top = Math.max(top, logs[term]);
+      }
+      double sum = 0;
+      for (double term : logs) {
+        sum += term == top ? 1 : Math.exp(term - top);
+      }
+      log += weights[unit] * (top + Math.log(sum));
+    }
+    return log;
+  }
+
+  @Override
+  public boolean logDensities(int from, int to, double first, double step, double[] logs) {
+    double[] sums = new double[logs.length];
+    double[] products = NewVectors.filled(logs.length, 1);
+    Arrays.fill(logs, 0);
+    double reach = 0;
+    for (int unit = from; unit < to; unit++) {
+      Arrays.fill(sums, 0);
+      double least = Double.NEGATIVE_INFINITY;
+      double most = 0;
+      for (int term = 0; term < bellCount(); term++) {
+        Bell bell = bell(unit, term);
+        if (bell.isPossible()) {
+          least = Math.max(least, bell.addAlong(first / scale, step / scale, sums));
+          most = Math.max(most, bell.peak());
+        }
+      }
+      if (least < -LONGEST_LOG || most > LONGEST_LOG / 2) {
+        for (int node = 0; node < logs.length; node++) {
+          logs[node] += logDensity(unit, unit + 1, new double[] {first + node * step}, 0);
+        }
+      } else if (weights[unit] != 1) {
+        for (int node = 0; node < logs.length; node++) {
+          logs[node] += weights[unit] * Math.log(sums[node]);
+        }
+      } else {
+        for (int node = 0; node < logs.length; node++) {
+          products[node] *= sums[node];
+        }
+        reach += Math.max(-least, most + bellCount());
+        if (reach > LONGEST_LOG) {
+          addLogs(products, logs);
+          reach = 0;
+        }
+      }
+    }
+    addLogs(products, logs);
+    return true;
+  }
+
+  static void addLogs(double[] products, double[] logs) {
+    for (int node = 0; node < products.length; node++) {
+      logs[node] += Math.log(products[node]);
+      products[node] = 1;
+    }
+  }
+
+  /** The highest term at the middle node is the measure of the others. */
+  @Override
+  public void differentiate(int unit, UnitDerivatives out) {
+    double middle = out.shifts[out.count / 2] / scale;
+    Bell[] bells = new Bell[bellCount()];
+    int highest = 0;
+    for (int term = 0; term < bells.length; term++) {
+      bells[term] = bell(unit, term);
+      highest = bells[term].log(middle) > bells[highest].log(middle) ? term : highest;
+    }
+    OwnerMixture mixture = out.beginMixture();
+    OwnerMixture.Term[] terms = new OwnerMixture.Term[bells.length];
+    for (int term = 0; term < bells.length; term++) {
+      if (bells[term].isPossible()) {
+        Owners owners = mixture.spare();
+        bells[term].write(bells[highest], scale, out, owners);
+        terms[term] = mixture.add(owners, 1, bells[term].isWrong());
+      }
+    }
+    int rate = channelCount() - 1;
+    mixture.differentiate(weights[unit], slopes(unit), rate);
+    out.trust = bells[0].isPossible() ? Math.min(1, terms[0].probability) : 0;
+    out.pull = 0;
+    out.error = 0;
+    for (int term = 0; term < bells.length; term++) {
+      Bell bell = bells[term];
+      if (bell.isPossible() && bell.precision() > 0) {
+        out.pull += terms[term].pull;
+        out.error += terms[term].pull * scale * scale * bell.errorShare() / bell.precision();
+      }
+    }
+    addTerms(unit, out);
+    for (int term = 0; term < model.termCount(unit); term++) {
+      out.addOwnTerm(rate, 1 + model.parameterOf(unit, term), model.valueOf(unit, term));
+    }
+  }
+
+  /** Returns a variance that s2e does not fall below. */
+  double leastVariance() {
+    return 0;
+  }
 
   boolean isLinked(int unit) {
     return true;
@@ -57,7 +200,7 @@ abstract class LinkMixture implements UnitLikelihood {
 
   @Override
   public Start start(Execution execution) {
-    return new MixtureStart(this, execution).find();
+    return new MixtureStart(this, execution).find(MixtureStart.Search.NONE);
   }
 
   @Override
@@ -143,14 +286,6 @@ abstract class LinkMixture implements UnitLikelihood {
 
   RateSlopes slopes(int unit) {
     return RateSlopes.of(model, unit, rates[unit]);
-  }
-
-  /** Completes the rate's channel, given its {@link RateSlopes#bend}. */
-  void addRateTerms(int unit, int channel, double bend, UnitDerivatives out) {
-    out.curvature[channel][channel] = weights[unit] * bend;
-    for (int term = 0; term < model.termCount(unit); term++) {
-      out.addOwnTerm(channel, 1 + model.parameterOf(unit, term), model.valueOf(unit, term));
-    }
   }
 
   @Override

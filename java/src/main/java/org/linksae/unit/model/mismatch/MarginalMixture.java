@@ -76,12 +76,23 @@ public final class MarginalMixture extends LinkMixture {
   }
 
   @Override
-  void approximateMatches(int area, double effect, double variance, double[] match) {
-    for (int unit = sample.start(area); unit < sample.end(area); unit++) {
-      double error = residuals[unit] - effect;
-      double bell = Math.exp(-0.5 * (error * error + variance));
-      match[unit] = odds[unit] == 0 ? 1 : bell / (bell + odds[unit]);
-    }
+  int bellCount() {
+    return 2;
+  }
+
+  @Override
+  Bell bell(int unit, int term) {
+    return term == 0
+        ? new Bell(false, 0, residuals[unit], 1, 1, 0, SCALE)
+        : Bell.flat(Math.log(odds[unit]));
+  }
+
+  @Override
+  double approximate(int unit, double effect, double variance, double[] probabilities) {
+    double error = residuals[unit] - effect;
+    double bell = Math.exp(-0.5 * (error * error + variance));
+    probabilities[0] = odds[unit] == 0 ? 1 : bell / (bell + odds[unit]);
+    return probabilities[0];
   }
 
   @Override
@@ -164,71 +175,22 @@ public final class MarginalMixture extends LinkMixture {
     return Math.min(1, Math.min(bell + against, density));
   }
 
-  private static void addLogs(double[] products, double[] logs) {
-    for (int node = 0; node < products.length; node++) {
-      logs[node] += Math.log(products[node]);
-      products[node] = 1;
-    }
-  }
-
   @Override
   public Optional<RunDerivatives.Source> runs(int longest) {
     return Optional.of(new MarginalRuns(this, longest));
   }
 
   /**
-   * At a node the unit has the standardised error e and the match probability w, and nu = w (1 -
-   * w). With A and B the derivatives of log(1 - h) and log h in their channel, the score there is w
-   * A + (1 - w) B.
+   * With w the probability of a right link at a node, a response reveals the error w e, which is
+   * s2e times its score. Its variance w (1 - w) e^2 follows from the second derivative.
    */
   @Override
-  public void differentiate(int unit, UnitDerivatives out) {
-    RateSlopes slopes = slopes(unit);
-    double a = slopes.right();
-    double b = slopes.wrong();
-    double times = weights[unit];
-    double inverse = 1 / scale;
-    double against = odds[unit];
-    // The posterior means of 1 - w, w e, w e^2, nu, nu e^2 and nu e^4.
-    double miss = 0;
-    double we = 0;
-    double we2 = 0;
-    double nu0 = 0;
-    double nu2 = 0;
-    double nu4 = 0;
-    double first = residuals[unit] - inverse * out.shifts[0];
-    double[] bells = out.bells(-first * first / 2, first * inverse, -inverse * inverse / 2);
-    for (int node = 0; node < out.count; node++) {
-      double e = residuals[unit] - inverse * out.shifts[node];
-      double e2 = e * e;
-      double bell = against == 0 ? 1 : bells[node];
-      double share = 1 / (bell + against);
-      double w = bell * share;
-      double wrong = against * share;
-      double nu = w * wrong;
-      out.scores[0][node] = times * w * e * inverse;
-      out.scores[SCALE][node] = times * w * (e2 - 1);
-      out.scores[RATE][node] = times * (a + wrong * (b - a));
-      out.byPredictor[0][node] = times * (nu * e2 - w) * inverse * inverse;
-      out.byPredictor[SCALE][node] = times * (nu * (e2 - 1) - 2 * w) * e * inverse;
-      out.byPredictor[RATE][node] = times * (a - b) * nu * e * inverse;
-      out.errorSums[node] += w * e * scale;
-      double weight = out.weights[node];
-      miss += weight * wrong;
-      we += weight * w * e;
-      we2 += weight * w * e2;
-      nu0 += weight * nu;
-      nu2 += weight * nu * e2;
-      nu4 += weight * nu * e2 * e2;
-    }
-    out.trust = Math.max(0, 1 - miss);
-    out.pull = we * inverse;
-    out.error = we * scale;
-    out.errorVariance += nu2 * scale * scale;
-    out.curvature[SCALE][SCALE] = times * (nu4 - 2 * nu2 + nu0 - 2 * we2);
-    out.curvature[RATE][SCALE] = times * (a - b) * (nu2 - nu0);
+  void addTerms(int unit, UnitDerivatives out) {
     out.addOwnTerm(SCALE, 0, 1);
-    addRateTerms(unit, RATE, slopes.bend(miss, nu0), out);
+    double factor = scale * scale / weights[unit];
+    Vectors.addScaled(factor, out.scores[0], out.errorSums, 0, out.count);
+    double bend = Vectors.dot(out.weights, out.byPredictor[0], 0, out.count);
+    out.errorVariance += scale * scale * (factor * bend + out.trust);
   }
 
   @Override

@@ -5,10 +5,10 @@ import org.linksae.numeric.Vectors;
 import org.linksae.unit.model.quadrature.RunDerivatives;
 
 /**
- * The derivatives of {@link MarginalMixture#differentiate} for runs of units. With d = t - E(t), a
- * unit's error at a node is e = e0 - c d, where c = s_u / s_e. So every posterior mean that the
- * Hessian needs follows from those of w d^m and nu d^m. The loops over units are kept small and
- * share one index, or the JIT would not vectorise them.
+ * The derivatives of a {@link MarginalMixture} for runs of units. With d = t - E(t), a unit's error
+ * at a node is e = e0 - c d, where c = s_u / s_e. So every posterior mean that the Hessian needs
+ * follows from those of w d^m and nu d^m. The loops over units are kept small and share one index,
+ * or the JIT would not vectorise them.
  */
 final class MarginalRuns implements RunDerivatives.Source {
   /** Nodes further apart than this, in s_e, would cost the moments their accuracy. */

@@ -24,11 +24,31 @@ final class MixtureStart {
 
   private static final int CHUNK_UNITS = 512;
 
+  /** What a likelihood learns beside its parameters, from each area's effect and its variance. */
+  interface Search {
+    Search NONE = new Search() {};
+
+    /** Takes the coefficients before an EM step. */
+    default void pilot(double[] coefficients) {}
+
+    /** Takes an EM step of its own, and returns its relative size. */
+    default double step(double[] effects, double[] variances) {
+      return 0;
+    }
+
+    /** Looks again once EM has settled, and says whether that changed the likelihood much. */
+    default boolean review(double[] effects, double[] variances) {
+      return false;
+    }
+  }
+
+  private static final int MOST_REVIEWS = 5;
+
   private final LinkMixture likelihood;
   private final Execution execution;
   private final AreaChunks chunks;
 
-  /** By unit: the probability of a right link, and that times the effective weight. */
+  /** By unit: the probability of a right link, and the weight of its own covariates. */
   private final double[] match;
 
   private final double[] weights;
@@ -50,7 +70,7 @@ final class MixtureStart {
     effectVariances = new double[sample.areaCount()];
   }
 
-  UnitLikelihood.Start find() {
+  UnitLikelihood.Start find(Search search) {
     InterceptEstimates naive = new InterceptModel(true).plain(likelihood.design, execution);
     double logScale = Math.log(naive.unitVariance()) / 2;
     double[] own = NewVectors.joined(new double[] {logScale}, likelihood.model.start(FIRST_RATE));
@@ -60,25 +80,28 @@ final class MixtureStart {
             Math.sqrt(naive.areaVariance()),
             Arrays.copyOf(own, likelihood.ownCount()),
             effects);
-    for (int step = 0; step < MOST_STEPS; step++) {
-      UnitLikelihood.Start next = step(parameters, step == 0);
-      double change = Math.abs(Math.expm1(next.own()[0] - parameters.own()[0]));
-      if (!(next.own()[0] > logScale + Math.log(1e-4))) {
-        break;
+    int round = 0;
+    do {
+      for (int step = 0; step < MOST_STEPS; step++) {
+        search.pilot(parameters.coefficients());
+        UnitLikelihood.Start next = step(parameters, round + step == 0);
+        double change = Math.abs(Math.expm1(next.own()[0] - parameters.own()[0]));
+        if (!(next.own()[0] > logScale + Math.log(1e-4))) {
+          break;
+        }
+        parameters = next;
+        if (Math.max(change, search.step(effects, effectVariances)) < SETTLED && step > 2) {
+          break;
+        }
       }
-      parameters = next;
-      if (step > 2 && change < SETTLED) {
-        break;
-      }
-    }
-    likelihood.hold(parameters.coefficients());
+    } while (++round < MOST_REVIEWS && search.review(effects, effectVariances));
+    search.pilot(parameters.coefficients());
     return parameters;
   }
 
   private UnitLikelihood.Start step(UnitLikelihood.Start parameters, boolean first) {
     double[] own = parameters.own().clone();
     likelihood.moveInside(own);
-    likelihood.hold(parameters.coefficients());
     likelihood.moveTo(parameters.coefficients(), own);
     double scale = likelihood.unitScale(own);
     double ratio =
@@ -108,7 +131,7 @@ final class MixtureStart {
     if (!first) {
       likelihood.changeRates(own, alpha -> likelihood.model.update(match, alpha));
     }
-    own[0] += Math.log(unitSquares / degrees) / 2;
+    own[0] += Math.log(unitSquares / degrees + likelihood.leastVariance() / (scale * scale)) / 2;
     return new UnitLikelihood.Start(
         coefficients, scale * Math.sqrt(areaSquares / sample.sampledAreas()), own, effects);
   }
@@ -116,13 +139,13 @@ final class MixtureStart {
   /** Updates a chunk's match probabilities. */
   private void weigh(double scale, boolean first, int chunk) {
     likelihood.prepare(sample.start(chunks.firstArea(chunk)), sample.start(chunks.endArea(chunk)));
+    double[] terms = new double[likelihood.bellCount()];
     for (int area = chunks.firstArea(chunk); area < chunks.endArea(chunk); area++) {
-
-      likelihood.approximateMatches(
-          area, effects[area] / scale, effectVariances[area] / (scale * scale), match);
+      double variance = effectVariances[area] / (scale * scale);
       for (int unit = sample.start(area); unit < sample.end(area); unit++) {
+        match[unit] = likelihood.approximate(unit, effects[area] / scale, variance, terms);
         weights[unit] =
-            likelihood.weights[unit] * (first && likelihood.isLinked(unit) ? 1 : match[unit]);
+            likelihood.weights[unit] * (first && likelihood.isLinked(unit) ? 1 : terms[0]);
       }
     }
   }

@@ -3,6 +3,7 @@ package org.linksae.unit.model.mismatch;
 import java.util.Arrays;
 import org.linksae.linkage.MismatchModel;
 import org.linksae.numeric.Vectors;
+import org.linksae.unit.model.quadrature.RateSlopes;
 import org.linksae.unit.model.quadrature.RunDerivatives;
 
 /**

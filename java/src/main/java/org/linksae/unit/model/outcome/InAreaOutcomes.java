@@ -20,6 +20,9 @@ import org.linksae.numeric.NewVectors;
 import org.linksae.resampling.Execution;
 import org.linksae.resampling.RandomStream;
 import org.linksae.unit.model.UnitDesign;
+import org.linksae.unit.model.quadrature.OwnerMixture;
+import org.linksae.unit.model.quadrature.Owners;
+import org.linksae.unit.model.quadrature.RateSlopes;
 import org.linksae.unit.model.quadrature.UnitDerivatives;
 
 /**
@@ -34,22 +37,6 @@ final class InAreaOutcomes extends OutcomeLikelihood {
 
   private static final int SPREAD = 2;
   private static final int ROOT = 3;
-
-  /** The places of g and its derivatives, by the donors' mean M, their spread S and the root R. */
-  private static final int BY_M = 1;
-
-  private static final int BY_S = 2;
-  private static final int BY_MM = 3;
-  private static final int BY_MS = 4;
-  private static final int BY_SS = 5;
-  private static final int BY_R = 6;
-  private static final int BY_MR = 7;
-  private static final int BY_SR = 8;
-  private static final int BY_RR = 9;
-  private static final int SUMS = 10;
-
-  /** Keeps the logarithm of a density finite. */
-  private static final double FLOOR = 1e-280;
 
   static final double START_RATE = 0.2;
 
@@ -217,71 +204,72 @@ final class InAreaOutcomes extends OutcomeLikelihood {
   }
 
   private double mix(int unit, double own, double pooled) {
-    return (1 - rates[unit]) * own + rates[unit] * pooled + FLOOR;
+    return (1 - rates[unit]) * own + rates[unit] * pooled + OwnerMixture.FLOOR;
   }
 
-  /** Returns g and its derivatives for each node in turn. */
-  private double[] pooled(int slot, UnitDerivatives out) {
+  /** Writes the density of a slot's response and its derivatives, over the slot's pool. */
+  private void writePool(int slot, UnitDerivatives out, Owners owners) {
     int cell = slots.get(slot).cell;
-    double y = slots.get(slot).y;
     DonorPool pool = links.donors[cell];
+    owners.channels[Owners.MEAN] = GAP;
+    owners.channels[Owners.SPREAD] = SPREAD;
+    write(slot, pool.shares(), pool.standard(), donorEtas[cell], donorExps[cell], out, owners);
+  }
+
+  /** Takes some units' shares, standardised predictors, predictors, and exponentials of those. */
+  private void write(
+      int slot,
+      double[] shares,
+      double[] standard,
+      double[] unitEtas,
+      double[] unitExps,
+      UnitDerivatives out,
+      Owners owners) {
+    double y = slots.get(slot).y;
     double[] by = out.memo[1];
-    double[] sums = new double[SUMS * out.count];
+    owners.channels[Owners.SCALE] = isDispersed ? ROOT : Owners.NONE;
     for (int node = 0; node < out.count; node++) {
-      int at = SUMS * node;
-      for (int k = 0; k < pool.shares().length; k++) {
-        double eta = donorEtas[cell][k] + out.shifts[node];
-        double exp = donorExps[cell][k] * out.memo[0][node];
-        double f = pool.shares()[k] * density.relative(y, eta, exp, tops[slot]);
-        if (f == 0) {
-          continue;
+      owners.clear(node);
+      for (int k = 0; k < shares.length; k++) {
+        double eta = unitEtas[k] + out.shifts[node];
+        double exp = unitExps[k] * out.memo[0][node];
+        double f = shares[k] * density.relative(y, eta, exp, tops[slot]);
+        if (f > 0) {
+          density.differentiate(y, eta, exp, by);
+          owners.addUnit(node, f, standard[k], by[SCORE], by[BEND]);
+          if (isDispersed) {
+            owners.addScale(
+                node, f, standard[k], by[SCORE], by[ROOT_SCORE], by[CROSS], by[ROOT_BEND]);
+          }
         }
-        density.differentiate(y, eta, exp, by);
-        double z = pool.standard()[k];
-        double second = f * (by[SCORE] * by[SCORE] + by[BEND]);
-        double cross = f * (by[SCORE] * by[ROOT_SCORE] + by[CROSS]);
-        sums[at] += f;
-        sums[at + BY_M] += f * by[SCORE];
-        sums[at + BY_S] += f * by[SCORE] * z;
-        sums[at + BY_MM] += second;
-        sums[at + BY_MS] += second * z;
-        sums[at + BY_SS] += second * z * z;
-        sums[at + BY_R] += f * by[ROOT_SCORE];
-        sums[at + BY_MR] += cross;
-        sums[at + BY_SR] += cross * z;
-        sums[at + BY_RR] += f * (by[ROOT_SCORE] * by[ROOT_SCORE] + by[ROOT_BEND]);
       }
+      owners.normalise(node);
     }
-    return sums;
   }
 
   @Override
   public void differentiate(int unit, UnitDerivatives out) {
     if (out.memo.length == 0) {
-      beginMemo(out, endSlots[unit] - firstSlots[unit]);
+      beginMemo(out);
       for (int slot = firstSlots[unit]; slot < endSlots[unit]; slot++) {
-        out.memo[2 + slot - firstSlots[unit]] = pooled(slot, out);
+        out.pools.add(new Owners(out.count));
+        writePool(slot, out, out.pools.get(slot - firstSlots[unit]));
       }
     }
-    for (int channel = 0; channel < channelCount(); channel++) {
-      Arrays.fill(out.scores[channel], 0, out.count, 0);
-      Arrays.fill(out.byPredictor[channel], 0, out.count, 0);
-      Arrays.fill(out.curvature[channel], 0);
-    }
-    double right = add(unit, slotOfValue[unit], times[unit], out);
+    OwnerMixture mixture = out.beginMixture();
+    double right = add(unit, slotOfValue[unit], times[unit], mixture, out);
     if (zeroTimes[unit] > 0) {
-      right += add(unit, slotOfZero[unit], zeroTimes[unit], out);
+      right += add(unit, slotOfZero[unit], zeroTimes[unit], mixture, out);
     }
     out.trust = Math.min(1, right / (times[unit] + zeroTimes[unit]));
     setPull(unit, out);
     DonorPool pool = links.donors[links.cells[unit]];
     double[][] columns = sample.covariates().columns();
     for (int k = 0; k < columns.length; k++) {
-      out.secondRow[k] = pool.centre()[k] - columns[k][unit];
-      out.thirdRow[k] = pool.spread()[k];
+      out.rows[GAP][k] = pool.centre()[k] - columns[k][unit];
+      out.rows[SPREAD][k] = pool.spread()[k];
     }
-    out.hasSecondRow = true;
-    out.hasThirdRow = true;
+    out.lastRow = SPREAD;
     if (isDispersed) {
       out.addOwnTerm(ROOT, 0, 1);
     }
@@ -291,72 +279,19 @@ final class InAreaOutcomes extends OutcomeLikelihood {
     }
   }
 
-  /**
-   * Adds the derivatives of a weight times log D, which are D' / D and D'' / D less the product of
-   * two first ones. Returns the weight times the probability that the link is right.
-   */
-  private double add(int unit, int slot, double weight, UnitDerivatives out) {
-    double y = slots.get(slot).y;
-    double[] g = out.memo[2 + slot - firstSlots[unit]];
-    double[] by = out.memo[1];
-    double[][] scores = out.scores;
-    double[][] bends = out.byPredictor;
-    double[][] mean = out.curvature;
-    double h = rates[unit];
-    int rate = ROOT + firstRate;
-    boolean isEstimated = model.termCount(unit) > 0;
-    double rateSlope = isEstimated ? model.slope(h) : 0;
-    double trust = 0;
-    for (int node = 0; node < out.count; node++) {
-      int at = SUMS * node;
-      double eta = etas[unit] + out.shifts[node];
-      double exp = exps[unit] * out.memo[0][node];
-      double f = density.relative(y, eta, exp, tops[slot]);
-      density.differentiate(y, eta, exp, by);
-      double inverse = 1 / mix(unit, f, g[at]);
-      double right = (1 - h) * f * inverse;
-      double wrong = h * inverse;
-      double mass = weight * out.weights[node];
-      double gap = wrong * g[at + BY_M];
-      double spread = wrong * g[at + BY_S];
-      double score = right * by[SCORE] + gap;
-      double second = wrong * g[at + BY_MM];
-      scores[0][node] += weight * score;
-      scores[GAP][node] += weight * gap;
-      scores[SPREAD][node] += weight * spread;
-      bends[0][node] +=
-          weight * (right * (by[SCORE] * by[SCORE] + by[BEND]) + second - score * score);
-      bends[GAP][node] += weight * (second - gap * score);
-      bends[SPREAD][node] += weight * (wrong * g[at + BY_MS] - spread * score);
-      mean[GAP][GAP] += mass * (second - gap * gap);
-      mean[SPREAD][GAP] += mass * (wrong * g[at + BY_MS] - spread * gap);
-      mean[SPREAD][SPREAD] += mass * (wrong * g[at + BY_SS] - spread * spread);
-      trust += mass * right;
-      double root = right * by[ROOT_SCORE] + wrong * g[at + BY_R];
-      if (isDispersed) {
-        double cross = wrong * g[at + BY_MR];
-        double ownBend = by[ROOT_SCORE] * by[ROOT_SCORE] + by[ROOT_BEND];
-        scores[ROOT][node] += weight * root;
-        bends[ROOT][node] +=
-            weight * (right * (by[SCORE] * by[ROOT_SCORE] + by[CROSS]) + cross - root * score);
-        mean[ROOT][GAP] += mass * (cross - root * gap);
-        mean[ROOT][SPREAD] += mass * (wrong * g[at + BY_SR] - root * spread);
-        mean[ROOT][ROOT] += mass * (right * ownBend + wrong * g[at + BY_RR] - root * root);
-      }
-      if (isEstimated) {
-        double factor = rateSlope * inverse;
-        double byRate = factor * (g[at] - f);
-        scores[rate][node] += weight * byRate;
-        bends[rate][node] += weight * (factor * (g[at + BY_M] - f * by[SCORE]) - byRate * score);
-        mean[rate][GAP] += mass * (factor * g[at + BY_M] - byRate * gap);
-        mean[rate][SPREAD] += mass * (factor * g[at + BY_S] - byRate * spread);
-        if (isDispersed) {
-          mean[rate][ROOT] += mass * (factor * (g[at + BY_R] - f * by[ROOT_SCORE]) - byRate * root);
-        }
-        mean[rate][rate] += mass * (model.curvature(h) * inverse * (g[at] - f) - byRate * byRate);
-      }
-    }
-    return trust;
+  /** Adds so many trials with a slot's response. Returns how many of their links are right. */
+  private double add(int unit, int slot, double weight, OwnerMixture mixture, UnitDerivatives out) {
+    Owners own = mixture.spare();
+    own.channels[Owners.MEAN] = 0;
+    double[] eta = {etas[unit]};
+    write(slot, new double[] {1}, new double[1], eta, new double[] {exps[unit]}, out, own);
+    OwnerMixture.Term right = mixture.add(own, 1 - rates[unit], false);
+    mixture.add(out.pools.get(slot - firstSlots[unit]), rates[unit], true);
+    mixture.differentiate(
+        weight,
+        RateSlopes.of(model, unit, rates[unit]),
+        model.termCount(unit) > 0 ? ROOT + firstRate : Owners.NONE);
+    return weight * right.probability;
   }
 
   @Override

@@ -217,9 +217,9 @@ class OutcomeLikelihood implements UnitLikelihood {
     return log + Math.log(product);
   }
 
-  /** Starts an area's memo with exp(u) by node, a workspace, and room for so many more arrays. */
-  static void beginMemo(UnitDerivatives out, int more) {
-    out.memo = new double[2 + more][];
+  /** Starts an area's memo with exp(u) by node, and a workspace. */
+  static void beginMemo(UnitDerivatives out) {
+    out.memo = new double[2][];
     out.memo[0] = Arrays.stream(out.shifts, 0, out.count).map(OutcomeDensity::exp).toArray();
     out.memo[1] = new double[OutcomeDensity.DERIVATIVES];
   }
@@ -227,7 +227,7 @@ class OutcomeLikelihood implements UnitLikelihood {
   @Override
   public void differentiate(int unit, UnitDerivatives out) {
     if (out.memo.length == 0) {
-      beginMemo(out, 0);
+      beginMemo(out);
     }
     double[] growths = out.memo[0];
     double[] by = out.memo[1];

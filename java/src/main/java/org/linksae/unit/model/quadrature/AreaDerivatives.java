@@ -60,7 +60,7 @@ final class AreaDerivatives {
     width = point.width();
     size = gradient.length;
     firstColumn = units.channelCount();
-    unit = new UnitDerivatives(firstColumn + dimensions, point);
+    unit = new UnitDerivatives(firstColumn, dimensions, point);
     tilted = new double[dimensions][0];
     row = new double[width];
     keptPlaces = new int[width];
@@ -120,8 +120,8 @@ final class AreaDerivatives {
       Vectors.scale(power, unit.curvature[channel]);
     }
     addChainRule(index);
-    if (unit.hasThirdRow) {
-      addThirdRow();
+    for (int channel = 2; channel <= unit.lastRow; channel++) {
+      addFurtherRow(channel);
     }
   }
 
@@ -185,9 +185,9 @@ final class AreaDerivatives {
       row[keptPlaces[kept]] = keptValues[kept];
     }
     double[][] mean = unit.curvature;
-    double[] second = unit.secondRow;
+    double[] second = unit.rows[1];
     for (int j = 0; j < width; j++) {
-      if (unit.hasSecondRow) {
+      if (unit.lastRow > 0) {
         addTwo(row[j], unit.scores[0], second[j], unit.scores[1], scores[j], 0, unit.count);
         addTwo(
             mean[0][0] * row[j] + mean[1][0] * second[j],
@@ -232,19 +232,21 @@ final class AreaDerivatives {
     }
   }
 
-  private void addThirdRow() {
-    double[] mean = unit.curvature[2];
-    double[] second = unit.secondRow;
-    double[] third = unit.thirdRow;
+  private void addFurtherRow(int channel) {
+    double[] mean = unit.curvature[channel];
+    double[] own = unit.rows[channel];
     for (int j = 0; j < width; j++) {
-      addOne(third[j], unit.scores[2], scores[j], 0, unit.count);
-      addTwo(mean[0] * third[j], row, mean[1] * third[j], second, hessian, j * size, j + 1);
-      double factor = mean[0] * row[j] + mean[1] * second[j] + mean[2] * third[j];
-      addOne(factor, third, hessian, j * size, j + 1);
+      addOne(own[j], unit.scores[channel], scores[j], 0, unit.count);
+      addOne(mean[channel] * own[j], own, hessian, j * size, j + 1);
+      for (int other = 0; other < channel; other++) {
+        double[] earlier = other == 0 ? row : unit.rows[other];
+        addTwo(
+            mean[other] * own[j], earlier, mean[other] * earlier[j], own, hessian, j * size, j + 1);
+      }
     }
     for (int term = 0; term < unit.termCount; term++) {
-      double factor = unit.values[term] * unit.curvature[unit.channels[term]][2];
-      addOne(factor, third, hessian, unit.parameters[term] * size, width);
+      double factor = unit.values[term] * unit.curvature[unit.channels[term]][channel];
+      addOne(factor, own, hessian, unit.parameters[term] * size, width);
     }
   }
 

@@ -6,6 +6,7 @@ import java.util.Optional;
 import java.util.function.IntFunction;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.linksae.data.Clusters;
 import org.linksae.data.DrawOrder;
@@ -195,7 +196,7 @@ public final class QuadratureFit extends LikelihoodFit {
     UnitLikelihood units = units();
     EffectRule rule = EffectRule.of(units, design, point.factor());
     rule.integrate(sample.start(area), sample.end(area), likelihood.guesses[area]);
-    UnitDerivatives derivatives = new UnitDerivatives(units.channelCount(), point);
+    UnitDerivatives derivatives = new UnitDerivatives(units.channelCount(), 0, point);
     derivatives.beginArea(rule);
     for (int unit = sample.start(area); unit < sample.end(area); unit++) {
       rule.shifts(unit, derivatives.shifts);
@@ -265,12 +266,13 @@ public final class QuadratureFit extends LikelihoodFit {
           EffectPosterior posterior = value.get().areas()[area].intercept();
           double[] nodes = posterior.means();
           double[] logDensities = new double[nodes.length];
-          double[] shift = new double[1];
+          double step = evenStep(nodes);
           for (int unit = sample.start(area); unit < sample.end(area); unit++) {
-
-            for (int node = 0; node < nodes.length; node++) {
-              shift[0] = nodes[node];
-              logDensities[node] = units.logDensity(unit, unit + 1, shift, 0);
+            int own = unit;
+            if (!(step > 0 && units.logDensities(unit, unit + 1, nodes[0], step, logDensities))) {
+              Arrays.setAll(
+                  logDensities,
+                  node -> units.logDensity(own, own + 1, new double[] {nodes[node]}, 0));
             }
             effects[unit] = posterior.meanWithout(logDensities);
           }
@@ -278,10 +280,19 @@ public final class QuadratureFit extends LikelihoodFit {
     return effects;
   }
 
+  /** Returns the step between evenly rising nodes, or else NaN. */
+  private static double evenStep(double[] nodes) {
+    double step = (nodes[nodes.length - 1] - nodes[0]) / (nodes.length - 1);
+    return IntStream.range(1, nodes.length)
+            .allMatch(node -> Math.abs(nodes[node] - nodes[node - 1] - step) <= 1e-9 * step)
+        ? step
+        : Double.NaN;
+  }
+
   /**
    * Returns what each sampled area's responses add to its mean, given its size. Where they stay in
-   * the area, that is f times their mean error, with f = n/N; and as f nears one, their mean
-   * residual.
+   * the area, that is f times their mean error, with f = n/N; and as f nears one and none is
+   * foreign, their mean residual.
    */
   public double[] sampledParts(IntToDoubleFunction size, int areaCount) {
     double[] parts = new double[areaCount];
@@ -291,9 +302,10 @@ public final class QuadratureFit extends LikelihoodFit {
       parts[area] = level();
       if (likelihood.units.staysInArea() && sample.count(area) > 0) {
         double f = Math.min(1, sample.count(area) / size.applyAsDouble(area));
+        double swapped = f * Math.pow(1 - likelihood.units.foreignShare(), 2);
         double total =
-            (1 - f) * sample.dot(area, weights, value.get().units().error())
-                + f * sample.dot(area, weights, residuals);
+            (1 - swapped) * sample.dot(area, weights, value.get().units().error())
+                + swapped * sample.dot(area, weights, residuals);
         parts[area] = (1 - f) * level() + f * total / sample.sum(area, weights);
       }
     }
@@ -346,7 +358,7 @@ public final class QuadratureFit extends LikelihoodFit {
 
   /**
    * A mean residual also holds the wrong links' differences in x'b, which cancel only over the
-   * whole area. Returns the variance that they bring to {@link #sampledParts}, over 1 - f.
+   * whole area. Returns the variance that they bring to {@link #sampledParts}.
    */
   private double[] swapVariances(UnitData data) {
     double[] variances = new double[data.areaCount()];
@@ -356,8 +368,14 @@ public final class QuadratureFit extends LikelihoodFit {
       Arrays.setAll(swaps, unit -> weights[unit] * swaps[unit]);
       for (int area = 0; area < variances.length; area++) {
         if (sample.count(area) > 0) {
-          double share = Math.pow(1 - data.unsampledShare(area), 2) / sample.sum(area, weights);
-          variances[area] = share * share * sample.dot(area, swaps, swaps);
+          double f = 1 - data.unsampledShare(area);
+          double swapped = f * Math.pow(1 - likelihood.units.foreignShare(), 2);
+          double share = f * swapped / sample.sum(area, weights);
+          variances[area] =
+              (1 - f * (1 - likelihood.units.foreignShare()))
+                  * share
+                  * share
+                  * sample.dot(area, swaps, swaps);
         }
       }
     }

@@ -25,7 +25,8 @@ import org.linksae.unit.model.ScoredPosterior;
  * plus the bias of the first term as an estimate. With a random intercept alone, that is the
  * variance components' term once more, as in Prasad and Rao (1990), and the effect of ML's low area
  * variance, as in Datta and Lahiri (2000). Where responses stay in their area, all of it shrinks by
- * 1 - n/N. With slopes the bias is the whole delta-method variance once more.
+ * the share of the area that is unseen. With slopes the bias is the whole delta-method variance
+ * once more.
  */
 final class QuadratureMse {
   private final IntegratedLikelihood likelihood;
@@ -34,6 +35,7 @@ final class QuadratureMse {
   private final Sample sample;
   private final QuadraturePoint point;
   private final boolean staysInArea;
+  private final double foreignShare;
   private final int width;
   private final double areaScale;
   private final AreaMoments[] areas;
@@ -49,6 +51,7 @@ final class QuadratureMse {
     this.point = point;
     sample = likelihood.design.sample();
     staysInArea = units.staysInArea();
+    foreignShare = units.foreignShare();
     width = point.width();
     boolean atZero = point.order() == 1 && point.areaScale() == 0;
     // At s_u = 0 the derivatives by s_u vanish; just above it they give those by the variance.
@@ -163,7 +166,7 @@ final class QuadratureMse {
       // The error is z'(E(u) - u) less the mean unit error, whose rightly linked part is S / N.
       double errors =
           staysInArea
-              ? unitVariance / size + swapVariances[area]
+              ? unitVariance / size
               : 2 * Vectors.dot(z, moments.withErrors()) / size
                   + (moments.errorSquare() + (size - moments.matches()) * unitVariance)
                       / (size * size);
@@ -178,8 +181,9 @@ final class QuadratureMse {
                   ? Matrices.form(loading, covariance, loading)
                   : varianceComponentTerm(loading)
                       - areaVarianceBias.get() * shrinkage(area) * shrinkage(area));
-      double left = staysInArea ? data.unsampledShare(area) : 1;
-      own[area] *= left;
+      double foreign = foreignShare * (sample.count(area) - moments.matches()) / size;
+      double left = staysInArea ? data.unsampledShare(area) + foreign : 1;
+      own[area] = left * own[area] + swapVariances[area];
       loadings[area] = NewVectors.joined(loading, 1);
       Vectors.scale(Math.sqrt(left), loadings[area]);
     }

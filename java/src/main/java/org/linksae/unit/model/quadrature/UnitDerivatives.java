@@ -1,6 +1,9 @@
 package org.linksae.unit.model.quadrature;
 
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Where a {@link UnitLikelihood} writes one unit's derivatives. One for each thread. */
 public final class UnitDerivatives {
@@ -36,20 +39,15 @@ public final class UnitDerivatives {
 
   public double errorVariance;
 
-  /**
-   * If channel 1 is linear in the coefficients too: its covariates. Set {@code hasSecondRow} then.
-   */
-  public final double[] secondRow;
+  /** The channels from 1 to {@code lastRow} are linear in the coefficients, with these rows. */
+  public final double[][] rows;
 
-  public boolean hasSecondRow;
-
-  /** The same for channel 2, beside a second row. */
-  public final double[] thirdRow;
-
-  public boolean hasThirdRow;
+  public int lastRow;
 
   /** What a likelihood keeps for the units of one area. It is empty for the first of them. */
   public double[][] memo = new double[0][];
+
+  public final List<Owners> pools = new ArrayList<>();
 
   /** The unit's terms: a channel, the parameter in it, and the parameter's factor. */
   final int[] channels;
@@ -58,13 +56,16 @@ public final class UnitDerivatives {
   final double[] values;
   int termCount;
   private final int firstOwn;
-  private double[] bells = new double[0];
   private boolean isEven;
+  private final int ownChannels;
+  private @Nullable OwnerMixture mixture;
 
-  UnitDerivatives(int channelCount, QuadraturePoint point) {
+  /** Takes the likelihood's channels, and those of the effects that follow them. */
+  UnitDerivatives(int ownChannels, int effectChannels, QuadraturePoint point) {
+    this.ownChannels = ownChannels;
+    int channelCount = ownChannels + effectChannels;
     int mostTerms = channelCount * point.packed().length;
-    secondRow = new double[point.width()];
-    thirdRow = new double[point.width()];
+    rows = new double[Math.max(2, ownChannels)][point.width()];
     firstOwn = point.firstOwn();
     scores = new double[channelCount][0];
     byPredictor = new double[channelCount][0];
@@ -74,19 +75,30 @@ public final class UnitDerivatives {
     values = new double[mostTerms];
   }
 
+  /** Returns an empty mixture, which adds to derivatives that are now zero. */
+  public OwnerMixture beginMixture() {
+    if (mixture == null) {
+      mixture = new OwnerMixture(this, ownChannels, shifts.length);
+    }
+    mixture.clear();
+    return mixture;
+  }
+
   /** Says that a channel holds this multiple of one of the likelihood's own parameters. */
   public void addOwnTerm(int channel, int own, double value) {
     addTerm(channel, firstOwn + own, value);
   }
 
   /**
-   * Returns exp(a + b d + c d^2) at each node, or 1e300 if that is less, where d is the node's
-   * shift less the first one's. On evenly spaced nodes each value follows from the last by two
-   * multiplications. The array is reused.
+   * Writes exp(a + b d + c d^2) at each node, or 1e300 if that is less, where d is the node's shift
+   * less the first one's. On evenly spaced nodes each value follows from the last by two
+   * multiplications.
    */
-  public double[] bells(double a, double b, double c) {
+  public void bells(double a, double b, double c, double[] bells) {
     double span = shifts[count - 1] - shifts[0];
-    if (isEven
+    if (b == 0 && c == 0) {
+      Arrays.fill(bells, 0, count, a == 0 ? 1 : Math.exp(Math.min(LARGEST_EXPONENT, a)));
+    } else if (isEven
         && count > 2
         && Math.abs(a) + Math.abs(b * span) + Math.abs(c * span * span) < LARGEST_EXPONENT) {
       double step = span / (count - 1);
@@ -104,7 +116,6 @@ public final class UnitDerivatives {
         bells[node] = Math.exp(Math.min(LARGEST_EXPONENT, a + d * (b + c * d)));
       }
     }
-    return bells;
   }
 
   void addTerm(int channel, int parameter, double value) {
@@ -120,12 +131,13 @@ public final class UnitDerivatives {
     if (shifts.length < count) {
       shifts = new double[2 * count];
       errorSums = new double[2 * count];
-      bells = new double[2 * count];
+      mixture = null;
       Arrays.setAll(scores, channel -> new double[2 * count]);
       Arrays.setAll(byPredictor, channel -> new double[2 * count]);
     }
     Arrays.fill(errorSums, 0, count, 0);
     errorVariance = 0;
     memo = new double[0][];
+    pools.clear();
   }
 }

@@ -37,6 +37,11 @@ public interface UnitLikelihood extends UnitDensity {
   /** Returns whether a wrongly linked response is still one of its area's. */
   boolean staysInArea();
 
+  /** Returns the share of wrongly linked responses that even so come from another area. */
+  default double foreignShare() {
+    return 0;
+  }
+
   /**
    * Returns any penalty on s_u and the own parameters, and adds its derivatives to the gradient and
    * to the Hessian's lower triangle.

@@ -22,21 +22,21 @@ class BlendTest {
   @Test
   void weightsFollowThePrecisions() {
     Blend blend =
-        Blend.of(noise(1, 1), new double[][] {noise(2, 2), noise(3, 1), noise(4, 1)}, EQUAL, 0, 0);
+        Blend.of(noise(1, 1), new double[][] {noise(2, 2), noise(3, 1), noise(4, 1)}, EQUAL, known(0, 0));
     assertArrayEquals(new double[] {1.0 / 9, 4.0 / 9, 4.0 / 9}, blend.weights(), 0.02);
   }
 
   @Test
   void aClearBiasIsTakenOutOfACorrectedCandidate() {
     double[] biased = Arrays.stream(noise(3, 1)).map(error -> error + 3).toArray();
-    Blend blend = Blend.of(noise(1, 1), new double[][] {noise(2, 1), biased}, EQUAL, 0, 0);
+    Blend blend = Blend.of(noise(1, 1), new double[][] {noise(2, 1), biased}, EQUAL, known(0, 0));
     assertArrayEquals(new double[] {0, -3}, blend.shifts(), 0.04);
     assertArrayEquals(new double[] {0.5, 0.5}, blend.weights(), 0.02);
   }
 
   @Test
   void aBlendSurvivesPacking() {
-    Blend blend = Blend.of(noise(1, 1), new double[][] {noise(2, 2), noise(3, 1)}, EQUAL, 1, 0.3);
+    Blend blend = Blend.of(noise(1, 1), new double[][] {noise(2, 2), noise(3, 1)}, EQUAL, known(1, 0.3));
     Blend again = Blend.unpack(blend.packed());
     assertArrayEquals(blend.weights(), again.weights());
     assertArrayEquals(blend.shiftVariances(), again.shiftVariances());

@@ -1,11 +1,11 @@
-package org.linksae.unit.model.mismatch;
+package org.linksae.unit.model.quadrature;
 
 import org.linksae.linkage.MismatchModel;
 
 /** The first and second derivatives of log(1 - h) and of log h, in the channel of a rate h. */
-record RateSlopes(double right, double wrong, double rightBend, double wrongBend) {
+public record RateSlopes(double right, double wrong, double rightBend, double wrongBend) {
   /** Returns them for a unit with this rate. They are zero unless it is estimated. */
-  static RateSlopes of(MismatchModel model, int unit, double rate) {
+  public static RateSlopes of(MismatchModel model, int unit, double rate) {
     boolean estimated = model.termCount(unit) > 0;
     double slope = estimated ? model.slope(rate) : 0;
     double curvature = estimated ? model.curvature(rate) : 0;
@@ -17,7 +17,7 @@ record RateSlopes(double right, double wrong, double rightBend, double wrongBend
         right, wrong, -curvature * perRight - right * right, curvature * perWrong - wrong * wrong);
   }
 
-  double gap() {
+  public double gap() {
     return right - wrong;
   }
 
@@ -25,7 +25,7 @@ record RateSlopes(double right, double wrong, double rightBend, double wrongBend
    * Returns the posterior mean of the second derivative of log f, given those of 1 - w and w (1 -
    * w), where w is the probability of a right link at a node.
    */
-  double bend(double miss, double doubt) {
+  public double bend(double miss, double doubt) {
     return (1 - miss) * rightBend + miss * wrongBend + doubt * gap() * gap();
   }
 }
