@@ -92,14 +92,27 @@ describe_linkage <- function(linkage, digits) {
     if (is_blend(linkage)) "a blend of corrected and uncorrected fits" else models[[linkage$model]],
     if (identical(linkage$area_effect, "damped")) " with damped area effects",
     "; ", source, " share of wrong links ", describe_rates(linkage, digits),
+    describe_rate_limits(linkage, digits),
     if (isTRUE(linkage[["unlinked"]] > 0L)) {
       paste0("; ", counted(linkage$unlinked, "record"), " without a link")
     }
   )
 }
 
+rate_percents <- function(rates, digits) paste0(signif(100 * rates, max(1L, digits - 1L)), "%")
+
+describe_rate_limits <- function(linkage, digits) {
+  rate <- linkage[["rate"]]
+  if (anyNA(rate)) {
+    ", since these data cannot tell wrong links from large errors"
+  } else if (!is.null(rate)) {
+    limits <- paste(rate_percents(rate[-1L], digits - 1L), collapse = " to ")
+    paste0(" (interval", if (length(linkage$mismatch) > 1L) " for all links", " ", limits, ")")
+  }
+}
+
 describe_rates <- function(linkage, digits) {
-  percent <- function(rates) paste0(signif(100 * rates, max(1L, digits - 1L)), "%")
+  percent <- function(rates) rate_percents(rates, digits)
   rates <- linkage$mismatch
   if (is.data.frame(rates)) rates <- as.double(rates$mismatch)
   rates <- rates[!is.na(rates)]

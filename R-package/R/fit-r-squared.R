@@ -18,9 +18,14 @@ engine_r_squared <- function(fit) {
   weights <- rep_len(sample_weights(fit) %||% 1, nrow(sample))
   # A record without a link has no covariates of its own.
   weights[unlinked_rows(fit[["inputs"]]$arguments[["linkage"]], fit$inputs$sample)] <- 0
+  unit <- sum(fit$variance[["unit"]], fit$linkage[["hidden_variance"]])
   engine_call(
-    "RSquared",
-    list(random = sum(fit$variance[names(fit$variance) != "unit"]), unit = fit$variance[["unit"]]),
+    "RSquared", list(random = sum(fit$variance[names(fit$variance) != "unit"]), unit = unit),
     list(fixed = fixed, weights = weights, multipliers = sample[["multiplier"]])
   )$r_squared
 }
+
+unknown_r_squared <- paste(
+  "R squared is not to be relied on, because it rests on a share of wrong links that these data",
+  "cannot tell."
+)

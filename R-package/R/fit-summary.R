@@ -100,12 +100,15 @@ print.summary.linksae <- function(x, digits = 4L, ...) {
   section("Coefficients", x$coefficients, stats::printCoefmat, signif.stars = FALSE)
   print_variance(x$fit, digits)
   section("R squared", x$r_squared)
+  if (anyNA(x$fit$linkage[["rate"]]) && !is.null(x$r_squared)) print_wrapped(unknown_r_squared)
   logistic <- !is.null(x$fit$linkage$coefficients)
   section(if (logistic) "Log odds of a wrong link" else "Share of wrong links", x$rates)
   match <- x$fit$linkage[["match_probability"]]
   if (!is.null(match)) {
     links <- c(sum(match < 0.5), length(match)) - (x$fit$linkage[["unlinked"]] %||% 0L)
-    cat("\n", links[1L], " of ", links[2L], " links are more likely wrong than right.\n", sep = "")
+    doubt <- if (is_blend(x$fit$linkage)) "wrong or outlying" else "wrong"
+    cat("\n", links[1L], " of ", links[2L], " links are more likely ", doubt, " than right.\n",
+        sep = "")
   }
   section("Weights of the candidates", x$fit$linkage[["weights"]])
   section("Coefficients of variation", x$cv)

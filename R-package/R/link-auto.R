@@ -117,6 +117,10 @@ auto_result <- function(linkage, request, reply) {
   c(
     mixture_result(linkage, request, reply),
     list(
+      rate = if (!is.null(reply[["overall_rate"]])) {
+        stats::setNames(reply$overall_rate, c("estimate", "lower", "upper"))
+      },
+      hidden_variance = reply[["hidden_variance"]],
       linked = linkage$linked, unlinked = length(request$arrays$unlinked_cell),
       weights = if (!is.null(reply$blend_weights)) {
         stats::setNames(reply$blend_weights, candidate_names)

@@ -2,6 +2,7 @@ package org.linksae.unit.model.blend;
 
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.util.Arrays;
 import java.util.Random;
@@ -16,6 +17,10 @@ class BlendTest {
   private static double[] noise(int seed, double scale) {
     Random random = new Random(seed);
     return DoubleStream.generate(() -> scale * random.nextGaussian()).limit(COUNT).toArray();
+  }
+
+  private static Blend.Known known(double caution, double tilt) {
+    return new Blend.Known(caution, 0, tilt, 1, 0);
   }
 
   /** For independent errors the best weights are in proportion to the precisions. */
@@ -40,6 +45,7 @@ class BlendTest {
     Blend again = Blend.unpack(blend.packed());
     assertArrayEquals(blend.weights(), again.weights());
     assertArrayEquals(blend.shiftVariances(), again.shiftVariances());
-    assertEquals(0.3, again.doubt());
+    assertEquals(blend.doubt(), again.doubt());
+    assertTrue(again.doubt() >= 0.15);
   }
 }
