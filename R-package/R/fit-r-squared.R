@@ -8,6 +8,8 @@ r_squared <- function(fit, known = fit[["r_squared"]]) {
       inform("R squared is left out. ", conditionMessage(error))
     })
   }
+  # That of right links rests on their share.
+  if (anyNA(fit$linkage[["rate"]])) shares <- if (!is.null(shares)) c(NA_real_, NA_real_)
   c(marginal = shares[[1L]], conditional = shares[[2L]])
 }
 
@@ -24,8 +26,3 @@ engine_r_squared <- function(fit) {
     list(fixed = fixed, weights = weights, multipliers = sample[["multiplier"]])
   )$r_squared
 }
-
-unknown_r_squared <- paste(
-  "R squared is not to be relied on, because it rests on a share of wrong links that these data",
-  "cannot tell."
-)

@@ -23,7 +23,8 @@
 #'       `missing_covariates = "two_group"`. `marginal` is the share of the variance on the model's
 #'       scale that the covariates explain, and `conditional` the share that they and the random
 #'       effects do (Nakagawa and Schielzeth, 2013). It uses any survey weights, and under a linkage
-#'       model it is that of correctly linked units.}
+#'       model it is that of correctly linked units. It is `NA` where [link_auto()] cannot tell the
+#'       share of wrong links.}
 #'   }
 #' @references Nakagawa, S. and Schielzeth, H. (2013). A general and simple method for obtaining R2
 #'   from generalized linear mixed-effects models. *Methods in Ecology and Evolution*, 4, 133-142.
@@ -100,7 +101,7 @@ print.summary.linksae <- function(x, digits = 4L, ...) {
   section("Coefficients", x$coefficients, stats::printCoefmat, signif.stars = FALSE)
   print_variance(x$fit, digits)
   section("R squared", x$r_squared)
-  if (anyNA(x$fit$linkage[["rate"]]) && !is.null(x$r_squared)) print_wrapped(unknown_r_squared)
+  if (anyNA(x$r_squared)) print_wrapped("It is unknown, because the share of wrong links is.")
   logistic <- !is.null(x$fit$linkage$coefficients)
   section(if (logistic) "Log odds of a wrong link" else "Share of wrong links", x$rates)
   match <- x$fit$linkage[["match_probability"]]
