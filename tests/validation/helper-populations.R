@@ -107,12 +107,98 @@ further_populations <- function() {
   )
 }
 
+# Skewed responses, whose tail a mixture takes for wrong links.
+skewed_populations <- function() {
+  tailed <- function(tail) {
+    function(unit, area) {
+      x <- qgamma(pnorm(unit()), 3, 0.2)
+      data.frame(x, y = x + tail(unit))
+    }
+  }
+  sizes <- round(12000 * proportions(5:49))
+  at_15 <- function(make) function(mismatch = 0.15, ...) make(mismatch, ...)
+  lapply(FUN = at_15, list(
+    "Log-normal errors" = simulated_designs(
+      tailed(function(unit) exp(0.5 + 1.3 * unit())), sizes, round(sizes / 20)
+    ),
+    "Milder log-normal errors" = simulated_designs(
+      tailed(function(unit) exp(1 + unit())), rep(400, 30), 33
+    ),
+    "Most answers repeat the register" = simulated_designs(function(unit, area) {
+      x <- unit()
+      other <- ifelse(pnorm(unit()) < 0.7, 0.05 * unit(), 3 + 2 * area() + 3 * unit())
+      data.frame(x, y = 30 + 5 * x + other)
+    }, rep(200, 30)),
+    "Household incomes" = real_design(eqIncome ~ wages + pensions, households(), "district", 0.04, 1)
+  ))
+}
+
+# Each person has the household's equivalised wages and pensions. A state has five districts.
+households <- function() {
+  people <- package_data("eusilc", "laeken")
+  shared <- function(own) ave(replace(own, is.na(own), 0), people$db030, FUN = sum) / people$eqSS
+  data.frame(
+    district = paste(people$db040, people$db030 %% 5), eqIncome = people$eqIncome,
+    wages = shared(people$py010n), pensions = shared(people$py100n)
+  )
+}
+
+# These were first run after the method and its constants were fixed.
+unseen_populations <- function() {
+  list(
+    "Pareto tail" = simulated_designs(function(unit, area) {
+      x <- exp(2 + 0.5 * unit() + 0.1 * area())
+      data.frame(x, y = x + 0.5 * area() + 2 * pnorm(unit())^(-1 / 2.5))
+    }, rep(300, 30), 15),
+    "Underreported" = simulated_designs(function(unit, area) {
+      x <- exp(3 + 0.5 * unit() + 0.1 * area())
+      short <- pnorm(unit() + 0.4 * area()) > 0.8
+      data.frame(x, y = x * ifelse(short, pnorm(unit()), 1) + unit())
+    }, rep(250, 35), 12),
+    "Rare windfalls" = simulated_designs(function(unit, area) {
+      x1 <- unit() + 0.3 * area()
+      x2 <- as.numeric(unit() > 0)
+      windfall <- (unit() + 0.3 * area() > 1.7) * exp(2 + 0.5 * unit())
+      data.frame(x1, x2, y = 4 * x1 + 3 * x2 + 0.5 * area() + unit() + windfall)
+    }, rep(200, 50), 8),
+    "Diamond prices" = real_design(
+      price ~ carat, transform(
+        as.data.frame(package_data("diamonds", "ggplot2")), kind = paste(color, clarity)
+      )[seq(1, 53940, 4), ], "kind", 0.04, 3, 20
+    ),
+    "Texan house sales" = real_design(
+      volume ~ sales, as.data.frame(package_data("txhousing", "ggplot2")), "city", 0.06, 3, 20
+    ),
+    "Belgian taxes" = real_design(
+      Totaltaxation ~ Tot04, package_data("belgianmunicipalities", "sampling"), "Province", 0.2, 5
+    )
+  )
+}
+
+# The designs of a linker that matches on age.
+linker_designs <- function() {
+  make <- simulated_designs(function(unit, area) {
+    age <- unit() + 0.6 * area()
+    tax <- unit() + 0.6 * area() + 0.3 * age
+    data.frame(age, tax, y = 10 + 2 * age + 2 * tax + 0.7 * area() + unit())
+  }, rep(200, 40), 8)
+  list(
+    "Anyone in the area" = function() make(),
+    "Alike, in the area" = function() make(alike = "age"),
+    "Alike, anywhere" = function() make(alike = "age", across_areas = TRUE, record_area = "survey"),
+    "Anyone anywhere, with the partner's area" = function() make(across_areas = TRUE),
+    "Alike anywhere, with the partner's area" = function() make(alike = "age", across_areas = TRUE)
+  )
+}
+
 # Returns the MSE over the first estimator's, the calibration, the bias over the first estimator's
-# root MSE, and the share of fits that warned or failed, with a row for each estimator.
+# root MSE, the nation's coverage, and the share of fits that warned or failed, with a row for each
+# estimator.
 pooled_study <- function(estimators, designs, replicates) {
   if (inherits(designs, "linksae_design")) designs <- list(designs)
   rows <- Map(function(design, seed) {
-    study_rows(run_study(estimators, design, replicates / length(designs), seed))
+    study <- run_study(estimators, design, replicates / length(designs), seed)
+    cbind(study_rows(study), nation = study$nation$coverage)
   }, designs, seq_along(designs))
   mean_of <- function(value) Reduce(`+`, lapply(rows, value)) / length(rows)
   mse <- mean_of(function(rows) rows$mse)
@@ -120,6 +206,7 @@ pooled_study <- function(estimators, designs, replicates) {
     efficiency = mse / mse[1],
     mse_ratio = sqrt(mean_of(function(rows) rows$mse_ratio^2 * rows$mse) / mse),
     coverage = mean_of(function(rows) rows$coverage),
+    nation = mean_of(function(rows) rows$nation),
     bias = mean_of(function(rows) rows$bias) / sqrt(mse[1]),
     troubled = mean_of(function(rows) rows$warnings + rows$failures) * length(rows),
     row.names = names(estimators)
@@ -134,19 +221,22 @@ clustered_study <- function(linkages, mismatch, replicates) {
   runs <- withr::with_seed(1, replicate(replicates, {
     x <- rnorm(4000) + 0.5 * rnorm(800)[cluster]
     y <- 3 * x + rnorm(40)[area] + rnorm(800)[cluster] + 1.5 * rnorm(4000)
-    population <- data.frame(area, x, y)
+    population <- data.frame(area, x, y, all = 1)
     sample <- sae_scramble(population, "y", mismatch, area = "area")[(cluster - 1) %% 20 < 2, ]
     truth <- tapply(y, area, mean)
     sapply(linkages, function(linkage) {
-      fit <- suppressWarnings(sae_eblup(y ~ x, sample, "area", population, linkage = linkage))
+      fit <- suppressWarnings(
+        sae_eblup(y ~ x, sample, "area", population, linkage = linkage, group = "all")
+      )
       rows <- fit$estimates
       covered <- rows$lower <= truth & truth <= rows$upper
-      colMeans(cbind((rows$estimate - truth)^2, rows$mse, covered))
+      nation <- fit$groups$lower <= mean(y) & mean(y) <= fit$groups$upper
+      colMeans(cbind((rows$estimate - truth)^2, rows$mse, covered, nation))
     })
   }))
   means <- rowMeans(runs, dims = 2)
   data.frame(
     efficiency = means[1, ] / means[1, 1], mse_ratio = sqrt(means[2, ] / means[1, ]),
-    coverage = means[3, ], row.names = names(linkages)
+    coverage = means[3, ], nation = means[4, ], row.names = names(linkages)
   )
 }

@@ -280,17 +280,16 @@ class ModelContractTest {
     double rate = fit.mismatch().map(links -> links.mismatch()[0]).orElse(0.0);
     double[] powers = design.effectiveWeights();
     double[] marginal = KernelDensity.atOwnValues(sample.response(), powers);
-    // The area's mean x'b, and its variance at the held coefficients, which end the parameters.
+    // The area's mean x'b, and its variance at the held coefficients.
     double[] x =
         Arrays.copyOfRange(
             model.survey(false).register.columns()[1],
             area * Survey.SIZE,
             (area + 1) * Survey.SIZE);
     double[] line = sample.basis().originalCoefficients(fit.coefficients());
-    double heldSlope =
-        sample.basis()
-            .originalCoefficients(
-                Arrays.copyOfRange(parameters, parameters.length - 2, parameters.length))[1];
+    double[] held =
+        model.has("IN_AREA") ? ((QuadratureFit) fit).units().held() : fit.coefficients();
+    double heldSlope = sample.basis().originalCoefficients(Arrays.copyOf(held, 2))[1];
     double centre = line[0] + line[1] * Vectors.mean(x);
     double spread = heldSlope * heldSlope * Vectors.variance(x) * (x.length - 1) / x.length;
     ToDoubleBiFunction<int[], double[]> density =

@@ -27,7 +27,11 @@ class BlendTest {
   @Test
   void weightsFollowThePrecisions() {
     Blend blend =
-        Blend.of(noise(1, 1), new double[][] {noise(2, 2), noise(3, 1), noise(4, 1)}, EQUAL, known(0, 0));
+        Blend.of(
+            noise(1, 1),
+            new double[][] {noise(2, 2), noise(3, 1), noise(4, 1)},
+            EQUAL,
+            known(0, 0));
     assertArrayEquals(new double[] {1.0 / 9, 4.0 / 9, 4.0 / 9}, blend.weights(), 0.02);
   }
 
@@ -41,7 +45,8 @@ class BlendTest {
 
   @Test
   void aBlendSurvivesPacking() {
-    Blend blend = Blend.of(noise(1, 1), new double[][] {noise(2, 2), noise(3, 1)}, EQUAL, known(1, 0.3));
+    Blend blend =
+        Blend.of(noise(1, 1), new double[][] {noise(2, 2), noise(3, 1)}, EQUAL, known(1, 0.3));
     Blend again = Blend.unpack(blend.packed());
     assertArrayEquals(blend.weights(), again.weights());
     assertArrayEquals(blend.shiftVariances(), again.shiftVariances());

@@ -22,14 +22,18 @@ import org.linksae.unit.model.blend.BlendedModel;
 import org.linksae.unit.model.quadrature.QuadratureFit;
 
 /**
- * The in-area likelihood against a sum over every pattern of right links, with dense normal
- * densities.
+ * The in-area likelihood against a sum over every pattern of right, local and foreign responses,
+ * with dense normal densities.
  */
 class InAreaMixtureTest {
   private static final double RATE = 0.3;
   private static final double AREA_VARIANCE = 1.3;
   private static final double UNIT_VARIANCE = 2.2;
   private static final double[] COEFFICIENTS = {10, 5.5};
+  private static final double[] KEPT = {0, 2};
+  private static final double FOREIGN = 0.4;
+  private static final double FOREIGN_NOISE = 3;
+  private static final double UNLINKED_SHIFT = -1.5;
 
   private final Survey survey = new Survey(3, true, 0, false);
   private final AutoLinkage linkage =
@@ -43,7 +47,13 @@ class InAreaMixtureTest {
               NewVectors.joined(
                   NewVectors.joined(
                       COEFFICIENTS, Math.sqrt(AREA_VARIANCE), Math.log(UNIT_VARIANCE) / 2),
-                  COEFFICIENTS),
+                  new WrongLinks(
+                          COEFFICIENTS,
+                          KEPT,
+                          new WrongLinks.Foreign(FOREIGN, FOREIGN, FOREIGN_NOISE),
+                          UNLINKED_SHIFT,
+                          0)
+                      .packed()),
               Execution.on(1));
 
   /** Returns the likelihood of these units of an area, and their posterior mean effect. */
@@ -53,33 +63,47 @@ class InAreaMixtureTest {
         Arrays.copyOfRange(
             survey.register.predict(line), area * Survey.SIZE, (area + 1) * Survey.SIZE);
     double spread = Vectors.variance(register) * (Survey.SIZE - 1) / Survey.SIZE;
+    double[] lines = sample.covariates().predict(COEFFICIENTS);
+    double overall = Vectors.mean(lines);
+    // With one covariate, a look-alike keeps this share of the linked unit's deviation.
+    double kept = KEPT[1] / COEFFICIENTS[1];
+    double foreignVariance =
+        FOREIGN_NOISE + (1 - kept * kept) * Vectors.variance(lines) * (1 - 1.0 / lines.length);
     double total = 0;
     double effect = 0;
-    for (int pattern = 0; pattern < 1 << units.length; pattern++) {
+    for (int pattern = 0; pattern < Math.pow(3, units.length); pattern++) {
       DMatrixRMaj covariance = new DMatrixRMaj(units.length, units.length);
-      CommonOps_DDRM.fill(covariance, AREA_VARIANCE);
       double[] residuals = new double[units.length];
+      double[] loadings = new double[units.length];
       double prior = 1;
-      for (int k = 0; k < units.length; k++) {
-        boolean right = (pattern >> k & 1) == 1;
-        double rate = links.isLinked(units[k]) ? RATE : 1;
-        prior *= right ? 1 - rate : rate;
-        covariance.add(k, k, UNIT_VARIANCE + (right ? 0 : spread));
-        residuals[k] =
-            sample.response()[units[k]]
-                - (right
-                    ? sample.covariates().predict(units[k], COEFFICIENTS)
-                    : Vectors.mean(register));
+      for (int k = 0, rest = pattern; k < units.length; k++, rest /= 3) {
+        boolean isLinked = links.isLinked(units[k]);
+        double own = lines[units[k]];
+        double centre = Vectors.mean(register);
+        double[] priors =
+            isLinked
+                ? new double[] {1 - RATE, RATE * (1 - FOREIGN), RATE * FOREIGN}
+                : new double[] {0, 1, 0};
+        double[] means = {
+          own,
+          centre + (isLinked ? kept * (own - centre) : UNLINKED_SHIFT),
+          overall + kept * (own - overall)
+        };
+        double[] variances = {
+          UNIT_VARIANCE, UNIT_VARIANCE + spread * (isLinked ? 1 - kept * kept : 1), foreignVariance
+        };
+        prior *= priors[rest % 3];
+        residuals[k] = sample.response()[units[k]] - means[rest % 3];
+        covariance.set(k, k, variances[rest % 3]);
+        loadings[k] = rest % 3 < 2 ? 1 : 0;
       }
+      Matrices.addOuter(AREA_VARIANCE, loadings, covariance);
       double scale =
           Math.sqrt(CommonOps_DDRM.det(covariance) * Math.pow(2 * Math.PI, units.length));
       CommonOps_DDRM.invert(covariance);
       double mass = prior * Math.exp(-Matrices.form(residuals, covariance, residuals) / 2) / scale;
       total += mass;
-      effect +=
-          mass
-              * Matrices.form(
-                  NewVectors.filled(units.length, AREA_VARIANCE), covariance, residuals);
+      effect += mass * AREA_VARIANCE * Matrices.form(loadings, covariance, residuals);
     }
     return new double[] {total, effect / total};
   }

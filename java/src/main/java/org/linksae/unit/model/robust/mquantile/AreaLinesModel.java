@@ -110,7 +110,7 @@ public record AreaLinesModel(
         : new MismatchMixture(
                 design.sample(),
                 mismatch,
-                WrongLinks.kernel(design.sample().response(), options.k()),
+                WrongLinkDensity.kernel(design.sample().response(), options.k()),
                 options.k(),
                 ofMixtures(design, parameters),
                 settings,

@@ -28,7 +28,7 @@ import org.linksae.unit.model.robust.RateError;
 /**
  * The mixture of Fabrizi, Salvati and Slawski (2024), (9) and (22), at one order, fitted by EM. A
  * right link has the density exp(-rho((y - x'b) / s)) / s, with Huber's loss rho tilted to the
- * order; a wrong one has that of {@link WrongLinks}.
+ * order; a wrong one has that of {@link WrongLinkDensity}.
  */
 final class MismatchMixture implements RateError {
 
@@ -62,7 +62,7 @@ final class MismatchMixture implements RateError {
   MismatchMixture(
       Sample sample,
       MismatchModel model,
-      WrongLinks wrong,
+      WrongLinkDensity wrong,
       double k,
       double[] start,
       @Nullable Settings settings,
@@ -135,7 +135,7 @@ final class MismatchMixture implements RateError {
     sample.covariates().predict(coefficients, residuals, 0, residuals.length);
     for (int unit = 0; unit < rates.length; unit++) {
       double residual = (sample.response()[unit] - residuals[unit]) / scale;
-      double right = (1 - rates[unit]) * WrongLinks.shape(residual, order, k) / scale;
+      double right = (1 - rates[unit]) * WrongLinkDensity.shape(residual, order, k) / scale;
       double match = rates[unit] == 0 ? 1 : right / (right + rates[unit] * wrongDensity[unit]);
       residuals[unit] = residual;
       links.match()[unit] = match;

@@ -69,7 +69,7 @@ record OrderMixtures(
   }
 
   private MismatchMixture mixture(int at, @Nullable Settings settings) {
-    WrongLinks wrong = WrongLinks.gali(sample.response(), grid[at], k);
+    WrongLinkDensity wrong = WrongLinkDensity.gali(sample.response(), grid[at], k);
     return new MismatchMixture(sample, model, wrong, k, parameters[at], settings, execution);
   }
 

@@ -16,7 +16,7 @@ import org.linksae.unit.model.robust.MQuantileRegression;
  *
  * @param density at each response, times the integral of exp(-rho) at that order
  */
-record WrongLinks(double order, double[] density) {
+record WrongLinkDensity(double order, double[] density) {
   private static final double TOLERANCE = 1e-11;
   private static final int MOST_STEPS = 1000;
   private static final double TIED = 1e-9;
@@ -25,17 +25,17 @@ record WrongLinks(double order, double[] density) {
   private static final double LEAST_DENSITY = 1e-200;
 
   /** The kernel density of the responses, for the order 1/2. */
-  static WrongLinks kernel(double[] response, double k) {
+  static WrongLinkDensity kernel(double[] response, double k) {
     double[] density = KernelDensity.atOwnValues(response);
     Vectors.scale((Huber.normalSlope(k) + 2 * Normal.density(k) / k) / Normal.density(0), density);
-    return new WrongLinks(0.5, density);
+    return new WrongLinkDensity(0.5, density);
   }
 
   /**
    * The GALI density exp(-rho((y - theta) / s)) / s of Fabrizi, Salvati and Slawski (2024), (9).
    * Theta is the M-quantile of the responses, and s their median |y - theta| / 0.6745.
    */
-  static WrongLinks gali(double[] response, double order, double k) {
+  static WrongLinkDensity gali(double[] response, double order, double k) {
     double mean = Vectors.mean(response);
     double spread = Math.sqrt(Vectors.variance(response));
     double[] values = Arrays.stream(response).map(value -> (value - mean) / spread).toArray();
@@ -65,7 +65,7 @@ record WrongLinks(double order, double[] density) {
         values,
         unit ->
             Math.max(LEAST_DENSITY, shape(residuals[unit] / scale, order, k)) / (scale * spread));
-    return new WrongLinks(order, values);
+    return new WrongLinkDensity(order, values);
   }
 
   /** Returns exp(-rho(z)), with Huber's loss tilted to the order. */
