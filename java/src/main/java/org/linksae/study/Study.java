@@ -120,7 +120,7 @@ public final class Study {
                       Arrays.stream(rates.mismatch())
                           .filter(Double::isFinite)
                           .average()
-                          .orElseThrow())
+                          .orElse(Double.NaN))
               .orElse(Double.NaN);
       for (int k = 0; k < parameterCount; k++) {
         ErrorMoments.put(parameters[k], 1, values, at + parameterAt(k));

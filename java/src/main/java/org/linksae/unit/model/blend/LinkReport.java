@@ -114,7 +114,7 @@ public final class LinkReport {
   }
 
   /**
-   * Beside a tail, the corrected slope may be steeper for other reasons, so no rate is ruled out
+   * The interval is the slope's. Beside a tail, the corrected slope may be steeper for other reasons, so no rate is ruled out
    * from below. Links to a look-alike flatten it less, so then the mixture's is not from above.
    */
   private OverallRate overall(
@@ -127,9 +127,9 @@ public final class LinkReport {
             : Math.abs(fitted - implied) < 2 * error;
     double estimate = (agrees && !hasTail) || fitted < 1e-9 ? fitted : clipped(implied);
     double margin = Normal.quantile(0.5 + level / 2) * error;
-    double lower =
-        hasTail ? 0 : clipped((resembles ? Math.min(implied, estimate) : estimate) - margin);
-    double upper = clipped((resembles ? Math.max(fitted, estimate) : estimate) + margin);
+    double lower = hasTail ? 0 : Math.min(estimate, clipped(implied - margin));
+    double upper =
+        Math.max(estimate, clipped((resembles ? Math.max(fitted, implied) : implied) + margin));
     double explained = Vectors.dot(shares, NewVectors.product(deviations, deviations));
     boolean isStrong = explained > LEAST_EXPLAINED * (explained + fit.variances().unit());
     return isStrong && upper - lower < WIDEST_INTERVAL
