@@ -16,7 +16,12 @@ read_model_rows <- function(data, area, time = NULL) {
   rows$in_order <- !is.unsorted(rows$area$code) || !is.unsorted(unique(rows$area$code))
   key <- row_keys(rows)
   if (is.unsorted(key, strictly = TRUE)) {
-    if (anyDuplicated(key)) abort_repeated_rows(row_labels(rows)[duplicated(key)], time)
+    refuse_any(
+      if (anyDuplicated(key)) row_labels(rows)[duplicated(key)],
+      "`data` must have one row for each area", if (!is.null(time)) " and time",
+      ", but has several for {areas}. For a sample of units, call sae_direct() first",
+      if (is.null(time)) "; for several times, give effects = effect_time()", "."
+    )
     sorted <- order(key)
     rows$table <- take_rows(given, sorted)
     for (part in c("area", if (!is.null(time)) "time")) {
@@ -38,15 +43,6 @@ row_labels <- function(rows) {
   if (is.null(rows[["time"]])) labels else paste(labels, "at", rows$time$text[rows$time$code])
 }
 
-abort_repeated_rows <- function(labels, time) {
-  abort(
-    "`data` must have one row for each area", if (!is.null(time)) " and time",
-    ", but has several for ", listed(unique(labels), "area"),
-    ". For a sample of units, call sae_direct() first",
-    if (is.null(time)) "; for several times, give effects = effect_time()", "."
-  )
-}
-
 # Returns `rows`, from read_model_rows(), with
 #   areas      a data frame of `area`, any `time`, `n` and `N`
 #   design     from model_design(); `y` is NA without sample
@@ -63,7 +59,7 @@ read_area_data <- function(formula, rows, columns, reserved, mend = identity) {
   terms <- model_terms(formula, table, reserved = c(unlist(columns), reserved))
   frame <- mend(evaluate_terms(terms, rows$given, "data"))
   design <- model_design(terms, table, "data", frame = frame)
-  check_area_response(design, table, rows$labels)
+  if (is.call(terms[[2L]])) check_area_response(design, table, rows$labels)
   check_unsampled_areas(design, rows$labels)
   read <- function(name) {
     if (!is.null(columns[[name]])) numeric_column(table, columns[[name]], "data", code(name))
@@ -82,17 +78,12 @@ row_identifiers <- function(rows) {
 
 # A response that the formula made missing, as log(-1) does, must not pass for an unsampled area.
 check_area_response <- function(design, table, labels) {
-  if (is.name(design$terms[[2L]])) {
-    return(invisible())
-  }
   columns <- intersect(free_names(design$terms[[2L]]), names(table))
   lost <- setdiff(which(is.nan(design$y)), unlist(lapply(table[columns], missing_rows)))
-  if (length(lost) > 0L) {
-    abort(
-      code(names(design$frame)[1L]), " is not a number in ", listed(labels[lost], "area"),
-      ". Correct those values, or change the formula."
-    )
-  }
+  refuse_any(
+    labels[lost], code(names(design$frame)[1L]), " is not a number in {areas}. Correct those ",
+    "values, or change the formula."
+  )
 }
 
 # The areas without a direct estimate are predicted from the others, so they must be like them.
@@ -106,13 +97,11 @@ check_unsampled_areas <- function(design, labels) {
   sampled <- part(covariates, -unsampled)
   for (name in names(Filter(is.factor, covariates))) {
     unknown <- which(!covariates[[name]] %in% sampled[[name]])
-    if (length(unknown) > 0L) {
-      abort(
-        code(name), " has ", listed(unique(covariates[[name]][unknown]), "level"), " only in ",
-        listed(labels[unknown], "area"), " without a direct estimate, so there is no coefficient ",
-        "to predict with. Merge or recode the levels."
-      )
-    }
+    refuse_any(
+      covariates[[name]][unknown], code(name), " has {levels} only in ",
+      listed(labels[unknown], "area"), " without a direct estimate, so there is no coefficient ",
+      "to predict with. Merge or recode the levels."
+    )
   }
   others <- part(c(covariates, design$values), unsampled)
   design$values <- part(design$values, -unsampled)
@@ -122,23 +111,15 @@ check_unsampled_areas <- function(design, labels) {
 }
 
 area_sizes <- function(labels, sampled, counts, sizes) {
-  invalid <- which(sampled & (counts < 1 | counts > .Machine$integer.max | counts %% 1 != 0))
-  if (length(invalid) > 0L) {
-    abort(
-      "The sample size is not a positive whole number in ", listed(labels[invalid], "area"),
-      " with a direct estimate. Correct it."
-    )
-  }
+  refuse_any(
+    labels[which(sampled & (counts < 1 | counts > .Machine$integer.max | counts %% 1 != 0))],
+    "The sample size is not a positive whole number in {areas} with a direct estimate. Correct it."
+  )
   counts <- as.integer(replace(counts %||% rep(NA_integer_, length(sampled)), !sampled, 0L))
-  invalid <- if (!is.null(sizes)) {
-    which(sizes < 0 | is.infinite(sizes) | sizes < counts * (1 - 1e-9))
-  }
-  if (length(invalid) > 0L) {
-    abort(
-      "The population size is negative, infinite or smaller than the sample in ",
-      listed(labels[invalid], "area"), ". Correct it."
-    )
-  }
+  refuse_any(
+    labels[which(sizes < 0 | is.infinite(sizes) | sizes < counts * (1 - 1e-9))],
+    "The population size is negative, infinite or smaller than the sample in {areas}. Correct it."
+  )
   list(n = counts, N = sizes %||% rep(NA_real_, length(sampled)))
 }
 

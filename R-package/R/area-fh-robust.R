@@ -3,10 +3,8 @@
 # Returns the engine's options, which are none for other methods. `given` names the arguments.
 fh_robust_options <- function(method, k, correction, k_correction, given) {
   if (method != "robust") {
-    idle <- intersect(c("k", "correction", "k_correction"), given)
-    if (length(idle) > 0L) {
-      abort(code(idle[1L]), " needs `method = \"robust\"`, not ", shown(method), ".")
-    }
+    idle <- utils::head(intersect(c("k", "correction", "k_correction"), given), 1L)
+    refuse_any(idle, "{names} needs `method = \"robust\"`, not ", shown(method), ".")
     return(list())
   }
   limited <- check_choice(correction, c("local", "none"), "correction") == "local"

@@ -26,10 +26,8 @@ read_neighbours <- function(neighbours, areas, column, in_order) {
   )
   labels <- index_labels(links$labels)
   if (anyNA(labels$code)) abort("`neighbours` has a missing label. Fill it in, or remove it.")
-  if (!format %in% c("sf", "data.frame") && anyDuplicated(labels$code)) {
-    repeated <- labels$text[unique(labels$code[duplicated(labels$code)])]
-    abort("`neighbours` has ", listed(repeated, "label"), " more than once.")
-  }
+  repeated <- if (!format %in% c("sf", "data.frame")) labels$code[duplicated(labels$code)]
+  refuse_any(labels$text[repeated], "`neighbours` has {labels} more than once.")
   nodes <- match_nodes(labels, areas, column, format)
   if (format %in% c("nb", "listw") && !in_order) warn_of_row_numbers(links$labels, column)
   graph <- list(
@@ -113,18 +111,14 @@ match_nodes <- function(labels, areas, column, format) {
       if (format %in% c("nb", "listw")) ": put the labels in the nb's attribute \"region.id\"", "."
     )
   }
-  if (length(only_data) > 0L) {
-    warn(
-      "`neighbours` lacks ", listed(only_data, "area"), " of `data`. Unless they are islands, ",
-      "add them or respell them."
-    )
-  }
-  if (length(only_map) > 0L) {
-    warn(
-      "`data` has no row for ", listed(labels$text[only_map], "area"), " of `neighbours`. They ",
-      "get no estimate; for one, add their rows with a missing response."
-    )
-  }
+  warn_of_any(
+    only_data,
+    "`neighbours` lacks {areas} of `data`. Unless they are islands, add them or respell them."
+  )
+  warn_of_any(
+    labels$text[only_map], "`data` has no row for {areas} of `neighbours`. They get no estimate; ",
+    "for one, add their rows with a missing response."
+  )
   place[only_map] <- length(areas$text) + seq_along(only_map)
   list(labels = c(areas$text, labels$text[only_map]), place = place)
 }
@@ -159,22 +153,18 @@ take_links <- function(graph, kept) {
 
 # A map's shapes meet themselves and may repeat an area, which is no fault: hence `quiet`.
 usable_links <- function(graph, quiet) {
-  named <- function(links) listed(graph$labels[unique(graph$from[links])], "area")
-  invalid <- !(is.finite(graph$weights) & graph$weights >= 0)
-  if (any(invalid)) {
-    abort("`neighbours` has a missing, negative or infinite weight for ", named(invalid), ".")
-  }
+  starts <- function(links) graph$labels[graph$from[links]]
+  invalid <- starts(!(is.finite(graph$weights) & graph$weights >= 0))
+  refuse_any(invalid, "`neighbours` has a missing, negative or infinite weight for {areas}.")
   own <- graph$from == graph$to & graph$weights > 0
-  if (any(own) && !quiet) {
-    warn("`neighbours` links ", named(own), " to themselves. Those links are left out.")
-  }
+  warn_of_any(
+    if (!quiet) starts(own), "`neighbours` links {areas} to themselves. Those links are left out."
+  )
   graph <- take_links(graph, !own & graph$weights > 0)
   keys <- link_keys(graph)
   if (anyDuplicated(keys)) {
-    conflicting <- graph$weights != graph$weights[match(keys, keys)]
-    if (any(conflicting)) {
-      abort("`neighbours` gives a link of ", named(conflicting), " twice, with different weights.")
-    }
+    conflicting <- starts(graph$weights != graph$weights[match(keys, keys)])
+    refuse_any(conflicting, "`neighbours` gives a link of {areas} twice, with different weights.")
     graph <- take_links(graph, !duplicated(keys))
   }
   if (length(graph$from) == 0L) abort("`neighbours` has no link between two areas.")

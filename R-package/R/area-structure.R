@@ -96,10 +96,8 @@ area_groups <- function(areas, column) {
   groups <- required_labels(areas$table, column, "data", "`group`")
   given <- areas$area$code[if (is.null(areas[["places"]])) TRUE else !is.na(areas$places)]
   own <- groups$code[match(seq_along(areas$area$text), given)]
-  torn <- unique(given[groups$code != own[given]])
-  if (length(torn) > 0L) {
-    abort(code(column), " changes within ", listed(areas$area$text[torn], "area"), ".")
-  }
+  torn <- given[groups$code != own[given]]
+  refuse_any(areas$area$text[torn], code(column), " changes within {areas}.")
   groups$code <- own[areas$area$code]
   groups
 }
@@ -128,13 +126,11 @@ group_means <- function(areas, column, weights) {
   members <- tabulate(groups$code[!duplicated(areas$area$code)])
   sums <- function(values) stats::ave(values, key, FUN = sum)
   whole <- sums(rep(1L, length(key))) == members[groups$code] & (sums(weights) > 0) %in% TRUE
-  if (!all(whole)) {
-    warn(
-      "Some areas of ", listed(groups$text[unique(groups$code[!whole])], "group"), " lack a row ",
-      "or a size", if (times > 1L) " at some times", ", so the group has no estimate there. ",
-      "Give every row, with a complete `size`."
-    )
-  }
+  warn_of_any(
+    groups$text[groups$code[!whole]], "Some areas of {groups} lack a row or a size",
+    if (times > 1L) " at some times", ", so the group has no estimate there. Give every row, with ",
+    "a complete `size`."
+  )
   rows <- which(whole)[order(key[whole])]
   first <- rows[!duplicated(key[rows])]
   keys <- c(
@@ -155,12 +151,8 @@ change_pairs <- function(changes, time) {
   }
   pairs <- lapply(list(from = 1L, to = 2L), function(end) {
     wanted <- clean_text(plain_values(changes[[end]]))
-    if (!all(wanted %in% time$text)) {
-      abort(
-        "`changes` has ", listed(setdiff(wanted, time$text), "time"), " that `data` lacks; it has ",
-        some(time$text), "."
-      )
-    }
+    lacking <- setdiff(wanted, time$text)
+    refuse_any(lacking, "`changes` has {times} that `data` lacks; it has ", some(time$text), ".")
     match(wanted, time$text)
   })
   if (any(pairs$from == pairs$to)) abort("Each of the `changes` needs two different times.")

@@ -37,13 +37,11 @@ check_common_movement <- function(sample, column) {
   sample <- sample[is.finite(sample$standardised), ]
   sums <- rowsum(cbind(sample$standardised, 1), clean_text(sample$time))
   leaning <- abs(sums[, 1L]) / sqrt(sums[, 2L]) > stats::qnorm(1 - 0.005 / nrow(sums))
-  if (any(leaning)) {
-    warn(
-      "The areas move together at ", listed(rownames(sums)[leaning], "time"), ", which the model ",
-      "takes for chance. Changes are then too small and falsely precise, above all those of ",
-      "groups. Add factor(", column, ") to the formula."
-    )
-  }
+  warn_of_any(
+    rownames(sums)[leaning], "The areas move together at {times}, which the model takes for ",
+    "chance. Changes are then too small and falsely precise, above all those of groups. Add ",
+    "factor(", column, ") to the formula."
+  )
 }
 
 time_positions <- function(values, column) {
@@ -55,12 +53,10 @@ time_positions <- function(values, column) {
   }
   values <- plain_values(values)
   numbers <- suppressWarnings(as.double(if (is.factor(values)) as.character(values) else values))
-  if (!all(is.finite(numbers))) {
-    abort(
-      code(column), " must hold numbers, dates or an ordered factor, so that its order is known, ",
-      "but it has ", some(unique(values[!is.finite(numbers)])), "."
-    )
-  }
+  refuse_any(
+    values[!is.finite(numbers)], code(column), " must hold numbers, dates or an ordered factor, ",
+    "so that its order is known, but it has {values}."
+  )
   check_coded_periods(unique(numbers), column)
   numbers
 }

@@ -32,11 +32,9 @@ with_moved_tables <- function(fit, names, reply, rows) {
     fit[[name]][kept] <- adjusted[kept]
   }
   stale <- setdiff(intersect(side_tables, names(fit)[lengths(fit) > 0L]), names)
-  if (length(stale) > 0L) {
-    warn(
-      "The fit's ", code(stale), " would contradict the benchmarked estimates, and are left out."
-    )
-    fit[stale] <- NULL
-  }
+  warn_of_any(
+    stale, "The fit's {names} would contradict the benchmarked estimates, and are left out."
+  )
+  fit[stale] <- NULL
   fit
 }

@@ -19,12 +19,8 @@ values_by_area <- function(given, areas, name) {
   first <- match(seq_along(labels$text), labels$code)
   usual <- given[first[labels$code]]
   conflicting <- which(given != usual | (is.na(given) != is.na(usual) & !is.na(labels$code)))
-  if (length(conflicting) > 0L) {
-    abort(
-      code(name), " has several values for ",
-      listed(labels$text[unique(labels$code[conflicting])], "area"), ". Give one for each."
-    )
-  }
+  repeated <- labels$text[labels$code[conflicting]]
+  refuse_any(repeated, code(name), " has several values for {areas}. Give one for each.")
   given[first[match_labels(areas, labels, "area")]][areas$code]
 }
 
@@ -40,9 +36,7 @@ read_benchmark_margins <- function(target, group, fit, areas) {
     list(read_targets(group, target, "group", keys, areas, varying))
   }
   forgotten <- setdiff(varying, unlist(lapply(margins, function(margin) names(margin$table))))
-  if (length(forgotten) > 0L) {
-    abort("The fit's estimates differ by ", code(forgotten), ", so a margin needs that column.")
-  }
+  refuse_any(forgotten, "The fit's estimates differ by {names}, so a margin needs that column.")
   margins
 }
 
@@ -124,30 +118,23 @@ targets_table <- function(target, column) {
 target_codes <- function(table, name, key) {
   labels <- index_labels(table_column(table, name, "target", "the fit"))
   codes <- match_labels(labels, key, name)[labels$code]
-  if (anyNA(codes)) {
-    abort(
-      "`target` names the ", code(name), " ", some(unique(labels$text[labels$code[is.na(codes)]])),
-      ", but the estimates have only ", some(key$text), "."
-    )
-  }
+  refuse_any(
+    labels$text[labels$code[is.na(codes)]], "`target` names the ", code(name), " {values}, but ",
+    "the estimates have only ", some(key$text), "."
+  )
   codes
 }
 
 # The weighted mean of the areas' quantiles or inequality measures is not the population's.
 check_averaged_indicators <- function(indicators) {
-  matches <- function(pattern) grepl(pattern, lower_case(indicators))
-  nonlinear <- matches("gini|quantile|quintile|median|qsr|^[qp]_?[0-9]{2}")
-  if (any(nonlinear)) {
-    abort(
-      "The indicator ", some(indicators[nonlinear]),
-      " is not an average over units, so the areas' ",
-      "values do not average to the population's. Leave it out of `target`."
-    )
-  }
-  unknown <- !matches("^(mean|head_?count|(poverty_)?(rate|gap|severity)|fgt[0-2])$")
-  if (any(unknown)) {
-    warn(
-      "Benchmarking ", some(indicators[unknown]), " is right only if it is an average over units."
-    )
-  }
+  named <- function(pattern) matches(pattern, lower_case(as.character(indicators)))
+  refuse_any(
+    indicators[named("gini|quantile|quintile|median|qsr|^[qp]_?[0-9]{2}")],
+    "The indicator {values} is not an average over units, so the areas' values do not average to ",
+    "the population's. Leave it out of `target`."
+  )
+  warn_of_any(
+    indicators[!named("^(mean|head_?count|(poverty_)?(rate|gap|severity)|fgt[0-2])$")],
+    "Benchmarking {values} is right only if it is an average over units."
+  )
 }

@@ -180,16 +180,14 @@ new_log_likelihood <- function(value, parameters, observations) {
 
 # The last guard against a silent NaN.
 check_estimates <- function(reply, areas) {
-  failed <- !is.finite(reply$estimate)
-  if (any(failed) && !isTRUE(reply$explains_missing_estimates)) {
-    abort(
-      "The fit gave no finite estimate for ", listed(unique(areas$area[failed]), "area"),
-      ". Check the data for extreme values, or simplify the model."
-    )
-  }
-  failed <- reply$mse_method != "none" & !(is.finite(reply$mse) & reply$mse >= 0)
-  if (any(failed) && !isTRUE(reply$explains_missing_mse)) {
-    warn("The MSE could not be estimated for ", listed(unique(areas$area[failed]), "area"), ".")
+  refuse_any(
+    if (!isTRUE(reply$explains_missing_estimates)) areas$area[!is.finite(reply$estimate)],
+    "The fit gave no finite estimate for {areas}. Check the data for extreme values, or simplify ",
+    "the model."
+  )
+  if (reply$mse_method != "none" && !isTRUE(reply$explains_missing_mse)) {
+    failed <- !(is.finite(reply$mse) & reply$mse >= 0)
+    warn_of_any(areas$area[failed], "The MSE could not be estimated for {areas}.")
   }
 }
 

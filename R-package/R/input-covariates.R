@@ -32,23 +32,19 @@ check_compared_text <- function(text, values, column, table_name) {
     return(invisible())
   }
   held <- as.character(unique(unclass(if (is.factor(values)) levels(values) else values)))
-  labels <- setdiff(intersect(text, names(value_labels(values))), held)
-  if (length(labels) > 0L) {
-    abort(
-      code(column), " holds codes, of which ", some(labels[1L]), " is a label. To compare its ",
-      "labels, write haven::as_factor(", column, ") in the formula."
-    )
-  }
+  refuse_any(
+    utils::head(setdiff(intersect(text, names(value_labels(values))), held), 1L),
+    code(column), " holds codes, of which {values} is a label. To compare its labels, write ",
+    "haven::as_factor(", column, ") in the formula."
+  )
   key <- function(text) lower_case(clean_text(text))
   exact <- text[text == clean_text(text) & !is.na(clean_text(text))]
   missed <- held[key(held) %in% key(exact) & !as_utf8(held) %in% as_utf8(text)]
-  if (length(missed) > 0L) {
-    warn(
-      "The formula compares ", code(column), " with ", some(exact[key(exact) %in% key(missed)]),
-      ", which does not match ", some(missed), " in ", code(table_name), ". If they are the same, ",
-      "respell them."
-    )
-  }
+  warn_of_any(
+    missed, "The formula compares ", code(column), " with ",
+    some(exact[key(exact) %in% key(missed)]), ", which does not match {values} in ",
+    code(table_name), ". If they are the same, respell them."
+  )
 }
 
 clean_categories <- function(values) {
@@ -126,12 +122,11 @@ text_as_numbers <- function(values, sampled, column, declared) {
   if (all(is.na(numbers))) {
     numbers <- suppressWarnings(as.double(text$text))
     if (!declared || anyNA(numbers)) abort_as_text(values, column, "population")
-  } else if (anyNA(numbers)) {
-    abort(
-      code(column), " has ", listed(text$text[is.na(numbers)], "level"), " in `population` that ",
-      "its value labels in `data` lack: ", some(names(labels)), ". Merge or recode the levels."
-    )
   }
+  refuse_any(
+    text$text[is.na(numbers)], code(column), " has {levels} in `population` that its value labels ",
+    "in `data` lack: ", some(names(labels)), ". Merge or recode the levels."
+  )
   numbers[text$code]
 }
 

@@ -131,13 +131,11 @@ warn_of_lookalikes <- function(labels, column, table_name) {
     return(invisible())
   }
   key <- loose_key(labels$text)
-  if (!identical(key, labels$text) && anyDuplicated(key) > 0L) {
-    alike <- labels$text[key %in% key[duplicated(key)]]
-    warn(
-      code(column), " in ", code(table_name), " has labels that differ only in letter case or ",
-      "leading zeros: ", some(alike), ". They are kept apart; if they are the same, respell them."
-    )
-  }
+  warn_of_any(
+    if (!identical(key, labels$text)) labels$text[key %in% key[duplicated(key)]],
+    code(column), " in ", code(table_name), " has labels that differ only in letter case or ",
+    "leading zeros: {values}. They are kept apart; if they are the same, respell them."
+  )
 }
 
 # Returns the place of each of `labels` in `reference`, or NA. Both come from index_labels(). A

@@ -59,13 +59,10 @@ same_values <- function(part, whole) {
 check_same_coding <- function(sampled, values, column) {
   listed <- value_labels(values)
   shared <- intersect(names(sampled), names(listed))
-  differing <- shared[sampled[shared] != listed[shared]]
-  if (length(stats::na.omit(differing)) > 0L) {
-    abort(
-      code(column), " gives ", some(differing), " other codes in `population` than in `data`. ",
-      "Recode it, or turn it into a factor of its labels in both."
-    )
-  }
+  refuse_any(
+    shared[which(sampled[shared] != listed[shared])], code(column), " gives {values} other codes ",
+    "in `population` than in `data`. Recode it, or turn it into a factor of its labels in both."
+  )
 }
 
 # Returns the names of the variables that it warns of.

@@ -18,9 +18,8 @@ mark_incomplete <- function(formula, table, population, reserved, in_sample) {
     (lacking[[column]] > 0 || in_added) && needs_value(terms, column, table)
   }, names(lacking))
   refuse_empty <- function(shares, name) {
-    for (column in names(which(shares == 1))) {
-      abort(code(column), " is missing in every row of ", code(name), ". Remove it.")
-    }
+    empty <- utils::head(names(which(shares == 1)), 1L)
+    refuse_any(empty, "{names} is missing in every row of ", code(name), ". Remove it.")
   }
   if (in_sample) refuse_empty(missing_shares(table, columns), "data")
   refuse_empty(lacking[columns], "population")
@@ -87,12 +86,10 @@ summarise_part <- function(units, incomplete) {
 # The incomplete units take the means of their area's complete ones.
 with_synthetic_part <- function(units) {
   units$means <- summarise_part(units, FALSE)
-  if (any(units$means$size == 0)) {
-    abort(
-      "No unit has all covariates in ", listed(units$labels[which(units$means$size == 0)], "area"),
-      ". Remove such areas, or use `missing_covariates = \"two_group\"`."
-    )
-  }
+  refuse_any(
+    units$labels[which(units$means$size == 0)], "No unit has all covariates in {areas}. Remove ",
+    "such areas, or use `missing_covariates = \"two_group\"`."
+  )
   units$unknown_counts <- pmax(0, units$areas$N - units$means$size)
   units
 }

@@ -19,7 +19,7 @@ ready_made <- function(design, terms, table, shares = NULL) {
   named <- curved & names(frame) %in% names(table) & vapply(frame, is_averaged_column, NA)
   lacking <- curved & !named
   offsets <- seq_along(frame) %in% attr(terms, "offset")
-  if (any(lacking & offsets)) abort_needs_means(names(frame)[lacking & offsets])
+  refuse_without_means(names(frame)[lacking & offsets])
   given <- function(names) {
     lapply(stats::setNames(nm = names), numeric_column, table = table, "population", "the formula")
   }
@@ -30,7 +30,7 @@ ready_made <- function(design, terms, table, shares = NULL) {
   }
   whole <- colSums(coding & lacking) > 0L | colSums(coding & (quantity | split)) > 1L
   columns <- colnames(design$x)[attr(design$x, "assign") %in% which(whole)]
-  if (!all(columns %in% names(table))) abort_needs_means(setdiff(columns, names(table)))
+  refuse_without_means(setdiff(columns, names(table)))
   unused <- (quantity | curved) & !named & !offsets & rowSums(coding[, !whole, drop = FALSE]) == 0L
   variables[names(frame)[unused]] <- lapply(frame[unused], column_rows, rep(1L, nrow(table)))
   list(variables = variables, columns = given(columns))
@@ -62,9 +62,9 @@ is_linear <- function(expression, averaged) {
   allowed && all(vapply(arguments, is_linear, NA, averaged))
 }
 
-abort_needs_means <- function(columns) {
-  abort(
-    "With `size`, `population` holds means, and the mean of ", code(columns), " does not follow ",
+refuse_without_means <- function(columns) {
+  refuse_any(
+    columns, "With `size`, `population` holds means, and the mean of {names} does not follow ",
     "from them. Add a column of exactly that name with the term's mean in each row, or give a ",
     "population with a row for each unit."
   )

@@ -25,9 +25,7 @@ check_shares <- function(shares) {
 # Returns those of the `shares` that the formula uses. `needs` is as for read_population().
 used_shares <- function(shares, area, size, needs) {
   taken <- intersect(names(shares), c(area, needs$groups, needs$labels, needs$values))
-  if (length(taken) > 0L) {
-    abort(code(taken), " must be a column of `population`, and cannot be given by `shares`.")
-  }
+  refuse_any(taken, "{names} must be a column of `population`, and cannot be given by `shares`.")
   shares <- shares[names(shares) %in% free_names(needs$terms[[3L]])]
   if (length(shares) > 0L && is.null(size)) {
     abort("With `shares`, the rows of `population` are summaries. Name their counts in `size`.")
@@ -105,9 +103,7 @@ unnamed_level <- function(levels, sampled, factor) {
   by_alias <- !is.null(known$alias) && !any(named$text %in% known$text)
   rest <- (if (by_alias) known$alias else known$text)[-places]
   if (length(rest) > 1L) {
-    abort(
-      "`shares` lacks ", listed(rest, "level"), " of ", code(factor), ". Only one may be left out."
-    )
+    refuse_any(rest, "`shares` lacks {levels} of ", code(factor), ". Only one may be left out.")
   }
   rest
 }

@@ -103,19 +103,15 @@ population_values <- function(design, columns, table) {
 match_levels <- function(values, sampled, name, shared) {
   labels <- index_labels(values)
   places <- match_text(labels$text, levels(sampled), name)
-  if (anyNA(places)) {
-    abort(
-      code(name), " has ", listed(labels$text[is.na(places)], "level"), " in `population` but not ",
-      "in the sample, so there is no coefficient to predict with. Merge or recode the levels."
-    )
-  }
+  refuse_any(
+    labels$text[is.na(places)], code(name), " has {levels} in `population` but not in the sample, ",
+    "so there is no coefficient to predict with. Merge or recode the levels."
+  )
   unknown <- setdiff(which(tabulate(sampled[shared], nlevels(sampled)) > 0L), places)
-  if (length(unknown) > 0L && !anyNA(labels$code)) {
-    abort(
-      code(name), " has ", listed(levels(sampled)[unknown], "level"), " in the sample but not in ",
-      "`population`, which must cover the sampled units too. Recode the levels."
-    )
-  }
+  refuse_any(
+    if (!anyNA(labels$code)) levels(sampled)[unknown], code(name), " has {levels} in the sample ",
+    "but not in `population`, which must cover the sampled units too. Recode the levels."
+  )
   structure(places[labels$code], levels = levels(sampled), class = class(sampled))
 }
 

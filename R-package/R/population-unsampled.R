@@ -46,13 +46,12 @@ check_added_units <- function(added, columns, terms) {
   covariates <- formula_columns(stats::delete.response(terms), added, "data")
   for (column in intersect(c(covariates, columns), names(added))) {
     rows <- missing_rows(added[[column]])
-    if (length(rows) > 0L && (column %in% columns || needs_value(terms, column, added))) {
-      abort(
-        "With `unsampled = TRUE` the sample completes `population`, but ", code(column), " is ",
-        "missing in ", listed_rows(added, rows), " of `data`. Fill it in, or move those units to ",
-        "`population` with their values."
-      )
-    }
+    is_needed <- length(rows) > 0L && (column %in% columns || needs_value(terms, column, added))
+    refuse_rows(
+      added, if (is_needed) rows, "With `unsampled = TRUE` the sample completes `population`, but ",
+      code(column), " is missing in {rows} of `data`. Fill it in, or move those units to ",
+      "`population` with their values."
+    )
   }
 }
 

@@ -77,13 +77,10 @@ row_sizes <- function(table, size, areas) {
     return(NULL)
   }
   sizes <- numeric_column(table, size, "population", "`size`")
-  invalid <- !is.finite(sizes) | sizes < 0
-  if (any(invalid)) {
-    abort(
-      "The size ", code(size), " is missing, infinite or negative in ",
-      listed(areas$text[unique(areas$code[invalid])], "area"), ". Give each row's number of units."
-    )
-  }
+  refuse_any(
+    areas$text[areas$code[!is.finite(sizes) | sizes < 0]], "The size ", code(size), " is missing, ",
+    "infinite or negative in {areas}. Give each row's number of units."
+  )
   if (all(sizes == 0)) abort("The size ", code(size), " is zero in every row of `population`.")
   sizes
 }

@@ -35,15 +35,13 @@ in_age_order <- function(labels, column, required) {
     age_limits(dates_as_ranges(labels$text, if (required) column))
   }
   unclear <- !is.finite(limits$start) | limits$start %in% limits$start[duplicated(limits$start)]
-  if (any(unclear)) {
-    if (!required) {
-      return(labels)
-    }
-    abort(
-      "The order of ", code(column), " is unclear at ", some(labels$text[unclear]), ". Give each ",
-      "age once: as the number at which its group starts, or in a label such as \"5-9\" or \"85+\"."
-    )
+  if (any(unclear) && !required) {
+    return(labels)
   }
+  refuse_any(
+    labels$text[unclear], "The order of ", code(column), " is unclear at {values}. Give each age ",
+    "once: as the number at which its group starts, or in a label such as \"5-9\" or \"85+\"."
+  )
   sorted <- order(limits$start)
   list(
     code = order(sorted)[labels$code], text = labels$text[sorted],
@@ -153,12 +151,10 @@ date_parts <- function(key) {
 # Stops or warns where sorted ages cannot be those of a life table.
 check_life_table_ages <- function(ages, column) {
   count <- length(ages$start)
-  if (ages$start[count] > 130) {
-    abort(
-      code(column), " holds ", some(ages$text[ages$start > 130]), ", which is no age in years. ",
-      "Remove the rows of a total or of unknown age, and give each group as the age at its start."
-    )
-  }
+  refuse_any(
+    ages$text[ages$start > 130], code(column), " holds {values}, which is no age in years. ",
+    "Remove the rows of a total or of unknown age, and give each group as the age at its start."
+  )
   gap <- ages$start[-1L] - ages$end[-count]
   apart <- which(gap < 0 | gap > 1)
   if (length(apart) > 0L) {

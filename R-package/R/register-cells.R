@@ -27,9 +27,7 @@ check_column_names <- function(value, name, optional = FALSE) {
 # Indexes the columns that identify a row. `roles` is a list of column names, named by argument.
 key_labels <- function(table, roles, table_name) {
   columns <- as_utf8(unlist(roles, use.names = FALSE))
-  if (anyDuplicated(columns)) {
-    abort("Column ", code(columns[duplicated(columns)]), " is named twice. Give each role its own.")
-  }
+  refuse_any(columns[duplicated(columns)], "Column {names} is named twice. Give each role its own.")
   Map(
     function(column, role) required_labels(table, column, table_name, code(role)),
     columns, rep(names(roles), lengths(roles))
@@ -69,26 +67,22 @@ cell_grid <- function(values) {
 describe_cells <- function(labels, places = seq_len(prod(label_counts(labels)))) {
   codes <- arrayInd(places, rev(label_counts(labels)))
   parts <- lapply(seq_along(labels), function(k) {
-    paste(names(labels)[k], "=", labels[[k]]$text[codes[, length(labels) + 1L - k]])
+    paste(names(labels)[k], "=", labels[[k]]$text[codes[, ncol(codes) + 1L - k]], recycle0 = TRUE)
   })
   do.call(paste, c(parts, sep = ", "))
 }
 
-listed_cells <- function(labels, places) {
-  if (length(labels) == 0L) "1 cell" else listed(describe_cells(labels, unique(places)), "cell")
-}
+listed_cells <- function(labels, places) listed(describe_cells(labels, unique(places)), "cell")
+
+row_places <- function(labels) cell_places(lapply(labels, `[[`, "code"), label_counts(labels))
 
 # Returns the place of each row of a long table, which must not repeat a cell.
 row_cells <- function(labels, table_name) {
-  shape <- label_counts(labels)
-  places <- cell_places(lapply(labels, `[[`, "code"), shape)
-  repeated <- which(tabulate(places, prod(shape)) > 1L)
-  if (length(repeated) > 0L) {
-    abort(
-      code(table_name), " has duplicate rows for ", listed_cells(labels, repeated), ". Add them ",
-      "up, or name the column that tells them apart."
-    )
-  }
+  places <- row_places(labels)
+  refuse_any(
+    describe_cells(labels, which(tabulate(places) > 1L)), code(table_name), " has duplicate rows ",
+    "for {cells}. Add them up, or name the column that tells them apart."
+  )
   places
 }
 
@@ -170,9 +164,7 @@ identifying_columns <- function(labels, single = NULL) {
   names(values)[1L] <- "area"
   if (length(values) == 2L && !is.null(single)) names(values)[2L] <- single
   taken <- names(values)[-1L] %in% result_columns | duplicated(names(values))[-1L]
-  if (any(taken)) {
-    abort("The result has a column ", code(names(values)[-1L][taken]), " of its own. Rename yours.")
-  }
+  refuse_any(names(values)[-1L][taken], "The result has a column {names} of its own. Rename yours.")
   cell_grid(values)
 }
 

@@ -8,13 +8,11 @@ total_pattern <- paste0(
 # The two tables come from the columns of these names.
 check_at_most <- function(values, limits, column, limit_column, labels) {
   over <- which(values > limits)
-  if (length(over) > 0L) {
-    abort(
-      code(column), " is more than ", code(limit_column), " in ", listed_cells(labels, over), ": ",
-      clean_text(values[over[1L]]), " against ", clean_text(limits[over[1L]]),
-      ". It counts some of those units, so check both columns."
-    )
-  }
+  refuse_any(
+    describe_cells(labels, over), code(column), " is more than ", code(limit_column),
+    " in {cells}: ", clean_text(values[over[1L]]), " against ", clean_text(limits[over[1L]]),
+    ". It counts some of those units, so check both columns."
+  )
 }
 
 # Published tables hold their own totals, which would count every unit twice.

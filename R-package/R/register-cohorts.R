@@ -46,12 +46,10 @@ rows_of_an_age <- function(table, column) {
   if (any(total)) {
     inform("Left out the rows where ", code(column), " is ", some(ages$text[total]), ".")
   }
-  if (any(unknown)) {
-    warn(
-      "Left out the rows where ", code(column), " is ", some(ages$text[unknown]), ". If they hold ",
-      "deaths, life expectancy is too high; share them out among the ages."
-    )
-  }
+  warn_of_any(
+    ages$text[unknown], "Left out the rows where ", code(column), " is {values}. If they hold ",
+    "deaths, life expectancy is too high; share them out among the ages."
+  )
   take_rows(table, which(!(total | unknown)[index_labels(values)$code]))
 }
 

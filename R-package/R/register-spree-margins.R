@@ -40,19 +40,15 @@ read_margin <- function(margin, title, name, proxy, count) {
   margin <- align_cells(
     cells, proxy$labels[keys], function(labels, k) abort_unknown_labels(labels, keys[k], name)
   )
-  for (k in seq_along(keys)) check_margin_covers(margin$found[[k]], proxy, keys[k], name)
-  c(margin[c("labels", "values")], name = name)
-}
-
-check_margin_covers <- function(found, proxy, key, name) {
-  lacking <- which(tabulate(found, length(proxy$labels[[key]]$text)) == 0L)
-  if (length(lacking) > 0L) lacking <- lacking[collapse_cells(proxy, key)[lacking] > 0]
-  if (length(lacking) > 0L) {
-    abort(
-      code(name), " has no total for ", listed(proxy$labels[[key]]$text[lacking], "label"), " of ",
-      code(key), ". Give one for each, even if it is 0."
+  for (k in seq_along(keys)) {
+    lacking <- setdiff(seq_along(margin$labels[[k]]$text), margin$found[[k]])
+    if (length(lacking) > 0L) lacking <- lacking[collapse_cells(proxy, keys[k])[lacking] > 0]
+    refuse_any(
+      margin$labels[[k]]$text[lacking], code(name), " has no total for {labels} of ", code(keys[k]),
+      ". Give one for each, even if it is 0."
     )
   }
+  c(margin[c("labels", "values")], name = name)
 }
 
 # Returns, for each cell of a table with these labels, its place in the margin over `keys`.

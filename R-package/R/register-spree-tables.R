@@ -38,12 +38,10 @@ read_array_cells <- function(array, dimensions, keys, name, known = list()) {
 
 dimension_labels <- function(given, dimension, name) {
   labels <- index_labels(given)
-  if (length(labels$text) < length(given)) {
-    abort(
-      "The labels of ", code(dimension), " in ", code(name), " must be distinct, but there are ",
-      "duplicate or blank ones: ", some(given[duplicated(labels$code) | is.na(labels$code)]), "."
-    )
-  }
+  refuse_any(
+    given[duplicated(labels$code) | is.na(labels$code)], "The labels of ", code(dimension), " in ",
+    code(name), " must be distinct, but there are duplicate or blank ones: {values}."
+  )
   warn_of_lookalikes(labels, dimension, name)
   c(labels, list(given = given))
 }
@@ -101,9 +99,7 @@ align_cells <- function(cells, reference, absent) {
     }
     places <- match_labels(cells$labels[[k]], reference[[k]], names(reference)[k])
     twice <- places %in% places[duplicated(places, NA)]
-    if (any(twice)) {
-      abort("The labels ", some(cells$labels[[k]]$text[twice]), " are duplicates. Respell them.")
-    }
+    refuse_any(cells$labels[[k]]$text[twice], "The labels {values} are duplicates. Respell them.")
     places
   })
   if (identical(found, lapply(unname(shape), seq_len))) {

@@ -135,14 +135,12 @@ benchmark_weights <- function(fit, weights, areas, rows) {
   } else {
     as_numbers(values_by_area(weights, areas, "weights"), "weights", "sae_benchmark()")
   }
-  if (anyNA(values[rows])) {
-    lacking <- listed(areas$text[unique(areas$code[rows][is.na(values[rows])])], "area")
-    if (!is.null(weights)) abort("`weights` has no value for ", lacking, ".")
-    abort(
-      "The fit has no population size `N` for ", lacking,
-      ". Give `weights`, or name a complete column in the estimator's `size`."
-    )
-  }
+  lacking <- areas$text[areas$code[rows][is.na(values[rows])]]
+  if (!is.null(weights)) refuse_any(lacking, "`weights` has no value for {areas}.")
+  refuse_any(
+    lacking, "The fit has no population size `N` for {areas}. Give `weights`, or name a complete ",
+    "column in the estimator's `size`."
+  )
   values
 }
 

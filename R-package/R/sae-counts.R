@@ -152,9 +152,7 @@ without_empty_exposures <- function(frame) {
 
 check_trials <- function(areas) {
   too_many <- which(areas$sizes > areas$areas$N * (1 + 1e-9))
-  if (length(too_many) > 0L) {
-    abort("`size` is below the trials in ", listed(areas$labels[too_many], "area"), ". Correct it.")
-  }
+  refuse_any(areas$labels[too_many], "`size` is below the trials in {areas}. Correct it.")
   if (all(areas$sizes < 1 + 1e-9, na.rm = TRUE) && any(areas$design$y %% 1 != 0, na.rm = TRUE)) {
     warn(
       "Every area has one trial at most. Give counts, not shares, as in cbind(n * p, n * (1 - p))."

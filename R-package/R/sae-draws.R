@@ -105,15 +105,13 @@ sae_derive <- function(fit, f, n = 2000, level = 0.95, seed = NULL, ...) {
 drawable <- function(fit, caller) {
   fit <- with_joint_error(fit, caller)
   estimates <- fit$estimates
-  areas <- function(rows) listed(clean_text(unique(estimates$area[rows])), "area")
+  areas <- function(rows) clean_text(estimates$area[rows])
   lacking <- !is.finite(estimates$mse + estimates$estimate)
-  doubted <- is.na(assessed_mse(fit)) & !lacking
-  if (any(lacking)) {
-    warn("There is no MSE in ", areas(lacking), ", so those draws are NA. Leave those rows out.")
-  }
-  if (any(doubted)) {
-    warn("The MSE is not to be trusted in ", areas(doubted), ", and neither are those draws.")
-  }
+  doubted <- areas(is.na(assessed_mse(fit)) & !lacking)
+  warn_of_any(
+    areas(lacking), "There is no MSE in {areas}, so those draws are NA. Leave those rows out."
+  )
+  warn_of_any(doubted, "The MSE is not to be trusted in {areas}, and neither are those draws.")
   if (isTRUE(fit[["joint_error_approximate"]])) {
     warn(
       "The draws have each MSE of the survey design, but not all of its covariances, so do not ",
@@ -164,17 +162,14 @@ check_derived <- function(result, first) {
 }
 
 warn_of_wild_results <- function(result) {
-  failed <- is.na(result$estimate)
-  if (any(failed)) {
-    warn("`f` is missing or infinite in some draws, so ", listed(result$name[failed], "result"),
-         " cannot be estimated.")
-  }
+  warn_of_any(
+    result$name[is.na(result$estimate)],
+    "`f` is missing or infinite in some draws, so {results} cannot be estimated."
+  )
   width <- result$upper - result$lower
-  wild <- which(width > 0 & sqrt(result$mse) > 2 * width)
-  if (length(wild) > 0L) {
-    warn(
-      "A few extreme draws decide the estimate and MSE of ", listed(result$name[wild], "result"),
-      ", as when a ratio's denominator may be near zero. Rely on the interval alone."
-    )
-  }
+  warn_of_any(
+    result$name[which(width > 0 & sqrt(result$mse) > 2 * width)],
+    "A few extreme draws decide the estimate and MSE of {results}, as when a ratio's denominator ",
+    "may be near zero. Rely on the interval alone."
+  )
 }

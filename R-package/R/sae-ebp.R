@@ -226,12 +226,10 @@ explain_whole_groups <- function(error, units) {
 }
 
 check_totals <- function(indicators, type) {
-  if (type == "total" && !all(indicators$additive)) {
-    abort(
-      "Totals exist only for the mean and the poverty indicators, not for ",
-      some(indicators$names[!indicators$additive]), ". Estimate those in a call of their own."
-    )
-  }
+  refuse_any(
+    if (type == "total") indicators$names[!indicators$additive], "Totals exist only for the mean ",
+    "and the poverty indicators, not for {values}. Estimate those in a call of their own."
+  )
 }
 
 estimated_transforms <- c("box_cox", "log_shift", "dual")

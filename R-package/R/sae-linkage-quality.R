@@ -126,7 +126,7 @@ audit_quality <- function(table, roles) {
   }
   wrong <- numeric_column(table, roles$wrong, "data", "`wrong`")
   if (is.null(roles$count)) {
-    places <- cell_places(lapply(labels, `[[`, "code"), shape)
+    places <- row_places(labels)
     checked <- as.double(!is.na(wrong))
   } else {
     places <- row_cells(labels, "data")
@@ -138,15 +138,13 @@ audit_quality <- function(table, roles) {
   }
   wrong[is.na(wrong) & checked == 0] <- 0
   check_cell_counts(wrong, labels, places, code(roles$wrong))
-  if (any(wrong > checked)) {
-    abort(
-      code(roles$wrong), " is more than the links checked in ",
-      listed_cells(labels, places[wrong > checked]), ", where it is ",
-      some(clean_text(unique(wrong[wrong > checked])), quote = ""), ". ",
-      if (is.null(roles$count)) "Without `count`, a row is one link. ",
-      "Set any code for missing to NA."
-    )
-  }
+  refuse_any(
+    describe_cells(labels, places[wrong > checked]),
+    code(roles$wrong), " is more than the links checked in {cells}, where it is ",
+    some(clean_text(unique(wrong[wrong > checked])), quote = ""), ". ",
+    if (is.null(roles$count)) "Without `count`, a row is one link. ",
+    "Set any code for missing to NA."
+  )
   if (sum(checked) == 0) {
     abort("No link was checked: ", code(roles$wrong), " is missing in every row.")
   }
@@ -161,11 +159,8 @@ mixture_quality <- function(fit, roles) {
   if (is.null(fit$linkage$match_probability)) {
     abort("`data` is a fit without match probabilities. Refit it with link_mixture().")
   }
-  if (any(lengths(roles) > 0L)) {
-    abort(
-      "A fit has no columns to name, so leave out ", code(names(roles)[lengths(roles) > 0L]), "."
-    )
-  }
+  given <- names(roles)[lengths(roles) > 0L]
+  refuse_any(given, "A fit has no columns to name, so leave out {names}.")
   areas <- index_labels(fit$sample$area)
   list(
     title = "Mean chance of a wrong link by area, from a mixture fit", labels = list(area = areas),

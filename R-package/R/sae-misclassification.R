@@ -70,9 +70,7 @@ status_labels <- function(column, argument, table) {
 # Returns the flat table of the rows, each of which stands for one unit or for `count`.
 tally_rows <- function(table, count, labels) {
   if (is.null(count)) {
-    shape <- label_counts(labels)
-    places <- cell_places(lapply(labels, `[[`, "code"), shape)
-    return(as.double(tabulate(places, prod(shape))))
+    return(as.double(tabulate(row_places(labels), prod(label_counts(labels)))))
   }
   counts <- flat_counts(table, count, "data", "count", labels, row_cells(labels, "data"))
   warn_of_totals(counts, labels, "data")

@@ -128,12 +128,10 @@ chosen_areas <- function(wanted, areas, column) {
   }
   wanted <- index_labels(wanted)
   places <- match_labels(wanted, areas, column)
-  if (anyNA(places)) {
-    abort(
-      "`areas` names ", listed(wanted$text[is.na(places)], "area"), " of which `population` has ",
-      "no units. Its ", code(column), " is ", some(areas$text), "."
-    )
-  }
+  refuse_any(
+    wanted$text[is.na(places)], "`areas` names {areas} of which `population` has no units. Its ",
+    code(column), " is ", some(areas$text), "."
+  )
   seq_along(areas$text) %in% places
 }
 

@@ -47,9 +47,7 @@ sae_smooth <- function(formula, data, ...) {
     abort("Put the variance itself on the left of `formula`: sae_smooth() takes its logarithm.")
   }
   if (is.name(left)) check_variance_column(as.character(left), "formula")
-  refuse_smoothing_rows(
-    design$table, design$y < 0 | is.infinite(design$y), "The variance is negative or infinite"
-  )
+  refuse_negative(design$table, design$y, "The variance")
   # survey::svyby() leaves rounding errors where a variance is zero.
   negligible <- 1e-20 * max(0, design$y, na.rm = TRUE)
   reply <- smoothing_call(design, list(variances = replace(design$y, design$y < negligible, 0)))
@@ -74,9 +72,7 @@ sae_smooth_proportion <- function(formula, data, sample_size, variance = NULL,
   if (!is.null(group) && is.null(variance)) abort("`group` is of use only with `variance`.")
   table <- as_table(data, "data")
   sizes <- numeric_column(table, sample_size, "data", "`sample_size`")
-  refuse_smoothing_rows(
-    table, sizes < 0 | is.infinite(sizes), "The sample size is negative or infinite"
-  )
+  refuse_negative(table, sizes, "The sample size")
   design <- smoothing_design(formula, take_rows(table, which(sizes > 0)), columns)
   table <- design$table
   refuse_smoothing_rows(table, design$y < 0 | design$y > 1, "The proportion lies outside 0 to 1")
@@ -97,9 +93,7 @@ sae_smooth_proportion <- function(formula, data, sample_size, variance = NULL,
 design_effect_arrays <- function(table, variance, design_effect, group) {
   if (!is.null(variance)) {
     variances <- numeric_column(table, variance, "data", "`variance`")
-    refuse_smoothing_rows(
-      table, variances < 0 | is.infinite(variances), "The variance is negative or infinite"
-    )
+    refuse_negative(table, variances, "The variance")
     groups <- if (!is.null(group)) required_labels(table, group, "data", "`group`")$code
     return(list(variances = variances, group = groups %||% rep(1L, nrow(table))))
   }
@@ -134,9 +128,11 @@ smoothing_call <- function(design, arrays) {
 }
 
 refuse_smoothing_rows <- function(table, faulty, fault, remedy = "Correct it.") {
-  if (any(faulty, na.rm = TRUE)) {
-    abort(fault, " in ", listed_rows(table, which(faulty)), " of `data`. ", remedy)
-  }
+  refuse_rows(table, which(faulty), fault, " in {rows} of `data`. ", remedy)
+}
+
+refuse_negative <- function(table, values, what) {
+  refuse_smoothing_rows(table, values < 0 | values == Inf, paste(what, "is negative or infinite"))
 }
 
 with_smoothed <- function(data, table, columns) {

@@ -71,21 +71,17 @@ note_divided_clusters <- function(labels, column) {
 }
 
 warn_of_unmatched_clusters <- function(table, column) {
-  named <- function(rows) listed(paste(table$cluster[rows], "in", table$area[rows]), "cluster")
-  if (anyNA(table$N)) {
-    warn(
-      "`population` has a column ", code(column), ", but lacks the sample's ",
-      named(is.na(table$N)), ". Their effects are used for no other units. Check that both ",
-      "tables label the clusters alike, or else remove that column from `population`."
-    )
-  }
-  small <- which(table$N < table$n * (1 - 1e-9))
-  if (length(small) > 0L) {
-    warn(
-      "`population` has fewer units than the sample in ", named(small), ", which are taken as ",
-      "fully enumerated. Check that both tables label the clusters alike."
-    )
-  }
+  named <- function(rows) paste(table$cluster[rows], "in", table$area[rows], recycle0 = TRUE)
+  warn_of_any(
+    named(is.na(table$N)), "`population` has a column ", code(column), ", but lacks the sample's ",
+    "{clusters}. Their effects are used for no other units. Check that both tables label the ",
+    "clusters alike, or else remove that column from `population`."
+  )
+  warn_of_any(
+    named(which(table$N < table$n * (1 - 1e-9))), "`population` has fewer units than the sample ",
+    "in {clusters}, which are taken as fully enumerated. Check that both tables label the ",
+    "clusters alike."
+  )
 }
 
 # Returns a fit's `clusters` from the `table` of read_clusters(), or NULL.

@@ -26,14 +26,11 @@ only_sampled_areas <- function(areas, labels, weighted_sizes) {
   suspect <- whole & (are_many | stand_apart)
   # Weights that were left at 1 or scaled to the sample tell nothing.
   if (sum(weighted_sizes) > 1.5 * sum(areas$n)) suspect <- whole & weighted_sizes > 1.5 * areas$n
-  if (!any(suspect)) {
-    return(NULL)
-  }
-  warn(
-    "`population` has no more units than the sample (N equals n) in ",
-    listed(labels[which(suspect)], "area"), ", so they are taken as fully enumerated, without ",
-    "sampling error. Unless they are, add their unsampled units to `population`, or leave those ",
-    "areas out of it."
+  suspects <- labels[which(suspect)]
+  warn_of_any(
+    suspects, "`population` has no more units than the sample (N equals n) in {areas}, so they ",
+    "are taken as fully enumerated, without sampling error. Unless they are, add their unsampled ",
+    "units to `population`, or leave those areas out of it."
   )
-  labels[which(suspect)]
+  if (length(suspects) > 0L) suspects
 }

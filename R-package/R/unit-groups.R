@@ -29,13 +29,8 @@ read_group_level <- function(group, units) {
   labels <- required_labels(units$population$table, group, "population", "`group`")
   of_area <- integer(nrow(units$areas))
   of_area[area] <- labels$code
-  split <- unique(area[of_area[area] != labels$code])
-  if (length(split) > 0L) {
-    abort(
-      "A group must hold whole areas, but ", code(group), " varies within ",
-      listed(units$labels[split], "area"), "."
-    )
-  }
+  split <- units$labels[area[of_area[area] != labels$code]]
+  refuse_any(split, "A group must hold whole areas, but ", code(group), " varies within {areas}.")
   total <- function(values) as.vector(rowsum(values, of_area))
   list(
     code = of_area,

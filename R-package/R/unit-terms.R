@@ -100,12 +100,10 @@ slope_columns <- function(slopes, units) {
   if (length(places) == 0L || attr(terms, "intercept") == 0L) {
     abort("`slopes` must name terms, as in ~ x. The intercept always varies by area too.")
   }
-  if (anyNA(places)) {
-    abort(
-      "`slopes` has ", code(attr(terms, "term.labels")[is.na(places)]), ", which `formula` lacks. ",
-      "Add it there, since a random slope varies about a fixed one."
-    )
-  }
+  refuse_any(
+    attr(terms, "term.labels")[is.na(places)], "`slopes` has {names}, which `formula` lacks. Add ",
+    "it there, since a random slope varies about a fixed one."
+  )
   columns <- which(attr(units$design$x, "assign") %in% places)
   if (length(columns) > most_slopes) {
     abort("`slopes` gives ", length(columns), " columns, and the limit is ", most_slopes, ".")

@@ -31,6 +31,19 @@ counted <- function(count, noun) {
 # For messages: 2 areas ("a", "b").
 listed <- function(values, noun) paste0(counted(length(values), noun), " (", some(values), ")")
 
+# These raise their message if there are any `values`, which take the place of a word in braces:
+# {values} in quotes, {names} as code, and any other plural, such as {areas}, as by listed().
+refuse_any <- function(values, ...) if (length(values) > 0L) abort(naming(unique(values), ...))
+
+warn_of_any <- function(values, ...) if (length(values) > 0L) warn(naming(unique(values), ...))
+
+naming <- function(values, ...) {
+  text <- as_utf8(paste0(...))
+  slot <- regmatches(text, regexec("\\{([a-z ]+)s\\}", text))[[1L]]
+  named <- switch(slot[2L], value = some(values), name = code(values), listed(values, slot[2L]))
+  sub(slot[1L], named, text, fixed = TRUE)
+}
+
 # Evaluates a fit, and keeps the warnings and messages raised on the way in its `notes`.
 with_notes <- function(fit) {
   notes <- character()

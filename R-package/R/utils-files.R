@@ -5,9 +5,8 @@ write_whole <- function(writers, overwrite) {
   paths <- path.expand(names(writers))
   if (!dir.exists(dirname(paths[1L]))) abort("There is no folder ", some(dirname(paths[1L])), ".")
   if (any(dir.exists(paths))) abort(some(paths[dir.exists(paths)]), " is a folder.")
-  if (!overwrite && any(file.exists(paths))) {
-    abort(some(paths[file.exists(paths)]), " already exists. Use overwrite = TRUE to replace it.")
-  }
+  existing <- if (!overwrite) paths[file.exists(paths)]
+  refuse_any(existing, "{values} already exists. Use overwrite = TRUE to replace it.")
   drafts <- tempfile(".linksae", dirname(paths), sub(".*\\.", ".", paths))
   on.exit(unlink(drafts))
   # R reports a full disk or a failed rename by a warning alone.
