@@ -125,21 +125,13 @@ area_sizes <- function(labels, sampled, counts, sizes) {
 
 # Checks the arguments that name columns, and returns those that were given.
 area_column_names <- function(area, variance, std_error, effective_size, sample_size, size) {
-  precision <- c(
-    variance = check_column_name(variance, "variance", optional = TRUE),
-    std_error = check_column_name(std_error, "std_error", optional = TRUE),
-    effective_size = check_column_name(effective_size, "effective_size", optional = TRUE)
-  )
+  precision <- unlist(column_arguments(NULL, c("variance", "std_error", "effective_size")))
   if (length(precision) != 1L) {
     abort("The call needs exactly one of `variance`, `std_error` and `effective_size`.")
   }
   check_variance_column(variance, "variance", "std_error")
   check_variance_column(std_error, "std_error", "variance", holds = "standard errors")
-  as.list(c(
-    area = check_column_name(area, "area"), precision,
-    sample_size = check_column_name(sample_size, "sample_size", optional = TRUE),
-    size = check_column_name(size, "size", optional = TRUE)
-  ))
+  as.list(c(precision, unlist(column_arguments("area", c("sample_size", "size")))))
 }
 
 check_covariate_variance <- function(columns) {

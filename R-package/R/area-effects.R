@@ -96,12 +96,10 @@ effect_time <- function(time, model = c("ar1", "random_walk"), correlation = NUL
   check_call(..., required = "time")
   model <- check_choice(model, c("ar1", "random_walk"), "model")
   if (is.matrix(changes)) changes <- as.data.frame(changes)
-  if (!is.null(changes) && length(changes) != 2L) {
-    abort("`changes` must be two times, or a data frame of two columns, not ", shown(changes), ".")
-  }
-  new_effect(
-    "time", model, correlation, column = check_column_name(time, "time"), changes = changes
-  )
+  valid <- is.null(changes) || length(changes) == 2L
+  check_value(changes, "changes", valid, "two times, or a data frame of two columns")
+  column <- check_column_name(time, "time")
+  new_effect("time", model, correlation, column = column, changes = changes)
 }
 
 #' @rdname effect_spatial

@@ -2,14 +2,11 @@
 
 neighbours_format <- function(neighbours) {
   formats <- c("sf", "listw", "nb", "data.frame", "matrix", "Matrix")
-  format <- formats[inherits(neighbours, formats, which = TRUE) > 0L][1L]
-  if (is.na(format)) {
-    abort(
-      "`neighbours` must be an sf layer, an nb or listw, a matrix with dimnames or a data frame ",
-      "of `from` and `to`, not ", shown(neighbours), "."
-    )
-  }
-  format
+  check_value(
+    neighbours, "neighbours", inherits(neighbours, formats),
+    "an sf layer, an nb or listw, a matrix with dimnames or a data frame of `from` and `to`"
+  )
+  formats[inherits(neighbours, formats, which = TRUE) > 0L][1L]
 }
 
 # Returns the `count` of nodes, their `labels`, and the links `from`, `to` and `weights`. The first

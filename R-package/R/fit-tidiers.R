@@ -53,7 +53,7 @@ tidy.linksae <- function(x, component = NULL, conf.int = FALSE, conf.level = 0.9
     if (of_model) abort("`exponentiate` and `effects` are for the model, not for the estimates.")
     return(as_tidy(x$estimates))
   }
-  check_number(conf.level, "conf.level", "between 0 and 1", function(value) value > 0 && value < 1)
+  check_number(conf.level, "conf.level", "between 0 and 1", is_fraction)
   as_tidy(tidy_effects(x, effects, if (conf.int) conf.level, if (exponentiate) exp else identity))
 }
 

@@ -9,9 +9,7 @@ as_table <- function(table, name) {
       "sae_direct() and the unit-level estimators can be one; model.frame() gives its rows."
     )
   }
-  if (!is.data.frame(table)) {
-    abort(code(name), " must be a data frame, not ", shown(table), ".")
-  }
+  check_value(table, name, is.data.frame(table), "a data frame")
   columns <- unclass(table)
   attributes(columns) <- list(names = as_utf8(names(columns)))
   # strptime() gives its times as a list.

@@ -15,7 +15,7 @@ map_area_column <- function(fit, map) {
 plot_map <- function(fit, table, map, map_area, fill, trim,
                      name = if (fill == "cv") "CV" else "Estimate") {
   require_package("sf", "A map")
-  if (!inherits(map, "sf")) abort("`map` must be an sf layer, not ", shown(map), ".")
+  check_value(map, "map", inherits(map, "sf"), "an sf layer")
   table[[fill]][!is.finite(table[[fill]])] <- NA
   column <- check_column_name(map_area %||% map_area_column(fit, map), "map_area")
   places <- map_places(table, map, column)

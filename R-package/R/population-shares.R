@@ -7,15 +7,13 @@ check_shares <- function(shares) {
   if (is.null(shares)) {
     return(NULL)
   }
-  is_columns <- function(columns) is.character(columns) && length(columns) > 0L && !anyNA(columns)
   factors <- names(shares)
-  if (!is.list(shares) || length(unique(factors[nzchar(factors)])) != length(shares) ||
-        !all(vapply(shares, is_columns, NA))) {
-    abort(
-      "`shares` must be a list that names each factor once, with the columns of its levels' ",
-      "shares, as in list(sex = c(female = \"share_female\")), not ", shown(shares), "."
-    )
-  }
+  valid <- is.list(shares) && length(unique(factors[nzchar(factors)])) == length(shares) &&
+    all(vapply(shares, are_strings, NA))
+  check_value(
+    shares, "shares", valid, "a list that names each factor once, with the columns of its levels' ",
+    "shares, as in list(sex = c(female = \"share_female\"))"
+  )
   lapply(shares, function(columns) {
     levels <- names(columns) %||% columns
     stats::setNames(columns, ifelse(nzchar(levels), levels, columns))

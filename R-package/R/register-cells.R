@@ -13,17 +13,6 @@ register_ranges <- list(
   progressive = c(0, 1), misclassification = c(0, 1), linkage_quality = c(0, 1)
 )
 
-check_column_names <- function(value, name, optional = FALSE) {
-  explaining(value, code(name), " must be column names in quotes")
-  if (optional && is.null(value)) {
-    return(NULL)
-  }
-  if (!is.character(value) || length(value) == 0L || anyNA(value)) {
-    abort(code(name), " must be one or more column names in quotes, not ", shown(value), ".")
-  }
-  value
-}
-
 # Indexes the columns that identify a row. `roles` is a list of column names, named by argument.
 key_labels <- function(table, roles, table_name) {
   columns <- as_utf8(unlist(roles, use.names = FALSE))
@@ -129,7 +118,7 @@ complete_roles <- function(table, roles, table_name) {
 # Reads a table with a row for each area. `rows` puts its rows in the order of the areas.
 read_area_rows <- function(data, area) {
   table <- as_table(data, "data")
-  labels <- key_labels(table, list(area = check_column_name(area, "area")), "data")
+  labels <- key_labels(table, column_arguments("area"), "data")
   places <- row_cells(labels, "data")
   list(table = table, labels = labels, places = places, rows = order(places))
 }

@@ -14,9 +14,7 @@ smoothing_options <- function(method, smoothing, window) {
 # Returns the `labels`, and the flat `counts` and `exposures`. `roles` is as for key_labels(); its
 # last column is put in the order of its numbers, which an `age` or a window must have.
 read_cohort_cells <- function(data, roles, count, exposure, options) {
-  values <- list(
-    count = check_column_name(count, "count"), exposure = check_column_name(exposure, "exposure")
-  )
+  values <- column_arguments(c("count", "exposure"))
   table <- complete_roles(as_table(data, "data"), c(roles, values), "data")
   if (!is.null(roles$age)) table <- rows_of_an_age(table, roles$age)
   labels <- key_labels(table, roles, "data")

@@ -2,11 +2,8 @@
 
 read_margins <- function(margins, proxy, count) {
   if (is.data.frame(margins) || is.array(margins)) margins <- list(margins)
-  if (!is.null(margins) && !is.list(margins)) {
-    abort(
-      "`margins` must be a list of data frames, tables or named vectors, not ", shown(margins), "."
-    )
-  }
+  valid <- is.null(margins) || is.list(margins)
+  check_value(margins, "margins", valid, "a list of data frames, tables or named vectors")
   titles <- c(names(margins), character(length(margins)))[seq_along(margins)]
   names <- ifelse(
     nzchar(titles), paste0("margins$", titles), paste0("margins[[", seq_along(margins), "]]")

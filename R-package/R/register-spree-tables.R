@@ -10,11 +10,8 @@ read_long_cells <- function(table, roles, count, name) {
 # Reads a table, array or vector whose dimensions are called `dimensions`, in the order `keys`.
 # Dimensions that are named as those of the `known` labels take over their index.
 read_array_cells <- function(array, dimensions, keys, name, known = list()) {
-  if (!is.numeric(array) || length(array) == 0L) {
-    abort(
-      code(name), " must be a data frame, or a table or matrix of numbers, not ", shown(array), "."
-    )
-  }
+  valid <- is.numeric(array) && length(array) > 0L
+  check_value(array, name, valid, "a data frame, or a table or matrix of numbers")
   if (is.null(dim(array))) array <- as.array(array)
   labels <- lapply(match(keys, dimensions), function(k) {
     given <- dimnames(array)[[k]] %||% seq_len(dim(array)[k])
@@ -55,12 +52,9 @@ dimension_names <- function(array, fallback) {
 
 read_proxy <- function(data, area, category, count) {
   if (is.data.frame(data)) {
-    roles <- list(
-      area = check_column_name(area, "area"), category = check_column_names(category, "category")
-    )
-    return(
-      read_long_cells(as_table(data, "data"), roles, check_column_name(count, "count"), "data")
-    )
+    roles <- c(column_arguments("area"), list(category = check_column_names(category, "category")))
+    check_column_name(count, "count")
+    return(read_long_cells(as_table(data, "data"), roles, count, "data"))
   }
   dimensions <- dimension_names(data, c(area %||% "area", category %||% "category"))
   area <- check_column_name(area, "area", optional = TRUE) %||% dimensions[1L]

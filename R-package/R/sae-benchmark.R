@@ -79,8 +79,7 @@
 #' @export
 sae_benchmark <- function(fit, target, method = "ratio", group = NULL, weights = NULL,
                           type = NULL, ...) {
-  check_call(..., required = c("fit", "target"))
-  call <- match.call()
+  call <- check_call(..., required = c("fit", "target"))
   check_fit(fit)
   method <- check_choice(method, c("ratio", "difference", "mse"), "method")
   if (!is.null(fit$benchmark)) {

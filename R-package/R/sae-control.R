@@ -35,9 +35,7 @@ sae_control <- function(threads = NULL, tolerance = 1e-8, max_iterations = 500,
   structure(
     list(
       threads = if (!is.null(threads)) check_count(threads, "threads", most = 1024),
-      tolerance = check_number(
-        tolerance, "tolerance", "a number between 0 and 1", function(value) value > 0 && value < 1
-      ),
+      tolerance = check_number(tolerance, "tolerance", "a number between 0 and 1", is_fraction),
       max_iterations = check_count(max_iterations, "max_iterations"),
       progress = check_flag(progress, "progress"),
       future = check_flag(future, "future"),

@@ -52,12 +52,9 @@
 sae_counts <- function(formula, data, area, family = poisson, effects = NULL, mse = "auto", B = 200,
                        level = 0.95, seed = NULL, control = sae_control(), group = NULL,
                        size = NULL, ...) {
-  check_call(..., required = c("formula", "data", "area"))
-  call <- match.call()
+  call <- check_call(..., required = c("formula", "data", "area"))
   family <- count_family(family)
-  columns <- list(
-    area = check_column_name(area, "area"), size = check_column_name(size, "size", optional = TRUE)
-  )
+  columns <- column_arguments("area", "size")
   layout <- area_layout(area, effects, group)
   settings <- common_settings(mse, B, level, seed, control)
   with_notes({
@@ -91,10 +88,7 @@ count_family <- function(family) {
 read_family <- function(family) {
   if (is_string(family)) family <- get0(family, asNamespace("stats"), "function") %||% family
   if (is.function(family)) family <- explaining(family(), "`family` cannot be used")
-  if (!inherits(family, "family")) {
-    abort("`family` must be a family such as binomial or poisson, not ", shown(family), ".")
-  }
-  family
+  check_value(family, "family", inherits(family, "family"), "a family such as binomial or poisson")
 }
 
 # Returns read_structured_data() of the cases, with the trials or exposures as `sizes`.

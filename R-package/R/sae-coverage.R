@@ -47,14 +47,11 @@
 #' @export
 sae_coverage <- function(data, area, listed, direct, variance, factor = NULL, power = 2,
                          mse = "auto", level = 0.95, control = sae_control(), ...) {
-  check_call(..., required = c("data", "area", "listed", "direct", "variance"))
-  call <- match.call()
+  call <- check_call(..., required = c("data", "area", "listed", "direct", "variance"))
   settings <- analytic_settings(mse, level, control)
   power <- check_number(power, "power", "a number from 0 to 4", function(x) x >= 0 && x <= 4)
   if (!is.null(factor)) {
-    factor <- check_number(
-      factor, "factor", "NULL or a positive number", function(x) x > 0 && x < Inf
-    )
+    factor <- check_number(factor, "factor", "NULL or a positive number", is_positive)
   }
   with_notes({
     check_variance_column(check_column_name(variance, "variance"), "variance")

@@ -47,8 +47,7 @@
 sae_dual_system <- function(data, area, listed, surveyed, matched, overcoverage = 0,
                             checked = NULL, mse = "auto", level = 0.95, control = sae_control(),
                             ...) {
-  check_call(..., required = c("data", "area", "listed", "surveyed", "matched"))
-  call <- match.call()
+  call <- check_call(..., required = c("data", "area", "listed", "surveyed", "matched"))
   settings <- analytic_settings(mse, level, control)
   if (!is.null(checked) && !is.character(overcoverage)) {
     abort("`checked` is each area's own sample, so `overcoverage` must name a column too.")

@@ -148,8 +148,7 @@ sae_eblup <- function(formula, data, area, population, size = NULL, linkage = NU
                       control = sae_control(), weights = NULL, unit_variance = NULL,
                       variance_power = 1, type = "mean", group = NULL, slopes = NULL,
                       missing_covariates = "error", cluster = NULL, ...) {
-  check_call(..., required = c("formula", "data", "area", "population"))
-  call <- match.call()
+  call <- check_call(..., required = c("formula", "data", "area", "population"))
   method <- check_choice(method, c("REML", "ML", "HB"), "method")
   gaps <- check_choice(
     missing_covariates, c("error", "two_group", "synthetic"), "missing_covariates"

@@ -150,8 +150,7 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
                     control = sae_control(), weights = NULL, unit_variance = NULL,
                     variance_power = 1, type = "mean", group = NULL, population_weights = NULL,
                     draws = 200, cluster = NULL, ...) {
-  check_call(..., required = c("formula", "data", "area", "population"))
-  call <- match.call()
+  call <- check_call(..., required = c("formula", "data", "area", "population"))
   wanted <- read_indicators(indicators)
   totals <- type_option(type)
   check_totals(wanted, type)

@@ -200,8 +200,7 @@ sae_fh <- function(formula, data, area, variance = NULL, method = "REML", mse = 
                    covariate_variance = NULL, error_model = "functional", sample_size = NULL,
                    size = NULL, effects = NULL, group = NULL, covariance = NULL, k = 1.345,
                    correction = c("local", "none"), k_correction = 1, ...) {
-  check_call(..., required = c("formula", "data", "area"))
-  call <- match.call()
+  call <- check_call(..., required = c("formula", "data", "area"))
   formulas <- response_formulas(formula)
   columns <- response_columns(
     formulas, area, variance, std_error, effective_size, sample_size, size

@@ -53,8 +53,7 @@
 sae_life_expectancy <- function(data, area, age, count, exposure, by = NULL, at = NULL,
                                 method = "model", smoothing = "common", window = 10, mse = "auto",
                                 level = 0.95, control = sae_control(), ...) {
-  check_call(..., required = c("data", "area", "age", "count", "exposure"))
-  call <- match.call()
+  call <- check_call(..., required = c("data", "area", "age", "count", "exposure"))
   options <- c(analytic_settings(mse, level, control), smoothing_options(method, smoothing, window))
   roles <- list(
     area = check_column_name(area, "area"), by = check_column_names(by, "by", optional = TRUE),
@@ -65,7 +64,7 @@ sae_life_expectancy <- function(data, area, age, count, exposure, by = NULL, at 
     last <- length(cells$labels)
     ages <- cells$labels[[last]]
     check_life_table_ages(ages, age)
-    groups <- starting_groups(at, ages$start)
+    groups <- starting_groups(at %||% ages$start[1L], ages$start)
     reply <- cohort_engine_call(cells, options, list(ages = ages$start, at = groups))
     warn_of_impossible_deaths(reply$impossible_cells, cells, count, exposure)
     if (length(reply$impossible_rows) > 0L) reply <- blank_mse(reply, reply$impossible_rows)
@@ -95,9 +94,6 @@ warn_of_cut_table <- function(ages, column, ages_at_death) {
 }
 
 starting_groups <- function(at, starts) {
-  if (is.null(at)) {
-    return(1L)
-  }
   if (!is.numeric(at) || length(at) == 0L || !all(at %in% starts)) {
     abort(
       "`at` must hold ages at which a group starts (", some(starts, quote = ""), "), not ",

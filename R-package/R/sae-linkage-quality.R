@@ -55,16 +55,10 @@
 sae_linkage_quality <- function(data, area = NULL, outcome = NULL, wrong = NULL, count = NULL,
                                 block = NULL, mse = "auto", level = 0.95, control = sae_control(),
                                 ...) {
-  check_call(..., required = "data")
-  call <- match.call()
+  call <- check_call(..., required = "data")
   settings <- analytic_settings(mse, level, control)
-  roles <- list(
-    area = check_column_name(area, "area", optional = inherits(data, "linksae")),
-    outcome = check_column_name(outcome, "outcome", TRUE),
-    wrong = check_column_name(wrong, "wrong", TRUE),
-    count = check_column_name(count, "count", TRUE),
-    block = check_column_name(block, "block", TRUE)
-  )
+  optional <- c(if (inherits(data, "linksae")) "area", "outcome", "wrong", "count", "block")
+  roles <- column_arguments(setdiff("area", optional), optional)
   with_notes({
     source <- quality_source(data, roles)
     reply <- engine_call(

@@ -31,13 +31,9 @@
 #' @export
 sae_misclassification <- function(data, early, late, count = NULL, area = NULL, mse = "auto",
                                   level = 0.95, control = sae_control(), ...) {
-  check_call(..., required = c("data", "early", "late"))
-  call <- match.call()
+  call <- check_call(..., required = c("data", "early", "late"))
   settings <- analytic_settings(mse, level, control)
-  roles <- list(
-    early = check_column_name(early, "early"), late = check_column_name(late, "late"),
-    count = check_column_name(count, "count", TRUE), area = check_column_name(area, "area", TRUE)
-  )
+  roles <- column_arguments(c("early", "late"), c("count", "area"))
   with_notes({
     table <- complete_roles(as_table(data, "data"), roles, "data")
     labels <- if (is.null(area)) {

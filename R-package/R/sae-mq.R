@@ -77,8 +77,7 @@ sae_mq <- function(formula, data, area, population, size = NULL, linkage = NULL,
                    quantiles = NULL, thresholds = NULL, bootstrap_scale = c("raw", "log"),
                    residual_scale = c("median", "weighted"),
                    mixture_fit = c("central", "each_order"), type = "mean", group = NULL, ...) {
-  check_call(..., required = c("formula", "data", "area", "population"))
-  call <- match.call()
+  call <- check_call(..., required = c("formula", "data", "area", "population"))
   options <- mq_options(
     correction, k, k_correction, grid, quantiles, thresholds, bootstrap_scale, residual_scale,
     mixture_fit, linkage, mse
@@ -129,7 +128,8 @@ mq_options <- function(correction = c("none", "local"), k = 1.345, k_correction 
     grid <- grid %||% seq(0.02, 0.98, 0.03)
   }
   # Rounding merges orders that differ only by the arithmetic of seq().
-  grid <- if (!is.null(grid)) unique(signif(check_probabilities(grid, "grid"), 12L))
+  grid <- check_points(grid, "grid", "numbers between 0 and 1", is_fraction)
+  grid <- if (!is.null(grid)) unique(signif(grid, 12L))
   if (!is.null(grid) && (min(grid) >= 0.5 || max(grid) <= 0.5)) {
     abort("`grid` needs orders on both sides of 0.5.")
   }

@@ -41,8 +41,7 @@ sae_outlier <- function(formula, data, area, population, size = NULL, linkage = 
                         correction = c("none", "overall"), k_correction = 5, mse = "auto", B = 200,
                         level = 0.95, seed = NULL, control = sae_control(), type = "mean",
                         group = NULL, ...) {
-  check_call(..., required = c("formula", "data", "area", "population"))
-  call <- match.call()
+  call <- check_call(..., required = c("formula", "data", "area", "population"))
   if ("k" %in% names(sys.call())) {
     abort("sae_outlier() has no `k`: it estimates the outliers' share.")
   }

@@ -34,8 +34,7 @@
 #' @export
 sae_progressive <- function(data, area, count, size, p1, p0, type = c("actual", "underlying"),
                             mse = "auto", level = 0.95, control = sae_control(), ...) {
-  check_call(..., required = c("data", "area", "count", "size", "p1", "p0"))
-  call <- match.call()
+  call <- check_call(..., required = c("data", "area", "count", "size", "p1", "p0"))
   settings <- analytic_settings(mse, level, control)
   type <- check_choice(type, c("actual", "underlying"), "type")
   with_notes({

@@ -61,12 +61,9 @@
 #' @export
 sae_rates <- function(data, area, cohort, count, exposure, method = "model", smoothing = "common",
                       window = 10, mse = "auto", level = 0.95, control = sae_control(), ...) {
-  check_call(..., required = c("data", "area", "cohort", "count", "exposure"))
-  call <- match.call()
+  call <- check_call(..., required = c("data", "area", "cohort", "count", "exposure"))
   options <- c(analytic_settings(mse, level, control), smoothing_options(method, smoothing, window))
-  roles <- list(
-    area = check_column_name(area, "area"), cohort = check_column_names(cohort, "cohort")
-  )
+  roles <- c(column_arguments("area"), list(cohort = check_column_names(cohort, "cohort")))
   with_notes({
     cells <- read_cohort_cells(data, roles, count, exposure, options)
     keys <- identifying_columns(cells$labels, "cohort")

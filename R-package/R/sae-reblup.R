@@ -105,8 +105,7 @@ sae_reblup <- function(formula, data, area, population, size = NULL, linkage = N
                        mse = "auto", B = 200, level = 0.95, seed = NULL, control = sae_control(),
                        quantiles = NULL, thresholds = NULL, bootstrap_scale = c("raw", "log"),
                        k_variance = NULL, type = "mean", group = NULL, ...) {
-  check_call(..., required = c("formula", "data", "area", "population"))
-  call <- match.call()
+  call <- check_call(..., required = c("formula", "data", "area", "population"))
   options <- reblup_options(
     correction, k, k_correction, quantiles, thresholds, bootstrap_scale, k_variance, linkage, mse
   )

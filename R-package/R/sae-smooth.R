@@ -59,11 +59,7 @@ sae_smooth <- function(formula, data, ...) {
 sae_smooth_proportion <- function(formula, data, sample_size, variance = NULL,
                                   design_effect = NULL, group = NULL, large = 30, ...) {
   check_call(..., required = c("formula", "data", "sample_size"))
-  columns <- c(
-    sample_size = check_column_name(sample_size, "sample_size"),
-    variance = check_column_name(variance, "variance", optional = TRUE),
-    group = check_column_name(group, "group", optional = TRUE)
-  )
+  columns <- unlist(column_arguments("sample_size", c("variance", "group")))
   check_variance_column(variance, "variance")
   large <- check_number(large, "large")
   if (is.null(variance) == is.null(design_effect)) {

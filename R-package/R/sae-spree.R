@@ -89,8 +89,7 @@
 sae_spree <- function(data, area = NULL, category = NULL, count = NULL, margins = NULL,
                       survey = NULL, method = "spree", stratum = NULL, mse = "auto", B = 200,
                       level = 0.95, seed = NULL, control = sae_control(), ...) {
-  check_call(..., required = "data")
-  call <- match.call()
+  call <- check_call(..., required = "data")
   method <- check_choice(method, names(spree_titles), "method")
   if (is.null(survey)) seed <- seed %||% 0
   settings <- common_settings(mse, B, level, seed, control, c("auto", "bootstrap", "none"))

@@ -3,9 +3,7 @@
 most_distribution_points <- 1000
 
 check_huber_constant <- function(value, name) {
-  check_number(
-    value, name, "a positive, finite number", function(value) value > 0 && is.finite(value)
-  )
+  check_number(value, name, "a positive, finite number", is_positive)
 }
 
 check_correction_constant <- function(value, used, estimator) {
@@ -16,21 +14,11 @@ check_correction_constant <- function(value, used, estimator) {
 
 # Returns distinct numbers in ascending order, or NULL. `wanted` completes "... must be NULL or".
 check_points <- function(values, name, wanted, valid) {
-  if (is.null(values)) {
-    return(NULL)
-  }
-  usable <- is.numeric(values) && length(values) > 0L && !anyNA(values) && all(valid(values))
-  if (!usable || length(values) > most_distribution_points) {
-    abort(
-      code(name), " must be NULL or up to ", most_distribution_points, " ", wanted, ", not ",
-      shown(values), "."
-    )
-  }
-  sort(unique(as.double(values)))
-}
-
-check_probabilities <- function(values, name) {
-  check_points(values, name, "numbers between 0 and 1", function(value) value > 0 & value < 1)
+  usable <- is.numeric(values) && length(values) %in% seq_len(most_distribution_points) &&
+    !anyNA(values) && all(valid(values))
+  wanted <- paste("NULL or up to", most_distribution_points, wanted)
+  check_value(values, name, usable || is.null(values), wanted)
+  if (usable) sort(unique(as.double(values)))
 }
 
 robust_options <- function(correction, k, k_correction, mse, quantiles, thresholds,
@@ -44,7 +32,7 @@ robust_options <- function(correction, k, k_correction, mse, quantiles, threshol
     correction = correction,
     k = check_huber_constant(k, "k"),
     k_correction = check_correction_constant(k_correction, used, sae_reblup),
-    quantiles = check_probabilities(quantiles, "quantiles"),
+    quantiles = check_points(quantiles, "quantiles", "numbers between 0 and 1", is_fraction),
     thresholds = check_points(thresholds, "thresholds", "finite numbers", is.finite),
     log_bootstrap = scale == "log"
   )

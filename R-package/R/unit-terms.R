@@ -5,13 +5,11 @@
 # check_combination(). `wanted` holds the other arguments that name its columns.
 read_unit_terms <- function(data, area, wanted, weights, unit_variance = NULL, variance_power = 1,
                             cluster = NULL) {
-  check_column_name(weights, "weights", optional = TRUE)
-  check_column_name(unit_variance, "unit_variance", optional = TRUE)
+  column_arguments(NULL, c("weights", "unit_variance", "cluster"))
   if (!is.null(variance_power)) check_number(variance_power, "variance_power", "NULL or a number")
   if (is.null(unit_variance) && !isTRUE(variance_power == 1)) {
     abort("`variance_power` needs `unit_variance`: the column of which it is a power.")
   }
-  check_column_name(cluster, "cluster", optional = TRUE)
   if (!is.null(cluster) && identical(cluster, area)) {
     abort(
       "`cluster` and `area` are both ", code(area), ". Name clusters within the areas, such as ",

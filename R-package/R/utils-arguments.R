@@ -19,6 +19,7 @@ suggestion <- function(name, candidates) {
 }
 
 # Stops if the calling function got anything in `...`, or lacks one of the `required` arguments.
+# Returns its match.call().
 check_call <- function(..., required = character()) {
   if (...length() > 0L) {
     name <- c(...names(), "")[1L]
@@ -30,6 +31,12 @@ check_call <- function(..., required = character()) {
   for (name in required) {
     if (eval(call("missing", as.name(name)), caller)) abort("The call needs ", code(name), ".")
   }
+  match.call(sys.function(sys.parent()), sys.call(sys.parent()), envir = parent.frame(2L))
+}
+
+# Returns an argument's `value` if that is `valid`. The rest completes the sentence "... must be".
+check_value <- function(value, name, valid, ...) {
+  if (valid) value else abort(code(name), " must be ", ..., ", not ", shown(value), ".")
 }
 
 # As match.arg(), but without partial matches. All the choices at once stand for the first.
@@ -37,43 +44,36 @@ check_choice <- function(value, choices, name) {
   if (identical(value, choices)) {
     return(choices[1L])
   }
-  if (!is_string(value) || !value %in% choices) {
-    abort(code(name), " must be one of ", some(choices, most = 20L), ", not ", shown(value), ".")
-  }
-  value
+  valid <- is_string(value) && value %in% choices
+  check_value(value, name, valid, "one of ", some(choices, most = 20L))
 }
 
 is_string <- function(value) is.character(value) && length(value) == 1L && !is.na(value)
 
+are_strings <- function(values) is.character(values) && length(values) > 0L && !anyNA(values)
+
 is_number <- function(value) is.numeric(value) && length(value) == 1L && !is.na(value)
 
-# `wanted` completes the sentence "... must be".
+is_fraction <- function(values) values > 0 & values < 1
+
+is_positive <- function(values) values > 0 & values < Inf
+
 check_number <- function(value, name, wanted = "a number", valid = is.finite) {
-  if (!is_number(value) || !valid(value)) {
-    abort(code(name), " must be ", wanted, ", not ", shown(value), ".")
-  }
-  as.double(value)
+  as.double(check_value(value, name, is_number(value) && valid(value), wanted))
 }
 
 check_count <- function(value, name, least = 1, most = 1e9) {
-  wanted <- function() {
-    paste("a whole number from", least, "to", with_commas(most))
-  }
-  valid <- function(count) count >= least && count <= most && count == round(count)
-  as.integer(check_number(value, name, wanted(), valid))
+  valid <- is_number(value) && value >= least && value <= most && value == round(value)
+  check_value(value, name, valid, "a whole number from ", least, " to ", with_commas(most))
+  as.integer(value)
 }
 
 check_level <- function(level) {
-  check_number(
-    level, "level", "a number between 0 and 1, such as 0.95", function(value) value > 0 && value < 1
-  )
+  check_number(level, "level", "a number between 0 and 1, such as 0.95", is_fraction)
 }
 
 check_flag <- function(value, name) {
-  if (!isTRUE(value) && !isFALSE(value)) {
-    abort(code(name), " must be TRUE or FALSE, not ", shown(value), ".")
-  }
-  value
+  check_value(value, name, isTRUE(value) || isFALSE(value), "TRUE or FALSE")
 }
 
 # Warns of a number that was changed from its default in `estimator`, but that the call ignores.
@@ -83,10 +83,20 @@ warn_of_idle <- function(value, name, estimator, needs) {
 
 check_column_name <- function(value, name, optional = FALSE) {
   explaining(value, code(name), " must be a column name in quotes")
-  if (!is_string(value) && !(optional && is.null(value))) {
-    abort(code(name), " must be one column name in quotes, not ", shown(value), ".")
-  }
-  value
+  valid <- is_string(value) || (optional && is.null(value))
+  check_value(value, name, valid, "one column name in quotes")
+}
+
+check_column_names <- function(value, name, optional = FALSE) {
+  explaining(value, code(name), " must be column names in quotes")
+  valid <- are_strings(value) || (optional && is.null(value))
+  check_value(value, name, valid, "one or more column names in quotes")
+}
+
+# Checks those arguments of the calling function that each name a column, and returns them by name.
+column_arguments <- function(required, optional = NULL, frame = parent.frame()) {
+  check <- function(name) check_column_name(get(name, frame), name, name %in% optional)
+  sapply(c(required, optional), check, simplify = FALSE)
 }
 
 require_package <- function(package, purpose) {
