@@ -61,9 +61,7 @@ read_area_data <- function(formula, rows, columns, reserved, mend = identity) {
   design <- model_design(terms, table, "data", frame = frame)
   if (is.call(terms[[2L]])) check_area_response(design, table, rows$labels)
   check_unsampled_areas(design, rows$labels)
-  read <- function(name) {
-    if (!is.null(columns[[name]])) numeric_column(table, columns[[name]], "data", code(name))
-  }
+  read <- function(name) numeric_column(table, columns[[name]], "data", code(name))
   sizes <- area_sizes(rows$labels, !is.na(design$y), read("sample_size"), read("size"))
   c(rows, list(
     design = design, areas = new_table(c(row_identifiers(rows), sizes)),
@@ -135,9 +133,6 @@ area_column_names <- function(area, variance, std_error, effective_size, sample_
 }
 
 check_covariate_variance <- function(columns) {
-  if (is.null(columns)) {
-    return(invisible())
-  }
   given <- names(columns) %||% ""
   named <- is.character(columns) && !anyNA(columns) && all(nzchar(given), !duplicated(given))
   if (!named) {
@@ -151,9 +146,6 @@ check_covariate_variance <- function(columns) {
 
 # What the engine needs of the covariates that are measured with error.
 covariate_error_arrays <- function(columns, areas) {
-  if (is.null(columns)) {
-    return(list())
-  }
   design <- areas$design
   terms <- lapply(attr(design$terms, "term.labels"), str2lang)
   labels <- vapply(terms, deparse1, "")

@@ -15,9 +15,6 @@ fh_robust_options <- function(method, k, correction, k_correction, given) {
 }
 
 with_robustness <- function(fit, reply, options) {
-  if (length(options) == 0L) {
-    return(fit)
-  }
   fit$correction <- if (options$limited) "local" else "none"
   fit$title <- corrected_title(fit$title, fit$correction)
   fit$method <- "robust ML"

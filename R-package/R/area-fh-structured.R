@@ -22,13 +22,8 @@ response_columns <- function(formulas, area, variance, std_error, effective_size
   if (count == 1L) {
     return(list(area_column_names(area, variance, std_error, effective_size, sample_size, size)))
   }
-  given <- explaining(
-    list(
-      variance = variance, std_error = std_error, effective_size = effective_size,
-      sample_size = sample_size, size = size
-    ),
-    "Columns must be named in quotes"
-  )
+  arguments <- c("variance", "std_error", "effective_size", "sample_size", "size")
+  given <- explaining(mget(arguments, environment()), "Columns must be named in quotes")
   if (length(size) > 1L) abort("`size` must be one column, which serves all the responses.")
   responses <- vapply(formulas, function(formula) {
     deparse1(model_terms(formula, data.frame(x = 0))[[2L]])
@@ -65,7 +60,7 @@ structured_fh_fit <- function(call, formulas, data, columns, layout, covariance,
   for (response in responses) note_transformed_response(response$design$terms[[2L]])
   if (length(responses) > 1L) names(responses) <- response_names(responses)
   arrays <- numbered_arrays(lapply(responses, response_arrays), "response")
-  arrays$covariances <- sampling_covariances(covariance, responses)
+  if (length(responses) > 1L) arrays$covariances <- sampling_covariances(covariance, responses)
   layout$weights <- group_weights(responses[[1L]], layout$group)
   options <- c(settings, model, responses = length(responses))
   reply <- naming_responses(
@@ -119,9 +114,6 @@ response_names <- function(responses) {
 # The engine does not know whose columns are at fault, so after an error each response is tried
 # alone.
 naming_responses <- function(reply, responses, model) {
-  if (length(responses) == 1L) {
-    return(reply)
-  }
   tryCatch(reply, linksae_error = function(error) {
     settings <- common_settings("none", 2, 0.95, 1, sae_control())
     for (name in names(responses)) {
@@ -134,11 +126,8 @@ naming_responses <- function(reply, responses, model) {
   })
 }
 
-# Returns a column for each pair of responses, in the engine's order, or NULL for one response.
+# Returns a column for each pair of responses, in the engine's order.
 sampling_covariances <- function(covariance, responses) {
-  if (length(responses) == 1L) {
-    return(NULL)
-  }
   table <- responses[[1L]]$table
   values <- matrix(0, nrow(table), choose(length(responses), 2L))
   if (is_number(covariance) && covariance == 0) {

@@ -4,8 +4,8 @@ fh_methods <- c(
   "REML", "ML", "moments", "ANOVA", "Li-Lahiri", "Yoshimori-Lahiri", "HB", "ADM", "robust"
 )
 
-fh_engine_call <- function(areas, covariate_variance, model, settings) {
-  arrays <- c(response_arrays(areas), covariate_error_arrays(covariate_variance, areas))
+fh_engine_call <- function(areas, noisy, model, settings) {
+  arrays <- c(response_arrays(areas), if (!is.null(noisy)) covariate_error_arrays(noisy, areas))
   options <- c(settings, model, structural = identical(model$errors, "structural"))
   options$method <- sub("-", "_", model$method, fixed = TRUE)
   is_chain <- model$method == "HB" && model$effective_sizes && model$transform == "none"
@@ -36,13 +36,9 @@ new_fh_fit <- function(call, reply, areas, model, settings) {
   # Mostly every area is sampled and used, and then nothing needs copying.
   of_used <- function(values) if (length(used) < length(design$y)) values[used] else values
   of_sampled <- function(values) if (anyNA(design$y)) values[!is.na(design$y)] else values
-  likelihood <- function(value) {
-    if (!is.na(value)) new_log_likelihood(value, length(design$names) + 1L, length(used))
-  }
+  likelihood <- function(value) new_log_likelihood(value, length(design$names) + 1L, length(used))
   new_fit(
-    "fh", fh_title(model), call, reply, areas$areas, settings,
-    coefficients = stats::setNames(reply$coefficients, design$names),
-    vcov = named_square(reply$vcov, design$names),
+    "fh", fh_title(model), call, reply, areas$areas, settings, coefficient_names = design$names,
     variance = c(area = reply$area_variance),
     method = model$method,
     area_effects = stats::setNames(reply$area_effects, of_used(areas$labels)),

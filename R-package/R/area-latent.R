@@ -62,9 +62,7 @@ new_latent_fit <- function(estimator, title, call, reply, responses, layout, obs
   row <- rep(seq_along(areas$labels), each = length(responses))[used]
   formulas <- lapply(responses, function(response) portable_formula(response$design$terms))
   fit <- new_fit(
-    estimator, title, call, reply, cells, settings,
-    coefficients = stats::setNames(reply$coefficients, names),
-    vcov = named_square(reply$vcov, names),
+    estimator, title, call, reply, cells, settings, coefficient_names = names,
     effects = if (length(layout$effects) > 0L) {
       vapply(layout$effects, describe_effect, "", USE.NAMES = FALSE)
     },

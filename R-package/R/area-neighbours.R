@@ -172,10 +172,8 @@ is_one_way <- function(graph) !link_keys(graph, graph$to, graph$from) %in% link_
 
 both_ways <- function(graph) {
   added <- take_links(graph, is_one_way(graph))
-  graph$from <- c(graph$from, added$to)
-  graph$to <- c(graph$to, added$from)
-  graph$weights <- c(graph$weights, added$weights)
-  graph
+  parts <- c("from", "to", "weights")
+  replace(graph, parts, Map(c, graph[parts], added[c("to", "from", "weights")]))
 }
 
 # Returns the links as a spatial model takes them, and says what is unusual about them.

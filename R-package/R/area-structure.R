@@ -8,7 +8,8 @@ effect_inputs <- function(effects, areas) {
     list(area = list(options = list(kind = "independent"), arrays = list(members = members)))
   }
   for (effect in effects) {
-    name <- if (effect$kind != "nested") effect$kind else group_effect_name(effect, effects)
+    name <- if (effect$kind == "nested") "group" else effect$kind
+    if (sum(names(effects) == effect$kind) > 1L) name <- paste0("group_", effect$column)
     terms[[name]] <- switch(effect$kind,
       spatial = spatial_term(effect, areas),
       time = time_term(effect, areas),
@@ -21,10 +22,6 @@ effect_inputs <- function(effects, areas) {
     options = c(effects = length(terms), stats::setNames(lapply(terms, `[[`, "options"), parts)),
     arrays = numbered_arrays(lapply(terms, `[[`, "arrays"), "effect")
   )
-}
-
-group_effect_name <- function(effect, effects) {
-  if (sum(names(effects) == "nested") == 1L) "group" else paste0("group_", effect$column)
 }
 
 spatial_term <- function(effect, areas) {

@@ -4,7 +4,7 @@
 # areas. `frame` is that of the estimator's call.
 with_inputs <- function(fit, frame, units, reply) {
   warn_of_ignored_clusters(fit, frame)
-  fit <- with_chosen_areas(fit, units$population)
+  if (!is.null(units$population$chosen)) fit <- with_chosen_areas(fit, units$population)
   fit$unassessed <- union(fit[["unassessed"]], units[["unassessed"]])
   given <- setdiff(names(fit$call)[-1L], c("formula", "data", "population", "seed", "control"))
   formula <- repeatable_formula(units$design, units$records$y)

@@ -124,8 +124,7 @@ sample_clusters <- function(fit) {
 # The survey weights of the rows of the fit's `sample`, or NULL.
 sample_weights <- function(fit) {
   inputs <- fit[["inputs"]]
-  column <- inputs$arguments[["weights"]]
-  if (!is.null(column)) numeric_column(inputs$sample, column, "data", "`weights`")
+  numeric_column(inputs$sample, inputs$arguments[["weights"]], "data", "`weights`")
 }
 
 # The standard deviations and correlations of the area effects, named as by broom.mixed; or NULL.

@@ -87,14 +87,18 @@ fit_format_version <- 3L
 estimate_columns <- c("estimate", "mse", "lower", "upper")
 
 # Builds a fit from an engine's reply, and warns of anything that went wrong in it.
-#   areas  a data frame of `area`, `n`, `N` and any other columns that identify an estimate
-#   ...    further elements; they replace the defaults
-new_fit <- function(estimator, title, call, reply, areas, settings, ...) {
+#   areas              a data frame of `area`, `n`, `N` and any other columns that identify a row
+#   ...                further elements; they replace the defaults
+#   coefficient_names  those of the reply's `coefficients` and `vcov`, if the fit is to have them
+new_fit <- function(estimator, title, call, reply, areas, settings, ..., coefficient_names = NULL) {
   check_estimates(reply, areas)
   fit <- list(
     estimates = estimates_table(areas, reply), joint_error = new_joint_error(reply, areas),
-    coefficients = NULL, vcov = NULL, variance = NULL,
-    linkage = reply$linkage %||% linkage_result(NULL),
+    coefficients = if (!is.null(coefficient_names)) {
+      stats::setNames(reply$coefficients, coefficient_names)
+    },
+    vcov = if (!is.null(coefficient_names)) named_square(reply$vcov, coefficient_names),
+    variance = NULL, linkage = reply$linkage %||% linkage_result(NULL),
     converged = reply$converged, iterations = reply$iterations,
     estimator = estimator, title = title, method = NULL, mse_method = reply$mse_method,
     replicates = if (reply$replicates > 0L) {
@@ -112,8 +116,7 @@ new_fit <- function(estimator, title, call, reply, areas, settings, ...) {
 new_unit_fit <- function(estimator, title, call, reply, units, settings, ...) {
   fit <- new_fit(
     estimator, title, call, reply, by_indicator(units$areas, units[["indicators"]]), settings,
-    coefficients = stats::setNames(reply$coefficients, units$design$names),
-    vcov = named_square(reply$vcov, units$design$names),
+    coefficient_names = units$design$names,
     area_effects = if (!is.null(reply$area_effects)) of_sampled_areas(reply$area_effects, units),
     sample = sample_table(units, reply),
     formula = portable_formula(units$design$terms), type = if (settings$totals) "total" else "mean",
@@ -174,8 +177,9 @@ portable_formula <- function(terms) {
   formula
 }
 
+# Returns NULL where the `value` is NA.
 new_log_likelihood <- function(value, parameters, observations) {
-  structure(value, df = parameters, nobs = observations, class = "logLik")
+  if (!is.na(value)) structure(value, df = parameters, nobs = observations, class = "logLik")
 }
 
 # The last guard against a silent NaN.

@@ -134,9 +134,10 @@ integer64_text <- function(values) {
   as.character(values)
 }
 
-# Returns a column that must hold numbers, as doubles.
+# Returns a column that must hold numbers, as doubles; or NULL if `column` is.
 numeric_column <- function(table, column, table_name, role) {
-  as_numbers(table_column(table, column, table_name, role), column, table_name)
+  values <- if (!is.null(column)) table_column(table, column, table_name, role)
+  if (!is.null(values)) as_numbers(values, column, table_name)
 }
 
 # Returns a column that must be logical or hold 0 and 1, as logical. `meaning` says what TRUE marks.

@@ -25,6 +25,8 @@ diagnostic_points <- function(count, colour = plot_colours[["blue"]]) {
   ggplot2::geom_point(colour = colour, alpha = point_alpha(count), size = point_size(count))
 }
 
+guide_line <- function(...) ggplot2::geom_abline(..., colour = plot_colours[["grey"]])
+
 plot_residuals <- function(fit, trim) {
   table <- standardised_residuals(fit)
   table$quantile <- normal_quantiles(table$residual)
@@ -37,9 +39,7 @@ plot_residuals <- function(fit, trim) {
   )
   guides <- data.frame(panel = panels, slope = 0:1, intercept = 0)
   ggplot2::ggplot(points, mapped(x = "x", y = "residual")) +
-    ggplot2::geom_abline(
-      mapped(slope = "slope", intercept = "intercept"), guides, colour = plot_colours[["grey"]]
-    ) +
+    guide_line(mapped(slope = "slope", intercept = "intercept"), guides) +
     diagnostic_points(nrow(shown)) +
     edge_marks(points) +
     plain_axes(y = FALSE) +
@@ -58,20 +58,15 @@ plot_effects <- function(fit, trim) {
   # As in qqline(), since one outlier would tilt a line of the mean and standard deviation.
   quartiles <- stats::quantile(effects, c(0.25, 0.75), names = FALSE)
   ggplot2::ggplot(table, mapped(x = "quantile", y = "effect")) +
-    ggplot2::geom_abline(
-      slope = diff(quartiles) / (2 * stats::qnorm(0.75)), intercept = mean(quartiles),
-      colour = plot_colours[["grey"]]
-    ) +
+    guide_line(slope = diff(quartiles) / (2 * stats::qnorm(0.75)), intercept = mean(quartiles)) +
     diagnostic_points(nrow(table)) +
     ggplot2::geom_text(
       mapped(label = "area"), extreme, size = 3, hjust = "inward", vjust = -0.8,
       check_overlap = TRUE
     ) +
-    edge_marks(table) +
     ggplot2::scale_y_continuous(expand = ggplot2::expansion(c(0.05, 0.08))) +
     plot_frame(
-      "Normal quantile", "Standardised area effect",
-      c("The largest effects are labelled.", edge_caption(table))
+      "Normal quantile", "Standardised area effect", "The largest effects are labelled.", table
     )
 }
 
@@ -82,15 +77,12 @@ plot_links <- function(fit, trim) {
   shown <- thinned(table, table$response - table$fitted)
   for (axis in c("fitted", "response")) shown <- at_edges(shown, axis, trim, most = most_trimmed)
   ggplot2::ggplot(shown, mapped(x = "fitted", y = "response", colour = "kind", shape = "kind")) +
-    ggplot2::geom_abline(colour = plot_colours[["grey"]]) +
+    guide_line() +
     ggplot2::geom_point(alpha = point_alpha(nrow(shown) / 2), size = point_size(nrow(shown) / 2)) +
     ggplot2::scale_shape_manual(NULL, values = stats::setNames(c(16L, 4L), kinds)) +
     two_colours(kinds) +
-    edge_marks(shown) +
     plain_axes() +
-    plot_frame(
-      "Fitted value", "Linked response", c(thinning_caption(nrow(table)), edge_caption(shown))
-    )
+    plot_frame("Fitted value", "Linked response", thinning_caption(nrow(table)), shown)
 }
 
 plot_match <- function(fit) {
@@ -117,15 +109,13 @@ plot_lines <- function(lines, covariate, trim) {
     order = lines$order[drawn], slope = lines$coefficients[drawn, covariate],
     intercept = drop(lines$coefficients[drawn, others, drop = FALSE] %*% means)
   )
+  caption <- if (sum(spread > 0) > 1L) "Other covariates are at their means."
   ggplot2::ggplot(points, mapped(x = "x", y = "y")) +
     diagnostic_points(nrow(x), plot_colours[["grey"]]) +
     ggplot2::geom_abline(
       mapped(slope = "slope", intercept = "intercept", colour = "order"), fitted
     ) +
     ggplot2::scale_colour_viridis_c("Order", limits = 0:1, end = 0.85, breaks = c(0, 0.5, 1)) +
-    edge_marks(points) +
     plain_axes() +
-    plot_frame(covariate, "Response", c(
-      if (sum(spread > 0) > 1L) "Other covariates are at their means.", edge_caption(points)
-    ))
+    plot_frame(covariate, "Response", caption, points)
 }

@@ -18,14 +18,13 @@ plot_estimates <- function(table, level, trim, name = "Estimate", caption = NULL
     caption,
     if (any(is.finite(table$lower))) paste("Lines are", percent_labels(level), "intervals."),
     if (any(is.finite(table$lower)) && anyNA(table$lower)) "A point without one has no usable MSE.",
-    if (any(table$cut)) "Dashed lines go on beyond the scale.",
-    edge_caption(table)
+    if (any(table$cut)) "Dashed lines go on beyond the scale."
   )
   is_labelled <- count <= most_labelled_areas
   label_size <- if (is_labelled) min(8.8, 330 / count) else 8.8
   plot <- (if (is_labelled) labelled_estimates else ranked_estimates)(table, name, axis)
-  plot + edge_marks(plot$data) + two_colours(kinds) + ggplot2::scale_linetype_identity() +
-    plot_frame(plot$labels$x, plot$labels$y, caption) +
+  plot + two_colours(kinds) + ggplot2::scale_linetype_identity() +
+    plot_frame(plot$labels$x, plot$labels$y, caption, plot$data) +
     ggplot2::theme(axis.text.y = ggplot2::element_text(size = label_size)) +
     if (all(table$kind == kinds[1L])) ggplot2::theme(legend.position = "none")
 }
@@ -68,15 +67,12 @@ plot_direct <- function(table, trim) {
   table <- table[is.finite(table$direct) & is.finite(table$estimate), ]
   table <- at_edges(table, c("direct", "estimate"), trim)
   ggplot2::ggplot(table, mapped(x = "direct", y = "estimate")) +
-    ggplot2::geom_abline(colour = plot_colours[["grey"]]) +
+    guide_line() +
     ggplot2::geom_blank(mapped(x = "estimate", y = "direct")) +
     diagnostic_points(length(unique(table$area))) +
-    edge_marks(table) +
     plain_axes() +
     facet_by_panel(table) +
-    plot_frame(
-      "Direct estimate", "Model estimate", c("On the line the two are equal.", edge_caption(table))
-    )
+    plot_frame("Direct estimate", "Model estimate", "On the line the two are equal.", table)
 }
 
 plot_cv <- function(table, trim) {

@@ -15,17 +15,11 @@ outcome_bins <- function(fit, most) {
   )
 }
 
-plot_binned_residuals <- function(fit) {
-  bins <- outcome_bins(fit, 60L)
-  plot_bins(bins, bins$observed - bins$expected, 0, "Mean residual")
-}
-
-plot_calibration <- function(fit) {
-  bins <- outcome_bins(fit, 10L)
-  plot_bins(bins, bins$observed, bins$expected, "Mean observed response")
-}
-
-plot_bins <- function(bins, value, centre, label) {
+# Plots the bins' mean responses or, as `residuals`, their gaps from the expected ones.
+plot_bins <- function(fit, residuals) {
+  bins <- outcome_bins(fit, if (residuals) 60L else 10L)
+  value <- if (residuals) bins$observed - bins$expected else bins$observed
+  centre <- if (residuals) 0 else bins$expected
   bins <- cbind(bins, value, centre, low = centre - bins$margin, high = centre + bins$margin)
   ggplot2::ggplot(bins, mapped(x = "expected", y = "value")) +
     ggplot2::geom_ribbon(mapped(ymin = "low", ymax = "high"), fill = "grey90") +
@@ -33,7 +27,7 @@ plot_bins <- function(bins, value, centre, label) {
     diagnostic_points(nrow(bins)) +
     plain_axes() +
     plot_frame(
-      "Mean expected response", label,
+      "Mean expected response", if (residuals) "Mean residual" else "Mean observed response",
       "Each point is a bin of records. About 95% of them should lie in the band."
     )
 }

@@ -5,13 +5,15 @@ plot_colours <- c(blue = "#0072B2", orange = "#D55E00", sky = "#56B4E9", grey = 
 # ggplot2::aes() for columns named by strings.
 mapped <- function(...) do.call(ggplot2::aes, lapply(list(...), as.name))
 
-# `caption` is any number of sentences.
-plot_frame <- function(x, y, caption = NULL) {
+# `caption` is any number of sentences. Any points that at_edges() has moved in the table `edges`
+# are marked, and named after them.
+plot_frame <- function(x, y, caption = NULL, edges = NULL) {
+  if (!is.null(edges)) caption <- c(caption, edge_caption(edges))
   caption <- if (length(caption) > 0L) {
     paste(strwrap(paste(caption, collapse = " "), 95L), collapse = "\n")
   }
   list(
-    ggplot2::labs(x = x, y = y, caption = caption),
+    if (!is.null(edges)) edge_marks(edges), ggplot2::labs(x = x, y = y, caption = caption),
     ggplot2::theme_minimal(),
     ggplot2::theme(
       legend.position = "bottom", panel.grid.minor = ggplot2::element_blank(),

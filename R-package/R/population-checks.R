@@ -67,16 +67,15 @@ check_same_coding <- function(sampled, values, column) {
 
 # Returns the names of the variables that it warns of.
 warn_of_other_scale <- function(sampled, population) {
-  warned <- character()
-  for (name in names(sampled)) {
-    values <- sampled[[name]]
-    if (is_judged(values) && is_mostly_outside(population[[name]], values)) {
-      warn(
-        "Most values of ", code(name), " in `population` lie outside the sample's range, so the ",
-        "estimates are extrapolations. Check that both tables use the same units."
-      )
-      warned <- c(warned, name)
-    }
+  is_off <- function(name) {
+    is_judged(sampled[[name]]) && is_mostly_outside(population[[name]], sampled[[name]])
+  }
+  warned <- Filter(is_off, names(sampled))
+  for (name in warned) {
+    warn(
+      "Most values of ", code(name), " in `population` lie outside the sample's range, so the ",
+      "estimates are extrapolations. Check that both tables use the same units."
+    )
   }
   warned
 }

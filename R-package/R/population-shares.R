@@ -4,9 +4,6 @@ most_share_rounding <- 0.02
 
 # Returns the columns of each factor, named by level.
 check_shares <- function(shares) {
-  if (is.null(shares)) {
-    return(NULL)
-  }
   factors <- names(shares)
   valid <- is.list(shares) && length(unique(factors[nzchar(factors)])) == length(shares) &&
     all(vapply(shares, are_strings, NA))

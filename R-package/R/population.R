@@ -30,8 +30,8 @@ read_population <- function(population, area, size, needs) {
   }
   population[c("given", "shares")] <- list(given, names(shares))
   population$areas <- required_labels(population$table, area, "population", "`area`")
-  population$size <- row_sizes(population$table, size, population$areas) %||%
-    population$source$stored
+  population$size <- population$source$stored
+  if (!is.null(size)) population$size <- row_sizes(population$table, size, population$areas)
   if (length(shares) > 0L) {
     population[c("table", "size")] <- split_by_shares(
       population$table, population$size, shares, needs$sample
@@ -44,7 +44,7 @@ read_population <- function(population, area, size, needs) {
     population$areas <- index_labels(population$table[[area]])
   }
   population <- without_empty_rows(population, area)
-  population$chosen <- chosen_areas(given$areas, population$areas, area)
+  population$chosen <- if (!is.null(given$areas)) chosen_areas(given$areas, population$areas, area)
   if (is.null(population$source)) population else with_kept_cells(population)
 }
 
@@ -73,9 +73,6 @@ given_rows <- function(given, area) {
 }
 
 row_sizes <- function(table, size, areas) {
-  if (is.null(size)) {
-    return(NULL)
-  }
   sizes <- numeric_column(table, size, "population", "`size`")
   refuse_any(
     areas$text[areas$code[!is.finite(sizes) | sizes < 0]], "The size ", code(size), " is missing, ",

@@ -92,19 +92,12 @@ check_cell_counts <- function(values, labels, places, what) {
   )
 }
 
-# Returns a column of counts, in the order of the rows.
-count_column <- function(table, column, table_name, role, labels, places) {
+# Returns a column of counts as a flat table, in which a cell without a row is zero.
+flat_counts <- function(table, column, table_name, role, labels, places) {
   values <- numeric_column(table, column, table_name, code(role))
   check_cell_counts(values, labels, places, paste(code(column), "in", code(table_name)))
   warn_of_codes(table[as_utf8(column)], NULL, table, table_name)
-  values
-}
-
-# Returns a column of counts as a flat table, in which a cell without a row is zero.
-flat_counts <- function(table, column, table_name, role, labels, places) {
-  values <- numeric(prod(label_counts(labels)))
-  values[places] <- count_column(table, column, table_name, role, labels, places)
-  values
+  replace(numeric(prod(label_counts(labels))), places, values)
 }
 
 # Drops the rows that lack one of these columns, with a warning. `roles` is as for key_labels().
@@ -160,6 +153,13 @@ identifying_columns <- function(labels, single = NULL) {
 # The settings of an estimator that draws nothing, and so leaves R's random numbers alone.
 analytic_settings <- function(mse, level, control) {
   common_settings(mse, 2, level, 0, control, c("auto", "analytic", "none"))
+}
+
+# The engine's messages name areas by the first of the `labels`, and columns by the others.
+register_call <- function(task, options, arrays, labels) {
+  engine_call(task, options, arrays, list(
+    areas = labels[[1L]]$text, columns = describe_cells(labels[-1L])
+  ))
 }
 
 # Builds the fit of a register estimator.

@@ -56,16 +56,3 @@ warn_of_lost_zeros <- function(counts, places, labels, count) {
     )
   }
 }
-
-# The engine finds the `places` with more deaths than chance allows.
-warn_of_impossible_deaths <- function(places, cells, count, exposure) {
-  if (length(places) > 0L) {
-    warn(
-      code(count), " is more than ", code(exposure), " allows in ",
-      listed_cells(cells$labels, places), ": ", clean_text(cells$counts[places[1L]]), " deaths in ",
-      clean_text(signif(cells$exposures[places[1L]], 6L)), " person-years. The life expectancies ",
-      "that rest on them get no MSE, and smoothing spreads the error to all. Check both columns, ",
-      "and that the exposure is not in thousands."
-    )
-  }
-}

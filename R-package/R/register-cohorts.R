@@ -54,11 +54,8 @@ rows_of_an_age <- function(table, column) {
 cohort_engine_call <- function(cells, options, arrays = list()) {
   shape <- label_counts(cells$labels[-1L])
   series_length <- shape[[length(shape)]]
-  engine_call(
-    "CohortRates", c(options, series = prod(shape) / series_length, series_length = series_length),
-    c(cells[c("counts", "exposures")], arrays),
-    labels = list(areas = cells$labels[[1L]]$text, columns = describe_cells(cells$labels[-1L]))
-  )
+  options <- c(options, series = prod(shape) / series_length, series_length = series_length)
+  register_call("CohortRates", options, c(cells[c("counts", "exposures")], arrays), cells$labels)
 }
 
 # Builds the fit, with the relative risk model. `cohorts` identifies the cohorts.
@@ -80,10 +77,4 @@ cohort_fit <- function(estimator, subject, call, reply, keys, sizes, options, ce
     )),
     values = values
   )
-}
-
-# The columns that identify the cohorts, as they are named in a result.
-cohort_columns <- function(labels, single = NULL) {
-  labels[[1L]]$value <- NA
-  identifying_columns(labels, single)[-1L]
 }

@@ -164,7 +164,7 @@ benchmarked_fit <- function(fit, call, benchmark, margins, rows, reply) {
   adjusted <- estimates_table(list(), reply)
   fit$estimates[names(adjusted)] <- adjusted
   fit["joint_error"] <- list(new_joint_error(reply, before))
-  warn_of_broken_shares(before, fit$estimates)
+  if (!is.null(before[["category"]])) warn_of_broken_shares(before, fit$estimates)
   targets <- lapply(margins, `[[`, "table")
   reached <- split(reply$before, rep(seq_along(targets), vapply(targets, nrow, 0L)))
   targets <- Map(cbind, targets, before = reached)
@@ -183,9 +183,6 @@ benchmarked_fit <- function(fit, call, benchmark, margins, rows, reply) {
 }
 
 warn_of_broken_shares <- function(before, after) {
-  if (is.null(before[["category"]])) {
-    return(invisible())
-  }
   sums_to_one <- function(estimates) all(abs(rowsum(estimates$estimate, estimates$area) - 1) < 1e-6)
   if (sums_to_one(before) && !sums_to_one(after)) {
     warn(

@@ -180,13 +180,9 @@ new_counts_fit <- function(call, reply, areas, layout, family, settings) {
     response = counts, fitted = reply$estimate * areas$sizes, direct = rate,
     direct_variance = rate * (if (family == "binomial") 1 - rate else 1) / areas$sizes
   ))
-  title <- if (family == "binomial") {
-    "Area proportions by a binomial model"
-  } else {
-    "Area rates by a Poisson model"
-  }
+  what <- if (family == "binomial") "proportions by a binomial" else "rates by a Poisson"
   new_latent_fit(
-    "counts", title, call, reply, list(areas), layout, observed, settings,
+    "counts", paste("Area", what, "model"), call, reply, list(areas), layout, observed, settings,
     method = "ML", family = family
   )
 }

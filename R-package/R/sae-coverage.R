@@ -70,10 +70,8 @@ sae_coverage <- function(data, area, listed, direct, variance, factor = NULL, po
       fitted$direct <- column("chapman", "direct")
       fitted$pooled <- column("pooled_variance", "variance")
     }
-    reply <- engine_call(
-      "Coverage", c(settings, power = power, factor = factor), fitted,
-      list(areas = areas$labels[[1L]]$text)
-    )
+    options <- c(settings, power = power, factor = factor)
+    reply <- register_call("Coverage", options, fitted, areas$labels)
     unsampled <- is.na(arrays$direct)
     reply$direct_estimate <- arrays$direct
     reply$direct_variance <- replace(arrays$variance, unsampled, NA)

@@ -68,7 +68,7 @@ sae_dual_system <- function(data, area, listed, surveyed, matched, overcoverage 
     check_at_most(arrays$matched, arrays$surveyed, matched, surveyed, areas$labels)
     check_at_most(arrays$matched, arrays$listed, matched, listed, areas$labels)
     check_at_most(arrays$checked, arrays$listed, checked, listed, areas$labels)
-    reply <- engine_call("DualSystem", settings, arrays, list(areas = areas$labels[[1L]]$text))
+    reply <- register_call("DualSystem", settings, arrays, areas$labels)
     register_fit(
       "dual_system", "Population sizes by dual-system estimation", call,
       c(reply, explains_missing_estimates = TRUE, explains_missing_mse = TRUE),

@@ -206,7 +206,7 @@ sae_fh <- function(formula, data, area, variance = NULL, method = "REML", mse = 
     formulas, area, variance, std_error, effective_size, sample_size, size
   )
   layout <- area_layout(area, effects, group)
-  check_covariate_variance(covariate_variance)
+  if (!is.null(covariate_variance)) check_covariate_variance(covariate_variance)
   errors <- check_choice(error_model, c("functional", "structural"), "error_model")
   if (is.null(covariate_variance)) {
     if (!missing(error_model)) abort("`error_model` needs `covariate_variance`.")
@@ -233,6 +233,7 @@ sae_fh <- function(formula, data, area, variance = NULL, method = "REML", mse = 
     areas <- read_area_data(formulas[[1L]], rows, columns[[1L]], covariate_variance)
     note_transformed_response(areas$design$terms[[2L]])
     reply <- fh_engine_call(areas, covariate_variance, utils::modifyList(model, robust), settings)
-    with_robustness(new_fh_fit(call, reply, areas, model, settings), reply, robust)
+    fit <- new_fh_fit(call, reply, areas, model, settings)
+    if (model$method == "robust") with_robustness(fit, reply, robust) else fit
   })
 }

@@ -66,12 +66,19 @@ sae_life_expectancy <- function(data, area, age, count, exposure, by = NULL, at 
     check_life_table_ages(ages, age)
     groups <- starting_groups(at %||% ages$start[1L], ages$start)
     reply <- cohort_engine_call(cells, options, list(ages = ages$start, at = groups))
-    warn_of_impossible_deaths(reply$impossible_cells, cells, count, exposure)
+    excess <- reply$impossible_cells
+    warn_of_any(
+      describe_cells(cells$labels, excess), code(count), " is more than ", code(exposure),
+      " allows in {cells}: ", clean_text(cells$counts[excess[1L]]), " deaths in ",
+      clean_text(signif(cells$exposures[excess[1L]], 6L)), " person-years. The life expectancies ",
+      "that rest on them get no MSE, and smoothing spreads the error to all. Check both columns, ",
+      "and that the exposure is not in thousands."
+    )
     if (length(reply$impossible_rows) > 0L) reply <- blank_mse(reply, reply$impossible_rows)
     warn_of_cut_table(ages, age, reply$estimate + ages$start[groups])
     labels <- cells$labels
     names(labels)[last] <- "age"
-    cohorts <- cohort_columns(labels)
+    cohorts <- identifying_columns(replace(labels, 1L, list(list(value = NA))))[-1L]
     labels[[last]]$value <- ages$start[groups]
     fit <- cohort_fit(
       "life_expectancy", "Life expectancy", call, reply, identifying_columns(labels),

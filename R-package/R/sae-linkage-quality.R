@@ -61,17 +61,17 @@ sae_linkage_quality <- function(data, area = NULL, outcome = NULL, wrong = NULL,
   roles <- column_arguments(setdiff("area", optional), optional)
   with_notes({
     source <- quality_source(data, roles)
-    reply <- engine_call(
-      "LinkageQuality", settings, source$arrays,
-      list(areas = source$labels[[1L]]$text, columns = describe_cells(source$labels[-1L]))
-    )
+    reply <- register_call("LinkageQuality", settings, source$arrays, source$labels)
     if (inherits(data, "linksae")) reply$direct_estimate <- NULL
     keys <- identifying_columns(source$labels, if (is.null(outcome)) "block" else "outcome")
     test <- stats::setNames(reply$test, c("statistic", "df", "p_value"))
+    note <- paste0(
+      "Test that the areas are alike: chi-squared ", signif(test[["statistic"]], 4L), " on ",
+      test[["df"]], " df, p-value ", format.pval(test[["p_value"]], 2L, eps = 1e-6), "."
+    )
     fit <- register_fit(
       "linkage_quality", source$title, call, reply, keys, list(n = reply$sizes, N = NULL),
-      settings,
-      test = test, notes = describe_homogeneity(test)
+      settings, test = test, notes = note
     )
     if (!is.null(wrong)) {
       sizes <- pmax(1, round(reply$effective_sizes))
@@ -79,13 +79,6 @@ sae_linkage_quality <- function(data, area = NULL, outcome = NULL, wrong = NULL,
     }
     fit
   })
-}
-
-describe_homogeneity <- function(test) {
-  paste0(
-    "Test that the areas are alike: chi-squared ", signif(test[["statistic"]], 4L), " on ",
-    test[["df"]], " df, p-value ", format.pval(test[["p_value"]], 2L, eps = 1e-6), "."
-  )
 }
 
 # Returns the `title`, the `labels` of the result, and the `arrays` for the engine.

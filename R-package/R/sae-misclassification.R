@@ -42,25 +42,19 @@ sae_misclassification <- function(data, early, late, count = NULL, area = NULL, 
       key_labels(table, roles["area"], "data")
     }
     vintages <- c("early", "late")
-    labels <- c(labels, Map(status_labels, roles[vintages], vintages, list(table)))
-    counts <- tally_rows(table, count, labels)
-    reply <- engine_call(
-      "Misclassification", settings, list(counts = matrix(counts, ncol = 4L, byrow = TRUE))
-    )
+    labels <- c(labels, Map(roles[vintages], vintages, f = function(column, argument) {
+      status <- flag_column(table, as_utf8(column), argument, "the units with the status")
+      list(code = as.integer(status) + 1L, text = c("0", "1"))
+    }))
+    counts <- matrix(tally_rows(table, count, labels), ncol = 4L, byrow = TRUE)
+    reply <- engine_call("Misclassification", settings, list(counts = counts))
     chances <- c("p1", "p0")
     register_fit(
       "misclassification", "Misclassification between two vintages of a register", call, reply,
       identifying_columns(list(labels[[1L]], list(value = chances)), "indicator"),
-      list(n = reply$sizes, N = NULL), settings,
-      coefficients = stats::setNames(reply$coefficients, chances),
-      vcov = named_square(reply$vcov, chances)
+      list(n = reply$sizes, N = NULL), settings, coefficient_names = chances
     )
   })
-}
-
-status_labels <- function(column, argument, table) {
-  values <- flag_column(table, as_utf8(column), argument, "the units with the status")
-  list(code = as.integer(values) + 1L, text = c("0", "1"))
 }
 
 # Returns the flat table of the rows, each of which stands for one unit or for `count`.

@@ -78,10 +78,7 @@ sae_mq <- function(formula, data, area, population, size = NULL, linkage = NULL,
                    residual_scale = c("median", "weighted"),
                    mixture_fit = c("central", "each_order"), type = "mean", group = NULL, ...) {
   call <- check_call(..., required = c("formula", "data", "area", "population"))
-  options <- mq_options(
-    correction, k, k_correction, grid, quantiles, thresholds, bootstrap_scale, residual_scale,
-    mixture_fit, linkage, mse
-  )
+  options <- do.call(mq_options, mget(names(formals(mq_options)), environment()))
   settings <- c(type_option(type), common_settings(mse, B, level, seed, control, mq_mse_methods))
   with_notes({
     units <- with_area_means(read_unit_data(

@@ -83,8 +83,9 @@ sae_population <- function(table, area = NULL, unsampled = FALSE, areas = NULL, 
   }
   new_population(
     table,
-    area = check_column_name(area, "area", optional = TRUE),
-    unsampled = check_flag(unsampled, "unsampled"), areas = areas, shares = check_shares(shares)
+    area = check_column_name(area, "area", optional = TRUE), areas = areas,
+    unsampled = check_flag(unsampled, "unsampled"),
+    shares = if (!is.null(shares)) check_shares(shares)
   )
 }
 
@@ -121,11 +122,8 @@ print.linksae_population <- function(x, ...) {
   invisible(x)
 }
 
-# Says which of the population's `areas` are among those `wanted`, or returns NULL for all.
+# Says which of the population's `areas` are among those `wanted`.
 chosen_areas <- function(wanted, areas, column) {
-  if (is.null(wanted)) {
-    return(NULL)
-  }
   wanted <- index_labels(wanted)
   places <- match_labels(wanted, areas, column)
   refuse_any(
@@ -137,9 +135,6 @@ chosen_areas <- function(wanted, areas, column) {
 
 # Leaves the chosen areas in a fit's tables.
 with_chosen_areas <- function(fit, population) {
-  if (is.null(population$chosen)) {
-    return(fit)
-  }
   areas <- population$areas
   for (name in c("estimates", "direct", "quantiles", "distribution")) {
     table <- fit[[name]]

@@ -45,14 +45,11 @@ sae_progressive <- function(data, area, count, size, p1, p0, type = c("actual", 
     )
     check_at_most(arrays$counts, arrays$sizes, count, size, areas$labels)
     warn_of_totals(arrays$sizes, areas$labels, "data")
-    reply <- engine_call(
-      "Progressive", c(settings, target = type), arrays, list(areas = areas$labels[[1L]]$text)
-    )
+    reply <- register_call("Progressive", c(settings, target = type), arrays, areas$labels)
     register_fit(
       "progressive", paste("The", type, "area rates, corrected for misclassification"), call,
       reply, identifying_columns(areas$labels), list(n = NULL, N = arrays$sizes), settings,
-      method = "REML", variance = c(area = reply$area_variance),
-      coefficients = c(mean = reply$coefficients), vcov = named_square(reply$vcov, "mean"),
+      method = "REML", variance = c(area = reply$area_variance), coefficient_names = "mean",
       values = c(list(observed = arrays$counts / arrays$sizes), reply[c("slope_p1", "slope_p0")])
     )
   })

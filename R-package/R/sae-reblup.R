@@ -106,9 +106,7 @@ sae_reblup <- function(formula, data, area, population, size = NULL, linkage = N
                        quantiles = NULL, thresholds = NULL, bootstrap_scale = c("raw", "log"),
                        k_variance = NULL, type = "mean", group = NULL, ...) {
   call <- check_call(..., required = c("formula", "data", "area", "population"))
-  options <- reblup_options(
-    correction, k, k_correction, quantiles, thresholds, bootstrap_scale, k_variance, linkage, mse
-  )
+  options <- do.call(reblup_options, mget(names(formals(reblup_options)), environment()))
   settings <- common_settings(mse, B, level, seed, control, reblup_mse_methods)
   settings <- c(type_option(type), settings)
   with_notes({

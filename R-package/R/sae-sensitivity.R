@@ -124,9 +124,8 @@ plot.linksae_sensitivity <- function(x, trim = TRUE, ...) {
     ggplot2::geom_text(
       mapped(label = "area"), ends, size = 3, hjust = "inward", vjust = -0.4, check_overlap = TRUE
     ) +
-    edge_marks(lines) +
     two_colours(kinds) +
     ggplot2::scale_x_continuous(labels = percent_labels) +
     facet_by_panel(lines, "fixed") +
-    plot_frame("Assumed share of wrong links", "Change, in standard errors", edge_caption(lines))
+    plot_frame("Assumed share of wrong links", "Change, in standard errors", edges = lines)
 }

@@ -99,12 +99,18 @@ sae_spree <- function(data, area = NULL, category = NULL, count = NULL, margins 
     check_spree_call(proxy, method, margins, survey, stratum)
     margins <- read_margins(margins, proxy, count)
     if (!is.null(survey)) survey <- read_survey_cells(survey, proxy, count, stratum)
-    if (isFALSE(survey$by_area)) settings$mse <- mse_without_areas(settings$mse)
+    if (isFALSE(survey$by_area)) {
+      if (settings$mse == "bootstrap") abort("The bootstrap needs the area column in `survey`.")
+      if (settings$mse == "auto") inform("`survey` has no area column, so there is no MSE.")
+      settings$mse <- "none"
+    }
     categories <- prod(label_counts(proxy$labels[-1L]))
+    # The engine's messages refer to the totals of all margins, and then to the categories.
+    columns <- c(lapply(margins, `[[`, "labels"), list(proxy$labels[-1L]))
     reply <- engine_call(
       "Spree", c(settings, method = method, categories = categories),
       c(list(proxy = proxy$values, survey = survey$values), margin_arrays(margins, proxy)),
-      labels = list(areas = proxy$labels[[1L]]$text, columns = spree_cell_names(margins, proxy))
+      list(areas = proxy$labels[[1L]]$text, columns = unlist(lapply(columns, describe_cells)))
     )
     spree_fit(method, call, reply, proxy, survey, settings)
   })
@@ -135,17 +141,6 @@ check_spree_call <- function(proxy, method, margins, survey, stratum) {
   }
 }
 
-# What the engine's messages refer to: the totals of all margins, and then the categories.
-spree_cell_names <- function(margins, proxy) {
-  unlist(lapply(c(lapply(margins, `[[`, "labels"), list(proxy$labels[-1L])), describe_cells))
-}
-
-mse_without_areas <- function(mse) {
-  if (mse == "bootstrap") abort("The bootstrap needs the area column in `survey`.")
-  if (mse == "auto") inform("`survey` has no area column, so there is no MSE.")
-  "none"
-}
-
 spree_fit <- function(method, call, reply, proxy, survey, settings) {
   areas <- length(reply$totals)
   by_cell <- function(values) rep.int(values, rep.int(length(reply$estimate) / areas, areas))
@@ -168,12 +163,10 @@ spree_fit <- function(method, call, reply, proxy, survey, settings) {
     )
     terms <- paste(rep(categories, each = length(categories)), categories, sep = ":")
   }
-  fitted <- !is.null(reply$coefficients)
   register_fit(
     "spree", spree_titles[[method]], call, reply, identifying_columns(proxy$labels, "category"),
     list(n = sampled, N = totals), settings,
-    coefficients = if (fitted) stats::setNames(reply$coefficients, terms),
-    vcov = if (fitted) named_square(reply$vcov, terms),
+    coefficient_names = if (!is.null(reply$coefficients)) terms,
     variance = if (!is.na(reply$departure)) c(departure = reply$departure),
     values = list(share = share)
   )

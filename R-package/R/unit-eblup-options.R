@@ -24,8 +24,8 @@ read_eblup_units <- function(formula, terms, area, population, size, linkage, sl
     return(with_two_groups(units, gaps))
   }
   units <- if (length(gaps) > 0L) with_synthetic_part(units) else with_area_means(units)
-  columns <- slope_columns(slopes, units)
-  if (length(columns) > 0L) {
+  if (!is.null(slopes)) {
+    columns <- slope_columns(slopes, units)
     units$slopes <- list(
       sample = units$design$x[, columns, drop = FALSE],
       means = units$means$x[, columns, drop = FALSE], names = units$design$names[columns]

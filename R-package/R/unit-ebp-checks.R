@@ -39,11 +39,6 @@ doubt_averaged_rows <- function(units, estimator, remedy) {
   }
 }
 
-listed_domains <- function(table, rows) {
-  kind <- intersect(c("area", "group"), names(table))
-  listed(clean_text(unique(table[[kind]][rows])), kind)
-}
-
 # Says why the engine left an estimate or an MSE blank: see FalseCertainty. Unless the user `asked`
 # for them, the poverty indicators may only have come with the mean, and a note is enough.
 explain_blanks <- function(fit, indicators, asked) {
@@ -58,9 +53,10 @@ explain_blanks <- function(fit, indicators, asked) {
   )
   for (table in fit[intersect(c("estimates", "groups"), names(fit))]) {
     kinds <- rep_len(indicators$kinds, nrow(table))
+    domain <- intersect(c("area", "group"), names(table))
     lacking <- function(what, rows) {
       paste0("There is no ", what, " of ", some(unique(table$indicator[rows])), " for ",
-             listed_domains(table, rows), ", because ")
+             listed(clean_text(unique(table[[domain]][rows])), domain), ", because ")
     }
     for (kind in unique(kinds[is.na(table$estimate)])) {
       words <- lacking("estimate", is.na(table$estimate) & kinds == kind)

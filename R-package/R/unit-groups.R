@@ -4,7 +4,7 @@
 # With several levels, `code` holds the areas once for each, and the table starts with the `level`.
 read_area_groups <- function(group, units) {
   if (!is.character(group) || length(group) <= 1L) {
-    return(read_group_level(group, units))
+    return(if (!is.null(group)) read_group_level(group, units))
   }
   if (anyDuplicated(group)) abort("`group` names ", code(group[duplicated(group)]), " twice.")
   levels <- lapply(unname(group), read_group_level, units)
@@ -22,9 +22,7 @@ read_area_groups <- function(group, units) {
 }
 
 read_group_level <- function(group, units) {
-  if (is.null(check_column_name(group, "group", optional = TRUE))) {
-    return(NULL)
-  }
+  check_column_name(group, "group")
   area <- units$population$areas$code
   labels <- required_labels(units$population$table, group, "population", "`group`")
   of_area <- integer(nrow(units$areas))

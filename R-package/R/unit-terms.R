@@ -26,13 +26,10 @@ read_unit_terms <- function(data, area, wanted, weights, unit_variance = NULL, v
 
 # Returns a column that must be positive in every row, or NULL if `column` is.
 positive_column <- function(table, column, table_name, argument) {
-  if (is.null(column)) {
-    return(NULL)
-  }
   values <- numeric_column(table, column, table_name, code(argument))
   invalid <- which(!is.finite(values) | values <= 0)
   refuse_rows(
-    table, if (column == design_weight_column) invalid,
+    table, if (isTRUE(column == design_weight_column)) invalid,
     "The survey design has negative or infinite weights in {rows}, and the model needs positive ",
     "ones. Calibrate with `bounds`, or with calfun = \"raking\"."
   )
@@ -73,9 +70,7 @@ new_nested_fit <- function(estimator, title, call, reply, units, settings, likel
   count <- length(c(reply$coefficients, variance, reply$rate_parameters)) + units$estimates_power
   fit <- new_unit_fit(
     estimator, title, call, reply, units, settings, variance = variance, ...,
-    log_likelihood = if (!is.na(likelihood)) {
-      new_log_likelihood(likelihood, count + further, length(units$area))
-    }
+    log_likelihood = new_log_likelihood(likelihood, count + further, length(units$area))
   )
   if (units$estimates_power && is.null(units[["unmarked"]])) {
     fit$variance_power <- stats::setNames(reply$variance_power, c("estimate", "std_error"))
@@ -86,9 +81,6 @@ new_nested_fit <- function(estimator, title, call, reply, units, settings, likel
 
 # Returns the columns of the model matrix whose coefficients vary by area.
 slope_columns <- function(slopes, units) {
-  if (is.null(slopes)) {
-    return(integer())
-  }
   terms <- model_terms(slopes, units$table, name = "slopes", sides = 1L)
   variables <- function(terms) {
     coding <- attr(terms, "factors")
