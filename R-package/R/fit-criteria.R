@@ -1,7 +1,6 @@
 # What AIC(), BIC() and step() need of a fit.
 
 #' @rdname sae_subsets
-#' @importFrom stats AIC
 #' @export
 AIC.linksae <- function(object, ..., k = 2) {
   information_table(
@@ -10,7 +9,6 @@ AIC.linksae <- function(object, ..., k = 2) {
 }
 
 #' @rdname sae_subsets
-#' @importFrom stats BIC
 #' @export
 BIC.linksae <- function(object, ...) {
   information_table(list(object, ...), match.call(), "BIC", stats::BIC)
@@ -72,7 +70,6 @@ check_comparable_likelihoods <- function(fits) {
 }
 
 #' @rdname sae_subsets
-#' @importFrom stats extractAIC
 #' @export
 extractAIC.linksae <- function(fit, scale = 0, k = 2, ...) {
   check_number(scale, "scale", "0, since the model estimates its own", function(value) value == 0)
@@ -82,12 +79,10 @@ extractAIC.linksae <- function(fit, scale = 0, k = 2, ...) {
 }
 
 #' @rdname sae_subsets
-#' @importFrom stats terms
 #' @export
 terms.linksae <- function(x, ...) stats::terms(stats::formula(x))
 
 #' @rdname sae_subsets
-#' @importFrom stats formula
 #' @export
 formula.linksae <- function(x, ...) {
   if (is.list(x$formula)) {
@@ -97,7 +92,6 @@ formula.linksae <- function(x, ...) {
 }
 
 #' @rdname sae_subsets
-#' @importFrom stats drop1
 #' @export
 drop1.linksae <- function(object, scope, ...) {
   caller <- model_choice_caller()
@@ -105,7 +99,6 @@ drop1.linksae <- function(object, scope, ...) {
 }
 
 #' @rdname sae_subsets
-#' @importFrom stats add1
 #' @export
 add1.linksae <- function(object, scope, ...) {
   caller <- model_choice_caller()

@@ -12,8 +12,7 @@
 #'   whose `format_version` is 1 is refitted from its call, so its data must still be there, and it
 #'   cannot have [link_exchangeable()].
 #' @param parm `NULL` for all coefficients, or a character or numeric vector that picks some.
-#' @param level A number between 0 and 1: the coverage of the intervals.
-#' @param ... Must be empty.
+#' @inheritParams sae_eblup
 #' @return `predict()` gives a data frame of area estimates, like the fit's `estimates`. `confint()`
 #'   gives a matrix of normal intervals for the coefficients; those of the areas are in the
 #'   estimates. `fixef()` gives the coefficients, and `ranef()` a data frame of the predicted
@@ -24,7 +23,6 @@
 #' confint(fit)
 #' head(ranef(fit))
 #' head(predict(fit, transform(linked_register, tax_income = 1.02 * tax_income)))
-#' @importFrom stats predict
 #' @export
 predict.linksae <- function(object, newdata = NULL, ...) {
   check_call(...)
@@ -52,7 +50,6 @@ predict.linksae <- function(object, newdata = NULL, ...) {
 }
 
 #' @rdname predict.linksae
-#' @importFrom stats confint
 #' @export
 confint.linksae <- function(object, parm = NULL, level = 0.95, ...) {
   check_call(...)

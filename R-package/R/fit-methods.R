@@ -12,7 +12,6 @@ coef.linksae <- function(object, complete = TRUE, ...) {
 }
 
 #' @rdname linksae-fit
-#' @importFrom stats vcov
 #' @export
 vcov.linksae <- function(object, complete = TRUE, ...) {
   check_call(...)
@@ -21,7 +20,6 @@ vcov.linksae <- function(object, complete = TRUE, ...) {
 }
 
 #' @rdname linksae-fit
-#' @importFrom stats sigma
 #' @export
 sigma.linksae <- function(object, ...) {
   check_call(...)
@@ -49,7 +47,6 @@ residuals.linksae <- function(object, type = "response", ...) {
 }
 
 #' @rdname linksae-fit
-#' @importFrom stats logLik
 #' @export
 logLik.linksae <- function(object, ...) {
   check_call(...)
@@ -61,7 +58,6 @@ logLik.linksae <- function(object, ...) {
 }
 
 #' @rdname linksae-fit
-#' @importFrom stats nobs
 #' @export
 nobs.linksae <- function(object, use.fallback = FALSE, ...) { # nolint: object_name_linter.
   check_call(...)

@@ -3,10 +3,9 @@
 #' Tells what was fitted to how much data, how precise the estimates are, whether the model's
 #' normality holds, and what went wrong.
 #'
-#' @param object A fit of class `linksae`.
 #' @param x Its summary.
 #' @param digits A whole number: the significant digits to print.
-#' @param ... Must be empty.
+#' @inheritParams predict.linksae
 #' @return A list of class `summary.linksae`, with the `fit` and these elements, each `NULL` where
 #'   it does not apply. All but the last are numeric matrices.
 #'   \describe{

@@ -2,7 +2,6 @@
 #'
 #' Methods for `tidy()`, `glance()` and `augment()`, which the packages broom and generics export.
 #'
-#' @param x A fit of class `linksae`.
 #' @param component A string: `"coefficients"`, or `"estimates"` for the areas. The default is the
 #'   first that the fit has.
 #' @param conf.int `TRUE` or `FALSE`: whether to add intervals to the coefficients.
@@ -15,7 +14,7 @@
 #'   for the coefficients, `"ran_pars"` for the standard deviations and correlations of the random
 #'   terms, and `"ran_vals"` for the area effects. The table then starts with the `effect`, and
 #'   with the `group` and `level` where those apply.
-#' @param ... Must be empty.
+#' @inheritParams plot.linksae
 #' @return A tibble, or a data frame without the package tibble. `tidy()` has a row for each
 #'   coefficient or estimate, `glance()` one row, and `augment()` a row for each row used, with
 #'   `.fitted`, `.resid` and, for a mixture, `.match_probability`. The areas' estimates always have

@@ -78,6 +78,9 @@
 #' @section Conditions:
 #' Errors have class `linksae_error`, warnings `linksae_warning` and messages `linksae_message`. A
 #' fit keeps its warnings and messages in `notes`.
+#' @importFrom methods new
+#' @importFrom stats add1 AIC BIC binomial confint drop1 extractAIC formula logLik nobs poisson
+#' @importFrom stats predict sigma terms vcov
 "_PACKAGE"
 
 #' How your data are read

@@ -43,7 +43,6 @@ hold_population <- function(units, group, estimates) {
   structure(key, token = new_token(key, entry))
 }
 
-#' @importFrom methods new
 saved_null_pointer <- serialize(new("externalptr"), NULL)
 
 # A null pointer is collected like an environment, but equals any other and is saved as nothing.

@@ -22,12 +22,9 @@
 #'
 #' @param formula A formula such as `deaths ~ x + offset(log(population))`.
 #' @param data A data frame with a row for each area, or for each area and time.
-#' @param area A string: the column that holds the area.
 #' @param family `poisson` or `binomial` with its usual link, as a function, a call or a string.
-#' @param effects `NULL`, or one or a list of [effect_spatial()], [effect_time()] and
-#'   [effect_nested()].
 #' @param mse A string: `"auto"`, which is `"analytic"`; `"bootstrap"`; or `"none"`.
-#' @inheritParams sae_eblup
+#' @inheritParams sae_fh
 #' @param group `NULL`, or a string: a column that joins areas into groups, each of which gets an
 #'   estimate. By default it is that of [effect_nested()].
 #' @param size `NULL`, or a string: the column of population sizes `N`, by which groups and
@@ -72,7 +69,6 @@ sae_counts <- function(formula, data, area, family = poisson, effects = NULL, ms
   })
 }
 
-#' @importFrom stats binomial poisson
 count_family <- function(family) {
   family <- read_family(family)
   if (!paste(family$family, family$link) %in% c("poisson log", "binomial logit")) {

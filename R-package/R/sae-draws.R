@@ -35,9 +35,8 @@
 #'   `estimate`, and returns a numeric or logical vector, always of the same length. Name its
 #'   elements to name the results.
 #' @param n A whole number: how many draws to make.
-#' @param level A number between 0 and 1: the coverage of the intervals.
 #' @param seed A whole number, or `NULL` to take one from R's generator.
-#' @param ... Must be empty.
+#' @inheritParams sae_eblup
 #' @return `sae_draws()` gives a numeric matrix with a row for each draw, and a column for each row
 #'   of `fit$estimates`.
 #'

@@ -28,8 +28,7 @@
 #' @param count `NULL`, or a string: the column that holds the number of records with that outcome,
 #'   or of links checked.
 #' @param block `NULL`, or for an audit a string: the column that holds the block.
-#' @param mse A string: `"auto"`, `"analytic"` or `"none"`.
-#' @inheritParams sae_eblup
+#' @inheritParams sae_dual_system
 #' @return A list of class `linksae`; see [linksae-fit]. `estimates` has the share of each `outcome`
 #'   by area, or the share of wrong links by area and any `block`; `n` counts the records behind it.
 #'   `direct` holds the plain shares, with no variance at 0 or 1. `test` is a numeric vector of the

@@ -13,8 +13,7 @@
 #' @param count `NULL`, or a string: the column that holds the number of units in each row.
 #' @param area `NULL`, or a string: the column that holds the area. Each area then gets its own
 #'   chances, shrunk toward the overall ones as in [sae_linkage_quality()].
-#' @param mse A string: `"auto"`, `"analytic"` or `"none"`.
-#' @inheritParams sae_eblup
+#' @inheritParams sae_dual_system
 #' @return A list of class `linksae`; see [linksae-fit]. `coefficients` holds the overall `p1` and
 #'   `p0`. `estimates` has a row for each area (or `"all"`) and `indicator` (`p1` or `p0`), with the
 #'   units that have that true status as `n`. `direct` holds the plain shares, with no variance at 0

@@ -35,7 +35,6 @@
 #' @inheritSection sae_reblup The MSE
 #' @inheritSection sae_reblup Distribution functions and quantiles
 #' @inheritSection sae_reblup When not to rely on it
-#' @inheritParams sae_eblup
 #' @inheritParams sae_reblup
 #' @param linkage `NULL` if all links are right, or else [link_exchangeable()] or [link_mixture()].
 #' @param correction A string: the correction for the bias that outliers cause, `"none"` or

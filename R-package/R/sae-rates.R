@@ -29,7 +29,6 @@
 #' which would count twice.
 #'
 #' @param data A data frame with a row for each area and cohort.
-#' @param area A string: the column of `data` that holds the area.
 #' @param cohort A character vector: the columns that make up a cohort, such as `c("sex", "age")`.
 #' @param count A string: the column that holds the number of events.
 #' @param exposure A string: the column that holds the exposure, such as person-years.
@@ -39,8 +38,7 @@
 #' @param window A whole number: the neighbours on each side that share in a cohort's variance under
 #'   `"window"`. Neighbours differ only in the age. For [sae_rates()] that is the last `cohort`
 #'   column, which must hold numbers or labels such as `"5-9"`.
-#' @param mse A string: `"auto"`, `"analytic"` or `"none"`.
-#' @inheritParams sae_eblup
+#' @inheritParams sae_dual_system
 #' @return A list of class `linksae`; see [linksae-fit]. `estimates` has a row for each area and
 #'   `cohort` (several columns keep their names), with the exposure as `N`, the rate as `estimate`,
 #'   and the `count`. `direct` holds the direct rates and their Poisson variances (`NA` at a

@@ -14,7 +14,6 @@
 #' @param mismatch A numeric vector: the probabilities of a wrong link to try, each for all blocks.
 #' @param population `NULL`, or the fit's population as its estimator took it, if it cannot be
 #'   found.
-#' @param ... Must be empty.
 #' @return A list of class `linksae_sensitivity`, with two data frames. `estimates` has a row for
 #'   each `mismatch` rate and `area`: the `estimate`, its `change` from the fit's, the same change
 #'   in the fit's standard errors as `shift`, and whether it `moved` by more than one. `summary` has

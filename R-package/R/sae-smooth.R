@@ -19,14 +19,13 @@
 #'
 #' @param formula A formula. For `sae_smooth()` the variance is on its left, not its logarithm, as
 #'   in `mse ~ log(n)` or `se^2 ~ log(n)`. For `sae_smooth_proportion()` the direct proportion is.
-#' @param data A data frame with a row for each area.
 #' @param sample_size A string: the column of sample sizes.
 #' @param variance `NULL`, or a string: the column of the direct estimates' variances, from which
 #'   the design effect is estimated. Give this or `design_effect`.
 #' @param design_effect `NULL`, a positive number, or a string: the column of design effects.
 #' @param group `NULL`, or a string: the column of regions that share an estimated design effect.
 #' @param large A number: the least sample size of a large area.
-#' @param ... Must be empty.
+#' @inheritParams sae_dual_system
 #' @return `data` with the numeric column `smooth_variance`; `sae_smooth_proportion()` adds
 #'   `effective_size`, the sample size over the design effect. They are `NA` where a covariate or
 #'   the sample size is missing or gives no finite value, as in areas without sample.
