@@ -57,9 +57,7 @@ for_each_domain <- function(rows, areas, work) {
   # A domain commonly has one cluster in some stratum, and its variance allows for that.
   remarks <- remarks[!grepl("only one PSU in this subset", unlist(remarks), fixed = TRUE)]
   remarks[areas[vapply(domains, `[[`, NA, "one_cluster")]] <- NULL
-  if (length(remarks) > 0L) {
-    warn("The survey package warns in ", listed(names(remarks), "area"), ": ", remarks[[1L]])
-  }
+  warn_of_any(names(remarks), "The survey package warns in {areas}: ", remarks[[1L]])
   domains
 }
 

@@ -35,35 +35,19 @@ report_verdicts <- function(verdicts, direct, y, type) {
     lacking <- listed(areas[verdicts == verdict], "area")
     warn("There is no variance for ", lacking, ", because ", causes[[verdict]])
   }
-  report_flat_areas(areas[verdicts == "FLAT"], type, y)
-  areas[!verdicts %in% c("MEASURED", "EXACT")]
-}
-
-report_flat_areas <- function(areas, type, y) {
-  if (length(areas) == 0L) {
-    return(invisible())
-  }
-  if (type == "proportion") {
-    inform(
-      "The sample has no cases, only cases, or the same share in each cluster in ",
-      listed(areas, "area"), ". Their `mse` and interval come from the sample size, and their ",
-      "reliability is not assessed."
-    )
-  } else {
-    warn(
-      "The variance is zero in ", listed(areas, "area"), ", whose sample does not vary. Those ",
-      "estimates are not exact, so they get no `mse` or interval; see sae_smooth()",
+  flat <- areas[verdicts == "FLAT"]
+  if (type != "proportion") {
+    warn_of_any(
+      flat, "The variance is zero in {areas}, whose sample does not vary. Those estimates are not ",
+      "exact, so they get no `mse` or interval; see sae_smooth()",
       if (type == "mean" && all(y %in% 0:1)) ", or use type = \"proportion\"", "."
     )
-  }
-}
-
-# Weights that are scaled to the sample add up to about its size, and fall short of it in some area.
-warn_of_scaled_weights <- function(weights, falls_short) {
-  if (mean(weights) < if (falls_short) 2 else 1 + 1e-6) {
-    warn(
-      "The weights average ", signif(mean(weights), 3L), ", as if scaled to the sample. A total ",
-      "needs weights that add up to the population's size; these totals are of the sample's size."
+  } else if (length(flat) > 0L) {
+    inform(
+      "The sample has no cases, only cases, or the same share in each cluster in ",
+      listed(flat, "area"), ". Their `mse` and interval come from the sample size, and their ",
+      "reliability is not assessed."
     )
   }
+  areas[!verdicts %in% c("MEASURED", "EXACT")]
 }

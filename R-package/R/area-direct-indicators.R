@@ -21,7 +21,7 @@ direct_indicators_fit <- function(call, direct, indicators, threshold, type, set
   check_indicator_weights(indicators, weights, units$areas$code)
   options <- indicator_request(indicators, threshold)
   options$threshold <- sample_threshold(threshold, units$y, weights)
-  line <- engine_call("Threshold", options, list(y = units$y, weights = weights))$threshold
+  line <- poverty_line(options, units$y, weights)
   warn_of_remote_threshold(options[["threshold"]], units$y)
   reply <- direct_indicators_call(direct, indicators, line, type, settings)
   estimates <- matrix(reply$estimate, length(indicators$names))
@@ -39,19 +39,15 @@ direct_indicators_fit <- function(call, direct, indicators, threshold, type, set
 }
 
 check_indicator_weights <- function(indicators, weights, area) {
-  if (any(weights < 0) && !all(indicators$additive)) {
-    abort(
-      "The design has negative weights, with which there is no ",
-      some(indicators$names[!indicators$additive]), ". Calibrate with `bounds`."
-    )
-  }
+  refuse_any(
+    if (any(weights < 0)) indicators$names[!indicators$additive],
+    "The design has negative weights, with which there is no {values}. Calibrate with `bounds`."
+  )
   unweighted <- !vapply(indicators$functions, function(own) is.null(own) || takes_weights(own), NA)
-  if (any(unweighted) && any(weights != weights[match(area, area)])) {
-    abort(
-      "The weights differ within areas, so the indicator ", code(indicators$names[unweighted]),
-      " needs an argument `weights`."
-    )
-  }
+  refuse_any(
+    if (any(unweighted) && any(weights != weights[match(area, area)])) indicators$names[unweighted],
+    "The weights differ within areas, so the indicator {names} needs an argument `weights`."
+  )
 }
 
 # Returns direct_engine_call() of the indicators, with their linearised `values`.
@@ -115,7 +111,8 @@ for_each_indicator <- function(names, work) {
 # clusters, this returns the fit with that design's in their place.
 with_clustered_direct <- function(fit, data, units, indicators, settings) {
   design <- if (is_survey_design(data)) plain_design(data, list())
-  if (!draws_clusters(design)) {
+  clusters <- first_phase(design)[["cluster"]][[1L]]
+  if (!inherits(design, "svyrep.design") && !anyDuplicated(clusters)) {
     return(fit)
   }
   records <- units$records
@@ -143,8 +140,4 @@ with_clustered_direct <- function(fit, data, units, indicators, settings) {
   open <- !is_census(fit$estimates) & !is.na(fit$direct$variance)
   fit$direct$variance[open] <- rep_len(scale * variance, length(open))[open]
   fit
-}
-
-draws_clusters <- function(design) {
-  inherits(design, "svyrep.design") || anyDuplicated(first_phase(design)[["cluster"]][[1L]]) > 0L
 }

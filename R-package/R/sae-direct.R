@@ -55,7 +55,6 @@
 #'   `~I(income < 900)` counts as 0 and 1, as does a column of "yes" and "no".
 #' @param data A data frame with a row for each sampled unit, or a design of the survey package,
 #'   which brings its own `weights` and `strata`.
-#' @param area A string: the column that holds the area.
 #' @param weights `NULL` for equal weights, or a string: the column of sampling weights.
 #' @param type A string: `"mean"`, `"total"`, or `"proportion"`, which is the mean of a response of
 #'   0 and 1 with an interval that suits it. A total needs weights. With `indicators` it is `"mean"`
@@ -66,7 +65,7 @@
 #'   responses as for [sae_ebp()], or `NULL` for 60% of the sample's weighted median.
 #' @param population_weights `NULL`, or a string: the column by which a unit counts in the
 #'   `indicators`, such as the size of a household. It multiplies the sampling weight.
-#' @inheritParams sae_eblup
+#' @inheritParams sae_fh
 #' @return A list of class `linksae`, with the `type` as a string; see [linksae-fit]. Its
 #'   `estimates` have only the sampled areas, and `mse` is the sampling variance. `N` is the sum of
 #'   the weights, or `NA` if there are none or they are scaled to less than the sample size.
@@ -94,14 +93,8 @@
 sae_direct <- function(formula, data, area, weights = NULL, type = "mean", strata = NULL,
                        level = 0.95, indicators = NULL, threshold = NULL,
                        population_weights = NULL, ...) {
-  check_call(..., required = c("formula", "data", "area"))
-  call <- match.call()
-  columns <- c(
-    area = check_column_name(area, "area"),
-    weights = check_column_name(weights, "weights", optional = TRUE),
-    strata = check_column_name(strata, "strata", optional = TRUE),
-    population_weights = check_column_name(population_weights, "population_weights", TRUE)
-  )
+  call <- check_call(..., required = c("formula", "data", "area"))
+  columns <- unlist(column_arguments("area", c("weights", "strata", "population_weights")))
   type <- check_choice(type, c("mean", "total", "proportion"), "type")
   wanted <- read_direct_indicators(indicators, threshold, population_weights, type)
   settings <- common_settings("analytic", 2, level, 0, sae_control())
@@ -130,26 +123,23 @@ sae_direct <- function(formula, data, area, weights = NULL, type = "mean", strat
 # This and direct_from_design() return the `units`, whether they are `weighted`, any `design`, and
 # the `arrays` that tell the engine how they were drawn.
 direct_from_table <- function(formula, data, columns, type) {
-  weighted <- "weights" %in% names(columns)
-  table <- read_weighted_sample(data, if (weighted) columns[["weights"]], NULL)$table
+  named <- as.list(columns)
+  table <- read_weighted_sample(data, named[["weights"]], NULL)$table
   for (name in names(columns)) table_column(table, columns[[name]], "data", code(name))
-  if (weighted) {
-    weights <- numeric_column(table, columns[["weights"]], "data", "`weights`")
-    invalid <- which(weights < 0 | is.infinite(weights))
-    if (length(invalid) > 0L) {
-      abort("The weight is negative or infinite in ", listed_rows(table, invalid), ". Correct it.")
-    }
-  } else if (type == "total") {
+  weights_of <- function(table) numeric_column(table, named[["weights"]], "data", "`weights`")
+  weights <- weights_of(table)
+  invalid <- which(weights < 0 | is.infinite(weights))
+  refuse_rows(table, invalid, "The weight is negative or infinite in {rows}. Correct it.")
+  if (is.null(weights) && type == "total") {
     abort("A total needs `weights`: the number of units that each sampled unit stands for.")
   }
   units <- read_direct_units(formula, table, columns, type)
-  column <- function(name, read) {
-    if (name %in% names(columns)) read(units$table, columns[[name]], "data", code(name))
+  units$weights <- weights_of(units$table) %||% rep(1, length(units$y))
+  stratum <- rep(1L, length(units$y))
+  if (!is.null(named$strata)) {
+    stratum <- required_labels(units$table, named$strata, "data", "`strata`")$code
   }
-  weights <- column("weights", numeric_column)
-  units$weights <- weights %||% rep(1, length(units$y))
-  stratum <- column("strata", required_labels)$code %||% rep(1L, length(units$y))
-  list(units = units, weighted = weighted, arrays = list(stratum = stratum))
+  list(units = units, weighted = !is.null(weights), arrays = list(stratum = stratum))
 }
 
 direct_from_design <- function(formula, design, columns, type) {
@@ -196,12 +186,11 @@ read_direct_units <- function(formula, table, columns, type) {
       name, " == ", clean_text(design$y[1L]), ")."
     )
   }
+  counts <- as.list(columns)[["population_weights"]]
   list(
     table = table, y = design$y, formula = portable_formula(design$terms),
     areas = required_labels(table, columns[["area"]], "data", "`area`"),
-    unit_weights = if ("population_weights" %in% names(columns)) {
-      positive_column(table, columns[["population_weights"]], "data", "population_weights")
-    }
+    unit_weights = positive_column(table, counts, "data", "population_weights")
   )
 }
 
@@ -209,9 +198,15 @@ weights_are_sizes <- function(reply, units) {
   reply$weighted && isTRUE(all(reply$sizes >= tabulate(units$areas$code) * (1 - 1e-9)))
 }
 
+# Weights that are scaled to the sample add up to about its size, and fall short of it in some area.
 check_direct_totals <- function(reply, direct, type) {
-  if (type == "total" && !all(direct$arrays$enumerated %||% 0L)) {
-    warn_of_scaled_weights(direct$units$weights, !weights_are_sizes(reply, direct$units))
+  average <- mean(direct$units$weights)
+  if (type == "total" && !all(direct$arrays$enumerated %||% 0L) &&
+        average < if (weights_are_sizes(reply, direct$units)) 1 + 1e-6 else 2) {
+    warn(
+      "The weights average ", signif(average, 3L), ", as if scaled to the sample. A total needs ",
+      "weights that add up to the population's size; these totals are of the sample's size."
+    )
   }
 }
 
