@@ -8,7 +8,8 @@ effect_inputs <- function(effects, areas) {
     list(area = list(options = list(kind = "independent"), arrays = list(members = members)))
   }
   for (effect in effects) {
-    name <- if (effect$kind != "nested") effect$kind else group_effect_name(effect, effects)
+    name <- if (effect$kind == "nested") "group" else effect$kind
+    if (sum(names(effects) == effect$kind) > 1L) name <- paste0("group_", effect$column)
     terms[[name]] <- switch(effect$kind,
       spatial = spatial_term(effect, areas),
       time = time_term(effect, areas),
@@ -21,10 +22,6 @@ effect_inputs <- function(effects, areas) {
     options = c(effects = length(terms), stats::setNames(lapply(terms, `[[`, "options"), parts)),
     arrays = numbered_arrays(lapply(terms, `[[`, "arrays"), "effect")
   )
-}
-
-group_effect_name <- function(effect, effects) {
-  if (sum(names(effects) == "nested") == 1L) "group" else paste0("group_", effect$column)
 }
 
 spatial_term <- function(effect, areas) {
@@ -96,10 +93,8 @@ area_groups <- function(areas, column) {
   groups <- required_labels(areas$table, column, "data", "`group`")
   given <- areas$area$code[if (is.null(areas[["places"]])) TRUE else !is.na(areas$places)]
   own <- groups$code[match(seq_along(areas$area$text), given)]
-  torn <- unique(given[groups$code != own[given]])
-  if (length(torn) > 0L) {
-    abort(code(column), " changes within ", listed(areas$area$text[torn], "area"), ".")
-  }
+  torn <- given[groups$code != own[given]]
+  refuse_any(areas$area$text[torn], code(column), " changes within {areas}.")
   groups$code <- own[areas$area$code]
   groups
 }
@@ -128,13 +123,11 @@ group_means <- function(areas, column, weights) {
   members <- tabulate(groups$code[!duplicated(areas$area$code)])
   sums <- function(values) stats::ave(values, key, FUN = sum)
   whole <- sums(rep(1L, length(key))) == members[groups$code] & (sums(weights) > 0) %in% TRUE
-  if (!all(whole)) {
-    warn(
-      "Some areas of ", listed(groups$text[unique(groups$code[!whole])], "group"), " lack a row ",
-      "or a size", if (times > 1L) " at some times", ", so the group has no estimate there. ",
-      "Give every row, with a complete `size`."
-    )
-  }
+  warn_of_any(
+    groups$text[groups$code[!whole]], "Some areas of {groups} lack a row or a size",
+    if (times > 1L) " at some times", ", so the group has no estimate there. Give every row, with ",
+    "a complete `size`."
+  )
   rows <- which(whole)[order(key[whole])]
   first <- rows[!duplicated(key[rows])]
   keys <- c(
@@ -155,12 +148,8 @@ change_pairs <- function(changes, time) {
   }
   pairs <- lapply(list(from = 1L, to = 2L), function(end) {
     wanted <- clean_text(plain_values(changes[[end]]))
-    if (!all(wanted %in% time$text)) {
-      abort(
-        "`changes` has ", listed(setdiff(wanted, time$text), "time"), " that `data` lacks; it has ",
-        some(time$text), "."
-      )
-    }
+    lacking <- setdiff(wanted, time$text)
+    refuse_any(lacking, "`changes` has {times} that `data` lacks; it has ", some(time$text), ".")
     match(wanted, time$text)
   })
   if (any(pairs$from == pairs$to)) abort("Each of the `changes` needs two different times.")

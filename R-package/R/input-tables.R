@@ -9,9 +9,7 @@ as_table <- function(table, name) {
       "sae_direct() and the unit-level estimators can be one; model.frame() gives its rows."
     )
   }
-  if (!is.data.frame(table)) {
-    abort(code(name), " must be a data frame, not ", shown(table), ".")
-  }
+  check_value(table, name, is.data.frame(table), "a data frame")
   columns <- unclass(table)
   attributes(columns) <- list(names = as_utf8(names(columns)))
   # strptime() gives its times as a list.
@@ -136,9 +134,10 @@ integer64_text <- function(values) {
   as.character(values)
 }
 
-# Returns a column that must hold numbers, as doubles.
+# Returns a column that must hold numbers, as doubles; or NULL if `column` is.
 numeric_column <- function(table, column, table_name, role) {
-  as_numbers(table_column(table, column, table_name, role), column, table_name)
+  values <- if (!is.null(column)) table_column(table, column, table_name, role)
+  if (!is.null(values)) as_numbers(values, column, table_name)
 }
 
 # Returns a column that must be logical or hold 0 and 1, as logical. `meaning` says what TRUE marks.

@@ -59,27 +59,23 @@ same_values <- function(part, whole) {
 check_same_coding <- function(sampled, values, column) {
   listed <- value_labels(values)
   shared <- intersect(names(sampled), names(listed))
-  differing <- shared[sampled[shared] != listed[shared]]
-  if (length(stats::na.omit(differing)) > 0L) {
-    abort(
-      code(column), " gives ", some(differing), " other codes in `population` than in `data`. ",
-      "Recode it, or turn it into a factor of its labels in both."
-    )
-  }
+  refuse_any(
+    shared[which(sampled[shared] != listed[shared])], code(column), " gives {values} other codes ",
+    "in `population` than in `data`. Recode it, or turn it into a factor of its labels in both."
+  )
 }
 
 # Returns the names of the variables that it warns of.
 warn_of_other_scale <- function(sampled, population) {
-  warned <- character()
-  for (name in names(sampled)) {
-    values <- sampled[[name]]
-    if (is_judged(values) && is_mostly_outside(population[[name]], values)) {
-      warn(
-        "Most values of ", code(name), " in `population` lie outside the sample's range, so the ",
-        "estimates are extrapolations. Check that both tables use the same units."
-      )
-      warned <- c(warned, name)
-    }
+  is_off <- function(name) {
+    is_judged(sampled[[name]]) && is_mostly_outside(population[[name]], sampled[[name]])
+  }
+  warned <- Filter(is_off, names(sampled))
+  for (name in warned) {
+    warn(
+      "Most values of ", code(name), " in `population` lie outside the sample's range, so the ",
+      "estimates are extrapolations. Check that both tables use the same units."
+    )
   }
   warned
 }

@@ -8,13 +8,11 @@ total_pattern <- paste0(
 # The two tables come from the columns of these names.
 check_at_most <- function(values, limits, column, limit_column, labels) {
   over <- which(values > limits)
-  if (length(over) > 0L) {
-    abort(
-      code(column), " is more than ", code(limit_column), " in ", listed_cells(labels, over), ": ",
-      clean_text(values[over[1L]]), " against ", clean_text(limits[over[1L]]),
-      ". It counts some of those units, so check both columns."
-    )
-  }
+  refuse_any(
+    describe_cells(labels, over), code(column), " is more than ", code(limit_column),
+    " in {cells}: ", clean_text(values[over[1L]]), " against ", clean_text(limits[over[1L]]),
+    ". It counts some of those units, so check both columns."
+  )
 }
 
 # Published tables hold their own totals, which would count every unit twice.
@@ -55,19 +53,6 @@ warn_of_lost_zeros <- function(counts, places, labels, count) {
       code(count), " is never 0, and has no value for ",
       listed_cells(labels, seq_along(counts)[-places]), ". If those had few events or none, the ",
       "rates are too high without them. Give every cell its exposure, and its count even if 0."
-    )
-  }
-}
-
-# The engine finds the `places` with more deaths than chance allows.
-warn_of_impossible_deaths <- function(places, cells, count, exposure) {
-  if (length(places) > 0L) {
-    warn(
-      code(count), " is more than ", code(exposure), " allows in ",
-      listed_cells(cells$labels, places), ": ", clean_text(cells$counts[places[1L]]), " deaths in ",
-      clean_text(signif(cells$exposures[places[1L]], 6L)), " person-years. The life expectancies ",
-      "that rest on them get no MSE, and smoothing spreads the error to all. Check both columns, ",
-      "and that the exposure is not in thousands."
     )
   }
 }

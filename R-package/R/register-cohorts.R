@@ -14,9 +14,7 @@ smoothing_options <- function(method, smoothing, window) {
 # Returns the `labels`, and the flat `counts` and `exposures`. `roles` is as for key_labels(); its
 # last column is put in the order of its numbers, which an `age` or a window must have.
 read_cohort_cells <- function(data, roles, count, exposure, options) {
-  values <- list(
-    count = check_column_name(count, "count"), exposure = check_column_name(exposure, "exposure")
-  )
+  values <- column_arguments(c("count", "exposure"))
   table <- complete_roles(as_table(data, "data"), c(roles, values), "data")
   if (!is.null(roles$age)) table <- rows_of_an_age(table, roles$age)
   labels <- key_labels(table, roles, "data")
@@ -46,23 +44,18 @@ rows_of_an_age <- function(table, column) {
   if (any(total)) {
     inform("Left out the rows where ", code(column), " is ", some(ages$text[total]), ".")
   }
-  if (any(unknown)) {
-    warn(
-      "Left out the rows where ", code(column), " is ", some(ages$text[unknown]), ". If they hold ",
-      "deaths, life expectancy is too high; share them out among the ages."
-    )
-  }
+  warn_of_any(
+    ages$text[unknown], "Left out the rows where ", code(column), " is {values}. If they hold ",
+    "deaths, life expectancy is too high; share them out among the ages."
+  )
   take_rows(table, which(!(total | unknown)[index_labels(values)$code]))
 }
 
 cohort_engine_call <- function(cells, options, arrays = list()) {
   shape <- label_counts(cells$labels[-1L])
   series_length <- shape[[length(shape)]]
-  engine_call(
-    "CohortRates", c(options, series = prod(shape) / series_length, series_length = series_length),
-    c(cells[c("counts", "exposures")], arrays),
-    labels = list(areas = cells$labels[[1L]]$text, columns = describe_cells(cells$labels[-1L]))
-  )
+  options <- c(options, series = prod(shape) / series_length, series_length = series_length)
+  register_call("CohortRates", options, c(cells[c("counts", "exposures")], arrays), cells$labels)
 }
 
 # Builds the fit, with the relative risk model. `cohorts` identifies the cohorts.
@@ -84,10 +77,4 @@ cohort_fit <- function(estimator, subject, call, reply, keys, sizes, options, ce
     )),
     values = values
   )
-}
-
-# The columns that identify the cohorts, as they are named in a result.
-cohort_columns <- function(labels, single = NULL) {
-  labels[[1L]]$value <- NA
-  identifying_columns(labels, single)[-1L]
 }

@@ -2,11 +2,8 @@
 
 read_margins <- function(margins, proxy, count) {
   if (is.data.frame(margins) || is.array(margins)) margins <- list(margins)
-  if (!is.null(margins) && !is.list(margins)) {
-    abort(
-      "`margins` must be a list of data frames, tables or named vectors, not ", shown(margins), "."
-    )
-  }
+  valid <- is.null(margins) || is.list(margins)
+  check_value(margins, "margins", valid, "a list of data frames, tables or named vectors")
   titles <- c(names(margins), character(length(margins)))[seq_along(margins)]
   names <- ifelse(
     nzchar(titles), paste0("margins$", titles), paste0("margins[[", seq_along(margins), "]]")
@@ -40,19 +37,15 @@ read_margin <- function(margin, title, name, proxy, count) {
   margin <- align_cells(
     cells, proxy$labels[keys], function(labels, k) abort_unknown_labels(labels, keys[k], name)
   )
-  for (k in seq_along(keys)) check_margin_covers(margin$found[[k]], proxy, keys[k], name)
-  c(margin[c("labels", "values")], name = name)
-}
-
-check_margin_covers <- function(found, proxy, key, name) {
-  lacking <- which(tabulate(found, length(proxy$labels[[key]]$text)) == 0L)
-  if (length(lacking) > 0L) lacking <- lacking[collapse_cells(proxy, key)[lacking] > 0]
-  if (length(lacking) > 0L) {
-    abort(
-      code(name), " has no total for ", listed(proxy$labels[[key]]$text[lacking], "label"), " of ",
-      code(key), ". Give one for each, even if it is 0."
+  for (k in seq_along(keys)) {
+    lacking <- setdiff(seq_along(margin$labels[[k]]$text), margin$found[[k]])
+    if (length(lacking) > 0L) lacking <- lacking[collapse_cells(proxy, keys[k])[lacking] > 0]
+    refuse_any(
+      margin$labels[[k]]$text[lacking], code(name), " has no total for {labels} of ", code(keys[k]),
+      ". Give one for each, even if it is 0."
     )
   }
+  c(margin[c("labels", "values")], name = name)
 }
 
 # Returns, for each cell of a table with these labels, its place in the margin over `keys`.

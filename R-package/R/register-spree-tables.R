@@ -10,11 +10,8 @@ read_long_cells <- function(table, roles, count, name) {
 # Reads a table, array or vector whose dimensions are called `dimensions`, in the order `keys`.
 # Dimensions that are named as those of the `known` labels take over their index.
 read_array_cells <- function(array, dimensions, keys, name, known = list()) {
-  if (!is.numeric(array) || length(array) == 0L) {
-    abort(
-      code(name), " must be a data frame, or a table or matrix of numbers, not ", shown(array), "."
-    )
-  }
+  valid <- is.numeric(array) && length(array) > 0L
+  check_value(array, name, valid, "a data frame, or a table or matrix of numbers")
   if (is.null(dim(array))) array <- as.array(array)
   labels <- lapply(match(keys, dimensions), function(k) {
     given <- dimnames(array)[[k]] %||% seq_len(dim(array)[k])
@@ -38,12 +35,10 @@ read_array_cells <- function(array, dimensions, keys, name, known = list()) {
 
 dimension_labels <- function(given, dimension, name) {
   labels <- index_labels(given)
-  if (length(labels$text) < length(given)) {
-    abort(
-      "The labels of ", code(dimension), " in ", code(name), " must be distinct, but there are ",
-      "duplicate or blank ones: ", some(given[duplicated(labels$code) | is.na(labels$code)]), "."
-    )
-  }
+  refuse_any(
+    given[duplicated(labels$code) | is.na(labels$code)], "The labels of ", code(dimension), " in ",
+    code(name), " must be distinct, but there are duplicate or blank ones: {values}."
+  )
   warn_of_lookalikes(labels, dimension, name)
   c(labels, list(given = given))
 }
@@ -57,12 +52,9 @@ dimension_names <- function(array, fallback) {
 
 read_proxy <- function(data, area, category, count) {
   if (is.data.frame(data)) {
-    roles <- list(
-      area = check_column_name(area, "area"), category = check_column_names(category, "category")
-    )
-    return(
-      read_long_cells(as_table(data, "data"), roles, check_column_name(count, "count"), "data")
-    )
+    roles <- c(column_arguments("area"), list(category = check_column_names(category, "category")))
+    check_column_name(count, "count")
+    return(read_long_cells(as_table(data, "data"), roles, count, "data"))
   }
   dimensions <- dimension_names(data, c(area %||% "area", category %||% "category"))
   area <- check_column_name(area, "area", optional = TRUE) %||% dimensions[1L]
@@ -101,9 +93,7 @@ align_cells <- function(cells, reference, absent) {
     }
     places <- match_labels(cells$labels[[k]], reference[[k]], names(reference)[k])
     twice <- places %in% places[duplicated(places, NA)]
-    if (any(twice)) {
-      abort("The labels ", some(cells$labels[[k]]$text[twice]), " are duplicates. Respell them.")
-    }
+    refuse_any(cells$labels[[k]]$text[twice], "The labels {values} are duplicates. Respell them.")
     places
   })
   if (identical(found, lapply(unname(shape), seq_len))) {

@@ -28,8 +28,7 @@
 #' @param count `NULL`, or a string: the column that holds the number of records with that outcome,
 #'   or of links checked.
 #' @param block `NULL`, or for an audit a string: the column that holds the block.
-#' @param mse A string: `"auto"`, `"analytic"` or `"none"`.
-#' @inheritParams sae_eblup
+#' @inheritParams sae_dual_system
 #' @return A list of class `linksae`; see [linksae-fit]. `estimates` has the share of each `outcome`
 #'   by area, or the share of wrong links by area and any `block`; `n` counts the records behind it.
 #'   `direct` holds the plain shares, with no variance at 0 or 1. `test` is a numeric vector of the
@@ -55,29 +54,23 @@
 sae_linkage_quality <- function(data, area = NULL, outcome = NULL, wrong = NULL, count = NULL,
                                 block = NULL, mse = "auto", level = 0.95, control = sae_control(),
                                 ...) {
-  check_call(..., required = "data")
-  call <- match.call()
+  call <- check_call(..., required = "data")
   settings <- analytic_settings(mse, level, control)
-  roles <- list(
-    area = check_column_name(area, "area", optional = inherits(data, "linksae")),
-    outcome = check_column_name(outcome, "outcome", TRUE),
-    wrong = check_column_name(wrong, "wrong", TRUE),
-    count = check_column_name(count, "count", TRUE),
-    block = check_column_name(block, "block", TRUE)
-  )
+  optional <- c(if (inherits(data, "linksae")) "area", "outcome", "wrong", "count", "block")
+  roles <- column_arguments(setdiff("area", optional), optional)
   with_notes({
     source <- quality_source(data, roles)
-    reply <- engine_call(
-      "LinkageQuality", settings, source$arrays,
-      list(areas = source$labels[[1L]]$text, columns = describe_cells(source$labels[-1L]))
-    )
+    reply <- register_call("LinkageQuality", settings, source$arrays, source$labels)
     if (inherits(data, "linksae")) reply$direct_estimate <- NULL
     keys <- identifying_columns(source$labels, if (is.null(outcome)) "block" else "outcome")
     test <- stats::setNames(reply$test, c("statistic", "df", "p_value"))
+    note <- paste0(
+      "Test that the areas are alike: chi-squared ", signif(test[["statistic"]], 4L), " on ",
+      test[["df"]], " df, p-value ", format.pval(test[["p_value"]], 2L, eps = 1e-6), "."
+    )
     fit <- register_fit(
       "linkage_quality", source$title, call, reply, keys, list(n = reply$sizes, N = NULL),
-      settings,
-      test = test, notes = describe_homogeneity(test)
+      settings, test = test, notes = note
     )
     if (!is.null(wrong)) {
       sizes <- pmax(1, round(reply$effective_sizes))
@@ -85,13 +78,6 @@ sae_linkage_quality <- function(data, area = NULL, outcome = NULL, wrong = NULL,
     }
     fit
   })
-}
-
-describe_homogeneity <- function(test) {
-  paste0(
-    "Test that the areas are alike: chi-squared ", signif(test[["statistic"]], 4L), " on ",
-    test[["df"]], " df, p-value ", format.pval(test[["p_value"]], 2L, eps = 1e-6), "."
-  )
 }
 
 # Returns the `title`, the `labels` of the result, and the `arrays` for the engine.
@@ -126,7 +112,7 @@ audit_quality <- function(table, roles) {
   }
   wrong <- numeric_column(table, roles$wrong, "data", "`wrong`")
   if (is.null(roles$count)) {
-    places <- cell_places(lapply(labels, `[[`, "code"), shape)
+    places <- row_places(labels)
     checked <- as.double(!is.na(wrong))
   } else {
     places <- row_cells(labels, "data")
@@ -138,15 +124,13 @@ audit_quality <- function(table, roles) {
   }
   wrong[is.na(wrong) & checked == 0] <- 0
   check_cell_counts(wrong, labels, places, code(roles$wrong))
-  if (any(wrong > checked)) {
-    abort(
-      code(roles$wrong), " is more than the links checked in ",
-      listed_cells(labels, places[wrong > checked]), ", where it is ",
-      some(clean_text(unique(wrong[wrong > checked])), quote = ""), ". ",
-      if (is.null(roles$count)) "Without `count`, a row is one link. ",
-      "Set any code for missing to NA."
-    )
-  }
+  refuse_any(
+    describe_cells(labels, places[wrong > checked]),
+    code(roles$wrong), " is more than the links checked in {cells}, where it is ",
+    some(clean_text(unique(wrong[wrong > checked])), quote = ""), ". ",
+    if (is.null(roles$count)) "Without `count`, a row is one link. ",
+    "Set any code for missing to NA."
+  )
   if (sum(checked) == 0) {
     abort("No link was checked: ", code(roles$wrong), " is missing in every row.")
   }
@@ -161,11 +145,8 @@ mixture_quality <- function(fit, roles) {
   if (is.null(fit$linkage$match_probability)) {
     abort("`data` is a fit without match probabilities. Refit it with link_mixture().")
   }
-  if (any(lengths(roles) > 0L)) {
-    abort(
-      "A fit has no columns to name, so leave out ", code(names(roles)[lengths(roles) > 0L]), "."
-    )
-  }
+  given <- names(roles)[lengths(roles) > 0L]
+  refuse_any(given, "A fit has no columns to name, so leave out {names}.")
   areas <- index_labels(fit$sample$area)
   list(
     title = "Mean chance of a wrong link by area, from a mixture fit", labels = list(area = areas),

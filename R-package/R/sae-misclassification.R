@@ -13,8 +13,7 @@
 #' @param count `NULL`, or a string: the column that holds the number of units in each row.
 #' @param area `NULL`, or a string: the column that holds the area. Each area then gets its own
 #'   chances, shrunk toward the overall ones as in [sae_linkage_quality()].
-#' @param mse A string: `"auto"`, `"analytic"` or `"none"`.
-#' @inheritParams sae_eblup
+#' @inheritParams sae_dual_system
 #' @return A list of class `linksae`; see [linksae-fit]. `coefficients` holds the overall `p1` and
 #'   `p0`. `estimates` has a row for each area (or `"all"`) and `indicator` (`p1` or `p0`), with the
 #'   units that have that true status as `n`. `direct` holds the plain shares, with no variance at 0
@@ -31,13 +30,9 @@
 #' @export
 sae_misclassification <- function(data, early, late, count = NULL, area = NULL, mse = "auto",
                                   level = 0.95, control = sae_control(), ...) {
-  check_call(..., required = c("data", "early", "late"))
-  call <- match.call()
+  call <- check_call(..., required = c("data", "early", "late"))
   settings <- analytic_settings(mse, level, control)
-  roles <- list(
-    early = check_column_name(early, "early"), late = check_column_name(late, "late"),
-    count = check_column_name(count, "count", TRUE), area = check_column_name(area, "area", TRUE)
-  )
+  roles <- column_arguments(c("early", "late"), c("count", "area"))
   with_notes({
     table <- complete_roles(as_table(data, "data"), roles, "data")
     labels <- if (is.null(area)) {
@@ -46,33 +41,25 @@ sae_misclassification <- function(data, early, late, count = NULL, area = NULL, 
       key_labels(table, roles["area"], "data")
     }
     vintages <- c("early", "late")
-    labels <- c(labels, Map(status_labels, roles[vintages], vintages, list(table)))
-    counts <- tally_rows(table, count, labels)
-    reply <- engine_call(
-      "Misclassification", settings, list(counts = matrix(counts, ncol = 4L, byrow = TRUE))
-    )
+    labels <- c(labels, Map(roles[vintages], vintages, f = function(column, argument) {
+      status <- flag_column(table, as_utf8(column), argument, "the units with the status")
+      list(code = as.integer(status) + 1L, text = c("0", "1"))
+    }))
+    counts <- matrix(tally_rows(table, count, labels), ncol = 4L, byrow = TRUE)
+    reply <- engine_call("Misclassification", settings, list(counts = counts))
     chances <- c("p1", "p0")
     register_fit(
       "misclassification", "Misclassification between two vintages of a register", call, reply,
       identifying_columns(list(labels[[1L]], list(value = chances)), "indicator"),
-      list(n = reply$sizes, N = NULL), settings,
-      coefficients = stats::setNames(reply$coefficients, chances),
-      vcov = named_square(reply$vcov, chances)
+      list(n = reply$sizes, N = NULL), settings, coefficient_names = chances
     )
   })
-}
-
-status_labels <- function(column, argument, table) {
-  values <- flag_column(table, as_utf8(column), argument, "the units with the status")
-  list(code = as.integer(values) + 1L, text = c("0", "1"))
 }
 
 # Returns the flat table of the rows, each of which stands for one unit or for `count`.
 tally_rows <- function(table, count, labels) {
   if (is.null(count)) {
-    shape <- label_counts(labels)
-    places <- cell_places(lapply(labels, `[[`, "code"), shape)
-    return(as.double(tabulate(places, prod(shape))))
+    return(as.double(tabulate(row_places(labels), prod(label_counts(labels)))))
   }
   counts <- flat_counts(table, count, "data", "count", labels, row_cells(labels, "data"))
   warn_of_totals(counts, labels, "data")

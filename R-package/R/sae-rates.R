@@ -29,7 +29,6 @@
 #' which would count twice.
 #'
 #' @param data A data frame with a row for each area and cohort.
-#' @param area A string: the column of `data` that holds the area.
 #' @param cohort A character vector: the columns that make up a cohort, such as `c("sex", "age")`.
 #' @param count A string: the column that holds the number of events.
 #' @param exposure A string: the column that holds the exposure, such as person-years.
@@ -39,8 +38,7 @@
 #' @param window A whole number: the neighbours on each side that share in a cohort's variance under
 #'   `"window"`. Neighbours differ only in the age. For [sae_rates()] that is the last `cohort`
 #'   column, which must hold numbers or labels such as `"5-9"`.
-#' @param mse A string: `"auto"`, `"analytic"` or `"none"`.
-#' @inheritParams sae_eblup
+#' @inheritParams sae_dual_system
 #' @return A list of class `linksae`; see [linksae-fit]. `estimates` has a row for each area and
 #'   `cohort` (several columns keep their names), with the exposure as `N`, the rate as `estimate`,
 #'   and the `count`. `direct` holds the direct rates and their Poisson variances (`NA` at a
@@ -61,12 +59,9 @@
 #' @export
 sae_rates <- function(data, area, cohort, count, exposure, method = "model", smoothing = "common",
                       window = 10, mse = "auto", level = 0.95, control = sae_control(), ...) {
-  check_call(..., required = c("data", "area", "cohort", "count", "exposure"))
-  call <- match.call()
+  call <- check_call(..., required = c("data", "area", "cohort", "count", "exposure"))
   options <- c(analytic_settings(mse, level, control), smoothing_options(method, smoothing, window))
-  roles <- list(
-    area = check_column_name(area, "area"), cohort = check_column_names(cohort, "cohort")
-  )
+  roles <- c(column_arguments("area"), list(cohort = check_column_names(cohort, "cohort")))
   with_notes({
     cells <- read_cohort_cells(data, roles, count, exposure, options)
     keys <- identifying_columns(cells$labels, "cohort")

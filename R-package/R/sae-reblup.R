@@ -105,11 +105,8 @@ sae_reblup <- function(formula, data, area, population, size = NULL, linkage = N
                        mse = "auto", B = 200, level = 0.95, seed = NULL, control = sae_control(),
                        quantiles = NULL, thresholds = NULL, bootstrap_scale = c("raw", "log"),
                        k_variance = NULL, type = "mean", group = NULL, ...) {
-  check_call(..., required = c("formula", "data", "area", "population"))
-  call <- match.call()
-  options <- reblup_options(
-    correction, k, k_correction, quantiles, thresholds, bootstrap_scale, k_variance, linkage, mse
-  )
+  call <- check_call(..., required = c("formula", "data", "area", "population"))
+  options <- do.call(reblup_options, mget(names(formals(reblup_options)), environment()))
   settings <- common_settings(mse, B, level, seed, control, reblup_mse_methods)
   settings <- c(type_option(type), settings)
   with_notes({

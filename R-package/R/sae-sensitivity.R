@@ -14,7 +14,6 @@
 #' @param mismatch A numeric vector: the probabilities of a wrong link to try, each for all blocks.
 #' @param population `NULL`, or the fit's population as its estimator took it, if it cannot be
 #'   found.
-#' @param ... Must be empty.
 #' @return A list of class `linksae_sensitivity`, with two data frames. `estimates` has a row for
 #'   each `mismatch` rate and `area`: the `estimate`, its `change` from the fit's, the same change
 #'   in the fit's standard errors as `shift`, and whether it `moved` by more than one. `summary` has
@@ -124,9 +123,8 @@ plot.linksae_sensitivity <- function(x, trim = TRUE, ...) {
     ggplot2::geom_text(
       mapped(label = "area"), ends, size = 3, hjust = "inward", vjust = -0.4, check_overlap = TRUE
     ) +
-    edge_marks(lines) +
     two_colours(kinds) +
     ggplot2::scale_x_continuous(labels = percent_labels) +
     facet_by_panel(lines, "fixed") +
-    plot_frame("Assumed share of wrong links", "Change, in standard errors", edge_caption(lines))
+    plot_frame("Assumed share of wrong links", "Change, in standard errors", edges = lines)
 }
