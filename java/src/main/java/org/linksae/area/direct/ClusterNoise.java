@@ -2,7 +2,6 @@ package org.linksae.area.direct;
 
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
 
 /**
  * The matrix R, from units to the clusters of one stage, for which |R x|^2 is the variance that the
@@ -26,10 +25,9 @@ final class ClusterNoise {
   ClusterNoise(List<Stage> stages, int level) {
     Stage stage = stages.get(level);
     cluster = new int[stage.cluster().length];
-    int[] all = IntStream.range(0, cluster.length).toArray();
     int[] firsts = new int[cluster.length];
     int count = 0;
-    for (int unit : Stage.sorted(Stage.sorted(all, stage.cluster()), stage.stratum())) {
+    for (int unit : stage.order(stage.cluster())) {
       if (count == 0 || !stage.areTogether(unit, firsts[count - 1])) {
         firsts[count++] = unit;
       }

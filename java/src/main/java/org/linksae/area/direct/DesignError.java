@@ -12,7 +12,6 @@ import org.linksae.data.JointError;
 import org.linksae.data.SparseError;
 import org.linksae.numeric.CovarianceRoot;
 import org.linksae.numeric.Matrices;
-import org.linksae.numeric.Vectors;
 
 /**
  * The joint error of direct estimates under a design. A stratum adds the scatter of its clusters'
@@ -48,10 +47,9 @@ public final class DesignError {
   /** The clusters of each stratum must have equal chances. */
   public static JointError ofStages(DirectSample sample, List<Stage> stages) {
     DesignError error = new DesignError(sample);
-    int[] byArea = Stage.sorted(IntStream.range(0, sample.area.length).toArray(), sample.area);
     for (int level = 0; level < stages.size(); level++) {
       Stage stage = stages.get(level);
-      int[] units = Stage.sorted(Stage.sorted(byArea, stage.cluster()), stage.stratum());
+      int[] units = stage.order(sample.area);
       int from = 0;
       while (from < units.length) {
         int to = runEnd(units, from, units.length, stage.stratum());
@@ -169,9 +167,18 @@ public final class DesignError {
   /** Welford's update, which overwrites the totals. */
   private void addWithin(int area, double[] totals, double factor) {
     int count = ++counts[area];
-    Vectors.addScaled(-1, means[area], totals);
-    Vectors.addScaled(1.0 / count, totals, means[area]);
-    Matrices.addOuter(factor * (count - 1) / count, totals, blocks[area]);
+    double[] mean = means[area];
+    double[] block = blocks[area].data;
+    for (int k = 0; k < width; k++) {
+      totals[k] -= mean[k];
+      mean[k] += totals[k] / count;
+    }
+    for (int k = 0; k < width; k++) {
+      double scaled = factor * (count - 1) / count * totals[k];
+      for (int l = 0; l < width; l++) {
+        block[k * width + l] += scaled * totals[l];
+      }
+    }
   }
 
   private Bridges.Step acrossAreas(int[] units, int from, int to) {

@@ -46,6 +46,13 @@ public record Stage(int[] stratum, int[] cluster, double[] drawn, double[] popul
         .allMatch(unit -> Math.abs(fraction(unit) - fraction(last[stratum[unit]])) < 1e-9);
   }
 
+  /** Returns the units by stratum, then by cluster, and then by this key. */
+  int[] order(int[] key) {
+    int[] units = IntStream.range(0, cluster.length).toArray();
+    return sorted(
+        Arrays.equals(units, cluster) ? units : sorted(sorted(units, key), cluster), stratum);
+  }
+
   boolean areTogether(int unit, int other) {
     return stratum[unit] == stratum[other] && cluster[unit] == cluster[other];
   }
@@ -71,6 +78,13 @@ public record Stage(int[] stratum, int[] cluster, double[] drawn, double[] popul
 
   /** Returns the units in the order of this key, and otherwise as they were. */
   static int[] sorted(int[] units, int[] key) {
+    int inOrder = 1;
+    while (inOrder < units.length && key[units[inOrder - 1]] <= key[units[inOrder]]) {
+      inOrder++;
+    }
+    if (inOrder >= units.length) {
+      return units;
+    }
     int[] starts = new int[Arrays.stream(key).max().orElse(-1) + 2];
     for (int unit : units) {
       starts[key[unit] + 1]++;
