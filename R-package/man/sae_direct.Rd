@@ -54,6 +54,7 @@ the weights, or \code{NA} if there are none or they are scaled to less than the 
 \code{weighted_by} is the column of weights as a string, \code{"(weights)"} for those of a design, or
 \code{NULL}. With \code{indicators} there is a row for each area and \code{indicator}, the number \code{threshold},
 and in place of \code{unassessed} a list \code{unassessed_by_indicator} of the same for each.
+\code{joint_error_approximate} is \code{TRUE} where the draws lack part of the design's covariances.
 }
 \description{
 Estimates each sampled area's mean, proportion, total or poverty indicators from its own units
@@ -106,6 +107,13 @@ supply the variance that \code{\link[=sae_fh]{sae_fh()}} needs.
 Kish's effective sample size \eqn{m}. Its \code{mse} is \eqn{q (1 - q) / (m + 4)}, where
 \eqn{q = (m p + 2) / (m + 4)} (Agresti and Coull, 1998).
 }
+}
+
+\section{Several areas at once}{
+
+Errors go together where strata, clusters or calibration cut across areas, and between an area's
+indicators. \code{\link[=sae_draws]{sae_draws()}} and \code{\link[=sae_derive]{sae_derive()}} have the design's covariances, or else they warn.
+For them a fit keeps sums by cluster and stratum, some of which may be of a single unit.
 }
 
 \examples{

@@ -91,7 +91,7 @@ public record AreaData(
   /** Without a sample size, only an estimate of no cases or only cases speaks against a census. */
   boolean mayBeEnumerated(int area) {
     boolean hasSize = sizes.isPresent() && !Double.isNaN(sizes.get().sample()[area]);
-    return hasSize || Double.isNaN(direct[area])
+    return (hasSize || Double.isNaN(direct[area]))
         ? isEnumerated(area)
         : direct[area] != 0 && direct[area] != 1;
   }
