@@ -1,7 +1,7 @@
 # The engine's direct estimates, and the wording of what it could not give.
 
 # `direct` is from direct_from_table() or direct_from_design(). `values` has a row for each unit and
-# a column for each indicator of these `kinds`, whose `estimates` are by default its means or totals.
+# a column for each indicator of these `kinds`, whose `estimates` default to its means or totals.
 # The reply has a row for each area and kind, and a matrix of `verdicts`: see DirectErrors in Java.
 direct_engine_call <- function(direct, values, kinds, type, level, estimates = NULL) {
   units <- direct$units
