@@ -52,8 +52,9 @@ made <- unlist(lapply(fits, function(saved) lapply(c(saved$stored, saved$derived
 unused <- setdiff(vapply(do.call(c, uses_of_fits()), deparse1, ""), vapply(made, deparse1, ""))
 if (length(unused) > 0L) stop("No fit of the release allows ", toString(unused), ".")
 others <- c(
-  "sae_benchmark", "sae_compare", "sae_control", "sae_export", "sae_scramble", "sae_sensitivity",
-  "sae_smooth", "sae_smooth_proportion", "sae_study", "sae_subsets"
+  "sae_benchmark", "sae_compare", "sae_control", "sae_derive", "sae_draws", "sae_export",
+  "sae_moran", "sae_population", "sae_scramble", "sae_sensitivity", "sae_smooth",
+  "sae_smooth_proportion", "sae_study", "sae_subsets", "sae_table"
 )
 estimators <- setdiff(grep("^sae_", getNamespaceExports("linksae"), value = TRUE), others)
 called <- unlist(lapply(fits, function(saved) all.names(saved$fit[["call"]])))

@@ -56,7 +56,7 @@ joint_unit_cases <- function() {
 }
 
 add_study(
-  "joint_unit", "Several areas at once: unit-level fits",
+  "joint_unit", "Differences, ratios and ranks from unit-level fits",
   "The standard design has six more areas here, which have no sample. Where links are wrong, a
   quarter are. The shares below a poverty line come from log-normal incomes, with 10 sampled in an
   area. `sae_derive()` makes 500 draws. It estimates the differences of pairs of sampled areas, of
@@ -126,6 +126,11 @@ group_errors <- function(case) {
   rowsum(cbind((groups$estimate - truth)^2, groups$mse, covered), kind) / c(4, 1)
 }
 
+group_limits <- c(
+  "REBLUP, schools" = 1.7, "REBLUP, incomes" = 1.3, "M-quantile, incomes" = 1.1,
+  "Outlier mixture, schools" = 1.8, "Outlier mixture, incomes" = 1.3
+)
+
 add_study(
   "robust_groups", "Groups of areas from the robust estimators",
   "The areas form four regions and the nation, and all links are right. Three populations follow the
@@ -134,5 +139,6 @@ add_study(
   of which 3% are. A row has 500 replicates.",
   seconds = 150, cases = robust_group_cases(),
   measure = function(case) derived_calibration(replicate(500, group_errors(case), FALSE)),
-  table = quantity_columns, outside = uncalibrated_quantities
+  table = quantity_columns, explained = names(group_limits),
+  outside = function(results) c(uncalibrated(results), past_limits(results, group_limits, 0.92))
 )

@@ -75,6 +75,8 @@ benchmarked_units <- function(estimator, response, method) {
   }
 }
 
+benchmark_limits <- c("Shares by a logistic model, ratio" = 1.2, "Fay-Herriot, exact targets" = 1.6)
+
 add_study(
   "joint_benchmark", "Differences, ratios and sums after benchmarking",
   "`sae_derive()` makes 399 draws from benchmarked fits, on data from their own models. The
@@ -96,8 +98,8 @@ add_study(
     "Fay-Herriot, exact targets" = benchmarked_areas("mse", source = "truth")
   ),
   measure = function(once) seeded(1, joint_register_calibration(once)),
-  table = joint_register_table, outside = uncalibrated,
-  explained = c("Shares by a logistic model, ratio", "Fay-Herriot, exact targets")
+  table = joint_register_table, explained = names(benchmark_limits),
+  outside = function(results) c(uncalibrated(results), past_limits(results, benchmark_limits, 0.92))
 )
 
 cohort_design <- function(estimator, truth, ...) {
@@ -143,6 +145,8 @@ joint_register_designs <- list(
   "Audit of links" = town_design(audit_case, sae_linkage_quality, wrong = "wrong", count = "checked")
 )
 
+register_limits <- c("Direct rates" = 4, "Audit of links" = 1.6)
+
 add_study(
   "joint_register", "Differences, ratios and sums from register-based fits",
   "`sae_derive()` makes 399 draws from each register estimator, on 40 to 80 areas from its own model.
@@ -153,6 +157,6 @@ add_study(
   but its first category or age. Rates are summed with their exposures as weights.",
   seconds = 250, cases = joint_register_designs,
   measure = function(once) seeded(1, joint_register_calibration(once)),
-  table = joint_register_table, outside = uncalibrated,
-  explained = c("Direct rates", "Audit of links")
+  table = joint_register_table, explained = names(register_limits),
+  outside = function(results) c(uncalibrated(results), past_limits(results, register_limits, 0.9))
 )

@@ -135,3 +135,10 @@ uncalibrated <- function(results) {
   })
   names(results)[!holds]
 }
+
+# A known limit keeps a bound of its own. Returns the results, of those that `most` names, in which a
+# ratio passes that or a coverage falls below the `least`.
+past_limits <- function(results, most, least) {
+  passes <- function(result, limit) any(result$ratio > limit | result$coverage < least)
+  sprintf("%s, as a known limit,", names(most)[mapply(passes, results[names(most)], most)])
+}

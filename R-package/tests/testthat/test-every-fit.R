@@ -97,3 +97,14 @@ test_that("groups and quantiles are exported too", {
 test_that("a robust fit without sure links says that it overcorrects", {
   expect_match(fits$reblup$notes, "too steep", all = FALSE)
 })
+
+for (name in setdiff(names(fits), "no_mse")) {
+  test_that(paste("the draws of the saved", name, "fit keep each MSE"), {
+    fit <- unserialize(serialize(fits[[name]], NULL))
+    draws <- suppressWarnings(sae_draws(fit, 20000, seed = 1))
+    rows <- which(fit$estimates$mse > 0)
+    squares <- rowMeans((t(draws) - fit$estimates$estimate)^2)
+    expect_between(median(squares[rows] / fit$estimates$mse[rows]), 0.95, 1.05)
+    expect_identical(is.na(draws[1L, ]), is.na(fit$estimates$mse))
+  })
+}

@@ -8,8 +8,8 @@ import org.linksae.unit.eblup.EblupFit;
 /**
  * The result of {@link Ebp#estimate}.
  *
- * @param estimates by area and then by any group, and within each by indicator. An
- *     estimate is NaN if its expectation does not exist, and an MSE if the bootstrap saw no error.
+ * @param estimates by area and then by any group, and within each by indicator. An estimate is NaN
+ *     if its expectation does not exist, and an MSE if the bootstrap saw no error.
  * @param fit the model, whose {@link EbpFit#model()} has the state for {@link Settings#withFitted}
  * @param threshold the poverty line
  * @param weights the total weight of each area and then of each group
