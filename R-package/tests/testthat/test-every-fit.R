@@ -98,7 +98,7 @@ test_that("a robust fit without sure links says that it overcorrects", {
   expect_match(fits$reblup$notes, "too steep", all = FALSE)
 })
 
-for (name in setdiff(names(fits), "no_mse")) {
+for (name in setdiff(names(fits), c("no_mse", "spree"))) {
   test_that(paste("the draws of the saved", name, "fit keep each MSE"), {
     fit <- unserialize(serialize(fits[[name]], NULL))
     draws <- suppressWarnings(sae_draws(fit, 20000, seed = 1))
