@@ -4,18 +4,13 @@ most_share_rounding <- 0.02
 
 # Returns the columns of each factor, named by level.
 check_shares <- function(shares) {
-  if (is.null(shares)) {
-    return(NULL)
-  }
-  is_columns <- function(columns) is.character(columns) && length(columns) > 0L && !anyNA(columns)
   factors <- names(shares)
-  if (!is.list(shares) || length(unique(factors[nzchar(factors)])) != length(shares) ||
-        !all(vapply(shares, is_columns, NA))) {
-    abort(
-      "`shares` must be a list that names each factor once, with the columns of its levels' ",
-      "shares, as in list(sex = c(female = \"share_female\")), not ", shown(shares), "."
-    )
-  }
+  valid <- is.list(shares) && length(unique(factors[nzchar(factors)])) == length(shares) &&
+    all(vapply(shares, are_strings, NA))
+  check_value(
+    shares, "shares", valid, "a list that names each factor once, with the columns of its levels' ",
+    "shares, as in list(sex = c(female = \"share_female\"))"
+  )
   lapply(shares, function(columns) {
     levels <- names(columns) %||% columns
     stats::setNames(columns, ifelse(nzchar(levels), levels, columns))
@@ -25,9 +20,7 @@ check_shares <- function(shares) {
 # Returns those of the `shares` that the formula uses. `needs` is as for read_population().
 used_shares <- function(shares, area, size, needs) {
   taken <- intersect(names(shares), c(area, needs$groups, needs$labels, needs$values))
-  if (length(taken) > 0L) {
-    abort(code(taken), " must be a column of `population`, and cannot be given by `shares`.")
-  }
+  refuse_any(taken, "{names} must be a column of `population`, and cannot be given by `shares`.")
   shares <- shares[names(shares) %in% free_names(needs$terms[[3L]])]
   if (length(shares) > 0L && is.null(size)) {
     abort("With `shares`, the rows of `population` are summaries. Name their counts in `size`.")
@@ -105,9 +98,7 @@ unnamed_level <- function(levels, sampled, factor) {
   by_alias <- !is.null(known$alias) && !any(named$text %in% known$text)
   rest <- (if (by_alias) known$alias else known$text)[-places]
   if (length(rest) > 1L) {
-    abort(
-      "`shares` lacks ", listed(rest, "level"), " of ", code(factor), ". Only one may be left out."
-    )
+    refuse_any(rest, "`shares` lacks {levels} of ", code(factor), ". Only one may be left out.")
   }
   rest
 }

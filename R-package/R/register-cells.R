@@ -13,23 +13,10 @@ register_ranges <- list(
   progressive = c(0, 1), misclassification = c(0, 1), linkage_quality = c(0, 1)
 )
 
-check_column_names <- function(value, name, optional = FALSE) {
-  explaining(value, code(name), " must be column names in quotes")
-  if (optional && is.null(value)) {
-    return(NULL)
-  }
-  if (!is.character(value) || length(value) == 0L || anyNA(value)) {
-    abort(code(name), " must be one or more column names in quotes, not ", shown(value), ".")
-  }
-  value
-}
-
 # Indexes the columns that identify a row. `roles` is a list of column names, named by argument.
 key_labels <- function(table, roles, table_name) {
   columns <- as_utf8(unlist(roles, use.names = FALSE))
-  if (anyDuplicated(columns)) {
-    abort("Column ", code(columns[duplicated(columns)]), " is named twice. Give each role its own.")
-  }
+  refuse_any(columns[duplicated(columns)], "Column {names} is named twice. Give each role its own.")
   Map(
     function(column, role) required_labels(table, column, table_name, code(role)),
     columns, rep(names(roles), lengths(roles))
@@ -69,26 +56,22 @@ cell_grid <- function(values) {
 describe_cells <- function(labels, places = seq_len(prod(label_counts(labels)))) {
   codes <- arrayInd(places, rev(label_counts(labels)))
   parts <- lapply(seq_along(labels), function(k) {
-    paste(names(labels)[k], "=", labels[[k]]$text[codes[, length(labels) + 1L - k]])
+    paste(names(labels)[k], "=", labels[[k]]$text[codes[, ncol(codes) + 1L - k]], recycle0 = TRUE)
   })
   do.call(paste, c(parts, sep = ", "))
 }
 
-listed_cells <- function(labels, places) {
-  if (length(labels) == 0L) "1 cell" else listed(describe_cells(labels, unique(places)), "cell")
-}
+listed_cells <- function(labels, places) listed(describe_cells(labels, unique(places)), "cell")
+
+row_places <- function(labels) cell_places(lapply(labels, `[[`, "code"), label_counts(labels))
 
 # Returns the place of each row of a long table, which must not repeat a cell.
 row_cells <- function(labels, table_name) {
-  shape <- label_counts(labels)
-  places <- cell_places(lapply(labels, `[[`, "code"), shape)
-  repeated <- which(tabulate(places, prod(shape)) > 1L)
-  if (length(repeated) > 0L) {
-    abort(
-      code(table_name), " has duplicate rows for ", listed_cells(labels, repeated), ". Add them ",
-      "up, or name the column that tells them apart."
-    )
-  }
+  places <- row_places(labels)
+  refuse_any(
+    describe_cells(labels, which(tabulate(places) > 1L)), code(table_name), " has duplicate rows ",
+    "for {cells}. Add them up, or name the column that tells them apart."
+  )
   places
 }
 
@@ -109,19 +92,12 @@ check_cell_counts <- function(values, labels, places, what) {
   )
 }
 
-# Returns a column of counts, in the order of the rows.
-count_column <- function(table, column, table_name, role, labels, places) {
+# Returns a column of counts as a flat table, in which a cell without a row is zero.
+flat_counts <- function(table, column, table_name, role, labels, places) {
   values <- numeric_column(table, column, table_name, code(role))
   check_cell_counts(values, labels, places, paste(code(column), "in", code(table_name)))
   warn_of_codes(table[as_utf8(column)], NULL, table, table_name)
-  values
-}
-
-# Returns a column of counts as a flat table, in which a cell without a row is zero.
-flat_counts <- function(table, column, table_name, role, labels, places) {
-  values <- numeric(prod(label_counts(labels)))
-  values[places] <- count_column(table, column, table_name, role, labels, places)
-  values
+  replace(numeric(prod(label_counts(labels))), places, values)
 }
 
 # Drops the rows that lack one of these columns, with a warning. `roles` is as for key_labels().
@@ -135,7 +111,7 @@ complete_roles <- function(table, roles, table_name) {
 # Reads a table with a row for each area. `rows` puts its rows in the order of the areas.
 read_area_rows <- function(data, area) {
   table <- as_table(data, "data")
-  labels <- key_labels(table, list(area = check_column_name(area, "area")), "data")
+  labels <- key_labels(table, column_arguments("area"), "data")
   places <- row_cells(labels, "data")
   list(table = table, labels = labels, places = places, rows = order(places))
 }
@@ -170,15 +146,20 @@ identifying_columns <- function(labels, single = NULL) {
   names(values)[1L] <- "area"
   if (length(values) == 2L && !is.null(single)) names(values)[2L] <- single
   taken <- names(values)[-1L] %in% result_columns | duplicated(names(values))[-1L]
-  if (any(taken)) {
-    abort("The result has a column ", code(names(values)[-1L][taken]), " of its own. Rename yours.")
-  }
+  refuse_any(names(values)[-1L][taken], "The result has a column {names} of its own. Rename yours.")
   cell_grid(values)
 }
 
 # The settings of an estimator that draws nothing, and so leaves R's random numbers alone.
 analytic_settings <- function(mse, level, control) {
   common_settings(mse, 2, level, 0, control, c("auto", "analytic", "none"))
+}
+
+# The engine's messages name areas by the first of the `labels`, and columns by the others.
+register_call <- function(task, options, arrays, labels) {
+  engine_call(task, options, arrays, list(
+    areas = labels[[1L]]$text, columns = describe_cells(labels[-1L])
+  ))
 }
 
 # Builds the fit of a register estimator.

@@ -79,8 +79,7 @@
 #' @export
 sae_benchmark <- function(fit, target, method = "ratio", group = NULL, weights = NULL,
                           type = NULL, ...) {
-  check_call(..., required = c("fit", "target"))
-  call <- match.call()
+  call <- check_call(..., required = c("fit", "target"))
   check_fit(fit)
   method <- check_choice(method, c("ratio", "difference", "mse"), "method")
   if (!is.null(fit$benchmark)) {
@@ -135,14 +134,12 @@ benchmark_weights <- function(fit, weights, areas, rows) {
   } else {
     as_numbers(values_by_area(weights, areas, "weights"), "weights", "sae_benchmark()")
   }
-  if (anyNA(values[rows])) {
-    lacking <- listed(areas$text[unique(areas$code[rows][is.na(values[rows])])], "area")
-    if (!is.null(weights)) abort("`weights` has no value for ", lacking, ".")
-    abort(
-      "The fit has no population size `N` for ", lacking,
-      ". Give `weights`, or name a complete column in the estimator's `size`."
-    )
-  }
+  lacking <- areas$text[areas$code[rows][is.na(values[rows])]]
+  if (!is.null(weights)) refuse_any(lacking, "`weights` has no value for {areas}.")
+  refuse_any(
+    lacking, "The fit has no population size `N` for {areas}. Give `weights`, or name a complete ",
+    "column in the estimator's `size`."
+  )
   values
 }
 
@@ -167,7 +164,7 @@ benchmarked_fit <- function(fit, call, benchmark, margins, rows, reply) {
   adjusted <- estimates_table(list(), reply)
   fit$estimates[names(adjusted)] <- adjusted
   fit["joint_error"] <- list(new_joint_error(reply, before))
-  warn_of_broken_shares(before, fit$estimates)
+  if (!is.null(before[["category"]])) warn_of_broken_shares(before, fit$estimates)
   targets <- lapply(margins, `[[`, "table")
   reached <- split(reply$before, rep(seq_along(targets), vapply(targets, nrow, 0L)))
   targets <- Map(cbind, targets, before = reached)
@@ -186,9 +183,6 @@ benchmarked_fit <- function(fit, call, benchmark, margins, rows, reply) {
 }
 
 warn_of_broken_shares <- function(before, after) {
-  if (is.null(before[["category"]])) {
-    return(invisible())
-  }
   sums_to_one <- function(estimates) all(abs(rowsum(estimates$estimate, estimates$area) - 1) < 1e-6)
   if (sums_to_one(before) && !sums_to_one(after)) {
     warn(

@@ -22,12 +22,9 @@
 #'
 #' @param formula A formula such as `deaths ~ x + offset(log(population))`.
 #' @param data A data frame with a row for each area, or for each area and time.
-#' @param area A string: the column that holds the area.
 #' @param family `poisson` or `binomial` with its usual link, as a function, a call or a string.
-#' @param effects `NULL`, or one or a list of [effect_spatial()], [effect_time()] and
-#'   [effect_nested()].
 #' @param mse A string: `"auto"`, which is `"analytic"`; `"bootstrap"`; or `"none"`.
-#' @inheritParams sae_eblup
+#' @inheritParams sae_fh
 #' @param group `NULL`, or a string: a column that joins areas into groups, each of which gets an
 #'   estimate. By default it is that of [effect_nested()].
 #' @param size `NULL`, or a string: the column of population sizes `N`, by which groups and
@@ -52,12 +49,9 @@
 sae_counts <- function(formula, data, area, family = poisson, effects = NULL, mse = "auto", B = 200,
                        level = 0.95, seed = NULL, control = sae_control(), group = NULL,
                        size = NULL, ...) {
-  check_call(..., required = c("formula", "data", "area"))
-  call <- match.call()
+  call <- check_call(..., required = c("formula", "data", "area"))
   family <- count_family(family)
-  columns <- list(
-    area = check_column_name(area, "area"), size = check_column_name(size, "size", optional = TRUE)
-  )
+  columns <- column_arguments("area", "size")
   layout <- area_layout(area, effects, group)
   settings <- common_settings(mse, B, level, seed, control)
   with_notes({
@@ -75,7 +69,6 @@ sae_counts <- function(formula, data, area, family = poisson, effects = NULL, ms
   })
 }
 
-#' @importFrom stats binomial poisson
 count_family <- function(family) {
   family <- read_family(family)
   if (!paste(family$family, family$link) %in% c("poisson log", "binomial logit")) {
@@ -91,10 +84,7 @@ count_family <- function(family) {
 read_family <- function(family) {
   if (is_string(family)) family <- get0(family, asNamespace("stats"), "function") %||% family
   if (is.function(family)) family <- explaining(family(), "`family` cannot be used")
-  if (!inherits(family, "family")) {
-    abort("`family` must be a family such as binomial or poisson, not ", shown(family), ".")
-  }
-  family
+  check_value(family, "family", inherits(family, "family"), "a family such as binomial or poisson")
 }
 
 # Returns read_structured_data() of the cases, with the trials or exposures as `sizes`.
@@ -152,9 +142,7 @@ without_empty_exposures <- function(frame) {
 
 check_trials <- function(areas) {
   too_many <- which(areas$sizes > areas$areas$N * (1 + 1e-9))
-  if (length(too_many) > 0L) {
-    abort("`size` is below the trials in ", listed(areas$labels[too_many], "area"), ". Correct it.")
-  }
+  refuse_any(areas$labels[too_many], "`size` is below the trials in {areas}. Correct it.")
   if (all(areas$sizes < 1 + 1e-9, na.rm = TRUE) && any(areas$design$y %% 1 != 0, na.rm = TRUE)) {
     warn(
       "Every area has one trial at most. Give counts, not shares, as in cbind(n * p, n * (1 - p))."
@@ -188,13 +176,9 @@ new_counts_fit <- function(call, reply, areas, layout, family, settings) {
     response = counts, fitted = reply$estimate * areas$sizes, direct = rate,
     direct_variance = rate * (if (family == "binomial") 1 - rate else 1) / areas$sizes
   ))
-  title <- if (family == "binomial") {
-    "Area proportions by a binomial model"
-  } else {
-    "Area rates by a Poisson model"
-  }
+  what <- if (family == "binomial") "proportions by a binomial" else "rates by a Poisson"
   new_latent_fit(
-    "counts", title, call, reply, list(areas), layout, observed, settings,
+    "counts", paste("Area", what, "model"), call, reply, list(areas), layout, observed, settings,
     method = "ML", family = family
   )
 }

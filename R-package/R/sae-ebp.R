@@ -150,8 +150,7 @@ sae_ebp <- function(formula, data, area, population, size = NULL, linkage = NULL
                     control = sae_control(), weights = NULL, unit_variance = NULL,
                     variance_power = 1, type = "mean", group = NULL, population_weights = NULL,
                     draws = 200, cluster = NULL, ...) {
-  check_call(..., required = c("formula", "data", "area", "population"))
-  call <- match.call()
+  call <- check_call(..., required = c("formula", "data", "area", "population"))
   wanted <- read_indicators(indicators)
   totals <- type_option(type)
   check_totals(wanted, type)
@@ -226,12 +225,10 @@ explain_whole_groups <- function(error, units) {
 }
 
 check_totals <- function(indicators, type) {
-  if (type == "total" && !all(indicators$additive)) {
-    abort(
-      "Totals exist only for the mean and the poverty indicators, not for ",
-      some(indicators$names[!indicators$additive]), ". Estimate those in a call of their own."
-    )
-  }
+  refuse_any(
+    if (type == "total") indicators$names[!indicators$additive], "Totals exist only for the mean ",
+    "and the poverty indicators, not for {values}. Estimate those in a call of their own."
+  )
 }
 
 estimated_transforms <- c("box_cox", "log_shift", "dual")

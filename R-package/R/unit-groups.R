@@ -4,7 +4,7 @@
 # With several levels, `code` holds the areas once for each, and the table starts with the `level`.
 read_area_groups <- function(group, units) {
   if (!is.character(group) || length(group) <= 1L) {
-    return(read_group_level(group, units))
+    return(if (!is.null(group)) read_group_level(group, units))
   }
   if (anyDuplicated(group)) abort("`group` names ", code(group[duplicated(group)]), " twice.")
   levels <- lapply(unname(group), read_group_level, units)
@@ -22,20 +22,13 @@ read_area_groups <- function(group, units) {
 }
 
 read_group_level <- function(group, units) {
-  if (is.null(check_column_name(group, "group", optional = TRUE))) {
-    return(NULL)
-  }
+  check_column_name(group, "group")
   area <- units$population$areas$code
   labels <- required_labels(units$population$table, group, "population", "`group`")
   of_area <- integer(nrow(units$areas))
   of_area[area] <- labels$code
-  split <- unique(area[of_area[area] != labels$code])
-  if (length(split) > 0L) {
-    abort(
-      "A group must hold whole areas, but ", code(group), " varies within ",
-      listed(units$labels[split], "area"), "."
-    )
-  }
+  split <- units$labels[area[of_area[area] != labels$code]]
+  refuse_any(split, "A group must hold whole areas, but ", code(group), " varies within {areas}.")
   total <- function(values) as.vector(rowsum(values, of_area))
   list(
     code = of_area,

@@ -5,13 +5,11 @@
 # check_combination(). `wanted` holds the other arguments that name its columns.
 read_unit_terms <- function(data, area, wanted, weights, unit_variance = NULL, variance_power = 1,
                             cluster = NULL) {
-  check_column_name(weights, "weights", optional = TRUE)
-  check_column_name(unit_variance, "unit_variance", optional = TRUE)
+  column_arguments(NULL, c("weights", "unit_variance", "cluster"))
   if (!is.null(variance_power)) check_number(variance_power, "variance_power", "NULL or a number")
   if (is.null(unit_variance) && !isTRUE(variance_power == 1)) {
     abort("`variance_power` needs `unit_variance`: the column of which it is a power.")
   }
-  check_column_name(cluster, "cluster", optional = TRUE)
   if (!is.null(cluster) && identical(cluster, area)) {
     abort(
       "`cluster` and `area` are both ", code(area), ". Name clusters within the areas, such as ",
@@ -28,13 +26,10 @@ read_unit_terms <- function(data, area, wanted, weights, unit_variance = NULL, v
 
 # Returns a column that must be positive in every row, or NULL if `column` is.
 positive_column <- function(table, column, table_name, argument) {
-  if (is.null(column)) {
-    return(NULL)
-  }
   values <- numeric_column(table, column, table_name, code(argument))
   invalid <- which(!is.finite(values) | values <= 0)
   refuse_rows(
-    table, if (column == design_weight_column) invalid,
+    table, if (isTRUE(column == design_weight_column)) invalid,
     "The survey design has negative or infinite weights in {rows}, and the model needs positive ",
     "ones. Calibrate with `bounds`, or with calfun = \"raking\"."
   )
@@ -75,9 +70,7 @@ new_nested_fit <- function(estimator, title, call, reply, units, settings, likel
   count <- length(c(reply$coefficients, variance, reply$rate_parameters)) + units$estimates_power
   fit <- new_unit_fit(
     estimator, title, call, reply, units, settings, variance = variance, ...,
-    log_likelihood = if (!is.na(likelihood)) {
-      new_log_likelihood(likelihood, count + further, length(units$area))
-    }
+    log_likelihood = new_log_likelihood(likelihood, count + further, length(units$area))
   )
   if (units$estimates_power && is.null(units[["unmarked"]])) {
     fit$variance_power <- stats::setNames(reply$variance_power, c("estimate", "std_error"))
@@ -88,9 +81,6 @@ new_nested_fit <- function(estimator, title, call, reply, units, settings, likel
 
 # Returns the columns of the model matrix whose coefficients vary by area.
 slope_columns <- function(slopes, units) {
-  if (is.null(slopes)) {
-    return(integer())
-  }
   terms <- model_terms(slopes, units$table, name = "slopes", sides = 1L)
   variables <- function(terms) {
     coding <- attr(terms, "factors")
@@ -100,12 +90,10 @@ slope_columns <- function(slopes, units) {
   if (length(places) == 0L || attr(terms, "intercept") == 0L) {
     abort("`slopes` must name terms, as in ~ x. The intercept always varies by area too.")
   }
-  if (anyNA(places)) {
-    abort(
-      "`slopes` has ", code(attr(terms, "term.labels")[is.na(places)]), ", which `formula` lacks. ",
-      "Add it there, since a random slope varies about a fixed one."
-    )
-  }
+  refuse_any(
+    attr(terms, "term.labels")[is.na(places)], "`slopes` has {names}, which `formula` lacks. Add ",
+    "it there, since a random slope varies about a fixed one."
+  )
   columns <- which(attr(units$design$x, "assign") %in% places)
   if (length(columns) > most_slopes) {
     abort("`slopes` gives ", length(columns), " columns, and the limit is ", most_slopes, ".")
