@@ -114,8 +114,9 @@ public final class LinkReport {
   }
 
   /**
-   * The interval is the slope's. Beside a tail, the corrected slope may be steeper for other reasons, so no rate is ruled out
-   * from below. Links to a look-alike flatten it less, so then the mixture's is not from above.
+   * The interval is the slope's. Beside a tail, the corrected slope may be steeper for other
+   * reasons, so no rate is ruled out from below. Links to a look-alike flatten it less, so then the
+   * mixture's is not from above.
    */
   private OverallRate overall(
       double fitted, double implied, double error, boolean hasTail, double level) {
