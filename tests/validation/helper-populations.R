@@ -143,8 +143,8 @@ households <- function() {
   )
 }
 
-# These were first run after the method and its constants were fixed.
-unseen_populations <- function() {
+# No constant of the method was chosen on the last three.
+other_populations <- function() {
   list(
     "Pareto tail" = simulated_designs(function(unit, area) {
       x <- exp(2 + 0.5 * unit() + 0.1 * area())
@@ -171,6 +171,19 @@ unseen_populations <- function() {
     ),
     "Belgian taxes" = real_design(
       Totaltaxation ~ Tot04, package_data("belgianmunicipalities", "sampling"), "Province", 0.2, 5
+    ),
+    "Top-coded" = simulated_designs(function(unit, area) {
+      x <- exp(0.6 * unit() + 0.15 * area())
+      data.frame(x, y = pmin(3, x * exp(0.08 * area() + 0.2 * unit())))
+    }, rep(200, 40), 12),
+    "Two kinds of earner" = simulated_designs(function(unit, area) {
+      x <- exp(2 + 0.4 * unit())
+      own_account <- unit() + 0.3 * area() > 1.1
+      data.frame(x, y = x * ifelse(own_account, 1.6, 1) + 0.3 * area() + 0.7 * unit())
+    }, rep(150, 45), 9),
+    "Graduates by county" = real_design(
+      percollege ~ percprof + perchsd, as.data.frame(package_data("midwest", "ggplot2")), "state",
+      0.25, 5
     )
   )
 }

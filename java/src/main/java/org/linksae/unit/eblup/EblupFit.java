@@ -95,12 +95,13 @@ public record EblupFit(
   @Internal
   public static EblupFit of(
       BlendedFit<?> fit,
-      Blend blend,
+      Blend weighed,
       double level,
       int areaCount,
       AreaEstimates estimates,
       FitStatus status,
       FittedState state) {
+    Blend blend = fit.ofParameters(weighed);
     Sample records = fit.links().sample();
     List<LikelihoodFit> fits = fit.candidates().stream().map(Candidate::likelihood).toList();
     double[] coefficients = blend.mean(index -> fits.get(index).coefficients());
@@ -155,7 +156,7 @@ public record EblupFit(
         status,
         Optional.empty(),
         fit.parameters(),
-        fit.weightsByKind(blend),
+        fit.weightsByKind(weighed),
         clusters,
         state);
   }

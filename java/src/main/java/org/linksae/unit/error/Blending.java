@@ -23,6 +23,9 @@ import org.linksae.unit.target.Layout;
  * uncertain.
  */
 public final class Blending {
+  /** Below this relative error of an MSE, Student's quantile is all but the normal one. */
+  private static final double SLIGHT_DOUBT = 0.1;
+
   private final List<Prediction> candidates;
   private final Layout layout;
 
@@ -103,7 +106,10 @@ public final class Blending {
       int at = place;
       int kind = at % layout.kinds();
       mse[at] = (mse[at] + added[kind] * candidates.get(0).mse()[at]) * Math.signum(open[at]);
-      reach[at] = least[kind];
+      // The shift's error is judged from one number, and may be most of a large group's.
+      double ofShift = mean(at, candidate -> shiftVariance(candidate, at)) / mse[at];
+      boolean isMore = ofShift > Math.max(SLIGHT_DOUBT, blends.get(kind).doubt());
+      reach[at] = isMore ? quantile(level, ofShift) : least[kind];
       double counted = mean(at, candidate -> candidates.get(candidate).mse()[at] > 0 ? 1 : 0);
       if (counted > 0) {
         double own = mean(at, candidate -> reach(candidates.get(candidate), at)) / counted;
@@ -140,9 +146,13 @@ public final class Blending {
     return claimed < uncorrected ? 1 - claimed / uncorrected : 0;
   }
 
+  private double shiftVariance(int candidate, int place) {
+    return open[place] * open[place] * blend(place).shiftVariances()[candidate];
+  }
+
   private double squaredError(int candidate, int place) {
     return candidates.get(candidate).mse()[place]
-        + open[place] * open[place] * blend(place).shiftVariances()[candidate]
+        + shiftVariance(candidate, place)
         + Math.pow(shifted[candidate][place] - estimate[place], 2);
   }
 

@@ -15,7 +15,10 @@ import org.linksae.numeric.Vectors;
  *     a tail, and an uneven scale makes their largest errors far from normal.
  */
 public record Blend(double[] weights, double[] shifts, double[] shiftVariances, double doubt) {
-  /** A mean error d with variance V is shrunk by d^2 / (d^2 + 3 V), and less beside a tail. */
+  /**
+   * A mean error d with variance V is shrunk by d^2 / (d^2 + 3 V), and less beside a tail or a
+   * tilt.
+   */
   private static final double SHIFT_CAUTION = 3;
 
   private static final double TAIL_RELIEF = 0.8;
@@ -25,8 +28,8 @@ public record Blend(double[] weights, double[] shifts, double[] shiftVariances, 
 
   private static final double TILT_DOUBT = 0.5;
 
-  /** A mixture whose errors are more than so many times narrower needs less support by proxies. */
-  private static final double SHARP = 3;
+  /** At least this share of the squared bias that a shift leaves counts as error. */
+  private static final double LEAST_LEFT = 0.5;
 
   /**
    * What is known beside the proxies.
@@ -34,8 +37,7 @@ public record Blend(double[] weights, double[] shifts, double[] shiftVariances, 
    * @param caution the standard errors by which the uncorrected fit must prove itself
    * @param unlinkedVariance what records without a link add to the variance of the level
    */
-  record Known(
-      double caution, double side, double tilt, double sharpness, double unlinkedVariance) {}
+  record Known(double caution, double side, double tilt, double unlinkedVariance) {}
 
   /** A candidate's mean error, and its variance. */
   private record Bias(double mean, double variance) {
@@ -71,17 +73,17 @@ public record Blend(double[] weights, double[] shifts, double[] shiftVariances, 
     List<Bias> biases =
         Arrays.stream(predictions).map(one -> Bias.of(proxies, one, shares)).toList();
     double tail = Math.max(evidence(known.side), evidence(biases.get(1).statistic()));
-    double trust = tail > TAIL_RELIEF ? 1 : Math.max(1, known.sharpness / SHARP);
+    double skew = Math.max(tail, known.tilt);
     double doubt = Math.max(TAIL_DOUBT * tail, TILT_DOUBT * known.tilt);
     Blend blend = new Blend(new double[count], new double[count], new double[count], doubt);
     for (int candidate = 1; candidate < count; candidate++) {
       Bias bias = biases.get(candidate);
-      double square = Math.pow(bias.statistic() / trust, 2);
-      double kept = 1 / (1 + SHIFT_CAUTION * (1 - TAIL_RELIEF * tail) / square);
+      double square = Math.pow(bias.statistic(), 2);
+      double kept = 1 / (1 + SHIFT_CAUTION * (1 - TAIL_RELIEF * skew) / square);
       blend.shifts[candidate] = kept * bias.mean;
       blend.shiftVariances[candidate] =
           kept * bias.variance
-              + tail * Math.pow((1 - kept) * bias.mean, 2)
+              + Math.max(LEAST_LEFT, skew) * Math.pow((1 - kept) * bias.mean, 2)
               + known.unlinkedVariance;
     }
     double[] corrected = blend.shifted(1, predictions[1]);
@@ -98,7 +100,7 @@ public record Blend(double[] weights, double[] shifts, double[] shiftVariances, 
             NewVectors.difference(predictions[0], corrected),
             NewVectors.difference(proxies, corrected),
             shares,
-            known.caution * trust);
+            known.caution);
     Vectors.scale(1 - uncorrected, blend.weights);
     blend.weights[0] = uncorrected;
     return blend;
@@ -135,6 +137,13 @@ public record Blend(double[] weights, double[] shifts, double[] shiftVariances, 
       leading = weights[index] > weights[leading] ? index : leading;
     }
     return leading;
+  }
+
+  /** Returns the blend with all its weight on the leading correction. */
+  Blend corrected() {
+    double[] only = new double[weights.length];
+    only[leadingCorrection()] = 1;
+    return new Blend(only, shifts, shiftVariances, doubt);
   }
 
   /** Returns the same weights for a value that is on another scale. */

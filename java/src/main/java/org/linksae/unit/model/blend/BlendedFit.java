@@ -9,7 +9,6 @@ import org.linksae.data.Notice;
 import org.linksae.linkage.InAreaDesign;
 import org.linksae.numeric.FixedPoint;
 import org.linksae.numeric.NewVectors;
-import org.linksae.unit.model.LikelihoodFit;
 import org.linksae.unit.model.Solution;
 import org.linksae.unit.model.mismatch.InAreaMixture;
 import org.linksae.unit.model.mismatch.WrongLinks;
@@ -27,6 +26,9 @@ import org.linksae.unit.model.quadrature.QuadratureFit;
 public record BlendedFit<F extends Solution>(
     InAreaDesign links, List<Candidate<F>> candidates, boolean failed, List<Blend> blends)
     implements Solution {
+  /** Of the uncorrected fit's unit variance. */
+  private static final double ALL_BUT_EXACT = 0.01;
+
   public Candidate<F> uncorrected() {
     return candidates.get(0);
   }
@@ -88,10 +90,14 @@ public record BlendedFit<F extends Solution>(
             .side();
   }
 
-  /** Returns the uncorrected fit's s_e over the mixture's. */
-  double sharpness() {
-    LikelihoodFit mixture = candidates.get(Math.min(1, corrected().size())).likelihood();
-    return Math.sqrt(uncorrected().likelihood().variances().unit() / mixture.variances().unit());
+  /**
+   * Returns the weights by which to report parameters. Right links that fit all but exactly settle
+   * those, whatever the proxies make of the areas' means.
+   */
+  public Blend ofParameters(Blend blend) {
+    double mixed = candidates.get(blend.leadingCorrection()).likelihood().variances().unit();
+    boolean isExact = mixed < ALL_BUT_EXACT * uncorrected().likelihood().variances().unit();
+    return isExact ? blend.corrected() : blend;
   }
 
   /** Returns how far, from 0 to 1, the error scale is from even: g^2. */

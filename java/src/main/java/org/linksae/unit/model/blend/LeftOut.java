@@ -172,8 +172,7 @@ public final class LeftOut {
 
   private Blend blend(
       double[] proxies, double[][] predictions, double[] used, double caution, double unlinked) {
-    Blend.Known known =
-        new Blend.Known(caution, blend.side(), blend.tilt(), blend.sharpness(), unlinked);
+    Blend.Known known = new Blend.Known(caution, blend.side(), blend.tilt(), unlinked);
     return clusters.isEmpty()
         ? Blend.of(proxies, predictions, used, known)
         : Blend.of(

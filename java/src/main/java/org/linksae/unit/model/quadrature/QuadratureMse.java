@@ -29,6 +29,9 @@ import org.linksae.unit.model.ScoredPosterior;
  * once more.
  */
 final class QuadratureMse {
+  /** Foreign responses that pass for right ones hide part of their share. */
+  private static final double FOREIGN_CAUTION = 1.5;
+
   private final IntegratedLikelihood likelihood;
   private final UnitPosteriors posteriors;
   private final Supplier<Double> areaVarianceBias = new Lazy<>(this::areaVarianceBias);
@@ -51,7 +54,7 @@ final class QuadratureMse {
     this.point = point;
     sample = likelihood.design.sample();
     staysInArea = units.staysInArea();
-    foreignShare = units.foreignShare();
+    foreignShare = Math.min(1, FOREIGN_CAUTION * units.foreignShare());
     width = point.width();
     boolean atZero = point.order() == 1 && point.areaScale() == 0;
     // At s_u = 0 the derivatives by s_u vanish; just above it they give those by the variance.

@@ -20,7 +20,7 @@ class BlendTest {
   }
 
   private static Blend.Known known(double caution, double tilt) {
-    return new Blend.Known(caution, 0, tilt, 1, 0);
+    return new Blend.Known(caution, 0, tilt, 0);
   }
 
   /** For independent errors the best weights are in proportion to the precisions. */
