@@ -15,7 +15,10 @@ test_that("a saved unit-level fit predicts from its own parameters", {
     fits <- readRDS(test_path("saved", sprintf("format-%d.rds", version)))
     for (fit in Filter(function(fit) !is.null(fit[["inputs"]]), fits)) {
       again <- suppressWarnings(fit_for(fit, linked_register, mse = "none"))
-      expect_equal(again$estimates$estimate, fit$estimates$estimate, tolerance = 1e-6)
+      # A blend of means in format 2 kept no weights, so it gets those of the present rule.
+      is_reweighed <- version == 2L && is_blend(fit$linkage) && fit$estimator == "eblup"
+      tolerance <- if (is_reweighed) 1e-4 else 1e-6
+      expect_equal(again$estimates$estimate, fit$estimates$estimate, tolerance = tolerance)
       expect_identical(again$iterations, 0L)
     }
   }

@@ -12,6 +12,7 @@ import org.linksae.numeric.Vectors;
 /** Tests for and estimates the slopes that wrong links keep, because they go to look-alikes. */
 final class Resemblance {
   private static final double TEST_LEVEL = 0.05;
+  private static final double LEVEL_BESIDE_TAIL = 0.001;
 
   /** A kept slope has a normal prior whose variance is that of x'b in an area, over this. */
   private static final double PRIOR_PRECISION = 2;
@@ -39,10 +40,14 @@ final class Resemblance {
 
   /**
    * Takes the score test, from the outer products of the records' scores. Beside those of the kept
-   * slopes are those of the right links' slopes, of the scale and of the rate.
+   * slopes are those of the right links' slopes, of the scale and of the rate. A tail keeps slopes
+   * in proportion to b, so beside one, those are no evidence.
    */
-  boolean isEvident(RecordTerms records) {
-    int others = width + 2;
+  boolean isEvident(RecordTerms records, boolean besideTail) {
+    int others = width + 3;
+    int degrees = width - (besideTail ? 2 : 1);
+    double[] pilot = mixture.others().held().pilot();
+    double ofTail = besideTail ? 1 / Math.sqrt(links.meanSpread(pilot)) : 0;
     double scale = mixture.scale;
     DMatrixRMaj products = new DMatrixRMaj(others + width, others + width);
     double[] totals = new double[products.numRows];
@@ -59,6 +64,7 @@ final class Resemblance {
           }
           scores[width] = link.own() * (error * error - 1);
           scores[width + 1] = link.wrong() - mixture.rate(link.unit());
+          scores[width + 2] = ofTail * pull * Vectors.dot(gaps, pilot);
           Vectors.scale(link.weight(), scores);
           Vectors.addScaled(1, scores, totals);
           Matrices.addOuter(1, scores, products);
@@ -67,7 +73,9 @@ final class Resemblance {
         length(totals, products)
             - length(Arrays.copyOf(totals, others), Matrices.leading(products, others));
     return statistic > 0
-        && Gamma.regularizedGammaQ(Math.max(1, width - 1) / 2.0, statistic / 2) < TEST_LEVEL;
+        && degrees > 0
+        && Gamma.regularizedGammaQ(degrees / 2.0, statistic / 2)
+            < (besideTail ? LEVEL_BESIDE_TAIL : TEST_LEVEL);
   }
 
   private static double length(double[] totals, DMatrixRMaj products) {

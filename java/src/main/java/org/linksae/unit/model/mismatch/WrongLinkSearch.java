@@ -5,8 +5,7 @@ import org.linksae.linkage.MissingLinks;
 
 /**
  * Learns the {@link WrongLinks} during the EM steps of a start. A tail of the right links' errors
- * would pass for look-alikes or for foreign responses, so beside a tail it looks for no
- * look-alikes, and wants more evidence of the foreign.
+ * would pass for look-alikes or for foreign responses, so beside a tail it wants more evidence of both.
  */
 final class WrongLinkSearch implements MixtureStart.Search {
   /** Below this rate, there is nothing to learn. */
@@ -14,6 +13,9 @@ final class WrongLinkSearch implements MixtureStart.Search {
 
   /** Past this {@link WrongLinks#side}, there is a tail. */
   private static final double ONE_SIDED = 2;
+
+  /** Past this, kept slopes would run toward those of the tail. */
+  private static final double CLEARLY_ONE_SIDED = 3.5;
 
   /** Foreign responses enter the likelihood when the probability of none falls below this. */
   private static final double FOREIGN_DOUBT = 0.4;
@@ -75,7 +77,7 @@ final class WrongLinkSearch implements MixtureStart.Search {
     RecordTerms records = new RecordTerms(mixture, effects, variances);
     double side = side(records);
     hasTail |= Math.abs(side) > ONE_SIDED;
-    boolean isNew = !resembles && !hasTail && resemblance.isEvident(records);
+    boolean isNew = !resembles && Math.abs(side) < CLEARLY_ONE_SIDED && resemblance.isEvident(records, hasTail);
     resembles |= isNew;
     ForeignShare foreign = ForeignShare.of(records);
     boolean isClear = foreign.none() < (hasTail ? FOREIGN_DOUBT_BESIDE_TAIL : FOREIGN_DOUBT);
