@@ -7,7 +7,10 @@ with_inputs <- function(fit, frame, units, reply) {
   if (!is.null(units$population$chosen)) fit <- with_chosen_areas(fit, units$population)
   fit$unassessed <- union(fit[["unassessed"]], units[["unassessed"]])
   given <- setdiff(names(fit$call)[-1L], c("formula", "data", "population", "seed", "control"))
-  formula <- repeatable_formula(units$design, units$records$y)
+  pairs <- units[["pairs"]]
+  response <- units$records$y
+  if (!is.null(pairs)) response <- column_rows(response, pairs$record)
+  formula <- repeatable_formula(units$design, response)
   arguments <- c(list(formula = formula), mget(given, frame))
   # A survey design's weights have become a column.
   arguments$weights <- units[["weight_column"]]
@@ -19,6 +22,7 @@ with_inputs <- function(fit, frame, units, reply) {
     parameters = reply_part(reply, "state."), linked = reply[["linked"]],
     population = hold_population(units, arguments[["group"]], fit$estimates$estimate)
   )
+  if (!is.null(pairs)) fit$inputs$pairs <- some_columns(pairs$table, units$columns)
   # Rows that the fit dropped still complete a population of unsampled units.
   whole <- units$population[["sample"]]
   if (NROW(whole) > nrow(sample)) {
@@ -37,7 +41,7 @@ some_columns <- function(table, columns) {
 call_again <- function(fit, population, fitted = NULL, ...) {
   inputs <- fit$inputs
   arguments <- inputs$arguments
-  arguments$data <- inputs$sample
+  arguments$data <- inputs[["pairs"]] %||% inputs$sample
   arguments$population <- as_population(population)
   if (!is.null(inputs[["whole_sample"]])) {
     arguments$population$sample <- as_table(inputs$whole_sample, "data")

@@ -95,6 +95,9 @@ describe_linkage <- function(linkage, digits) {
     describe_rate_limits(linkage, digits),
     if (isTRUE(linkage[["unlinked"]] > 0L)) {
       paste0("; ", counted(linkage$unlinked, "record"), " without a link")
+    },
+    if (isTRUE(linkage[["rivals"]] > 0L)) {
+      paste0("; ", counted(linkage$rivals, "rival pair"), ", so wrong means that no pair is right")
     }
   )
 }

@@ -35,6 +35,26 @@
 #' 1 is never doubted, however badly it fits. It is safer to let the fit recalibrate them, through
 #' `predictors = ~ qlogis(pmin(pmax(score, 0.001), 0.999))`.
 #'
+#' @section Several pairs for a record:
+#' Linkage software can return several candidates for a record. Keep a row for each pair, with the
+#' record's response, area, weight and cluster and the candidate's covariates, and name the record's
+#' identifier in `record`. The response may then belong to any of a record's eight likeliest pairs,
+#' or to none. A pair whose `match_probability` has the odds \eqn{o} gets the probability
+#' \eqn{o / (1 + \sum o)}, with the sum over its record. Without probabilities, the pairs are equally
+#' likely, and the chance that none is right is estimated. With `record`, you may also give
+#' `mismatch`, `block` or `predictors` beside `match_probability`. They then give that chance, and
+#' the probabilities only compare the pairs.
+#'
+#' The likeliest pair, or without probabilities the first, stands for its record: in the fit's
+#' `sample` and `match_probability`, in the uncorrected candidate, and for `block` and `predictors`.
+#' A `safe` pair has no rivals. A rival with a missing value, or with a level that no likeliest pair
+#' has, is left out with a warning. The fit's `linkage` gains `record` and the number of `rivals`,
+#' and its rates are those of records with no right pair. A term such as `median(y)` sees all rows,
+#' so compute it beforehand, and likewise calibrate weights before you add the pairs.
+#'
+#' Without `record`, a warning points out rows that look like pairs. It cannot see them where the
+#' response has few values.
+#'
 #' @section When not to rely on it:
 #' It gains little where covariates are weak, and less than [link_mixture()] where most wrong links
 #' cross the borders of areas. As for any fit, the intervals of a clustered sample are too short
@@ -44,6 +64,8 @@
 #' @inheritParams link_mixture
 #' @param linked `NULL`, or a string: a logical or 0/1 column of `data` that is `FALSE` for the
 #'   records that found no link.
+#' @param record `NULL` if `data` has a row for each record. Or a string: the column that identifies
+#'   a survey record, where `data` has a row for each candidate pair.
 #' @return A list of class `linksae_linkage`, for the `linkage` argument of an estimator. The fit's
 #'   `linkage` then has the elements listed for [link_mixture()], the column `linked`, the number of
 #'   `unlinked` records, and the `weights` of the candidates `uncorrected`, `in_area` and
@@ -68,11 +90,13 @@
 #' update(fit, data = survey, linkage = recalibrated)$linkage$coefficients
 #' @export
 link_auto <- function(mismatch = NULL, block = NULL, predictors = NULL, safe = NULL,
-                      match_probability = NULL, linked = NULL, ...) {
+                      match_probability = NULL, linked = NULL, record = NULL, ...) {
   check_call(...)
   check_column_name(linked, "linked", optional = TRUE)
-  linkage <- new_mixture("auto", mismatch, block, predictors, safe, match_probability)
+  check_column_name(record, "record", optional = TRUE)
+  linkage <- new_mixture("auto", mismatch, block, predictors, safe, match_probability, record)
   linkage$linked <- linked
+  linkage$record <- record
   linkage
 }
 
@@ -98,7 +122,7 @@ auto_request <- function(linkage, units) {
     population_products(units$design, population, match(population$areas$code, areas), cells)
   }
   request$options$linkage <- "auto"
-  request$arrays <- c(request$arrays, list(
+  request$arrays <- c(with_rival_arrays(request$arrays, linkage, units), list(
     cell = match(units$area, areas), unlinked_cell = match(units$unlinked$area, areas),
     cell_block = rep(1L, length(areas)), cell_sizes = cells$size, cell_means = cells$x,
     cell_means_offset = cells$offset, cell_products = products
@@ -125,7 +149,10 @@ auto_result <- function(linkage, request, reply) {
       weights = if (!is.null(reply$blend_weights)) {
         stats::setNames(reply$blend_weights, candidate_names)
       }
-    )
+    ),
+    if (!is.null(linkage[["record"]])) {
+      list(record = linkage$record, rivals = length(request$arrays[["rival_row"]]))
+    }
   )
 }
 

@@ -14,7 +14,7 @@ mixture_request <- function(linkage, units) {
     rates <- rate_table(linkage, units$area_column)
     found <- find_rates(rates, unit_area_labels(units), units$area, blocks, blocks$code)
     request$arrays$mismatch <- rates$values[found]
-  } else if (!is.null(linkage[["match_probability"]])) {
+  } else if (has_rates_by_record(linkage)) {
     request$arrays$mismatch <- record_rates(table, linkage$match_probability)
   } else if (!is.null(linkage$predictors)) {
     design <- model_design(predictor_terms(linkage, table), table, "data")
@@ -39,8 +39,13 @@ safe_rows <- function(table, safe) {
   which(flag_column(table, safe, "safe", "links known to be right"))
 }
 
-# Returns each record's probability of a wrong link, which is kept just below 1.
-record_rates <- function(table, column) {
+# Beside another source of the rates, probabilities only compare the pairs of a record.
+has_rates_by_record <- function(linkage) {
+  !is.null(linkage[["match_probability"]]) &&
+    length(c(linkage$mismatch, linkage$block, linkage$predictors)) == 0L
+}
+
+pair_probabilities <- function(table, column) {
   values <- numeric_column(table, column, "data", "`match_probability`")
   # Linkage software rounds, and can pass 1 by a hair.
   refuse_rows(
@@ -48,14 +53,20 @@ record_rates <- function(table, column) {
     "`match_probability` must lie between 0 and 1, but ", code(column), " does not in {rows}. ",
     "Give a percentage as a fraction, or a score in `predictors`."
   )
+  pmin(pmax(values, 0), 1)
+}
+
+# Returns each record's probability of a wrong link, which is kept just below 1.
+record_rates <- function(table, column) {
+  values <- pair_probabilities(table, column)
   if (all(values < 1e-9)) abort(code(column), " gives no link a chance of being right.")
-  pmin(pmax(1 - values, 0), 1 - 1e-12)
+  pmin(1 - values, 1 - 1e-12)
 }
 
 mixture_result <- function(linkage, request, reply) {
   result <- list(
     model = linkage$model, mismatch = linkage$mismatch %||% reply$row_mismatch,
-    estimated = is.null(linkage$mismatch) && is.null(linkage[["match_probability"]]),
+    estimated = is.null(linkage$mismatch) && !has_rates_by_record(linkage),
     block = linkage$block, safe = linkage$safe, match_probability = reply$match_probability
   )
   if (result$estimated) {

@@ -100,7 +100,8 @@ link_mixture <- function(mismatch = NULL, block = NULL, predictors = NULL, safe 
   new_mixture("mixture", mismatch, block, predictors, safe, match_probability)
 }
 
-new_mixture <- function(model, mismatch, block, predictors, safe, match_probability) {
+new_mixture <- function(model, mismatch, block, predictors, safe, match_probability,
+                        record = NULL) {
   check_column_name(block, "block", optional = TRUE)
   check_column_name(safe, "safe", optional = TRUE)
   check_column_name(match_probability, "match_probability", optional = TRUE)
@@ -108,7 +109,8 @@ new_mixture <- function(model, mismatch, block, predictors, safe, match_probabil
   if (is.data.frame(mismatch) && "audit_size" %in% names(mismatch)) {
     warn("link_", model, "() takes given rates as known, so its MSE leaves out the audit's error.")
   }
-  if (!is.null(match_probability) && length(c(mismatch, block, predictors)) > 0L) {
+  if (!is.null(match_probability) && is.null(record) &&
+        length(c(mismatch, block, predictors)) > 0L) {
     abort(
       "Give `match_probability` without `mismatch`, `block` or `predictors`. To recalibrate it, ",
       "leave it out and make its log odds a term of `predictors`."
@@ -151,7 +153,7 @@ linkage_columns <- function(linkage, table) {
   }
   c(
     block = linkage$block, safe = linkage$safe, linked = linkage[["linked"]],
-    match_probability = linkage[["match_probability"]],
+    match_probability = linkage[["match_probability"]], record = linkage[["record"]],
     stats::setNames(as.character(predictors), rep("predictors", length(predictors)))
   )
 }

@@ -3,7 +3,8 @@
 #' Refits a unit-level model at each of several assumed rates, and compares the estimates with those
 #' of the fit. The fit's linkage model is kept, with its blocks, safe links and unlinked records; a
 #' fit without one is refitted with [link_exchangeable()]. Each rate takes the place of the fit's
-#' own rates, `predictors` or `match_probability`, and counts as known.
+#' own rates, `predictors` or `match_probability`, and counts as known. Where a record has several
+#' pairs, it is the chance that none is right, and their probabilities still compare them.
 #'
 #' A fit keeps its sample but not its population. While the fit is in memory, the R process that
 #' made it holds the population too, up to 25 million values for all fits. Otherwise, as after
@@ -67,7 +68,11 @@ refit_at_rate <- function(rate, fit, relink) {
   linkage <- if (is_mixture(given)) {
     link_mixture(rate, given$block, safe = given$safe)
   } else if (is_auto(given)) {
-    link_auto(rate, given$block, safe = given$safe, linked = given[["linked"]])
+    record <- given[["record"]]
+    link_auto(
+      rate, given$block, safe = given$safe, linked = given[["linked"]], record = record,
+      match_probability = if (!is.null(record)) fit$inputs$arguments$linkage[["match_probability"]]
+    )
   } else {
     link_exchangeable(rate, given$block, area_effect = given$area_effect %||% "standard")
   }

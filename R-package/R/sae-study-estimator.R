@@ -130,6 +130,9 @@ entrant_request <- function(entrant, design, settings) {
   if (is.null(linkage)) {
     return(list(options = options))
   }
+  if (!is.null(linkage[["record"]])) {
+    abort("A study gives each record one link. Leave `record` out, or use sae_scramble().")
+  }
   table <- design$table
   missed <- design$options[["unlinked"]] %||% design$arrays[["unlinked_chance"]]
   if (options$uses_unlinked && is.null(missed)) {

@@ -5,6 +5,7 @@
 #   records      all records in the order of `data`: their `table`, `area` and response `y`
 #   unlinked     the same of those that found no link, and the `order` that puts values of the
 #                sample and then of these into the order of `data`; or NULL
+#   pairs        with a `record`, of which `records` has the likeliest pair: see with_rivals()
 #   table        the sample's rows
 #   design       their response and model matrix, from model_design()
 #   area         their areas, as indexes into `labels`
@@ -50,13 +51,18 @@ read_unit_data <- function(formula, data, area, population, size, linkage,
     table_column(table, columns[index], "data", code(names(columns)[index]))
   }
   terms <- model_terms(formula, table, reserved = columns)
-  needs <- population_needs(terms, table, columns, outlined, linkage, rows_are_means)
+  pairs <- rank_pairs(table, terms, columns, linkage)
+  likeliest <- counted_pairs(table, pairs, likeliest = TRUE)
+  needs <- population_needs(terms, likeliest, columns, outlined, linkage, rows_are_means)
   population <- read_population(population, area, size, needs)
   flags <- averaged_flags(terms, table, population$own)
   numeric_flags <- table
   for (flag in flags) numeric_flags[[flag]] <- as.double(table[[flag]])
   frame <- evaluate_terms(terms, numeric_flags, "data")
-  table <- complete_records(table, frame, columns, common, linkage)
+  check_records(table, frame, columns, linkage)
+  table <- counted_pairs(table, pairs)
+  complete <- complete_records(table, frame_rows(frame, table), columns, common, linkage)
+  table <- counted_pairs(complete, pairs, likeliest = TRUE)
   columns <- c(formula_columns(terms, table, "data"), columns)
   needs_population <- needs_area_means(linkage) && is.null(fitted)
   matched <- match_areas(table, area, population, if (needs_population) linkage$model)
@@ -70,6 +76,7 @@ read_unit_data <- function(formula, data, area, population, size, linkage,
     linked$unlinked$y <- y[linked$unlinked$order > nrow(table)]
   }
   check_finite(stats::setNames(list(y), names(design$frame)[1L]), matched$table, "data")
+  rivals <- read_rivals(pairs, complete, frame, design, matched$table)
   count <- length(population$areas$text)
   population <- with_population_frame(population, design, rows_are_means, linked$area <= count)
   areas <- new_table(list(
@@ -86,7 +93,9 @@ read_unit_data <- function(formula, data, area, population, size, linkage,
     area_column = area, size_column = size, group = group, fitted = usable_fit(fitted, design$names)
   )
   units$records <- list(table = matched$table, area = matched$area, y = y)
+  units <- with_rivals(units, pairs, complete, rivals, linkage)
   units$clusters <- read_clusters(units)
+  warn_of_pairs(units, linkage)
   warn_of_binary_response(y, names(frame)[1L])
   units$unassessed <- only_sampled_areas(areas, matched$labels, weighted_sizes(units))
   units

@@ -127,14 +127,14 @@ final class UnitInputs {
 
   private static MixtureLinkage mixture(Request request) {
     MixtureLinkage mixture;
-    if (request.has("pair_probability")) {
-      mixture = MixtureLinkage.known(rivals(request).mismatch());
-    } else if (request.has("mismatch")) {
+    if (request.has("mismatch")) {
       mixture = MixtureLinkage.known(request.doubles("mismatch"));
     } else if (request.has("predictors")) {
       mixture = MixtureLinkage.logistic(request.columns("predictors"));
     } else if (request.has("block")) {
       mixture = MixtureLinkage.byBlock(request.indexes("block"));
+    } else if (request.has("pair_probability")) {
+      mixture = MixtureLinkage.known(rivals(request).mismatch());
     } else {
       mixture = MixtureLinkage.overall();
     }

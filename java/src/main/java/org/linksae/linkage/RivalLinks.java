@@ -64,6 +64,7 @@ public final class RivalLinks {
    * MixtureLinkage#known}. It needs {@link #withProbabilities}.
    */
   public double[] mismatch() {
+    LinksaeException.require(ownOdds.length > 0, "The pairs have no probabilities.");
     int[][] kept = byRow(ownOdds.length);
     double[] all = ownOdds.clone();
     for (int rival = 0; rival < odds.length; rival++) {

@@ -11,6 +11,7 @@ import org.linksae.linkage.CellMoments;
 import org.linksae.linkage.Cells;
 import org.linksae.linkage.ExchangeableLinkage;
 import org.linksae.linkage.MixtureLinkage;
+import org.linksae.linkage.RivalLinks;
 import org.linksae.linkage.UnlinkedRecords;
 import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Normal;
@@ -95,6 +96,31 @@ public final class Survey {
 
   public UnitData data(Sample sample) {
     return UnitData.of(sample, CellMoments.summarise(register, registerArea));
+  }
+
+  /** Returns the x of a row's 0 to 3 rivals. They are near its own, so that they stay in doubt. */
+  public double[] rivalsOf(int row) {
+    return IntStream.range(0, row % 4).mapToDouble(k -> x[row] + Math.sin(row + 2 * k)).toArray();
+  }
+
+  /** A row's own pair has the probability 0.8, and its rival k has 0.2 (k + 1). */
+  public RivalLinks rivals() {
+    int[] rows =
+        IntStream.range(0, x.length)
+            .flatMap(row -> IntStream.range(0, row % 4).map(k -> row))
+            .toArray();
+    double[] values =
+        IntStream.range(0, x.length)
+            .mapToObj(this::rivalsOf)
+            .flatMapToDouble(Arrays::stream)
+            .toArray();
+    double[] probabilities =
+        IntStream.range(0, x.length)
+            .flatMap(row -> IntStream.rangeClosed(1, row % 4))
+            .mapToDouble(rank -> 0.2 * rank)
+            .toArray();
+    return RivalLinks.of(rows, withIntercept(values))
+        .withProbabilities(NewVectors.filled(x.length, 0.8), probabilities);
   }
 
   public ExchangeableLinkage exchangeable() {

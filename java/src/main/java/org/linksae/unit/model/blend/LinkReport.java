@@ -9,7 +9,6 @@ import org.linksae.linkage.OverallRate;
 import org.linksae.linkage.RateEstimates;
 import org.linksae.linkage.RivalDesign;
 import org.linksae.numeric.Line;
-import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Normal;
 import org.linksae.numeric.Vectors;
 import org.linksae.unit.model.mismatch.InAreaMixture;
@@ -40,6 +39,9 @@ public final class LinkReport {
   private final double[] gaps;
   private final double[] deviations;
 
+  /** The squared deviation. Both are means over a unit's candidates. */
+  private final double[] squares;
+
   private LinkReport(QuadratureFit fit, InAreaDesign links) {
     this.fit = fit;
     this.links = links;
@@ -50,11 +52,12 @@ public final class LinkReport {
     Vectors.scale(1 / Vectors.sum(shares), shares);
     gaps = sample.response().clone();
     deviations = sample.covariates().predict(fit.coefficients());
+    squares = new double[deviations.length];
     for (int area = 0; area < sample.areaCount(); area++) {
       double centre = links.means().predict(area, fit.coefficients());
       for (int unit = sample.start(area); unit < sample.end(area); unit++) {
         gaps[unit] -= centre + fit.effects(area)[0];
-        deviations[unit] = withRivals(unit, deviations[unit]) - centre;
+        averageCandidates(unit, centre);
       }
     }
   }
@@ -69,15 +72,17 @@ public final class LinkReport {
     return fit.mismatch().map(own -> new LinkReport(fit, blended.links()).of(own, level));
   }
 
-  /** Returns the mean x'b of a unit's candidates. */
-  private double withRivals(int unit, double own) {
+  private void averageCandidates(int unit, double centre) {
     RivalDesign rivals = links.rivals();
-    double mean = own;
+    double own = deviations[unit] - centre;
+    deviations[unit] = own;
+    squares[unit] = own * own;
     for (int rank = 1; rank <= rivals.count(unit); rank++) {
-      double rival = rivals.covariates().predict(rivals.row(unit, rank), fit.coefficients());
-      mean += Math.exp(rivals.logShare(unit, rank)) * (rival - own);
+      double rival = rivals.covariates().predict(rivals.row(unit, rank), fit.coefficients()) - centre;
+      double share = Math.exp(rivals.logShare(unit, rank));
+      deviations[unit] += share * (rival - own);
+      squares[unit] += share * (rival * rival - own * own);
     }
-    return mean;
   }
 
   private MismatchEstimates of(MismatchEstimates own, double level) {
@@ -131,7 +136,7 @@ public final class LinkReport {
     double lower = hasTail ? 0 : Math.min(estimate, clipped(implied - margin));
     double upper =
         Math.max(estimate, clipped((resembles ? Math.max(fitted, implied) : implied) + margin));
-    double explained = Vectors.dot(shares, NewVectors.product(deviations, deviations));
+    double explained = Vectors.dot(shares, squares);
     boolean isStrong = explained > LEAST_EXPLAINED * (explained + fit.variances().unit());
     return isStrong && upper - lower < WIDEST_INTERVAL
         ? new OverallRate(estimate, lower, upper)
@@ -149,7 +154,7 @@ public final class LinkReport {
   private double hidden(double tail) {
     double level = Vectors.dot(shares, gaps);
     double[] terms = new double[gaps.length];
-    Arrays.setAll(terms, unit -> Math.pow(gaps[unit] - level, 2) - Math.pow(deviations[unit], 2));
+    Arrays.setAll(terms, unit -> Math.pow(gaps[unit] - level, 2) - squares[unit]);
     double mean = Vectors.dot(shares, terms);
     double excess = Math.max(0, mean - fit.variances().unit());
     double error = Math.sqrt(Vectors.varianceOfMean(terms, shares, mean));

@@ -4,6 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import java.util.Arrays;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.linksae.data.Clustering;
@@ -79,6 +80,25 @@ class IntegratedLikelihoodTest {
     inArea.hold(new double[] {10, 5.5});
     assertDerivatives(design, inArea, point);
     assertDerivatives(design, new MarginalMixture(design, links.rates()), Arrays.copyOf(point, 6));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"false, 0", "false, 0.4", "true, 0", "true, 0.4"})
+  void soAreThoseWithRivals(boolean clustered, double foreign) {
+    Survey survey = new Survey(6, true, 0, false);
+    AutoLinkage linkage =
+        survey
+            .auto(MixtureLinkage.overall().withSafeRows(new int[] {3}), clustered ? 0 : 3, true)
+            .withRivals(survey.rivals());
+    InAreaDesign links = new InAreaDesign(survey.sample(), linkage);
+    UnitTerms terms = UnitTerms.none().withWeights(survey.weights);
+    terms = clustered ? terms.withClustering(Clustering.of(survey.clusters())) : terms;
+    UnitDesign design = UnitDesign.of(links.sample(), linkage, links.terms(terms));
+    UnitLikelihood units = new InAreaMixture(design, links, true);
+    // The pilot, the kept slopes, and the share and noise of foreign responses.
+    units.hold(new double[] {10, 5.5, 0, 2, foreign, foreign, 3});
+    double[] effects = clustered ? new double[] {10, 5, 0.9, 0.7} : new double[] {10, 5, 0.9};
+    assertDerivatives(design, units, NewVectors.joined(effects, 0.4, 0.5, 0.5));
   }
 
   @ParameterizedTest
