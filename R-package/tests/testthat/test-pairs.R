@@ -75,20 +75,23 @@ test_that("ties are not settled by the size of a covariate", {
   expect_between(tabulate(counted_pairs(table, pairs, likeliest = TRUE)$x), 900, 1100)
 })
 
+test_that("a rival that is as likely as the first pair takes its share", {
+  # One of two pairs is all but sure to be right, so only the rival can explain half of these.
+  even <- transform(case$pairs[1:340, ], p = 0.99999)
+  fit <- pair_fit(even)
+  expect_between(fit$variance[["unit"]], 0.8, 1.3)
+  expect_between(mean(fit$linkage$match_probability[even$id[fit$sample$row] <= 100]), 0.35, 0.65)
+})
+
 test_that("rivals are coded as the sample is", {
-  # A rival that is a copy of the record's pair only shares its probability.
-  copies <- transform(case$best[c(1:240, 1:100), ], p = 0.5)
-  merged <- transform(case$best, p = ifelse(id <= 100, 2 / 3, 0.5))
-  formulas <- c(
-    y ~ x * kind + I(z > 0.5), y ~ x + ordered(kind) + offset(3 * z),
-    y ~ splines::ns(x, knots = 0, Boundary.knots = c(-5, 5)) + C(factor(kind), sum)
-  )
-  for (formula in formulas) {
-    expect_same_estimates(
-      pair_fit(copies, formula = formula),
-      pair_fit(merged, link_auto(match_probability = "p"), formula = formula), 1e-3
-    )
+  coded <- function(table) {
+    transform(table, b = +(kind == "b"), c = +(kind == "c"), high = +(z > 0.5), square = x^2)
   }
+  untied <- coded(transform(doubtful, p = p - seq_along(p) / 1e5))
+  fit <- function(formula) pair_fit(untied, formula = formula, population = coded(case$register))
+  expect_same_estimates(fit(y ~ x * kind + I(z > 0.5)), fit(y ~ x * (b + c) + high), 1e-4)
+  expect_same_estimates(fit(y ~ poly(x, 2) + ordered(kind)), fit(y ~ x + square + b + c), 1e-4)
+  expect_same_estimates(fit(y ~ x + offset(3 * x)), fit(y ~ x), 1e-3)
 })
 
 test_that("weights, designs, clusters and groups go by record", {
@@ -170,7 +173,7 @@ test_that("indicators and shares take pairs", {
 })
 
 test_that("rows that look like pairs get a warning", {
-  rivals <- length(unique(paste(case$pairs$id, case$pairs$unit))) - 240
+  rivals <- with(case$pairs, sum(unit != unit[id]))
   for (link in list(link_auto, link_mixture)) {
     warned(pair_fit(case$pairs, link()), paste(rivals, "rows .*link_auto\\(record = \\)"))
   }

@@ -1,5 +1,6 @@
 package org.linksae.bridge;
 
+import java.util.Optional;
 import org.linksae.data.Clustering;
 import org.linksae.data.FittedState;
 import org.linksae.data.Population;
@@ -79,7 +80,7 @@ final class UnitInputs {
   static Linkage linkage(Request request) {
     return switch (request.text("linkage")) {
       case "exchangeable" -> exchangeable(request);
-      case "mixture" -> mixture(request);
+      case "mixture" -> mixture(request, Optional.empty());
       case "auto" -> auto(request);
       default -> Linkage.correct();
     };
@@ -93,8 +94,12 @@ final class UnitInputs {
   }
 
   private static Linkage auto(Request request) {
-    AutoLinkage auto = AutoLinkage.of(mixture(request), cells(request), request.indexes("cell"));
-    auto = request.has("rival_row") ? auto.withRivals(rivals(request)) : auto;
+    boolean hasProbabilities = request.has("pair_probability");
+    Optional<RivalLinks> rivals =
+        request.has("rival_row") ? Optional.of(rivals(request)) : Optional.empty();
+    MixtureLinkage rates = mixture(request, hasProbabilities ? rivals : Optional.empty());
+    AutoLinkage auto = AutoLinkage.of(rates, cells(request), request.indexes("cell"));
+    auto = rivals.map(auto::withRivals).orElse(auto);
     return !request.has("unlinked_y")
         ? auto
         : auto.withUnlinked(
@@ -125,7 +130,8 @@ final class UnitInputs {
         request.flag("damped"));
   }
 
-  private static MixtureLinkage mixture(Request request) {
+  /** Any {@code scored} pairs give the rates if nothing else does. */
+  private static MixtureLinkage mixture(Request request, Optional<RivalLinks> scored) {
     MixtureLinkage mixture;
     if (request.has("mismatch")) {
       mixture = MixtureLinkage.known(request.doubles("mismatch"));
@@ -133,8 +139,8 @@ final class UnitInputs {
       mixture = MixtureLinkage.logistic(request.columns("predictors"));
     } else if (request.has("block")) {
       mixture = MixtureLinkage.byBlock(request.indexes("block"));
-    } else if (request.has("pair_probability")) {
-      mixture = MixtureLinkage.known(rivals(request).mismatch());
+    } else if (scored.isPresent()) {
+      mixture = MixtureLinkage.known(scored.get().mismatch());
     } else {
       mixture = MixtureLinkage.overall();
     }
