@@ -79,7 +79,8 @@ test_that("a rival that is as likely as the first pair takes its share", {
   # One of two pairs is all but sure to be right, so only the rival can explain half of these.
   even <- transform(case$pairs[1:340, ], p = 0.99999)
   fit <- pair_fit(even)
-  expect_between(fit$variance[["unit"]], 0.8, 1.3)
+  # The fit's own variance is a blend with the uncorrected one.
+  expect_between(exp(2 * fit$inputs$parameters$in_area.unit_likelihood[1]), 0.8, 1.3)
   expect_between(mean(fit$linkage$match_probability[even$id[fit$sample$row] <= 100]), 0.35, 0.65)
 })
 
@@ -88,7 +89,9 @@ test_that("rivals are coded as the sample is", {
     transform(table, b = +(kind == "b"), c = +(kind == "c"), high = +(z > 0.5), square = x^2)
   }
   untied <- coded(transform(doubtful, p = p - seq_along(p) / 1e5))
-  fit <- function(formula) pair_fit(untied, formula = formula, population = coded(case$register))
+  fit <- function(formula) {
+    pair_fit(untied, by_pairs(0.01), formula = formula, population = coded(case$register))
+  }
   expect_same_estimates(fit(y ~ x * kind + I(z > 0.5)), fit(y ~ x * (b + c) + high), 1e-4)
   expect_same_estimates(fit(y ~ poly(x, 2) + ordered(kind)), fit(y ~ x + square + b + c), 1e-4)
   expect_same_estimates(fit(y ~ x + offset(3 * x)), fit(y ~ x), 1e-3)
