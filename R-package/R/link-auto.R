@@ -40,10 +40,10 @@
 #' record's response, area, weight and cluster and the candidate's covariates, and name the record's
 #' identifier in `record`. The response may then belong to any of a record's eight likeliest pairs,
 #' or to none. A pair whose `match_probability` has the odds \eqn{o} gets the probability
-#' \eqn{o / (1 + \sum o)}, with the sum over its record. Without probabilities, the pairs are equally
-#' likely, and the chance that none is right is estimated. With `record`, you may also give
+#' \eqn{o / (1 + \sum o)}, with the sum over its record. Without probabilities, the pairs are
+#' equally likely, and the chance that none is right is estimated. With `record`, you may also give
 #' `mismatch`, `block` or `predictors` beside `match_probability`. They then give that chance, and
-#' the probabilities only compare the pairs.
+#' the probabilities only compare the pairs; `predictors = ~1` estimates one chance for all records.
 #'
 #' The likeliest pair, or without probabilities the first, stands for its record: in the fit's
 #' `sample` and `match_probability`, in the uncorrected candidate, and for `block` and `predictors`.

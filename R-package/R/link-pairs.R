@@ -21,14 +21,18 @@ rank_pairs <- function(table, terms, columns, linkage) {
     probability <- pair_probabilities(table, linkage$match_probability)
     covariates <- formula_columns(stats::delete.response(terms), table, "data")
     tied <- repeated_rows(cell_key(match(probability, probability), record, max(record)))
-    lots <- function(names) replace(0 * record, tied, drawn_lots(table, c(linkage$record, names), tied))
+    lots <- function(names) {
+      replace(0 * record, tied, drawn_lots(table, c(linkage$record, names), tied))
+    }
     others <- setdiff(columns, linkage$match_probability)
     keys <- c(keys, list(-probability, lots(covariates), lots(others)))
   }
   places <- do.call(order, keys)
   settled <- record %in% record[safe | (unlinked_rows(linkage, table) %||% FALSE)]
   places <- places[!settled[places] | !duplicated(record[places])]
-  list(rows = attr(table, "rows")[places], record = record[places], probability = probability[places])
+  list(
+    rows = attr(table, "rows")[places], record = record[places], probability = probability[places]
+  )
 }
 
 # A row without a label is a record of its own.
@@ -96,7 +100,7 @@ check_records <- function(table, frame, columns, linkage) {
 # Adds `pairs`, from the `complete` rows of the table and the `frame` of read_rivals():
 #   table      all records, and then the rivals; it gives the same fit again
 #   record     which record each of those rows belongs to
-#   row        each rival's row of the sample, its model matrix `x` and its `offset`
+#   row        each rival's row of the sample; likewise its `x`, `offset` and `probability`
 with_rivals <- function(units, pairs, complete, frame, linkage) {
   if (is.null(pairs)) {
     return(units)
@@ -122,8 +126,8 @@ with_rivals <- function(units, pairs, complete, frame, linkage) {
   units
 }
 
-# Returns the model frame of the `complete` rivals of the `records`, with the levels of the `design`.
-# Those with another level are left out.
+# Returns the model frame of the `complete` rivals of the `records`, with the levels of the
+# `design`. Those with another level are left out.
 read_rivals <- function(pairs, complete, frame, design, records) {
   if (is.null(pairs)) {
     return(NULL)
@@ -140,8 +144,8 @@ read_rivals <- function(pairs, complete, frame, design, records) {
     if (any(lacking)) {
       warn(
         code(name), " has ", listed(unique(text[lacking]), "level"), " in no record's likeliest ",
-        "pair, so there is no coefficient for it. The pairs in ", listed_rows(frame, which(lacking)),
-        " of `data` are left out."
+        "pair, so there is no coefficient for it. The pairs in ",
+        listed_rows(frame, which(lacking)), " of `data` are left out."
       )
     }
     known <- known & !lacking
@@ -162,48 +166,52 @@ without_lost_pairs <- function(pairs, kept) {
   ifelse(lost > 0, odds / (1 + lost + odds), probability)
 }
 
-# Adds any rivals to the `arrays` of a request. Probabilities give the rate only if nothing else does.
+# Adds any rivals to the `arrays` of a request. The engine finds the rates that probabilities give.
 with_rival_arrays <- function(arrays, linkage, units) {
   pairs <- units[["pairs"]]
   if (length(pairs$row) == 0L) {
     return(arrays)
   }
+  column <- linkage[["match_probability"]]
   if (has_rates_by_record(linkage)) arrays$mismatch <- NULL
   c(arrays, list(
     rival_row = pairs$row, rival_x = pairs[["x"]], rival_x_offset = pairs[["offset"]],
-    pair_probability = if (!is.null(pairs[["probability"]])) units$table[[linkage$match_probability]],
+    pair_probability = if (!is.null(column)) units$table[[column]],
     rival_probability = pairs[["probability"]]
   ))
 }
 
-# Pairs repeat a response within one area, and with other covariates. Rounding repeats it too, but
-# then in one area no more often than neighbouring values share theirs.
 warn_of_pairs <- function(units, linkage) {
   y <- units$design$y
-  if (!(is_auto(linkage) || is_mixture(linkage)) || !is.null(linkage[["record"]]) ||
-        !anyDuplicated(y)) {
+  applies <- any(linkage$model %in% c("auto", "mixture")) && is.null(linkage[["record"]])
+  if (!applies || !anyDuplicated(y) || is_response_of_clusters(units)) {
     return(invisible())
   }
-  area <- units$area
   first <- match(y, y)
-  tied <- unique(first[duplicated(first)])
-  confined <- setdiff(tied, first[area != area[first]])
-  if (length(confined) == 0L || is_response_of_clusters(units)) {
-    return(invisible())
-  }
-  repeats <- which(first %in% confined & differs_in_covariates(units$design$frame, first))
-  distinct <- unique(first)
-  by_value <- area[distinct[order(y[distinct])]]
-  # Counting each area once more allows for values that mark their areas.
-  chance <- min(1, (sum(diff(by_value) == 0L) + length(unique(area))) / length(distinct))
-  surprise <- stats::pbinom(length(confined) - 1L, length(tied), chance, lower.tail = FALSE)
+  repeats <- surprising_repeats(units, first)
   least <- if (have_rival_probabilities(units$table, linkage, repeats, first)) 0.01 else 0.1
-  if (surprise < 1e-3 && length(repeats) >= least * length(y)) {
+  if (length(repeats) >= least * length(y)) {
     warn(
       "`data` repeats another row's response and area, with other covariates, in ",
       listed_rows(units$table, repeats), ". Each row counts as a record. If these are candidate ",
       "pairs for the same record, name the column that identifies it in link_auto(record = )."
     )
+  }
+}
+
+# Pairs repeat a response within one area, and with other covariates. Rounding repeats it too, but
+# then within one area no more often than neighbouring values share theirs. Returns such rows, if
+# they are too many for that. `first` is the first row with each row's response.
+surprising_repeats <- function(units, first) {
+  area <- units$area
+  tied <- unique(first[duplicated(first)])
+  confined <- setdiff(tied, first[area != area[first]])
+  distinct <- unique(first)
+  by_value <- area[distinct[order(units$design$y[distinct])]]
+  # Counting each area once more allows for values that mark their areas.
+  chance <- min(1, (sum(diff(by_value) == 0L) + length(unique(area))) / length(distinct))
+  if (stats::pbinom(length(confined) - 1L, length(tied), chance, lower.tail = FALSE) < 1e-3) {
+    which(first %in% confined & differs_in_covariates(units$design$frame, first))
   }
 }
 

@@ -109,13 +109,7 @@ new_mixture <- function(model, mismatch, block, predictors, safe, match_probabil
   if (is.data.frame(mismatch) && "audit_size" %in% names(mismatch)) {
     warn("link_", model, "() takes given rates as known, so its MSE leaves out the audit's error.")
   }
-  if (!is.null(match_probability) && is.null(record) &&
-        length(c(mismatch, block, predictors)) > 0L) {
-    abort(
-      "Give `match_probability` without `mismatch`, `block` or `predictors`. To recalibrate it, ",
-      "leave it out and make its log odds a term of `predictors`."
-    )
-  }
+  if (is.null(record)) check_alone(match_probability, c(mismatch, block, predictors))
   if (!is.null(predictors)) {
     if (!inherits(predictors, "formula") || length(predictors) != 2L) {
       abort("`predictors` must be a one-sided formula such as ~ score.")
@@ -129,6 +123,15 @@ new_mixture <- function(model, mismatch, block, predictors, safe, match_probabil
     mismatch = mismatch, block = block, predictors = predictors, safe = safe,
     match_probability = match_probability
   )
+}
+
+check_alone <- function(match_probability, other_rates) {
+  if (!is.null(match_probability) && length(other_rates) > 0L) {
+    abort(
+      "Give `match_probability` without `mismatch`, `block` or `predictors`. To recalibrate it, ",
+      "leave it out and make its log odds a term of `predictors`."
+    )
+  }
 }
 
 new_linkage <- function(model, ...) structure(list(model = model, ...), class = "linksae_linkage")

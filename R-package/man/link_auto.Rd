@@ -11,6 +11,7 @@ link_auto(
   safe = NULL,
   match_probability = NULL,
   linked = NULL,
+  record = NULL,
   ...
 )
 }
@@ -34,6 +35,9 @@ odds a term of \code{predictors}.}
 
 \item{linked}{\code{NULL}, or a string: a logical or 0/1 column of \code{data} that is \code{FALSE} for the
 records that found no link.}
+
+\item{record}{\code{NULL} if \code{data} has a row for each record. Or a string: the column that identifies
+a survey record, where \code{data} has a row for each candidate pair.}
 
 \item{...}{Must be empty.}
 }
@@ -84,6 +88,28 @@ covariates are ignored. In the fit they have their area's means for covariates, 
 \code{match_probability} takes them as they are. They are often overconfident, and a record at exactly
 1 is never doubted, however badly it fits. It is safer to let the fit recalibrate them, through
 \code{predictors = ~ qlogis(pmin(pmax(score, 0.001), 0.999))}.
+}
+
+\section{Several pairs for a record}{
+
+Linkage software can return several candidates for a record. Keep a row for each pair, with the
+record's response, area, weight and cluster and the candidate's covariates, and name the record's
+identifier in \code{record}. The response may then belong to any of a record's eight likeliest pairs,
+or to none. A pair whose \code{match_probability} has the odds \eqn{o} gets the probability
+\eqn{o / (1 + \sum o)}, with the sum over its record. Without probabilities, the pairs are equally
+likely, and the chance that none is right is estimated. With \code{record}, you may also give
+\code{mismatch}, \code{block} or \code{predictors} beside \code{match_probability}. They then give that chance, and
+the probabilities only compare the pairs; \code{predictors = ~1} estimates one chance for all records.
+
+The likeliest pair, or without probabilities the first, stands for its record: in the fit's
+\code{sample} and \code{match_probability}, in the uncorrected candidate, and for \code{block} and \code{predictors}.
+A \code{safe} pair has no rivals. A rival with a missing value, or with a level that no likeliest pair
+has, is left out with a warning. The fit's \code{linkage} gains \code{record} and the number of \code{rivals},
+and its rates are those of records with no right pair. A term such as \code{median(y)} sees all rows,
+so compute it beforehand, and likewise calibrate weights before you add the pairs.
+
+Without \code{record}, a warning points out rows that look like pairs. It cannot see them where the
+response has few values.
 }
 
 \section{When not to rely on it}{

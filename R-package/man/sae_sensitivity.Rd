@@ -43,7 +43,8 @@ a row for each rate: how many estimates \code{moved}, the \code{largest_shift}, 
 Refits a unit-level model at each of several assumed rates, and compares the estimates with those
 of the fit. The fit's linkage model is kept, with its blocks, safe links and unlinked records; a
 fit without one is refitted with \code{\link[=link_exchangeable]{link_exchangeable()}}. Each rate takes the place of the fit's
-own rates, \code{predictors} or \code{match_probability}, and counts as known.
+own rates, \code{predictors} or \code{match_probability}, and counts as known. Where a record has several
+pairs, it is the chance that none is right, and their probabilities still compare them.
 }
 \details{
 A fit keeps its sample but not its population. While the fit is in memory, the R process that

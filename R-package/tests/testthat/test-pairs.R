@@ -140,7 +140,10 @@ test_that("a pair that cannot be used leaves its odds to none of them", {
 })
 
 test_that("what comes from the survey must not differ within a record", {
-  changed <- function(column, value) replace(doubtful, column, replace(doubtful[[column]], 243, value))
+  changed <- function(column, value) {
+    doubtful[243, column] <- value
+    doubtful
+  }
   expect_refusal(pair_fit(changed("y", 0)), "record \\(\"3\"\\) differ in the response")
   expect_refusal(pair_fit(changed("area", NA)), "survey's own area")
   expect_refusal(pair_fit(changed("w", 9), weights = "w"), "whole survey weight")

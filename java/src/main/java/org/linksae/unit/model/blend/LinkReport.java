@@ -78,7 +78,8 @@ public final class LinkReport {
     deviations[unit] = own;
     squares[unit] = own * own;
     for (int rank = 1; rank <= rivals.count(unit); rank++) {
-      double rival = rivals.covariates().predict(rivals.row(unit, rank), fit.coefficients()) - centre;
+      double rival =
+          rivals.covariates().predict(rivals.row(unit, rank), fit.coefficients()) - centre;
       double share = Math.exp(rivals.logShare(unit, rank));
       deviations[unit] += share * (rival - own);
       squares[unit] += share * (rival * rival - own * own);

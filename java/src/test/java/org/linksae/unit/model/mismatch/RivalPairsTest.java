@@ -84,7 +84,8 @@ class RivalPairsTest {
     double logLikelihood = 0;
     double[] matches = new double[survey.y.length];
     for (int area = 0; area < AREAS; area++) {
-      int[] rows = IntStream.range(sample.start(area), sample.end(area)).map(sample::rowOf).toArray();
+      int[] rows =
+          IntStream.range(sample.start(area), sample.end(area)).map(sample::rowOf).toArray();
       double total = 0;
       double mean = 0;
       for (double effect = -9; effect < 9; effect += STEP) {
