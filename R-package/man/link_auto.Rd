@@ -96,8 +96,8 @@ Linkage software can return several candidates for a record. Keep a row for each
 record's response, area, weight and cluster and the candidate's covariates, and name the record's
 identifier in \code{record}. The response may then belong to any of a record's eight likeliest pairs,
 or to none. A pair whose \code{match_probability} has the odds \eqn{o} gets the probability
-\eqn{o / (1 + \sum o)}, with the sum over its record. Without probabilities, the pairs are equally
-likely, and the chance that none is right is estimated. With \code{record}, you may also give
+\eqn{o / (1 + \sum o)}, with the sum over its record. Without probabilities, the pairs are
+equally likely, and the chance that none is right is estimated. With \code{record}, you may also give
 \code{mismatch}, \code{block} or \code{predictors} beside \code{match_probability}. They then give that chance, and
 the probabilities only compare the pairs; \code{predictors = ~1} estimates one chance for all records.
 
