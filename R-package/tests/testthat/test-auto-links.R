@@ -87,3 +87,12 @@ test_that("right links that fit exactly give the exact slopes", {
   fit <- expect_silent(fit_people(linked[rep(1:200, 30) <= 10, ], register))
   expect_equal(unname(coef(fit)), c(30, 5, -1), tolerance = 1e-4)
 })
+
+test_that("covariates from other areas do not raise the share", {
+  register <- seeded(1, people(normal_errors))
+  register[c("age", "y")] <- register[c("age", "y")] + outer(register$area / 6, 1:2)
+  linked <- seeded(2, sae_scramble(register, c("age", "tax"), 0.25))
+  rate <- fit_people(seeded(3, linked[sample(6000, 3000), ]), register)$linkage$rate
+  expect_between(rate[["estimate"]], 0.22, 0.28)
+  expect_between(0.25, rate[["lower"]], rate[["upper"]])
+})

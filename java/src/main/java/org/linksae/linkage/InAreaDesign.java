@@ -137,25 +137,32 @@ public final class InAreaDesign {
   }
 
   /** Returns the mean of that over the records. */
-  public double meanSpread(double[] factors) {
-    double[] spreads = spreadsOfColumns(factors);
+  public double meanSpreadOfColumns(double[] factors) {
+    return overRecords(spreadsOfColumns(factors));
+  }
+
+  /** Returns the mean of the {@link #spreads} over the records. */
+  public double meanSpread(double[] coefficients) {
+    return overRecords(spreads(coefficients));
+  }
+
+  private double overRecords(double[] byArea) {
     double sum = 0;
-    for (int area = 0; area < spreads.length; area++) {
-      sum += sample.count(area) * spreads[area];
+    for (int area = 0; area < byArea.length; area++) {
+      sum += sample.count(area) * byArea[area];
     }
     return sum / sample.size();
   }
 
-  /** Returns the covariance of two such combinations within the records' areas. */
-  public double meanCovariance(double[] first, double[] second) {
-    return (meanSpread(first)
-            + meanSpread(second)
-            - meanSpread(NewVectors.difference(first, second)))
-        / 2;
+  /** Returns the covariance of a combination of the columns with x'b, within the records' areas. */
+  public double meanCovariance(double[] factors, double[] coefficients) {
+    double apart = meanSpread(NewVectors.difference(coefficients, factors));
+    return (meanSpreadOfColumns(factors) + meanSpread(coefficients) - apart) / 2;
   }
 
-  public double squaredCorrelation(double[] first, double[] second) {
-    return Math.pow(meanCovariance(first, second), 2) / (meanSpread(first) * meanSpread(second));
+  public double squaredCorrelation(double[] factors, double[] coefficients) {
+    return Math.pow(meanCovariance(factors, coefficients), 2)
+        / (meanSpreadOfColumns(factors) * meanSpread(coefficients));
   }
 
   public RivalDesign rivals() {

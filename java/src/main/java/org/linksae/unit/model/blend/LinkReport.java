@@ -9,6 +9,7 @@ import org.linksae.linkage.OverallRate;
 import org.linksae.linkage.RateEstimates;
 import org.linksae.linkage.RivalDesign;
 import org.linksae.numeric.Line;
+import org.linksae.numeric.NewVectors;
 import org.linksae.numeric.Normal;
 import org.linksae.numeric.Vectors;
 import org.linksae.unit.model.mismatch.InAreaMixture;
@@ -42,6 +43,9 @@ public final class LinkReport {
   /** The squared deviation. Both are means over a unit's candidates. */
   private final double[] squares;
 
+  /** What covariates from other areas add to their mean. */
+  private final double foreignVariance;
+
   private LinkReport(QuadratureFit fit, InAreaDesign links) {
     this.fit = fit;
     this.links = links;
@@ -60,6 +64,8 @@ public final class LinkReport {
         averageCandidates(unit, centre);
       }
     }
+    foreignVariance =
+        ForeignCovariates.of(links, fit.coefficients(), deviations, shares).addedVariance();
   }
 
   /** Reports the corrected candidate with the most weight. */
@@ -96,8 +102,10 @@ public final class LinkReport {
     Arrays.setAll(rates, mixture::rate);
     double fitted = Vectors.dot(shares, rates);
     Line line = Line.of(deviations, gaps, shares);
-    double error = line.slopeError(deviations, gaps, shares);
-    OverallRate overall = overall(fitted, 1 - line.slope(), error, tail > 0.5, level);
+    double spread = Vectors.dot(shares, NewVectors.product(deviations, deviations));
+    double steeper = spread / Math.max(0, spread - foreignVariance);
+    double error = steeper * line.slopeError(deviations, gaps, shares);
+    OverallRate overall = overall(fitted, 1 - steeper * line.slope(), error, tail > 0.5, level);
     boolean stands = overall.estimate() == fitted;
     double factor = overall.estimate() / fitted;
     RateEstimates parameters = own.parameters();
@@ -137,7 +145,7 @@ public final class LinkReport {
     double lower = hasTail ? 0 : Math.min(estimate, clipped(implied - margin));
     double upper =
         Math.max(estimate, clipped((resembles ? Math.max(fitted, implied) : implied) + margin));
-    double explained = Vectors.dot(shares, squares);
+    double explained = Vectors.dot(shares, squares) - foreignVariance;
     boolean isStrong = explained > LEAST_EXPLAINED * (explained + fit.variances().unit());
     return isStrong && upper - lower < WIDEST_INTERVAL
         ? new OverallRate(estimate, lower, upper)
@@ -157,7 +165,7 @@ public final class LinkReport {
     double[] terms = new double[gaps.length];
     Arrays.setAll(terms, unit -> Math.pow(gaps[unit] - level, 2) - squares[unit]);
     double mean = Vectors.dot(shares, terms);
-    double excess = Math.max(0, mean - fit.variances().unit());
+    double excess = Math.max(0, mean + foreignVariance - fit.variances().unit());
     double error = Math.sqrt(Vectors.varianceOfMean(terms, shares, mean));
     return excess == 0 ? 0 : excess * Math.max(tail, Blend.evidence(excess / error));
   }

@@ -173,11 +173,14 @@ abstract class LinkMixture implements UnitLikelihood {
     }
     int rate = channelCount() - 1;
     mixture.differentiate(weights[unit], slopes(unit), rate);
-    out.trust = bells[0].isPossible() ? Math.min(1, terms[0].probability) : 0;
+    out.trust = bells[0].isPossible() ? 1 : 0;
     out.pull = 0;
     out.error = 0;
     for (int term = 0; term < bells.length; term++) {
       Bell bell = bells[term];
+      if (bell.isPossible() && term > 0) {
+        out.trust = Math.max(0, out.trust - terms[term].probability);
+      }
       if (bell.isPossible() && bell.precision() > 0) {
         out.pull += terms[term].pull;
         out.error += terms[term].pull * scale * scale * bell.errorShare() / bell.precision();

@@ -128,7 +128,7 @@ final class Resemblance {
     Vectors.addScaled(-PRIOR_PRECISION / spread, held.kept(), totals);
     double[] kept = solved(products, totals, PRIOR_PRECISION / spread);
     Vectors.addScaled(1, held.kept(), kept);
-    double own = links.meanSpread(kept);
+    double own = links.meanSpreadOfColumns(kept);
     double common = links.meanCovariance(kept, held.pilot());
     double factor = Math.min(Math.min(1, common / own), Math.sqrt(MOST_KEPT * spread / own));
     Vectors.scale(factor, kept);
@@ -138,6 +138,6 @@ final class Resemblance {
   /** Returns how far the slopes moved, beside the pilot's. */
   double distance(double[] from, double[] to) {
     double spread = links.meanSpread(mixture.others().held().pilot());
-    return Math.sqrt(links.meanSpread(NewVectors.difference(to, from)) / spread);
+    return Math.sqrt(links.meanSpreadOfColumns(NewVectors.difference(to, from)) / spread);
   }
 }
