@@ -33,6 +33,10 @@ public final class RivalDesign {
     most = Arrays.stream(ofUnit).mapToInt(rivals -> rivals.length).max().orElse(0);
   }
 
+  public static RivalDesign none(Sample sample) {
+    return new RivalDesign(sample, 0, RivalLinks.NONE);
+  }
+
   /** Returns the most rivals that any unit has. */
   public int most() {
     return most;

@@ -2,6 +2,7 @@ package org.linksae.unit.target;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.Supplier;
@@ -257,8 +258,42 @@ public final class OutcomeMeans implements Target<OutcomeFit> {
       Vectors.scale(audited.get(k).factor, rates[k]);
     }
     return new MeanError.Linear(
-        JointError.linear(own, area -> loadings[area], covariance)
-            .plus(JointError.of(new double[own.length], rates)));
+        possible(
+            JointError.linear(own, area -> loadings[area], covariance)
+                .plus(JointError.of(new double[own.length], rates))));
+  }
+
+  /** A linear error has no bound, but a share cannot be out by more than its unsampled part. */
+  private JointError possible(JointError error) {
+    if (!fit.family().isBinomial()) {
+      return error;
+    }
+    double[] factors = error.variances();
+    double[] doubts = unlinkedDoubts();
+    for (int area = 0; area < factors.length; area++) {
+      double most = Math.pow(unsampled(area) / data.size(area), 2) - doubts[area] * doubts[area];
+      factors[area] = factors[area] > most ? Math.sqrt(Math.max(0, most) / factors[area]) : 1;
+    }
+    return error.times(factors);
+  }
+
+  /** Not knowing why some records found no link moves all areas together. */
+  @Override
+  public Optional<JointError> furtherError() {
+    return fit.unlinkedDoubt() > 0
+        ? Optional.of(JointError.of(new double[population.length], unlinkedDoubts()))
+        : Optional.empty();
+  }
+
+  private double[] unlinkedDoubts() {
+    double doubt = fit.unlinkedDoubt();
+    return means(area -> doubt > 0 ? doubt * slope(area, fit.level()) : 0);
+  }
+
+  /** Returns the posterior mean of the derivative of R by u. */
+  private double slope(int area, double level) {
+    EffectPosterior nodes = fit.nodes(area);
+    return Vectors.dot(nodes.probabilities(), rest(fit, weighted, area, nodes, level).slopes);
   }
 
   /** Writes the derivatives of an area's predicted total, and returns the rest of its MSE. */
@@ -307,8 +342,7 @@ public final class OutcomeMeans implements Target<OutcomeFit> {
         population.length,
         area -> {
           EffectPosterior nodes = fit.nodes(area);
-          Rest rest = rest(fit, weighted, area, nodes, level);
-          double slope = Vectors.dot(nodes.probabilities(), rest.slopes) / data.size(area);
+          double slope = slope(area, level) / data.size(area);
           double shrinkage = areaVariance > 0 ? Math.min(1, nodes.variance() / areaVariance) : 1;
           variances[area] = Math.pow(slope * shrinkage, 4) * uncertainty;
         });

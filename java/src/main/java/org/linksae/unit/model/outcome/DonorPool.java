@@ -47,8 +47,8 @@ record DonorPool(
     return etas;
   }
 
-  /** Returns the donors as rows that stand for so many units in all. */
-  RowDigest.Rows rows(double count) {
+  /** Returns the donors as rows, each of which stands for its portion of so many units. */
+  RowDigest.Rows rows(double[] portions, double count) {
     double[][] columns = new double[centre.length][];
     for (int k = 0; k < columns.length; k++) {
       columns[k] = NewVectors.filled(shares.length, centre[k]);
@@ -56,7 +56,7 @@ record DonorPool(
     }
     return new RowDigest.Rows(
         new Covariates(columns, offsets),
-        Arrays.stream(shares).map(share -> share * count).toArray());
+        Arrays.stream(portions).map(portion -> portion * count).toArray());
   }
 
   static double[] packed(DonorPool[] pools) {

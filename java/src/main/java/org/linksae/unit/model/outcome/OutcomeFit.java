@@ -12,6 +12,8 @@ import org.linksae.data.DrawOrder;
 import org.linksae.data.OutcomeFamily;
 import org.linksae.linkage.LinkageDraw;
 import org.linksae.linkage.MismatchEstimates;
+import org.linksae.linkage.RivalDesign;
+import org.linksae.numeric.NewVectors;
 import org.linksae.unit.model.EffectPosterior;
 import org.linksae.unit.model.FittedModel;
 import org.linksae.unit.model.ScoredPosterior;
@@ -47,6 +49,17 @@ public final class OutcomeFit extends FittedModel {
 
   OutcomeLikelihood units() {
     return units;
+  }
+
+  boolean isTooSteep() {
+    return units.isTooSteep(coefficients);
+  }
+
+  /** Returns the standard error in all areas' eta from not knowing why some links are missing. */
+  public double unlinkedDoubt() {
+    return units instanceof InAreaOutcomes mixture && mixture.links.tilt != null
+        ? mixture.links.tilt.doubt()
+        : 0;
   }
 
   public OutcomeFamily family() {
@@ -136,43 +149,30 @@ public final class OutcomeFit extends FittedModel {
     OutcomeDensity density = units.density;
     for (int area = 0; area < sample.areaCount(); area++) {
       double effect = effects(area)[0];
-      Map<Integer, double[]> byCell = new HashMap<>();
+      Map<Integer, double[]> byPool = new HashMap<>();
       for (int unit = sample.start(area); unit < sample.end(area); unit++) {
-        double own = density.mean(units.etas[unit] + effect);
+        int record = unit;
+        double[] pairs = units.pairMoments(unit, effect);
         double[] donors =
             units instanceof InAreaOutcomes mixture
-                ? byCell.computeIfAbsent(
-                    mixture.links.cells[unit], cell -> donorMoments(mixture, cell, effect))
+                ? byPool.computeIfAbsent(
+                    2 * mixture.links.cells[unit] + (isLinked(unit) ? 0 : 1),
+                    pool -> mixture.donorMoments(record, effect))
                 : new double[3];
         double h = units.rates[unit];
-        double gap = donors[0] - own;
-        moments.expected[unit] = own + h * gap;
-        moments.own[unit] = isLinked(unit) ? own : donors[0];
-        moments.swapped[unit] = h * ((1 - h) * gap * gap + donors[1]);
-        moments.variance[unit] =
-            (1 - h) * density.variance(own) + h * donors[2] + moments.swapped[unit];
+        double gap = donors[0] - pairs[0];
+        moments.expected[unit] = pairs[0] + h * gap;
+        moments.own[unit] = isLinked(unit) ? density.mean(units.etas[unit] + effect) : donors[0];
+        moments.swapped[unit] = h * ((1 - h) * gap * gap + donors[1]) + (1 - h) * pairs[1];
+        moments.variance[unit] = (1 - h) * pairs[2] + h * donors[2] + moments.swapped[unit];
       }
     }
     return moments;
   }
 
-  /** Returns the mean and variance of the donors' means, and the mean of their variances. */
-  private static double[] donorMoments(InAreaOutcomes mixture, int cell, double effect) {
-    double[] shares = mixture.links.donors[cell].shares();
-    double[] sums = new double[3];
-    for (int k = 0; k < shares.length; k++) {
-      double mean = mixture.density.mean(mixture.donorEtas[cell][k] + effect);
-      sums[0] += shares[k] * mean;
-      sums[1] += shares[k] * mean * mean;
-      sums[2] += shares[k] * mixture.density.variance(mean);
-    }
-    sums[1] = Math.max(0, sums[1] - sums[0] * sums[0]);
-    return sums;
-  }
-
   /**
    * Returns, for each of so many areas, the units to which its linked records' responses belong on
-   * average, if each record counts this many times.
+   * average, if each record counts this many times. Under a tilt, the records without a link add what sets their units apart from a random draw.
    */
   public List<List<RowDigest.Rows>> owners(double[] counts, int areaCount) {
     int[] areas = new int[counts.length];
@@ -182,21 +182,56 @@ public final class OutcomeFit extends FittedModel {
     double[] right = new double[counts.length];
     Arrays.setAll(right, unit -> counts[unit] * (1 - units.rates[unit]));
     RowDigest digest = RowDigest.fine(areaCount, coefficients);
+    if (units instanceof InAreaOutcomes mixture) {
+      addRivals(mixture.links, areas, right, digest);
+    }
     digest.add(sample.covariates(), areas, right);
     List<List<RowDigest.Rows>> owners = new ArrayList<>();
     for (int area = 0; area < areaCount; area++) {
       List<RowDigest.Rows> rows = new ArrayList<>(List.of(digest.take(area)));
       if (units instanceof InAreaOutcomes mixture) {
-        Map<Integer, Double> wrong = new TreeMap<>();
-        for (int unit = sample.start(area); unit < sample.end(area); unit++) {
-          if (isLinked(unit)) {
-            wrong.merge(mixture.links.cells[unit], counts[unit] - right[unit], Double::sum);
-          }
-        }
-        wrong.forEach((cell, count) -> rows.add(mixture.links.donors[cell].rows(count)));
+        addDonors(mixture, area, counts, rows);
       }
       owners.add(rows);
     }
     return owners;
+  }
+
+  /** Moves the rivals' part of each record's right links to the digest. */
+  private static void addRivals(OutcomeLinks links, int[] areas, double[] right, RowDigest digest) {
+    RivalDesign rivals = links.rivals;
+    if (rivals.most() == 0) {
+      return;
+    }
+    int[] rivalAreas = new int[rivals.covariates().rows()];
+    double[] counts = new double[rivalAreas.length];
+    for (int unit = 0; unit < right.length; unit++) {
+      for (int rank = 1; rank <= rivals.count(unit); rank++) {
+        rivalAreas[rivals.row(unit, rank)] = areas[unit];
+        counts[rivals.row(unit, rank)] = right[unit] * links.share(unit, rank);
+      }
+      right[unit] *= links.share(unit, 0);
+    }
+    digest.add(rivals.covariates(), rivalAreas, counts);
+  }
+
+  private void addDonors(
+      InAreaOutcomes mixture, int area, double[] counts, List<RowDigest.Rows> rows) {
+    Map<Integer, Double> wrong = new TreeMap<>();
+    Map<Integer, Double> tilted = new TreeMap<>();
+    for (int unit = sample.start(area); unit < sample.end(area); unit++) {
+      if (isLinked(unit)) {
+        wrong.merge(mixture.links.cells[unit], counts[unit] * units.rates[unit], Double::sum);
+      } else if (mixture.links.tilt != null) {
+        tilted.merge(mixture.links.cells[unit], counts[unit], Double::sum);
+      }
+    }
+    DonorPool[] donors = mixture.links.donors;
+    wrong.forEach((cell, count) -> rows.add(donors[cell].rows(donors[cell].shares(), count)));
+    tilted.forEach(
+        (cell, count) -> {
+          double[] apart = NewVectors.difference(mixture.shares(cell, false), donors[cell].shares());
+          rows.add(donors[cell].rows(apart, count));
+        });
   }
 }

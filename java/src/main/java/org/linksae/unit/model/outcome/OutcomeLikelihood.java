@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Optional;
 import org.apache.commons.math3.special.Gamma;
 import org.ejml.data.DMatrixRMaj;
+import org.linksae.data.Covariates;
 import org.linksae.data.DrawOrder;
 import org.linksae.data.Notice;
 import org.linksae.data.OutcomeFamily;
@@ -39,6 +40,9 @@ class OutcomeLikelihood implements UnitLikelihood {
 
   private static final double LEAST_START_ROOT = 0.05;
 
+  /** The number of arrays that {@link #beginMemo} makes. */
+  static final int MEMO = 2;
+
   final UnitDesign design;
   final Sample sample;
   final OutcomeFamily family;
@@ -65,6 +69,7 @@ class OutcomeLikelihood implements UnitLikelihood {
   private final double[] constants;
 
   private final boolean isPenalised;
+  private final double steepest;
 
   OutcomeLikelihood(UnitDesign design, OutcomeModel model) {
     this.design = design;
@@ -72,6 +77,7 @@ class OutcomeLikelihood implements UnitLikelihood {
     family = model.family();
     isDispersed = family == OutcomeFamily.NEGATIVE_BINOMIAL;
     isPenalised = model.isPenalised();
+    steepest = model.steepest();
     int size = sample.size();
     trials = model.trials().length > 0 ? model.trials() : NewVectors.filled(size, 1);
     weights = design.effectiveWeights();
@@ -127,7 +133,7 @@ class OutcomeLikelihood implements UnitLikelihood {
   }
 
   @Override
-  public final double penalty(
+  public double penalty(
       double areaScale, int areaIndex, double[] gradient, DMatrixRMaj hessian) {
     return isPenalised ? Separation.penalty(this, gradient, hessian) : 0;
   }
@@ -149,6 +155,18 @@ class OutcomeLikelihood implements UnitLikelihood {
   @Override
   public final double unitScale(double[] own) {
     return density.scale();
+  }
+
+  /** Returns the standard deviation of x'b, without any offset, in unit scales. */
+  final double steepness(double[] slopes) {
+    Covariates covariates = sample.covariates();
+    double[] fitted = NewVectors.difference(covariates.predict(slopes), covariates.offset());
+    return Math.sqrt(Vectors.variance(fitted)) / density.scale();
+  }
+
+  @Override
+  public final boolean isTooSteep(double[] slopes) {
+    return Double.isFinite(steepest) && steepness(slopes) > steepest;
   }
 
   @Override
@@ -219,7 +237,7 @@ class OutcomeLikelihood implements UnitLikelihood {
 
   /** Starts an area's memo with exp(u) by node, and a workspace. */
   static void beginMemo(UnitDerivatives out) {
-    out.memo = new double[2][];
+    out.memo = new double[MEMO][];
     out.memo[0] = Arrays.stream(out.shifts, 0, out.count).map(OutcomeDensity::exp).toArray();
     out.memo[1] = new double[OutcomeDensity.DERIVATIVES];
   }
@@ -281,6 +299,12 @@ class OutcomeLikelihood implements UnitLikelihood {
         }
       }
     };
+  }
+
+  /** Returns the mean and variance of the means of a record's pairs, and their mean variance. */
+  double[] pairMoments(int unit, double effect) {
+    double mean = density.mean(etas[unit] + effect);
+    return new double[] {mean, 0, density.variance(mean)};
   }
 
   /** Draws the mean of the unit that a record's response belongs to. */

@@ -12,6 +12,7 @@ import org.linksae.linkage.ExchangeableLinkage;
 import org.linksae.linkage.InAreaDesign;
 import org.linksae.linkage.MismatchModel;
 import org.linksae.linkage.MixtureLinkage;
+import org.linksae.linkage.RivalDesign;
 import org.linksae.unit.model.UnitDesign;
 
 /** Which links may be wrong, and from which cell they then take their responses. */
@@ -20,6 +21,10 @@ public final class OutcomeLinks {
   final int[] cells;
 
   final boolean[] isLinked;
+  final RivalDesign rivals;
+
+  /** Null where the records without a link take their cells' donors as they are. */
+  final @Nullable UnlinkedTilt tilt;
 
   /** By cell; empty until {@link #withDonors}. */
   final DonorPool[] donors;
@@ -28,17 +33,19 @@ public final class OutcomeLinks {
   private final @Nullable MismatchModel rates;
 
   private OutcomeLinks(
-      int[] cells, boolean[] isLinked, @Nullable MismatchModel rates, DonorPool... donors) {
+      int[] cells, boolean[] isLinked, RivalDesign rivals, @Nullable MismatchModel rates, @Nullable UnlinkedTilt tilt, DonorPool... donors) {
     this.cells = cells;
     this.isLinked = isLinked;
+    this.rivals = rivals;
     this.rates = rates;
+    this.tilt = tilt;
     this.donors = donors;
   }
 
   public static OutcomeLinks of(Sample sample, ExchangeableLinkage linkage) {
     boolean[] isLinked = new boolean[sample.size()];
     Arrays.fill(isLinked, true);
-    return new OutcomeLinks(sample.toUnits(linkage.cellOfRow()), isLinked, null);
+    return new OutcomeLinks(sample.toUnits(linkage.cellOfRow()), isLinked, RivalDesign.none(sample), null, null);
   }
 
   public static OutcomeLinks of(InAreaDesign design, AutoLinkage linkage) {
@@ -50,7 +57,7 @@ public final class OutcomeLinks {
     for (int unit = 0; unit < isLinked.length; unit++) {
       isLinked[unit] = design.isLinked(unit);
     }
-    return new OutcomeLinks(design.sample().toUnits(cells), isLinked, design.rates());
+    return new OutcomeLinks(design.sample().toUnits(cells), isLinked, design.rivals(), design.rates(), null);
   }
 
   /** A link to any other unit of a cell is, with a little more chance, one to any of its units. */
@@ -69,11 +76,20 @@ public final class OutcomeLinks {
   /** Returns the same records, with every link that was found taken to be right. */
   OutcomeLinks trusted(Sample sample) {
     return new OutcomeLinks(
-        cells, isLinked, MixtureLinkage.known(new double[cells.length]).model(sample), donors);
+        cells, isLinked, rivals, MixtureLinkage.known(new double[cells.length]).model(sample), tilt, donors);
   }
 
   OutcomeLinks withDonors(DonorPool[] pools) {
-    return new OutcomeLinks(cells, isLinked, rates, pools);
+    return new OutcomeLinks(cells, isLinked, rivals, rates, tilt, pools);
+  }
+
+  OutcomeLinks withTilt(UnlinkedTilt found) {
+    return new OutcomeLinks(cells, isLinked, rivals, rates, found, donors);
+  }
+
+  /** Returns a candidate's probability, given that one of the unit's is right. */
+  double share(int unit, int rank) {
+    return rivals.count(unit) == 0 ? 1 : Math.exp(rivals.logShare(unit, rank));
   }
 
   /**

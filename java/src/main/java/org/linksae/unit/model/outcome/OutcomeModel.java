@@ -16,10 +16,21 @@ import org.linksae.unit.model.quadrature.QuadratureModel;
  * @param trials by unit, whose response is then its share of cases; or empty for one each
  * @param links null if all are right
  * @param isPenalised whether the likelihood has the penalty of {@link Separation}
+ * @param steepest the spread of x'b, in unit scales, past which a fit takes that penalty
  */
 public record OutcomeModel(
-    OutcomeFamily family, double[] trials, @Nullable OutcomeLinks links, boolean isPenalised)
+    OutcomeFamily family, double[] trials, @Nullable OutcomeLinks links, boolean isPenalised, double steepest)
     implements UnitModel<OutcomeFit> {
+  /** A search may reach this spread of x'b in unit scales, or this multiple of a sound fit's. */
+  private static final double STEEP = 3;
+
+  private static final double GROWTH = 2;
+
+  public OutcomeModel(
+      OutcomeFamily family, double[] trials, @Nullable OutcomeLinks links, boolean isPenalised) {
+    this(family, trials, links, isPenalised, Double.POSITIVE_INFINITY);
+  }
+
   public QuadratureModel quadrature() {
     return new QuadratureModel(
         design ->
@@ -30,6 +41,12 @@ public record OutcomeModel(
 
   @Override
   public OutcomeFit fit(UnitDesign design, double[] start, Settings settings, Execution execution) {
+    OutcomeFit fit = search(design, start, settings, execution);
+    return fit.isTooSteep() ? penalised().search(design, start, settings, execution) : fit;
+  }
+
+  /** Stops where the fit gets too steep. */
+  OutcomeFit search(UnitDesign design, double[] start, Settings settings, Execution execution) {
     return new OutcomeFit(quadrature().fit(design, start, settings, execution));
   }
 
@@ -44,7 +61,13 @@ public record OutcomeModel(
   }
 
   OutcomeModel with(@Nullable OutcomeLinks other) {
-    return new OutcomeModel(family, trials, other, isPenalised);
+    return new OutcomeModel(family, trials, other, isPenalised, steepest);
+  }
+
+  /** Returns the model without a penalty, for fits that are not far steeper than this one. */
+  OutcomeModel near(OutcomeFit fit) {
+    double reach = GROWTH * fit.units().steepness(fit.coefficients());
+    return new OutcomeModel(family, trials, links, false, Math.max(STEEP, reach));
   }
 
   OutcomeModel penalised() {

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.linksae.data.FittedState;
 import org.linksae.data.Notice;
@@ -34,30 +35,51 @@ public record OutcomeSearch(
 
   private static final int MOST_ROUNDS = 6;
 
+  /** A fit that still moves this far in the last round has not converged. */
+  private static final double UNSETTLED = 0.1;
+
   /** The names of what follows the model's own parameters. */
   private static final List<String> SETTLEMENTS = List.of("separated", "lacks_rates", "donors");
+
+  /** What follows those. Older fits lack it, which is as if it were empty. */
+  private static final List<String> LATER = List.of("unbounded", "unlinked_tilt");
 
   /**
    * The model, which refits any other response the same way, and its fit.
    *
-   * @param separated the model columns that needed the penalty
+   * @param separated the model columns that needed the penalty with all links right
+   * @param unbounded those that needed it because of wrong links
    * @param lacksRates whether the rates were to be estimated, but are held at zero
+   * @param isSettled whether the fit had stopped moving with its donors
    */
-  public record Result(OutcomeModel model, OutcomeFit fit, int[] separated, boolean lacksRates) {
+  public record Result(
+      OutcomeModel model,
+      OutcomeFit fit,
+      int[] separated,
+      int[] unbounded,
+      boolean lacksRates,
+      boolean isSettled) {
+    public boolean converged() {
+      return isSettled && fit.outcome().converged();
+    }
+
     public double[] parameters() {
       OutcomeLinks links = model.links();
       return NewVectors.packed(
           fit.parameters(),
           Arrays.stream(separated).asDoubleStream().toArray(),
           new double[] {lacksRates ? 1 : 0},
-          links == null ? new double[0] : DonorPool.packed(links.donors));
+          links == null ? new double[0] : DonorPool.packed(links.donors),
+          Arrays.stream(unbounded).asDoubleStream().toArray(),
+          links == null || links.tilt == null ? new double[0] : links.tilt.packed());
     }
 
     public FittedState state() {
       double[][] parts = NewVectors.unpacked(parameters());
       FittedState state = model.state(fit.design(), parts[0]);
+      List<String> names = Stream.concat(SETTLEMENTS.stream(), LATER.stream()).toList();
       for (int at = 1; at < parts.length; at++) {
-        state = state.with(SETTLEMENTS.get(at - 1), parts[at]);
+        state = state.with(names.get(at - 1), parts[at]);
       }
       return state;
     }
@@ -70,6 +92,9 @@ public record OutcomeSearch(
       if (separated.length > 0) {
         notices.add(Separation.notice(separated));
       }
+      if (unbounded.length > 0) {
+        notices.add(Separation.noticeOfLinks(unbounded));
+      }
       return notices;
     }
   }
@@ -80,8 +105,12 @@ public record OutcomeSearch(
     if (!state.isEmpty()) {
       return restore(
           model,
-          Stream.concat(
-                  Stream.of(model.parameters(design, state)), SETTLEMENTS.stream().map(state::get))
+          Stream.of(
+                  Stream.of(model.parameters(design, state)),
+                  SETTLEMENTS.stream().map(state::get),
+                  LATER.stream()
+                      .map(name -> state.names().contains(name) ? state.get(name) : new double[0]))
+              .flatMap(parts -> parts)
               .toArray(double[][]::new));
     }
     if (known.length > 0) {
@@ -106,55 +135,102 @@ public record OutcomeSearch(
   }
 
   private Result restore(OutcomeModel asked, double[][] parts) {
-    int[] separated = Arrays.stream(parts[1]).mapToInt(column -> (int) column).toArray();
+    int[] separated = columns(parts[1]);
     boolean lacksRates = parts[2][0] > 0;
-    OutcomeModel model = separated.length > 0 ? asked.penalised() : asked;
+    int[] unbounded = parts.length > 4 ? columns(parts[4]) : new int[0];
+    OutcomeModel model = separated.length + unbounded.length > 0 ? asked.penalised() : asked;
     OutcomeLinks links = asked.links();
     if (links != null) {
       links = lacksRates ? links.trusted(design.sample()) : links;
+      if (parts.length > 5 && parts[5].length > 0) {
+        links = links.withTilt(UnlinkedTilt.unpack(parts[5]));
+      }
       model = model.with(links.withDonors(DonorPool.unpack(parts[3])));
     }
-    return new Result(model, model.at(design, parts[0], execution), separated, lacksRates);
+    return new Rounds(model, model.at(design, parts[0], execution), 0)
+        .result(separated, unbounded, lacksRates);
+  }
+
+  private static int[] columns(double[] stored) {
+    return Arrays.stream(stored).mapToInt(column -> (int) column).toArray();
   }
 
   /** Fits the model with all links right, and with the penalty if that needs it. */
   private Result plain(OutcomeModel model) {
     OutcomeFit free = model.fit(design, new double[0], settings, execution);
+    int[] none = new int[0];
     if (!Separation.isIn(free, true, model, settings, execution)) {
-      return new Result(model, free, new int[0], false);
+      return new Rounds(model, free, 0).result(none, none, false);
     }
     OutcomeFit finite = model.penalised().fit(design, new double[0], settings, execution);
-    return new Result(model.penalised(), finite, Separation.columns(free, finite), false);
+    return new Rounds(model.penalised(), finite, 0)
+        .result(Separation.columns(free, finite), none, false);
   }
 
-  /** Wrong links separate a level too, if they can account for all its cases. */
+  /**
+   * If wrong links can account for all responses that go against the covariates, the likelihood
+   * stays high however large the coefficients grow. A steep maximum is therefore kept only if the
+   * penalty leaves most of it standing.
+   */
   private Result linked(Result pilot, OutcomeLinks links, boolean lacksRates) {
-    Rounds first = rounds(pilot.model.with(links), pilot.fit);
-    if (pilot.model.isPenalised()
-        || !Separation.isIn(first.fit, first.isSettled, first.model, settings, execution)) {
-      return new Result(first.model, first.fit, pilot.separated, lacksRates);
+    OutcomeModel asked = pilot.model.with(links);
+    int[] none = new int[0];
+    if (asked.isPenalised()) {
+      return rounds(asked, pilot.fit).result(pilot.separated, none, lacksRates);
     }
-    Rounds finite = rounds(first.model.penalised(), pilot.fit);
-    return new Result(
-        finite.model, finite.fit, Separation.columns(first.fit, finite.fit), lacksRates);
+    Rounds first = rounds(asked.near(pilot.fit), pilot.fit);
+    if (!hasRunOff(first)) {
+      return first.result(none, none, lacksRates);
+    }
+    Rounds finite = rounds(asked.penalised(), pilot.fit);
+    if (first.fit.isTooSteep()) {
+      Rounds again = rounds(finite.model.near(finite.fit), finite.fit);
+      if (again.fit.outcome().converged() && !hasRunOff(again)) {
+        return again.result(none, none, lacksRates);
+      }
+    }
+    return finite.result(none, Separation.columns(first.fit, finite.fit), lacksRates);
   }
 
-  private record Rounds(OutcomeModel model, OutcomeFit fit, boolean isSettled) {}
+  private boolean hasRunOff(Rounds free) {
+    return free.fit.isTooSteep()
+        || Separation.isIn(free.fit, free.move < SETTLED, free.model, settings, execution);
+  }
 
-  /** Reads the donors' shape at the last fit and fits again, until that changes little. */
+  /** A fit, and how far its coefficients lie from those at which its donors were read. */
+  private record Rounds(OutcomeModel model, OutcomeFit fit, double move) {
+    Result result(int[] separated, int[] unbounded, boolean lacksRates) {
+      OutcomeModel refitting = model.links() == null || model.isPenalised() ? model : model.near(fit);
+      return new Result(refitting, fit, separated, unbounded, lacksRates, move < UNSETTLED);
+    }
+  }
+
+  /**
+   * Reads the donors' shape at the last fit and fits again, until that changes little. The first
+   * fit with links also shows whether the records without one need a tilt.
+   */
   private Rounds rounds(OutcomeModel asked, OutcomeFit pilot) {
-    MismatchModel rates = Objects.requireNonNull(asked.links()).rates(design);
-    double[] start = NewVectors.joined(pilot.parameters(), rates.start(InAreaOutcomes.START_RATE));
+    OutcomeLinks links = Objects.requireNonNull(asked.links());
+    boolean isPlain = !(pilot.units() instanceof InAreaOutcomes);
+    double[] rates = links.rates(design).start(InAreaOutcomes.START_RATE);
+    double[] start = isPlain ? NewVectors.joined(pilot.parameters(), rates) : pilot.parameters();
     OutcomeFit last = pilot;
     for (int round = 1; ; round++) {
-      OutcomeModel model = withDonors(asked, last.units());
-      OutcomeFit fit = model.fit(design, start, settings, execution);
+      OutcomeModel model = withDonors(asked.with(links), last.units());
+      OutcomeFit fit = model.search(design, start, settings, execution);
       double move = Vectors.maxAbs(NewVectors.difference(fit.coefficients(), last.coefficients()));
-      if (move < SETTLED || round == MOST_ROUNDS || !fit.outcome().converged()) {
-        return new Rounds(model, fit, move < SETTLED);
+      boolean converged = fit.outcome().converged();
+      Optional<UnlinkedTilt> tilt =
+          isPlain && round == 1 && converged ? UnlinkedTilt.of(fit) : Optional.empty();
+      if (tilt.isEmpty() && (move < SETTLED || round == MOST_ROUNDS || !converged)) {
+        return new Rounds(model, fit, move);
       }
       last = fit;
       start = fit.parameters();
+      if (tilt.isPresent()) {
+        links = links.withTilt(tilt.get());
+        start = NewVectors.joined(start, 0);
+      }
     }
   }
 

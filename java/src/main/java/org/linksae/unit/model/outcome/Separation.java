@@ -44,7 +44,7 @@ final class Separation {
     if (!isSettled || !fit.outcome().converged() || !Vectors.allFinite(fit.covariance().data)) {
       return true;
     }
-    OutcomeFit further = model.fit(fit.design(), fit.parameters(), settings, execution);
+    OutcomeFit further = model.search(fit.design(), fit.parameters(), settings, execution);
     return Vectors.maxAbs(
             NewVectors.difference(covariates.predict(further.coefficients()), units.etas))
         > MOVE;
@@ -95,6 +95,16 @@ final class Separation {
             .filter(k -> !(before[k * width + k] < VARIANCE_RATIO * after[k * width + k]))
             .toArray();
     return columns.length > 0 ? columns : IntStream.range(0, width).toArray();
+  }
+
+  /** For coefficients that are finite if all links are right. */
+  static Notice noticeOfLinks(int[] columns) {
+    return Notice.of(
+        "With so many wrong links, this sample sets no clear limit to the size of {columns}: wrong links "
+            + "could account for nearly all responses that go against the covariates. A penalty of "
+            + "about half a case for each coefficient keeps them finite, and they depend on it. "
+            + "Check the rate with sae_sensitivity(), and merge any levels with few cases.",
+        columns);
   }
 
   static Notice notice(int[] columns) {

@@ -64,6 +64,7 @@ final class NewtonSearch {
     while (iteration < settings.maxIterations()
         && damping < MOST_DAMPING
         && point.areaScale() < likelihood.units.largestAreaScale()
+        && !likelihood.units.isTooSteep(point.coefficients())
         && !likelihood.units.hasRunOff(point.own())) {
       CommonOps_DDRM.changeSign(value.hessian(), information);
       boolean concave = Information.makePositive(information, cholesky);

@@ -56,6 +56,11 @@ public interface UnitLikelihood extends UnitDensity {
     return false;
   }
 
+  /** Says whether the coefficients are so large that a search gives up. */
+  default boolean isTooSteep(double[] coefficients) {
+    return false;
+  }
+
   /** Returns the s_u at which a search gives up. */
   default double largestAreaScale() {
     return Double.POSITIVE_INFINITY;

@@ -12,6 +12,7 @@ import org.linksae.linkage.Cells;
 import org.linksae.linkage.InAreaDesign;
 import org.linksae.linkage.Linkage;
 import org.linksae.linkage.MixtureLinkage;
+import org.linksae.linkage.RivalLinks;
 import org.linksae.linkage.UnlinkedRecords;
 import org.linksae.numeric.NewVectors;
 import org.linksae.unit.Survey;
@@ -20,8 +21,8 @@ import org.linksae.unit.model.UnitDesign;
 /** A {@link Survey} whose response is coarsened to a yes or no, or to a count. */
 public record OutcomeSurvey(UnitDesign design, OutcomeModel model) {
   /**
-   * With links, it has weights and the penalty, the rate depends on a predictor, and two records
-   * found none.
+   * With links, it has weights and the penalty, the rate depends on a predictor, three records have rivals, and two
+   * found no link and have a tilt.
    */
   public static OutcomeSurvey of(Survey survey, OutcomeFamily family, boolean hasLinks) {
     double[] y =
@@ -42,6 +43,10 @@ public record OutcomeSurvey(UnitDesign design, OutcomeModel model) {
                 MixtureLinkage.logistic(ones, survey.weights).withSafeRows(new int[] {0, 9}),
                 Cells.ofUnits(survey.register, survey.registerArea),
                 survey.area)
+            .withRivals(
+                RivalLinks.of(
+                    new int[] {0, 3, 3, 20},
+                    Covariates.of(NewVectors.filled(4, 1), new double[] {1, -1, 0.5, 2})))
             .withUnlinked(
                 UnlinkedRecords.of(Arrays.stream(areas).asDoubleStream().toArray(), areas, areas)
                     .withWeights(new double[] {2, 3}));
@@ -52,7 +57,8 @@ public record OutcomeSurvey(UnitDesign design, OutcomeModel model) {
                 inArea.sample(),
                 PopulationRows.Run.of(survey.register, survey.registerArea),
                 new double[] {0.2, 0.8},
-                0.5);
+                0.5)
+            .withTilt(new UnlinkedTilt(1.5, 0, new double[] {0.1, 0.7}));
     return new OutcomeSurvey(
         UnitDesign.of(inArea.sample(), linkage, inArea.terms(terms)),
         model.with(links).penalised());

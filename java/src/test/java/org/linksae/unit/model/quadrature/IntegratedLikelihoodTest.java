@@ -112,7 +112,7 @@ class IntegratedLikelihoodTest {
       assertDerivatives(
           survey.design(),
           survey.model().quadrature().family().apply(survey.design()),
-          hasLinks ? NewVectors.joined(plain, -1, 0.3) : plain);
+          hasLinks ? NewVectors.joined(plain, -1, 0.3, 0.7) : plain);
     }
   }
 
