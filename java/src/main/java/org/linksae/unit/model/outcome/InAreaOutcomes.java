@@ -85,7 +85,7 @@ final class InAreaOutcomes extends OutcomeLikelihood {
     model = links.rates(design);
     firstRate = isDispersed ? 1 : 0;
     rivals = links.rivals;
-    tilted = links.tilt == null ? null : new TiltedPools(links.donors, links.tilt.levers());
+    tilted = links.tilt == null ? null : new TiltedPools(links.donors, links.tilt.logOdds(), links.tilt.ranking());
     int next = SPREAD + rivals.most() + 1;
     rootChannel = isDispersed ? next++ : Owners.NONE;
     rateChannel = model.parameterCount() > 0 ? next++ : Owners.NONE;

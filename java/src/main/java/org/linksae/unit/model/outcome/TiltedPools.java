@@ -11,12 +11,15 @@ import org.linksae.unit.model.quadrature.Owners;
 import org.linksae.unit.model.quadrature.UnitDerivatives;
 
 /**
- * The donors of the records without a link. A donor's share is multiplied by exp(t d), where its
- * lever d is 2 tanh(z / 2), and z its standardised x'b at held coefficients. The bound on d keeps
- * an outlier from taking a whole pool.
+ * The donors of the records without a link. A donor's share is multiplied by its chance of finding
+ * none, whose log odds are a sqrt(1 + c t^2) + t z. Here z is its standardised x'b at held
+ * coefficients, and a the log odds among all records; the root keeps the mean chance near theirs.
  */
 final class TiltedPools {
-  /** A response's sums over donors, by node: of f d times 1, d, and the score in each direction. */
+  /** The c by which a normal z flattens a logistic curve (Zeger, Liang and Albert, 1988). */
+  private static final double FLATTENING = 0.346;
+
+  /** A response's sums over donors, by node: of f' times each direction's score, of f', and of f''. */
   private static final int ONCE = Owners.DIRECTIONS;
 
   private static final int TWICE = ONCE + 1;
@@ -24,47 +27,63 @@ final class TiltedPools {
 
   private final DonorPool[] donors;
 
-  /** By cell and donor. The levers average zero under the shares. */
-  final double[][] shares;
+  private final double logOdds;
 
+  /** By cell and donor: z, the share, and its two derivatives by t over the share. */
+  private final double[][] ranks;
+
+  final double[][] shares;
   private final double[][] levers;
-  private final double[][] heldLevers;
-  private final double[] variances;
+  private final double[][] bends;
 
   /** Starts at t = 0. */
-  TiltedPools(DonorPool[] donors, double[] coefficients) {
+  TiltedPools(DonorPool[] donors, double logOdds, double[] coefficients) {
     this.donors = donors;
-    heldLevers = Arrays.stream(donors).map(pool -> pool.etas(coefficients)).toArray(double[][]::new);
+    this.logOdds = logOdds;
+    ranks = Arrays.stream(donors).map(pool -> pool.etas(coefficients)).toArray(double[][]::new);
     double count = 0;
     double sum = 0;
     double squares = 0;
     for (int cell = 0; cell < donors.length; cell++) {
-      double[] etas = heldLevers[cell];
       count += Vectors.sum(donors[cell].shares());
-      sum += Vectors.dot(donors[cell].shares(), etas);
-      squares += Vectors.dot(donors[cell].shares(), NewVectors.product(etas, etas));
+      sum += Vectors.dot(donors[cell].shares(), ranks[cell]);
+      squares += Vectors.dot(donors[cell].shares(), NewVectors.product(ranks[cell], ranks[cell]));
     }
     double mean = sum / count;
     double scale = Math.sqrt(squares / count - mean * mean);
-    for (double[] etas : heldLevers) {
-      Arrays.setAll(etas, k -> scale > 0 ? 2 * Math.tanh((etas[k] - mean) / scale / 2) : 0);
+    for (double[] etas : ranks) {
+      Arrays.setAll(etas, k -> scale > 0 ? (etas[k] - mean) / scale : 0);
     }
     shares = new double[donors.length][];
     levers = new double[donors.length][];
-    variances = new double[donors.length];
+    bends = new double[donors.length][];
     moveTo(0);
   }
 
   void moveTo(double tilt) {
+    double root = Math.sqrt(1 + FLATTENING * tilt * tilt);
     for (int cell = 0; cell < donors.length; cell++) {
-      double[] held = heldLevers[cell];
-      double[] factors = Arrays.stream(held).map(d -> OutcomeDensity.exp(tilt * d)).toArray();
-      shares[cell] = NewVectors.product(donors[cell].shares(), factors);
-      Vectors.scale(1 / Vectors.sum(shares[cell]), shares[cell]);
-      double mean = Vectors.dot(shares[cell], held);
-      levers[cell] = Arrays.stream(held).map(d -> d - mean).toArray();
-      variances[cell] = slope(cell, levers[cell]);
+      double[] parts = donors[cell].shares().clone();
+      double[] first = new double[parts.length];
+      double[] second = new double[parts.length];
+      for (int k = 0; k < parts.length; k++) {
+        double chance = 1 / (1 + OutcomeDensity.exp(-logOdds * root - tilt * ranks[cell][k]));
+        double slope = logOdds * FLATTENING * tilt / root + ranks[cell][k];
+        parts[k] *= chance;
+        first[k] = (1 - chance) * slope;
+        second[k] = (1 - chance) * (logOdds * FLATTENING / (root * root * root) - chance * slope * slope);
+      }
+      Vectors.scale(1 / Vectors.sum(parts), parts);
+      shares[cell] = parts;
+      levers[cell] = centred(first, parts);
+      Vectors.addSquares(1, levers[cell], second);
+      bends[cell] = centred(second, parts);
     }
+  }
+
+  private static double[] centred(double[] values, double[] shares) {
+    double mean = Vectors.dot(shares, values);
+    return Arrays.stream(values).map(value -> value - mean).toArray();
   }
 
   /** Returns the derivative by t of the mean of some values of a cell's donors. */
@@ -80,12 +99,11 @@ final class TiltedPools {
     sums[at + Owners.SCALE] += f * lever * by[ROOT_SCORE];
     sums[at + Owners.SPREAD] += f * lever * by[SCORE] * donors[cell].standard()[k];
     sums[at + ONCE] += f * lever;
-    sums[at + TWICE] += f * (lever * lever - variances[cell]);
+    sums[at + TWICE] += f * bends[cell][k];
   }
 
   /**
-   * Adds the derivatives by t of so many times the pool's log density. They are moments of d among
-   * the donors, given the response. The channel of t follows the pool's.
+   * Adds the derivatives by t of so many times the pool's log density. The channel of t follows the pool's.
    */
   static void differentiate(
       Owners pool, double[] sums, double times, int channel, UnitDerivatives out) {

@@ -16,14 +16,15 @@ import org.linksae.numeric.Vectors;
  *
  * @param precision of that prior
  * @param doubt the standard error, on the scale of eta, that not knowing the case adds to all areas
- * @param levers the coefficients at which x'b ranks the donors
+ * @param logOdds of finding no link, among all records
+ * @param ranking the coefficients at which x'b ranks the donors
  */
-record UnlinkedTilt(double precision, double doubt, double[] levers) {
+record UnlinkedTilt(double precision, double doubt, double logOdds, double[] ranking) {
   /** Past this p, there is no tilt. */
   private static final double SURE = 0.999;
 
   /** Keeps t finite where the unlinked responses lie beyond all donors. */
-  private static final double LEAST_PRECISION = 0.25;
+  private static final double LEAST_PRECISION = 0.1;
 
   /** Takes a fit without a tilt. */
   static Optional<UnlinkedTilt> of(OutcomeFit fit) {
@@ -32,13 +33,15 @@ record UnlinkedTilt(double precision, double doubt, double[] levers) {
     if (IntStream.range(0, sample.size()).allMatch(fit::isLinked)) {
       return Optional.empty();
     }
-    TiltedPools pools = new TiltedPools(units.links.donors, fit.coefficients());
     double[] weights = NewVectors.product(fit.design().weightsOrOnes(), units.trials);
+    double total = Vectors.sum(weights);
+    double linked = IntStream.range(0, weights.length).filter(fit::isLinked).mapToDouble(unit -> weights[unit]).sum();
+    double logOdds = Math.log((total - linked) / linked);
+    TiltedPools pools = new TiltedPools(units.links.donors, logOdds, fit.coefficients());
     OutcomeFit.Moments moments = fit.moments();
     double[] gaps = sample.response().clone();
     double[] controls = moments.expected().clone();
     double information = 0;
-    double linked = 0;
     double slope = 0;
     for (int area = 0; area < sample.areaCount(); area++) {
       if (sample.count(area) == 0) {
@@ -56,9 +59,7 @@ record UnlinkedTilt(double precision, double doubt, double[] levers) {
       for (int unit = sample.start(area); unit < sample.end(area); unit++) {
         gaps[unit] -= mean;
         controls[unit] -= mean;
-        if (fit.isLinked(unit)) {
-          linked += weights[unit];
-        } else if (moments.variance()[unit] > 0) {
+        if (!fit.isLinked(unit) && moments.variance()[unit] > 0) {
           information +=
               units.weights[unit] * units.trials[unit] * byTilt * byTilt / moments.variance()[unit];
         }
@@ -66,22 +67,22 @@ record UnlinkedTilt(double precision, double doubt, double[] levers) {
     }
     MissingLinks missing = MissingLinks.of(fit::isLinked, gaps, controls, weights);
     double p = missing.byResponse();
-    double total = Vectors.sum(weights);
     // The intercept takes up the unlinked records' share of the information.
     return p < SURE && information > 0
         ? Optional.of(
             new UnlinkedTilt(
                 LEAST_PRECISION + p / (1 - p) * information * linked / total,
                 Math.sqrt(missing.variance()) * total / slope,
+ logOdds,
                 fit.coefficients()))
         : Optional.empty();
   }
 
   double[] packed() {
-    return NewVectors.joined(new double[] {precision, doubt}, levers);
+    return NewVectors.joined(new double[] {precision, doubt, logOdds}, ranking);
   }
 
   static UnlinkedTilt unpack(double[] packed) {
-    return new UnlinkedTilt(packed[0], packed[1], Arrays.copyOfRange(packed, 2, packed.length));
+    return new UnlinkedTilt(packed[0], packed[1], packed[2], Arrays.copyOfRange(packed, 3, packed.length));
   }
 }

@@ -58,7 +58,7 @@ public record OutcomeSurvey(UnitDesign design, OutcomeModel model) {
                 PopulationRows.Run.of(survey.register, survey.registerArea),
                 new double[] {0.2, 0.8},
                 0.5)
-            .withTilt(new UnlinkedTilt(1.5, 0, new double[] {0.1, 0.7}));
+            .withTilt(new UnlinkedTilt(1.5, 0, -0.8, new double[] {0.1, 0.7}));
     return new OutcomeSurvey(
         UnitDesign.of(inArea.sample(), linkage, inArea.terms(terms)),
         model.with(links).penalised());
