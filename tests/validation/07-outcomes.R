@@ -110,3 +110,38 @@ add_study(
     colnames(results)[!holds]
   }
 )
+
+# Where the response decides, the bound is 0.05 above what each area's whole pool of units gives.
+missed_outcome_cases <- list(
+  "Logit, by a covariate" = list(bound = 1.02, design = list("covariate")),
+  "Poisson, by a covariate" = list(bound = 1.02, design = list("covariate", "poisson", slope = 0.5)),
+  "Logit, by the response" = list(bound = 0.47, design = list("response")),
+  "Poisson, by the response" = list(bound = 0.22, design = list("response", "poisson", slope = 0.5))
+)
+
+add_study(
+  "missed_outcomes", "Yes-or-no and count responses without a link",
+  "`sae_glmm()` with `link_auto(0, linked = )` runs on 40 areas of 200 units, with a sample of 20
+  each. By a covariate, a record finds a link with the chance 0.5 if x is above 0.5, and else 0.95.
+  By the response, the chance is 0.9 times 2/3 to the power of y. There are 200 replicates. The
+  areas' MSE is over that from dropping the records, and the nation's bias is over its root MSE.",
+  seconds = 110, cases = missed_outcome_cases,
+  measure = function(case) c(do.call(missed_link_study, c(200, case$design)), bound = case$bound),
+  table = function(results) {
+    results <- simplify2array(results)
+    list(
+      "Links are missed" = colnames(results),
+      "MSE over dropping" = fixed(results["gain", ], 2),
+      "Areas covered, %" = fixed(100 * results["coverage", ], 1),
+      "Nation covered, %" = fixed(100 * results["nation.coverage", ], 1),
+      "Nation's bias" = fixed(results["bias", ], 2),
+      "Warned, %" = fixed(100 * results["warned", ], 1)
+    )
+  },
+  outside = function(results) {
+    results <- simplify2array(results)
+    holds <- results["gain", ] <= results["bound", ] & results["warned", ] < 0.05 &
+      pmin(results["coverage", ], results["nation.coverage", ]) >= 0.92
+    colnames(results)[!holds]
+  }
+)

@@ -30,3 +30,39 @@ outcome_design <- function(family = "binomial", areas = 40, size = 200, sampled 
 fit_outcome <- function(design, ..., formula = y ~ x + z, data = design$sample) {
   sae_glmm(formula, data, "area", design$register, ...)
 }
+
+# Leaves each record without a link unless it finds one, with the probability `chance(sample)`.
+miss_links <- function(design, chance) {
+  design$sample$found <- runif(nrow(design$sample)) < chance(design$sample)
+  design$sample[!design$sample$found, c("x", "z")] <- NA
+  design$register$all <- "all"
+  design
+}
+
+missed_by <- list(
+  covariate = function(sample) ifelse(sample$x > 0.5, 0.5, 0.95),
+  response = function(sample) 0.9 * (2 / 3)^sample$y
+)
+
+# Returns the areas' MSE over that from dropping the unlinked records, the coverage of the areas and
+# of the nation, the nation's bias over its root MSE, and the share of fits that warned.
+missed_link_study <- function(replicates, by, family = "binomial", ...) {
+  settings <- list(family, ...)
+  runs <- seeded(1, replicate(replicates, {
+    design <- miss_links(do.call(outcome_design, settings), missed_by[[by]])
+    fit <- function(...) suppressWarnings(fit_outcome(design, family = family, group = "all", ...))
+    dropped <- fit(data = design$sample[design$sample$found, ], mse = "none")
+    kept <- fit(linkage = link_auto(0, linked = "found"))
+    c(
+      dropped = mean((dropped$estimates$estimate - design$truth)^2),
+      calibration(list(kept$estimates), list(design$truth)),
+      nation = calibration(list(kept$groups), list(mean(design$truth))),
+      bias = kept$groups$estimate - mean(design$truth), warned = length(kept$notes) > 0
+    )
+  }))
+  means <- rowMeans(runs)
+  c(
+    gain = means[["mse"]] / means[["dropped"]], means[c("coverage", "nation.coverage", "warned")],
+    bias = means[["bias"]] / sqrt(means[["nation.mse"]])
+  )
+}

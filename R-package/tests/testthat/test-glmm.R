@@ -222,6 +222,34 @@ test_that("weights and unlinked records undo a selection by the response", {
   expect_same_estimates(equal, fit_outcome(design, data = selected))
 })
 
+test_that("links that a covariate decides bias no area, and such a fit predicts by itself", {
+  for (family in c("binomial", "negative_binomial")) {
+    design <- seeded(1, miss_links(
+      outcome_design(family, areas = 20, size = 400, sampled = 200), missed_by$covariate
+    ))
+    fit <- fit_outcome(design, family = family, linkage = link_auto(0, linked = "found"), group = "all")
+    dropped <- fit_outcome(design, family = family, data = na.omit(design$sample), group = "all")
+    expect_between(abs(fit$groups$estimate - mean(design$truth)) / sqrt(fit$groups$mse), 0, 2.5)
+    expect_between(abs(coef(fit) - coef(dropped)) / sqrt(diag(vcov(dropped))), 0, 1)
+    expect_equal(predict(fit, design$register), fit$estimates, tolerance = 1e-6)
+  }
+})
+
+test_that("slopes that wrong links leave without a limit are held, and steep ones are kept", {
+  design <- seeded(1, outcome_design(areas = 26, sampled = 10, slope = 2))
+  # A step in x, and the share of contrary responses that wrong links give.
+  design$sample$y <- seeded(1, as.double(xor(design$sample$x > 0, runif(260) < 0.2)))
+  linkage <- link_exchangeable(0.6)
+  fit <- warned(fit_outcome(design, linkage = linkage), "no clear limit.*`x`")
+  expect_no_match(fit$notes, "separation")
+  expect_between(c(coef(fit)[["x"]], fit$variance), 0, 6)
+  expect_between(fit$estimates$mse, 0, 0.1)
+  expect_equal(suppressWarnings(predict(fit, design$register)), fit$estimates, tolerance = 1e-6)
+  steep <- seeded(1, outcome_design(areas = 20, sampled = 150, slope = 7, mismatch = 0.25))
+  fit <- expect_silent(fit_outcome(steep, linkage = link_exchangeable(0.25)))
+  expect_between(abs(coef(fit)[["x"]] - 7), 0, 3 * sqrt(vcov(fit)["x", "x"]))
+})
+
 test_that("a saved fit predicts by itself, and works with the tools for a fit", {
   design <- seeded(1, outcome_design(areas = 16, sampled = 40, mismatch = 0.2))
   fit <- fit_outcome(design, linkage = link_exchangeable(0.2))
