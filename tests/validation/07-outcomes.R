@@ -114,9 +114,13 @@ add_study(
 # Where the response decides, the bound is 0.05 above what each area's whole pool of units gives.
 missed_outcome_cases <- list(
   "Logit, by a covariate" = list(bound = 1.02, design = list("covariate")),
-  "Poisson, by a covariate" = list(bound = 1.02, design = list("covariate", "poisson", slope = 0.5)),
+  "Poisson, by a covariate" = list(
+    bound = 1.02, design = list("covariate", "poisson", slope = 0.5)
+  ),
   "Logit, by the response" = list(bound = 0.47, design = list("response")),
-  "Poisson, by the response" = list(bound = 0.22, design = list("response", "poisson", slope = 0.5))
+  "Poisson, by the response" = list(
+    bound = 0.22, design = list("response", "poisson", slope = 0.5)
+  )
 )
 
 add_study(

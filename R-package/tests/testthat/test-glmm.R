@@ -15,9 +15,10 @@ outcome_density <- function(fit, y, mean) {
 }
 
 # Returns an area's likelihood and, for right links, the posterior mean and variance of its total,
-# from a grid of effects. A wrong link is to any of the area's units.
+# from a grid of effects. A wrong link is to any of the area's units, which for a record without a
+# link are weighted by `missed(x)`.
 dense_area <- function(fit, design, family, area, rate = 0, beta = coef(fit),
-                       sd = sqrt(fit$variance[["area"]])) {
+                       sd = sqrt(fit$variance[["area"]]), missed = function(x) 1 + 0 * x) {
   effects <- seq(-9, 9, by = 0.1) * sd
   units <- design$register[design$register$area == area, ]
   means <- inverse_links[[family]](outer(drop(cbind(1, units$x, units$z) %*% beta), effects, "+"))
@@ -26,7 +27,8 @@ dense_area <- function(fit, design, family, area, rate = 0, beta = coef(fit),
   mass <- dnorm(effects, sd = sd) * 0.1 * sd
   for (unit in seq_along(y)) {
     densities <- matrix(outcome_density(fit, y[unit], means), nrow(means))
-    mass <- mass * ((1 - rate[unit]) * densities[unit, ] + rate[unit] * colMeans(densities))
+    shares <- proportions(if (rate[unit] == 1) missed(units$x) else rep(1, nrow(units)))
+    mass <- mass * ((1 - rate[unit]) * densities[unit, ] + rate[unit] * drop(shares %*% densities))
   }
   rest <- means[seq_len(nrow(means)) > length(y), , drop = FALSE]
   posterior <- mass / sum(mass)
@@ -81,11 +83,11 @@ test_that("the likelihood and the predictions are the brute-force integrals", {
 test_that("with wrong links the fit maximises the brute-force likelihood", {
   for (family in c("binomial", "negative_binomial")) {
     design <- seeded(2, outcome_design(family, areas = 8, size = 40, sampled = 25, mismatch = 0.3))
-    design$sample$found <- seq_len(200) %% 7 > 0
-    fit <- fit_outcome(design, family = family, linkage = link_auto(0.3, linked = "found"))
+    design$sample$right <- ifelse(seq_len(200) %% 7 > 0, 0.7, 0)
+    fit <- fit_outcome(design, family = family, linkage = link_auto(match_probability = "right"))
     dense <- function(parameters) {
       sum(sapply(1:8, function(area) {
-        rate <- ifelse(design$sample$found[design$sample$area == area], 0.3, 1)
+        rate <- 1 - design$sample$right[design$sample$area == area]
         log(dense_area(fit, design, family, area, rate, parameters[1:3], parameters[4])[[1]])
       }))
     }
@@ -95,8 +97,35 @@ test_that("with wrong links the fit maximises the brute-force likelihood", {
     # A Newton step would move no coefficient by a twentieth of its standard error.
     expect_between(abs(vcov(fit) %*% slopes[1:3] / 2e-3) / sqrt(diag(vcov(fit))), 0, 0.05)
     expect_between(abs(slopes[4] / 2e-3), 0, 0.05)
-    expect_identical(fit$linkage$match_probability == 0, !design$sample$found)
   }
+})
+
+test_that("with records without a link, the likelihood is the brute-force one at their tilt", {
+  design <- seeded(2, miss_links(
+    outcome_design(areas = 8, size = 80, sampled = 60, slope = 2, mismatch = 0.1),
+    missed_by$covariate
+  ))
+  found <- design$sample$found
+  fit <- fit_outcome(design, formula = y ~ x, linkage = link_auto(0.1, linked = "found"))
+  expect_identical(fit$linkage$match_probability == 0, !found)
+  all <- design$register$x
+  missed <- function(x, tilt) {
+    z <- (x - mean(all)) / sqrt(mean((all - mean(all))^2))
+    plogis(qlogis(mean(!found)) * sqrt(1 + 0.346 * tilt^2) + tilt * z)
+  }
+  # A record's expected response reveals the tilt, and a linked one's fitted value its area's line.
+  first <- which(design$sample$area == 1)
+  linked <- first[found[first]][1]
+  x <- all[design$register$area == 1]
+  means <- plogis(qlogis(fitted(fit)[[linked]]) + coef(fit)[["x"]] * (x - design$sample$x[linked]))
+  expected <- fit$sample$expected[first[!found[first]][1]]
+  tilt <- uniroot(function(t) weighted.mean(means, missed(x, t)) - expected, c(0.3, 5))$root
+  dense <- sapply(1:8, function(area) {
+    rate <- ifelse(found[design$sample$area == area], 0.1, 1)
+    beta <- c(coef(fit), 0)
+    dense_area(fit, design, "binomial", area, rate, beta, missed = function(x) missed(x, tilt))[[1]]
+  })
+  expect_equal(c(logLik(fit)), sum(log(dense)), tolerance = 1e-4)
 })
 
 test_that("every form of a binomial response gives the same fit", {
@@ -227,8 +256,9 @@ test_that("links that a covariate decides bias no area, and such a fit predicts 
     design <- seeded(1, miss_links(
       outcome_design(family, areas = 20, size = 400, sampled = 200), missed_by$covariate
     ))
-    fit <- fit_outcome(design, family = family, linkage = link_auto(0, linked = "found"), group = "all")
-    dropped <- fit_outcome(design, family = family, data = na.omit(design$sample), group = "all")
+    linkage <- link_auto(0, linked = "found")
+    fit <- fit_outcome(design, family = family, linkage = linkage, group = "all")
+    dropped <- fit_outcome(design, family = family, data = na.omit(design$sample))
     expect_between(abs(fit$groups$estimate - mean(design$truth)) / sqrt(fit$groups$mse), 0, 2.5)
     expect_between(abs(coef(fit) - coef(dropped)) / sqrt(diag(vcov(dropped))), 0, 1)
     expect_equal(predict(fit, design$register), fit$estimates, tolerance = 1e-6)

@@ -117,7 +117,12 @@ public final class Glmm {
         records.toRows(variances),
         fit.logLikelihood(),
         reportsRates && !found.lacksRates() ? fit.mismatch() : Optional.empty(),
-        FitStatus.of(found.converged(), fit.outcome().iterations(), resolved, prediction.failures(), notices),
+        FitStatus.of(
+            found.converged(),
+            fit.outcome().iterations(),
+            resolved,
+            prediction.failures(),
+            notices),
         found.parameters(),
         found.state());
   }

@@ -73,7 +73,8 @@ class RivalOutcomesTest {
     double[] ofFirst = NewVectors.filled(y.length, FIRST / (FIRST + NEITHER));
     double[] ofSecond = NewVectors.filled(y.length, SECOND / (SECOND + NEITHER));
     RivalLinks rivals =
-        RivalLinks.of(IntStream.range(0, y.length).toArray(), covariates(isSwapped ? first : second))
+        RivalLinks.of(
+                IntStream.range(0, y.length).toArray(), covariates(isSwapped ? first : second))
             .withProbabilities(isSwapped ? ofSecond : ofFirst, isSwapped ? ofFirst : ofSecond);
     Covariates register = covariates(x);
     return Glmm.fit(
@@ -81,7 +82,8 @@ class RivalOutcomesTest {
             Sample.of(y, covariates(isSwapped ? second : first), area),
             CellMoments.summarise(register, unitArea)),
         PopulationRows.Run.of(register, unitArea),
-        AutoLinkage.of(MixtureLinkage.known(rivals.mismatch()), Cells.ofUnits(register, unitArea), area)
+        AutoLinkage.of(
+                MixtureLinkage.known(rivals.mismatch()), Cells.ofUnits(register, unitArea), area)
             .withRivals(rivals),
         GlmmOptions.of(OutcomeFamily.LOGIT),
         Settings.defaults().withMse(mse).withReplicates(40).withSeed(1),

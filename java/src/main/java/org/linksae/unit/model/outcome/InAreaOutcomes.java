@@ -85,7 +85,10 @@ final class InAreaOutcomes extends OutcomeLikelihood {
     model = links.rates(design);
     firstRate = isDispersed ? 1 : 0;
     rivals = links.rivals;
-    tilted = links.tilt == null ? null : new TiltedPools(links.donors, links.tilt.logOdds(), links.tilt.ranking());
+    tilted =
+        links.tilt == null
+            ? null
+            : new TiltedPools(links.donors, links.tilt.logOdds(), links.tilt.ranking());
     int next = SPREAD + rivals.most() + 1;
     rootChannel = isDispersed ? next++ : Owners.NONE;
     rateChannel = model.parameterCount() > 0 ? next++ : Owners.NONE;
@@ -100,7 +103,8 @@ final class InAreaOutcomes extends OutcomeLikelihood {
       for (int unit = sample.start(area); unit < sample.end(area); unit++) {
         int cell = links.cells[unit];
         boolean isTilted = tilted != null && !links.isLinked[unit];
-        slotOfValue[unit] = known.computeIfAbsent(new Slot(cell, values[unit], isTilted), this::append);
+        slotOfValue[unit] =
+            known.computeIfAbsent(new Slot(cell, values[unit], isTilted), this::append);
         if (zeroTimes[unit] > 0) {
           slotOfZero[unit] = known.computeIfAbsent(new Slot(cell, 0, isTilted), this::append);
         }
@@ -121,7 +125,8 @@ final class InAreaOutcomes extends OutcomeLikelihood {
   public Start start(Execution execution) {
     Start plain = super.start(execution);
     double[] own = NewVectors.joined(plain.own(), model.start(START_RATE));
-    return new Start(plain.coefficients(), plain.areaScale(), Arrays.copyOf(own, ownCount()), plain.effects());
+    return new Start(
+        plain.coefficients(), plain.areaScale(), Arrays.copyOf(own, ownCount()), plain.effects());
   }
 
   @Override
@@ -131,7 +136,9 @@ final class InAreaOutcomes extends OutcomeLikelihood {
 
   @Override
   public int channelCount() {
-    return 1 + Math.max(Math.max(SPREAD + rivals.most(), rootChannel), Math.max(rateChannel, tiltChannel));
+    return 1
+        + Math.max(
+            Math.max(SPREAD + rivals.most(), rootChannel), Math.max(rateChannel, tiltChannel));
   }
 
   @Override
@@ -253,7 +260,8 @@ final class InAreaOutcomes extends OutcomeLikelihood {
 
   /** Returns the mean of {@link #bounded} over a record's candidates. */
   private double ofPairs(int unit, double y, double top, double shift, double growth, double side) {
-    double sum = links.share(unit, 0) * bounded(y, etas[unit] + shift, exps[unit] * growth, top, side);
+    double sum =
+        links.share(unit, 0) * bounded(y, etas[unit] + shift, exps[unit] * growth, top, side);
     for (int rank = rivals.count(unit); rank > 0; rank--) {
       sum +=
           links.share(unit, rank)
@@ -388,7 +396,8 @@ final class InAreaOutcomes extends OutcomeLikelihood {
         RateSlopes.of(model, unit, rates[unit]),
         model.termCount(unit) > 0 ? rateChannel : Owners.NONE);
     if (slots.get(slot).isTilted) {
-      TiltedPools.differentiate(out.pools.get(place), out.memo[MEMO + place], weight, tiltChannel, out);
+      TiltedPools.differentiate(
+          out.pools.get(place), out.memo[MEMO + place], weight, tiltChannel, out);
     }
     return weight * right.probability;
   }
@@ -405,7 +414,8 @@ final class InAreaOutcomes extends OutcomeLikelihood {
     double[] shares = shares(links.cells[unit], links.isLinked[unit]);
     double[] donors = donorEtas[links.cells[unit]];
     if (trials[unit] > 1) {
-      return Math.min(1, mix(unit, pairMoments(unit, effect)[0], moments(shares, donors, effect)[0]));
+      return Math.min(
+          1, mix(unit, pairMoments(unit, effect)[0], moments(shares, donors, effect)[0]));
     }
     double chance = random.nextDouble();
     double left = chance / rates[unit];

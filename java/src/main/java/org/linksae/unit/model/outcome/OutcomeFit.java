@@ -172,7 +172,8 @@ public final class OutcomeFit extends FittedModel {
 
   /**
    * Returns, for each of so many areas, the units to which its linked records' responses belong on
-   * average, if each record counts this many times. Under a tilt, the records without a link add what sets their units apart from a random draw.
+   * average, if each record counts this many times. Under a tilt, the records without a link add
+   * what sets their units apart from a random draw.
    */
   public List<List<RowDigest.Rows>> owners(double[] counts, int areaCount) {
     int[] areas = new int[counts.length];
@@ -230,7 +231,8 @@ public final class OutcomeFit extends FittedModel {
     wrong.forEach((cell, count) -> rows.add(donors[cell].rows(donors[cell].shares(), count)));
     tilted.forEach(
         (cell, count) -> {
-          double[] apart = NewVectors.difference(mixture.shares(cell, false), donors[cell].shares());
+          double[] apart =
+              NewVectors.difference(mixture.shares(cell, false), donors[cell].shares());
           rows.add(donors[cell].rows(apart, count));
         });
   }

@@ -133,8 +133,7 @@ class OutcomeLikelihood implements UnitLikelihood {
   }
 
   @Override
-  public double penalty(
-      double areaScale, int areaIndex, double[] gradient, DMatrixRMaj hessian) {
+  public double penalty(double areaScale, int areaIndex, double[] gradient, DMatrixRMaj hessian) {
     return isPenalised ? Separation.penalty(this, gradient, hessian) : 0;
   }
 

@@ -33,7 +33,12 @@ public final class OutcomeLinks {
   private final @Nullable MismatchModel rates;
 
   private OutcomeLinks(
-      int[] cells, boolean[] isLinked, RivalDesign rivals, @Nullable MismatchModel rates, @Nullable UnlinkedTilt tilt, DonorPool... donors) {
+      int[] cells,
+      boolean[] isLinked,
+      RivalDesign rivals,
+      @Nullable MismatchModel rates,
+      @Nullable UnlinkedTilt tilt,
+      DonorPool... donors) {
     this.cells = cells;
     this.isLinked = isLinked;
     this.rivals = rivals;
@@ -45,7 +50,8 @@ public final class OutcomeLinks {
   public static OutcomeLinks of(Sample sample, ExchangeableLinkage linkage) {
     boolean[] isLinked = new boolean[sample.size()];
     Arrays.fill(isLinked, true);
-    return new OutcomeLinks(sample.toUnits(linkage.cellOfRow()), isLinked, RivalDesign.none(sample), null, null);
+    return new OutcomeLinks(
+        sample.toUnits(linkage.cellOfRow()), isLinked, RivalDesign.none(sample), null, null);
   }
 
   public static OutcomeLinks of(InAreaDesign design, AutoLinkage linkage) {
@@ -57,7 +63,8 @@ public final class OutcomeLinks {
     for (int unit = 0; unit < isLinked.length; unit++) {
       isLinked[unit] = design.isLinked(unit);
     }
-    return new OutcomeLinks(design.sample().toUnits(cells), isLinked, design.rivals(), design.rates(), null);
+    return new OutcomeLinks(
+        design.sample().toUnits(cells), isLinked, design.rivals(), design.rates(), null);
   }
 
   /** A link to any other unit of a cell is, with a little more chance, one to any of its units. */
@@ -76,7 +83,12 @@ public final class OutcomeLinks {
   /** Returns the same records, with every link that was found taken to be right. */
   OutcomeLinks trusted(Sample sample) {
     return new OutcomeLinks(
-        cells, isLinked, rivals, MixtureLinkage.known(new double[cells.length]).model(sample), tilt, donors);
+        cells,
+        isLinked,
+        rivals,
+        MixtureLinkage.known(new double[cells.length]).model(sample),
+        tilt,
+        donors);
   }
 
   OutcomeLinks withDonors(DonorPool[] pools) {

@@ -19,7 +19,11 @@ import org.linksae.unit.model.quadrature.QuadratureModel;
  * @param steepest the spread of x'b, in unit scales, past which a fit takes that penalty
  */
 public record OutcomeModel(
-    OutcomeFamily family, double[] trials, @Nullable OutcomeLinks links, boolean isPenalised, double steepest)
+    OutcomeFamily family,
+    double[] trials,
+    @Nullable OutcomeLinks links,
+    boolean isPenalised,
+    double steepest)
     implements UnitModel<OutcomeFit> {
   /** A search may reach this spread of x'b in unit scales, or this multiple of a sound fit's. */
   private static final double STEEP = 3;

@@ -200,7 +200,8 @@ public record OutcomeSearch(
   /** A fit, and how far its coefficients lie from those at which its donors were read. */
   private record Rounds(OutcomeModel model, OutcomeFit fit, double move) {
     Result result(int[] separated, int[] unbounded, boolean lacksRates) {
-      OutcomeModel refitting = model.links() == null || model.isPenalised() ? model : model.near(fit);
+      OutcomeModel refitting =
+          model.links() == null || model.isPenalised() ? model : model.near(fit);
       return new Result(refitting, fit, separated, unbounded, lacksRates, move < UNSETTLED);
     }
   }

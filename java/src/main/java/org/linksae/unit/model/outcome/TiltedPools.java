@@ -19,7 +19,9 @@ final class TiltedPools {
   /** The c by which a normal z flattens a logistic curve (Zeger, Liang and Albert, 1988). */
   private static final double FLATTENING = 0.346;
 
-  /** A response's sums over donors, by node: of f' times each direction's score, of f', and of f''. */
+  /**
+   * A response's sums over donors, by node: of f' times each direction's score, of f', and of f''.
+   */
   private static final int ONCE = Owners.DIRECTIONS;
 
   private static final int TWICE = ONCE + 1;
@@ -71,7 +73,8 @@ final class TiltedPools {
         double slope = logOdds * FLATTENING * tilt / root + ranks[cell][k];
         parts[k] *= chance;
         first[k] = (1 - chance) * slope;
-        second[k] = (1 - chance) * (logOdds * FLATTENING / (root * root * root) - chance * slope * slope);
+        second[k] =
+            (1 - chance) * (logOdds * FLATTENING / (root * root * root) - chance * slope * slope);
       }
       Vectors.scale(1 / Vectors.sum(parts), parts);
       shares[cell] = parts;
@@ -103,7 +106,8 @@ final class TiltedPools {
   }
 
   /**
-   * Adds the derivatives by t of so many times the pool's log density. The channel of t follows the pool's.
+   * Adds the derivatives by t of so many times the pool's log density. The channel of t follows the
+   * pool's.
    */
   static void differentiate(
       Owners pool, double[] sums, double times, int channel, UnitDerivatives out) {

@@ -35,7 +35,11 @@ record UnlinkedTilt(double precision, double doubt, double logOdds, double[] ran
     }
     double[] weights = NewVectors.product(fit.design().weightsOrOnes(), units.trials);
     double total = Vectors.sum(weights);
-    double linked = IntStream.range(0, weights.length).filter(fit::isLinked).mapToDouble(unit -> weights[unit]).sum();
+    double linked =
+        IntStream.range(0, weights.length)
+            .filter(fit::isLinked)
+            .mapToDouble(unit -> weights[unit])
+            .sum();
     double logOdds = Math.log((total - linked) / linked);
     TiltedPools pools = new TiltedPools(units.links.donors, logOdds, fit.coefficients());
     OutcomeFit.Moments moments = fit.moments();
@@ -73,7 +77,7 @@ record UnlinkedTilt(double precision, double doubt, double logOdds, double[] ran
             new UnlinkedTilt(
                 LEAST_PRECISION + p / (1 - p) * information * linked / total,
                 Math.sqrt(missing.variance()) * total / slope,
- logOdds,
+                logOdds,
                 fit.coefficients()))
         : Optional.empty();
   }
@@ -83,6 +87,7 @@ record UnlinkedTilt(double precision, double doubt, double logOdds, double[] ran
   }
 
   static UnlinkedTilt unpack(double[] packed) {
-    return new UnlinkedTilt(packed[0], packed[1], packed[2], Arrays.copyOfRange(packed, 3, packed.length));
+    return new UnlinkedTilt(
+        packed[0], packed[1], packed[2], Arrays.copyOfRange(packed, 3, packed.length));
   }
 }

@@ -21,8 +21,8 @@ import org.linksae.unit.model.UnitDesign;
 /** A {@link Survey} whose response is coarsened to a yes or no, or to a count. */
 public record OutcomeSurvey(UnitDesign design, OutcomeModel model) {
   /**
-   * With links, it has weights and the penalty, the rate depends on a predictor, three records have rivals, and two
-   * found no link and have a tilt.
+   * With links, it has weights and the penalty, the rate depends on a predictor, three records have
+   * rivals, and two found no link and have a tilt.
    */
   public static OutcomeSurvey of(Survey survey, OutcomeFamily family, boolean hasLinks) {
     double[] y =
