@@ -290,24 +290,30 @@ final class InAreaOutcomes extends OutcomeLikelihood {
     owners.channels[Owners.MEAN] = GAP;
     owners.channels[Owners.SPREAD] = SPREAD;
     owners.channels[Owners.SCALE] = rootChannel;
+    double[] unitEtas = donorEtas[cell];
+    double[] unitExps = donorExps[cell];
+    double top = tops[slot];
+    double[] sums = new double[Owners.SUMS];
     for (int node = 0; node < out.count; node++) {
+      double shift = out.shifts[node];
+      double growth = out.memo[0][node];
       for (int k = 0; k < shares.length; k++) {
-        double eta = donorEtas[cell][k] + out.shifts[node];
-        double exp = donorExps[cell][k] * out.memo[0][node];
-        double f = shares[k] * density.relative(y, eta, exp, tops[slot]);
+        double eta = unitEtas[k] + shift;
+        double exp = unitExps[k] * growth;
+        double f = shares[k] * density.relative(y, eta, exp, top);
         if (f > 0) {
           density.differentiate(y, eta, exp, by);
-          owners.addUnit(node, f, standard[k], by[SCORE], by[BEND]);
+          Owners.addUnit(sums, f, standard[k], by[SCORE], by[BEND]);
           if (isDispersed) {
-            owners.addScale(
-                node, f, standard[k], by[SCORE], by[ROOT_SCORE], by[CROSS], by[ROOT_BEND]);
+            Owners.addScale(
+                sums, f, standard[k], by[SCORE], by[ROOT_SCORE], by[CROSS], by[ROOT_BEND]);
           }
-          if (tilted != null && tiltSums.length > 0) {
+          if (tiltSums.length > 0 && tilted != null) {
             tilted.add(cell, k, node, f, by, tiltSums);
           }
         }
       }
-      owners.normalise(node);
+      owners.take(sums, node);
     }
     return owners;
   }

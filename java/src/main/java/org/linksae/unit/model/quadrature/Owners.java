@@ -13,6 +13,9 @@ public final class Owners {
   public static final int SPREAD = 2;
   public static final int DIRECTIONS = 3;
 
+  /** The number of sums over units at a node: of G and of its derivatives. */
+  public static final int SUMS = 10;
+
   /** The channel of a direction on which G does not depend. */
   public static final int NONE = -1;
 
@@ -33,51 +36,50 @@ public final class Owners {
     Arrays.setAll(second, direction -> new double[direction + 1][nodes]);
   }
 
-  /** Starts a sum over units at a node. */
-  public void clear(int node) {
-    density[node] = 0;
-    for (int direction = 0; direction < DIRECTIONS; direction++) {
-      first[direction][node] = 0;
-      for (double[] values : second[direction]) {
-        values[node] = 0;
-      }
-    }
-  }
-
   /**
-   * Adds a unit's part f of G, given two derivatives of log f by its predictor. That lies z spreads
-   * above the mean.
+   * Adds a unit's part f of G to the sums, given two derivatives of log f by its predictor. That
+   * lies z spreads above the mean.
    */
-  public void addUnit(int node, double f, double z, double score, double bend) {
+  public static void addUnit(double[] sums, double f, double z, double score, double bend) {
     double square = f * (score * score + bend);
-    density[node] += f;
-    first[MEAN][node] += f * score;
-    first[SPREAD][node] += f * score * z;
-    second[MEAN][MEAN][node] += square;
-    second[SPREAD][MEAN][node] += square * z;
-    second[SPREAD][SPREAD][node] += square * z * z;
+    sums[0] += f;
+    sums[firstAt(MEAN)] += f * score;
+    sums[firstAt(SPREAD)] += f * score * z;
+    sums[secondAt(MEAN, MEAN)] += square;
+    sums[secondAt(SPREAD, MEAN)] += square * z;
+    sums[secondAt(SPREAD, SPREAD)] += square * z * z;
   }
 
   /**
    * Adds the same unit's derivatives of log f by the scale: once, with the predictor, and twice.
    */
-  public void addScale(
-      int node, double f, double z, double score, double byScale, double cross, double bend) {
+  public static void addScale(
+      double[] sums, double f, double z, double score, double byScale, double cross, double bend) {
     double both = f * (score * byScale + cross);
-    first[SCALE][node] += f * byScale;
-    second[SCALE][MEAN][node] += both;
-    second[SCALE][SCALE][node] += f * (byScale * byScale + bend);
-    second[SPREAD][SCALE][node] += both * z;
+    sums[firstAt(SCALE)] += f * byScale;
+    sums[secondAt(SCALE, MEAN)] += both;
+    sums[secondAt(SCALE, SCALE)] += f * (byScale * byScale + bend);
+    sums[secondAt(SPREAD, SCALE)] += both * z;
   }
 
-  /** Ends the sum. */
-  public void normalise(int node) {
-    double inverse = 1 / (density[node] + OwnerMixture.FLOOR);
+  /** Writes a node from its sums, and empties them. */
+  public void take(double[] sums, int node) {
+    double inverse = 1 / (sums[0] + OwnerMixture.FLOOR);
+    density[node] = sums[0];
     for (int direction = 0; direction < DIRECTIONS; direction++) {
-      first[direction][node] *= inverse;
-      for (double[] values : second[direction]) {
-        values[node] *= inverse;
+      first[direction][node] = inverse * sums[firstAt(direction)];
+      for (int other = 0; other <= direction; other++) {
+        second[direction][other][node] = inverse * sums[secondAt(direction, other)];
       }
     }
+    Arrays.fill(sums, 0);
+  }
+
+  private static int firstAt(int direction) {
+    return 1 + direction;
+  }
+
+  private static int secondAt(int direction, int other) {
+    return 1 + DIRECTIONS + direction * (direction + 1) / 2 + other;
   }
 }
