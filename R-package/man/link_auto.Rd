@@ -46,7 +46,9 @@ A list of class \code{linksae_linkage}, for the \code{linkage} argument of an es
 \code{linkage} then has the elements listed for \code{\link[=link_mixture]{link_mixture()}}, the column \code{linked}, the number of
 \code{unlinked} records, and the \code{weights} of the candidates \code{uncorrected}, \code{in_area} and
 \code{in_area_scaled}. Those are a named vector, for \code{\link[=sae_ebp]{sae_ebp()}} a matrix with a row for each
-indicator, and for \code{\link[=sae_glmm]{sae_glmm()}} \code{NULL}.
+indicator, and for \code{\link[=sae_glmm]{sae_glmm()}} \code{NULL}. Except there, it also has the \code{hidden_variance} of a
+tail that the unit variance leaves out, and for estimated shares the \code{rate} of all links: a
+numeric vector of \code{estimate}, \code{lower} and \code{upper}.
 }
 \description{
 The linkage model to start with, for \code{\link[=sae_eblup]{sae_eblup()}} and \code{\link[=sae_ebp]{sae_ebp()}}. It needs to know nothing of
@@ -57,28 +59,39 @@ mixture alone, and says when the rate must be given.
 \section{The method}{
 
 Three candidates are fitted: the model without a correction; the \emph{in-area mixture}, in which a
-wrong link is to another unit of the same area; and, if a test asks for it, that mixture with an
+wrong link's response belongs to another unit; and, if a test asks for it, that mixture with an
 error scale that varies with the prediction. \code{\link[=sae_ebp]{sae_ebp()}} has the first two, and leaves the scale
-to its transformation. Each sampled record is then predicted without itself, and the candidates
-are weighted by how well they do. A candidate that cannot be fitted gets no weight, with a
-warning. The MSE allows for the candidates' disagreement.
+to its transformation. The mixture learns whether wrong partners resemble the right person, and
+whether their responses come from other areas. Each sampled record is then predicted without
+itself, and the candidates are weighted by how well they do. A candidate that cannot be fitted
+gets no weight, with a warning. The MSE allows for the candidates' disagreement, and for a long
+tail that the mixture took for wrong links.
 
 The fit's coefficients, variances and area effects are the candidates' weighted means, so its
-slopes keep a little of the uncorrected fit's bias. Its rates and match probabilities are those
-of the leading corrected candidate. They count outliers as wrong links, so on skewed data they
-are too high: do not publish them as the linkage's error rate. With weak covariates the rates can
-be anywhere from 0 to 1, and if none varies within an area they are \code{NA}. This blend of
-candidates has no likelihood, and so no \code{\link[=AIC]{AIC()}}.
+slopes keep a little of the uncorrected fit's bias. This blend of candidates has no likelihood,
+and so no \code{\link[=AIC]{AIC()}}. As the \code{area}, give the survey's own, and not that of the linked unit.
 
 The mixture needs the spread of the covariates within each area. It takes that from a
 \code{population} of units. With \code{size}, or with very many areas and covariates, it takes the sample's
 pooled spread instead.
 }
 
+\section{The share of wrong links}{
+
+An estimated share comes with an interval, as \code{rate}. It rests on how far the links flatten the
+slopes, so a skewed response does not raise it much. It is \code{NA} where these data cannot tell,
+as with weak covariates, and so then are \code{mismatch} and R squared. It is still no audit: on real
+incomes a model that misses a curve can show several percent where none are wrong. Links to
+look-alikes show only in part, least of all on a skewed response.
+A low \code{match_probability} marks a wrong link or an outlier.
+}
+
 \section{Records without a link}{
 
 Dropping them biases the estimates if the chance of a link depends on the response. Keep them in
-\code{data} with their response, area and any weight, and mark them in the column \code{linked}. Their
+\code{data} with their response, area and any weight, and mark them in the column \code{linked}. The fit
+judges from the register whether the response or a covariate decided who found a link, which
+needs a sample that represents the register, with any survey weights. Their
 covariates are ignored. In the fit they have their area's means for covariates, and a
 \code{match_probability} of 0.
 }
@@ -114,10 +127,10 @@ response has few values.
 
 \section{When not to rely on it}{
 
-It gains little where covariates are weak, and less than \code{\link[=link_mixture]{link_mixture()}} where most wrong links
-cross the borders of areas. As for any fit, the intervals of a clustered sample are too short
-unless the estimator is given \code{cluster}. Its MSE errs on the high side where the error scale
-varies much, and where much of an area is sampled and few links are wrong.
+It gains little where covariates are weak. As for any fit, the intervals of a clustered sample are
+too short unless the estimator is given \code{cluster}, and all intervals are where a few giant units
+decide the means. Its MSE errs on the high side where much of an area is sampled and few links
+are wrong.
 }
 
 \examples{

@@ -111,10 +111,14 @@ strata and clusters.
 \section{Wrong links}{
 
 A wrongly linked response has the average distribution of its area's units or, under
-\code{\link[=link_exchangeable]{link_exchangeable()}}, of those in its area and block. So has a record without a link.
+\code{\link[=link_exchangeable]{link_exchangeable()}}, of those in its area and block.
 \code{\link[=link_auto]{link_auto()}} here means that likelihood alone, with no blend. An offset counts as a covariate,
 and each unit in a row of \code{cbind()} has a link of its own. The method is this package's own, and
 has not been peer reviewed.
+
+A record without a link belongs to some unit of its area. If the linked records' covariates show
+that finding a link depends on them, the fit learns which units are likelier. The MSE includes
+the doubt about that.
 
 A yes or no says little about the rate: wrong links look just like weaker slopes. \code{\link[=link_auto]{link_auto()}}
 therefore estimates it from a binomial response only with \code{safe} links or \code{predictors}. For any
@@ -126,7 +130,8 @@ wrong links, so estimate a rate from counts with the negative binomial.
 \section{When not to rely on it}{
 
 Where covariates predict some responses perfectly, as in a level without cases, the fit warns and
-adds about half a case for each coefficient. It also warns if counts vary more than their family
+adds about half a case for each coefficient. It does the same where so many links are wrong that
+the sample sets no limit to the slopes. It also warns if counts vary more than their family
 allows. With fewer than about ten sampled areas, or few cases in all, the MSE is itself
 uncertain. Where the area variance is too small for the sample to show, the MSE errs on the high
 side.

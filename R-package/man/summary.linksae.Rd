@@ -35,7 +35,8 @@ right than wrong; under \code{\link[=link_exchangeable]{link_exchangeable()}} th
 \code{missing_covariates = "two_group"}. \code{marginal} is the share of the variance on the model's
 scale that the covariates explain, and \code{conditional} the share that they and the random
 effects do (Nakagawa and Schielzeth, 2013). It uses any survey weights, and under a linkage
-model it is that of correctly linked units.}
+model it is that of correctly linked units. It is \code{NA} where \code{\link[=link_auto]{link_auto()}} cannot tell the
+share of wrong links.}
 }
 }
 \description{

@@ -31,10 +31,12 @@ record ForeignCovariates(double[] drifts, double addedVariance) {
       Arrays.fill(levels, sample.start(area), sample.end(area), level);
     }
     Line line = Line.of(levels, deviations, shares);
-    double slope = line.slope() < -EVIDENT * line.slopeError(levels, deviations, shares) ? line.slope() : 0;
+    double slope =
+        line.slope() < -EVIDENT * line.slopeError(levels, deviations, shares) ? line.slope() : 0;
     double mean = Vectors.dot(shares, levels);
     double[] gaps = Arrays.stream(levels).map(level -> level - mean).toArray();
     double[] drifts = Arrays.stream(gaps).map(gap -> slope * gap).toArray();
-    return new ForeignCovariates(drifts, -2 * Vectors.dot(shares, NewVectors.product(drifts, gaps)));
+    return new ForeignCovariates(
+        drifts, -2 * Vectors.dot(shares, NewVectors.product(drifts, gaps)));
   }
 }

@@ -74,7 +74,8 @@ public final class LeftOut {
       }
     }
     double[] slopes = blend.uncorrected().likelihood().coefficients();
-    Vectors.addScaled(-1, ForeignCovariates.of(links, slopes, controls, weights).drifts(), controls);
+    Vectors.addScaled(
+        -1, ForeignCovariates.of(links, slopes, controls, weights).drifts(), controls);
     MissingLinks missing =
         MissingLinks.of(links, NewVectors.difference(response, without[0]), controls, weights);
     System.arraycopy(missing.controls(), 0, controls, 0, controls.length);

@@ -140,7 +140,8 @@ public final class LinkReport {
         resembles
             ? links.squaredCorrelation(kept, fit.coefficients()) < PARALLEL
             : Math.abs(fitted - implied) < 2 * error;
-    double estimate = (agrees && (resembles || !hasTail)) || fitted < 1e-9 ? fitted : clipped(implied);
+    double estimate =
+        (agrees && (resembles || !hasTail)) || fitted < 1e-9 ? fitted : clipped(implied);
     double margin = Normal.quantile(0.5 + level / 2) * error;
     double lower = hasTail ? 0 : Math.min(estimate, clipped(implied - margin));
     double upper =

@@ -5,7 +5,8 @@ import org.linksae.linkage.MissingLinks;
 
 /**
  * Learns the {@link WrongLinks} during the EM steps of a start. A tail of the right links' errors
- * would pass for look-alikes or for foreign responses, so beside a tail it wants more evidence of both.
+ * would pass for look-alikes or for foreign responses, so beside a tail it wants more evidence of
+ * both.
  */
 final class WrongLinkSearch implements MixtureStart.Search {
   /** Below this rate, there is nothing to learn. */
@@ -77,7 +78,8 @@ final class WrongLinkSearch implements MixtureStart.Search {
     RecordTerms records = new RecordTerms(mixture, effects, variances);
     double side = side(records);
     hasTail |= Math.abs(side) > ONE_SIDED;
-    boolean isNew = !resembles && Math.abs(side) < CLEARLY_ONE_SIDED && resemblance.isEvident(records, hasTail);
+    boolean isNew =
+        !resembles && Math.abs(side) < CLEARLY_ONE_SIDED && resemblance.isEvident(records, hasTail);
     resembles |= isNew;
     ForeignShare foreign = ForeignShare.of(records);
     boolean isClear = foreign.none() < (hasTail ? FOREIGN_DOUBT_BESIDE_TAIL : FOREIGN_DOUBT);
