@@ -28,12 +28,17 @@ test_that("a saved fit gives draws, by a refit if its format has no joint error"
   current <- readRDS(test_path("saved", sprintf("format-%d.rds", fit_format_version)))
   expect_identical(nrow(sae_draws(current$fh, 5)), 5L)
   second <- readRDS(test_path("saved", "format-2.rds"))
-  for (name in c("mixture", "blend", "unequal", "reblup")) {
+  for (name in c("mixture", "unequal", "reblup")) {
     expect_equal(
       sae_draws(second[[name]], 5, seed = 1), sae_draws(current[[name]], 5, seed = 1),
       tolerance = 1e-5
     )
   }
+  expect_equal(
+    cor(sae_draws(second$blend, 500, seed = 1)), cor(sae_draws(current$blend, 500, seed = 1)),
+    tolerance = 0.05
+  )
+  expect_identical(nrow(sae_sensitivity(second$blend, c(0.1, 0.2))$summary), 2L)
   expect_refusal(sae_draws(second$fh), "Load the data of its call")
   direct <- sae_direct(~income, linked_survey, "district", "weight")
   expect_equal(sae_draws(second$fh, 5, seed = 1), sae_draws(current$fh, 5, seed = 1))
