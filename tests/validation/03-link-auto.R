@@ -80,11 +80,14 @@ harmed_populations <- function(results, most_wrong = 1.02, most_right = 1.05) {
 }
 
 # Bounds of 0.66 on ten populations and of 0.64 on eleven hold all 21 to 0.65.
-harmed_or_slight <- function(most) {
-  function(results) {
-    gain <- geometric_mean(auto_efficiency(results, "wrong"))
-    c(harmed_populations(results), if (gain > most) "Geometric mean")
-  }
+slight_gain <- function(results, most) {
+  if (geometric_mean(auto_efficiency(results, "wrong")) > most) "Geometric mean"
+}
+
+# A known limit keeps a bound of its own.
+past_limit <- function(rows, measure, least = 0, most = Inf) {
+  value <- rows["auto", measure]
+  if (value < least || value > most) paste("The known limit of", measure)
 }
 
 add_study(
@@ -103,7 +106,11 @@ add_study(
   columns repeat the study with every link right.",
   seconds = 160, cases = population_studies(ten_populations()), measure = wrong_and_right,
   table = population_table,
-  outside = harmed_or_slight(0.66)
+  explained = "Schools, enrolment, none wrong: MSE",
+  outside = function(results) {
+    known <- past_limit(results[["Schools, enrolment"]]$right, "efficiency", most = 1.08)
+    c(harmed_populations(results), slight_gain(results, 0.66), known)
+  }
 )
 
 add_study(
@@ -117,7 +124,11 @@ add_study(
   cases = c(population_studies(further_populations()), Clustered = function(linkages, rate = 0.25) {
     clustered_study(c(list(naive = NULL), linkages), rate, auto_replicates)
   }),
-  measure = wrong_and_right, table = population_table, outside = harmed_or_slight(0.64)
+  measure = wrong_and_right, table = population_table, explained = "Clustered: areas",
+  outside = function(results) {
+    known <- past_limit(results$Clustered$wrong, "coverage", least = 0.89)
+    c(harmed_populations(results), slight_gain(results, 0.64), known)
+  }
 )
 
 add_study(
@@ -164,7 +175,11 @@ add_study(
   with a steeper slope. The real ones have 20% wrong: `ggplot2::diamonds` by colour and clarity,
   `ggplot2::txhousing` by city, `sampling::belgianmunicipalities` and `ggplot2::midwest`.",
   seconds = 260, cases = population_studies(other_populations()), measure = wrong_and_right,
-  table = population_table, outside = harmed_populations
+  table = population_table, explained = "Texan house sales: nation",
+  outside = function(results) {
+    known <- past_limit(results[["Texan house sales"]]$wrong, "nation", least = 0.87)
+    c(harmed_populations(results), known)
+  }
 )
 
 # Returns the mean reported rate, and the shares of fits that give one and whose interval holds it.

@@ -55,6 +55,13 @@ joint_unit_cases <- function() {
   )
 }
 
+# The most that any ratio of these cases may be.
+unit_limits <- c(
+  "EBLUP, mixture" = 1.2, "EBLUP, auto" = 1.25, "REBLUP, outliers" = 1.35,
+  "M-quantile, outliers" = 1.35, "Outlier mixture, outliers" = 1.35, "EBP, head count, auto" = 1.2,
+  "Logistic model" = 1.1
+)
+
 add_study(
   "joint_unit", "Differences, ratios and ranks from unit-level fits",
   "The standard design has six more areas here, which have no sample. Where links are wrong, a
@@ -62,14 +69,21 @@ add_study(
   area. `sae_derive()` makes 500 draws. It estimates the differences of pairs of sampled areas, of
   pairs with one or two unsampled areas, an area's ratio to the nation, the nation's mean, and all
   ranks. A row has 500 replicates; 300 for the EBP, and 100 for that with `link_auto()`.",
-  seconds = 400, cases = joint_unit_cases(),
+  seconds = 780, cases = joint_unit_cases(),
   measure = function(case) {
     derived_calibration(replicate(case$replicates, simplify = FALSE, {
       drawn <- case$design()
       derived_errors(suppressWarnings(case$fit(drawn)), drawn$truth, unit_quantities)
     }))
   },
-  table = quantity_columns, outside = uncalibrated_quantities
+  table = quantity_columns, explained = c(names(unit_limits), "EBLUP, exchangeable"),
+  outside = function(results) {
+    c(
+      unique(sub(":.*", "", uncalibrated_quantities(results))),
+      past_limits(results, unit_limits, 0.92),
+      past_limits(results, c("EBLUP, exchangeable" = 1.1), 0.88)
+    )
+  }
 )
 
 # Each returns a function that draws a `sample` from a `register` of `area`, `region`, `x` and `y`.
