@@ -82,8 +82,8 @@ An estimated share comes with an interval, as \code{rate}. It rests on how far t
 slopes, so a skewed response does not raise it much. It is \code{NA} where these data cannot tell,
 as with weak covariates, and so then are \code{mismatch} and R squared. It is still no audit: on real
 incomes a model that misses a curve can show several percent where none are wrong. Links to
-look-alikes show only in part, least of all on a skewed response.
-A low \code{match_probability} marks a wrong link or an outlier.
+look-alikes show only in part, least of all on a skewed response. A low \code{match_probability} marks
+a wrong link or an outlier.
 }
 
 \section{Records without a link}{
@@ -91,9 +91,8 @@ A low \code{match_probability} marks a wrong link or an outlier.
 Dropping them biases the estimates if the chance of a link depends on the response. Keep them in
 \code{data} with their response, area and any weight, and mark them in the column \code{linked}. The fit
 judges from the register whether the response or a covariate decided who found a link, which
-needs a sample that represents the register, with any survey weights. Their
-covariates are ignored. In the fit they have their area's means for covariates, and a
-\code{match_probability} of 0.
+needs a sample that represents the register, with any survey weights. Their covariates are
+ignored. In the fit they have their area's means for covariates, and a \code{match_probability} of 0.
 }
 
 \section{Probabilities from linkage software}{
@@ -127,10 +126,10 @@ response has few values.
 
 \section{When not to rely on it}{
 
-It gains little where covariates are weak. As for any fit, the intervals of a clustered sample are
-too short unless the estimator is given \code{cluster}, and all intervals are where a few giant units
-decide the means. Its MSE errs on the high side where much of an area is sampled and few links
-are wrong.
+It gains little where covariates are weak. As for any fit, the intervals of a clustered sample
+are too short unless the estimator is given \code{cluster}, and all intervals are where a few giant
+units decide the means. Its MSE errs on the high side where much of an area is sampled and few
+links are wrong.
 }
 
 \examples{
