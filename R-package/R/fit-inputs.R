@@ -19,7 +19,7 @@ with_inputs <- function(fit, frame, units, reply) {
     arguments = portable(arguments, names(sample)), sample = sample,
     convergence = unclass(frame$control)[c("tolerance", "max_iterations")],
     contrasts = getOption("contrasts"), columns = units$design$names,
-    parameters = reply_part(reply, "state."), linked = reply[["linked"]],
+    parameters = joined_parameters(reply_part(reply, "state.")), linked = reply[["linked"]],
     population = hold_population(units, arguments[["group"]], fit$estimates$estimate)
   )
   if (!is.null(pairs)) fit$inputs$pairs <- some_columns(pairs$table, units$columns)
@@ -84,14 +84,24 @@ usable_fit <- function(fitted, columns) {
   }
 }
 
-# The options and arrays that give the engine an earlier fit's named parameters. In format 2 they
-# are one vector.
+# A fit's parameters are one vector, whose attribute `parts` has the name and length of each.
+joined_parameters <- function(named) {
+  structure(unlist(named, use.names = FALSE), parts = lengths(named))
+}
+
+named_parameters <- function(parameters) {
+  parts <- attr(parameters, "parts")
+  split(as.vector(parameters), rep(factor(names(parts), names(parts)), parts))
+}
+
+# The options and arrays that give the engine an earlier fit's parameters. Format 2 has no `parts`.
 fitted_request <- function(parameters) {
-  if (!is.list(parameters)) {
+  if (is.null(attr(parameters, "parts"))) {
     return(list(arrays = list(parameters = parameters)))
   }
+  named <- named_parameters(parameters)
   list(
-    options = list(state = paste(names(parameters), collapse = ",")),
-    arrays = with_prefix(parameters, "state.")
+    options = list(state = paste(names(named), collapse = ",")),
+    arrays = with_prefix(named, "state.")
   )
 }

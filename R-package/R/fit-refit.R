@@ -50,10 +50,10 @@ check_not_benchmarked <- function(fit) {
 own_seed <- function(fit) fit[["seed"]] %||% fit$replicates$seed %||% 1
 
 check_unchanged <- function(fit, again, tolerance = 1.5e-8) {
-  data <- function(fit) list(fit$estimates$N, fit$sample$response)
+  given <- function(fit) list(fit$estimates$N, fit$sample$response)
   # A blend of means in format 2 kept no weights, so it gets those of the present rule.
   slack <- if (fit$format_version < 3L && is_blend(fit$linkage)) 0.05 else tolerance
-  if (!isTRUE(all.equal(data(fit), data(again), tolerance = tolerance)) ||
+  if (!isTRUE(all.equal(given(fit), given(again), tolerance = tolerance)) ||
         !isTRUE(all.equal(fit$estimates$estimate, again$estimates$estimate, tolerance = slack))) {
     abort("The data or arguments of the fit have changed since it was made. Fit it again first.")
   }

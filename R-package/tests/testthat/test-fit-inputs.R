@@ -73,7 +73,7 @@ test_that("parameters that no longer suit the columns are not used", {
   fit$inputs$contrasts[1] <- "contr.SAS"
   expect_equal(predict(fit, linked_register), fit$estimates)
   fit$inputs$contrasts[1] <- "contr.treatment"
-  fit$inputs$parameters$coefficients[2] <- 0
+  fit$inputs$parameters[2] <- 0
   expect_equal(predict(fit, linked_register), fit$estimates)
 })
 

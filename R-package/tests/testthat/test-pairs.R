@@ -80,7 +80,8 @@ test_that("a rival that is as likely as the first pair takes its share", {
   even <- transform(case$pairs[1:340, ], p = 0.99999)
   fit <- pair_fit(even)
   # The fit's own variance is a blend with the uncorrected one.
-  expect_between(exp(2 * fit$inputs$parameters$in_area.unit_likelihood[1]), 0.8, 1.3)
+  parameters <- named_parameters(fit$inputs$parameters)
+  expect_between(exp(2 * parameters$in_area.unit_likelihood[1]), 0.8, 1.3)
   expect_between(mean(fit$linkage$match_probability[even$id[fit$sample$row] <= 100]), 0.35, 0.65)
 })
 
